@@ -1,0 +1,1 @@
+"""Target assignment without ROS: scenarios, matching, bounds and the robots' strategies."""

@@ -1,0 +1,46 @@
+"""One robot's whole software, without I/O: its strategy, and the steering under it.
+
+Both engines and physical robots run this class and nothing else that decides.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ta_core.brain import Intent, Senses
+from ta_core.geometry import Pose
+from ta_core.mission import Mission
+from ta_core.packets import Packet, TargetAt
+from ta_core.steering import Command, steer_point
+from ta_core.strategies import load_strategy
+
+
+class Output(NamedTuple):
+    """What to do until the next step, which is due at `wake_at` or on any new input."""
+
+    command: Command
+    packets: Sequence[Packet]
+    intent: Intent
+    wake_at: float
+
+
+class Agent:
+    """Call `step` with packets that have no `defect`, and with targets as they are first sensed."""
+
+    def __init__(self, robot: int, mission: Mission) -> None:
+        self.robot = robot
+        self.mission = mission
+        self.brain = load_strategy(mission.strategy)(robot, mission)
+
+    def step(
+        self,
+        now: float,
+        pose: Pose,
+        targets: Sequence[TargetAt] = (),
+        packets: Sequence[Packet] = (),
+    ) -> Output:
+        intent, sent, wake_at = self.brain.step(Senses(now, (pose.x, pose.y), targets, packets))
+        command, holds = steer_point(pose, intent.goal, self.mission)
+        signed = [packet._replace(sender=self.robot, mission=self.mission.id) for packet in sent]
+        return Output(command, signed, intent, min(wake_at, now + holds))

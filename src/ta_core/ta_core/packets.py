@@ -1,0 +1,107 @@
+"""What robots tell each other: one envelope, and tables of typed rows.
+
+`ta_interfaces/msg/Packet.msg` has the same fields, with each table stored column by column.
+A row that names a target also gives its position. Robots that use a real detector share no
+target ids, and the position is what lets the receiver translate.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from ta_core.mission import Mission
+
+EVERYONE = -1  # a receiver: all who can hear
+NO_TARGET = -1
+BY_RANGE = -1  # a level: delivered within `r_comm`, not by region
+MAX_ROWS = 256  # in all tables together
+MAX_KIND_LENGTH = 16
+HEADER_BYTES = 40
+
+
+class RobotAt(NamedTuple):
+    """Where a robot is."""
+
+    robot: int
+    x: float
+    y: float
+
+
+class TargetAt(NamedTuple):
+    """Where a target is."""
+
+    target: int
+    x: float
+    y: float
+
+
+class Order(NamedTuple):
+    """`robot` is to take `target`, at (x, y), or to stay where it is for `NO_TARGET`."""
+
+    robot: int
+    target: int
+    x: float
+    y: float
+
+
+class Packet(NamedTuple):
+    """One transmission. The strategy gives `kind` and the numbers their meaning."""
+
+    kind: str
+    receiver: int = EVERYONE
+    level: int = BY_RANGE  # for Communication Model 2: deliver within my region at this level
+    sequence: int = 0  # which message of the sender's this is, or answers
+    part: int = 0  # a long message travels as `parts` packets
+    parts: int = 1
+    stage: int = 0  # the step or round of the protocol that this belongs to
+    group: int = 0  # which of that step's meetings, trees or auctions
+    rank: int = 0  # the sender's precedence in that group
+    time: float = 0.0
+    robots: tuple[RobotAt, ...] = ()
+    targets: tuple[TargetAt, ...] = ()
+    orders: tuple[Order, ...] = ()
+    sender: int = 0  # `sender` and `mission` are filled in on sending
+    mission: int = 0
+
+
+# Each table's field in `Packet`, and its row. A column is a 32-bit int or a 64-bit float.
+# Columns called `robot` and `target` hold ids; `x` and `y` beside `target` are its position.
+TABLES: dict[str, Any] = {"robots": RobotAt, "targets": TargetAt, "orders": Order}
+
+_ROW_BYTES = {
+    table: sum(8 if "float" in str(kind) else 4 for kind in row.__annotations__.values())
+    for table, row in TABLES.items()
+}
+
+
+def size(packet: Packet) -> int:
+    """Return the bytes of payload, without the middleware's own framing."""
+    rows = sum(len(getattr(packet, table)) * width for table, width in _ROW_BYTES.items())
+    return HEADER_BYTES + len(packet.kind) + rows
+
+
+def defect(packet: Packet, mission: Mission) -> str | None:
+    """Return why a robot must drop `packet`, or None if it is sound."""
+    if packet.mission != mission.id:
+        return "another mission"
+    robots = mission.robot_count
+    if not (0 <= packet.sender < robots and EVERYONE <= packet.receiver < robots):
+        return "unknown robot"
+    if not 0 <= packet.part < packet.parts:
+        return "unknown part"
+    if not math.isfinite(packet.time):
+        return "not finite"
+    tables = [rows for table in TABLES if (rows := getattr(packet, table))]
+    if sum(map(len, tables)) > MAX_ROWS or len(packet.kind) > MAX_KIND_LENGTH:
+        return "oversized"
+    for rows in tables:
+        for name, column in zip(rows[0]._fields, zip(*rows, strict=True), strict=True):
+            if not math.isfinite(sum(column)):
+                return "not finite"
+            if name == "robot" and not 0 <= min(column) <= max(column) < robots:
+                return "unknown robot"
+            lowest = 0 if isinstance(rows[0], TargetAt) else NO_TARGET
+            if name == "target" and not lowest <= min(column) <= max(column) < mission.target_count:
+                return "unknown target"
+    return None

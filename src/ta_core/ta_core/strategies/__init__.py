@@ -1,0 +1,49 @@
+"""Strategies by name: the built-in ones, and those that other packages register."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+
+from ta_core.brain import Brain
+from ta_core.errors import InputError
+
+ENTRY_POINT_GROUP = "ta.strategies"
+
+_BUILT_IN = {
+    "centralized": "centralized:Centralized",
+    "regions": "hierarchies:Regions",
+    "rendezvous": "hierarchies:Rendezvous",
+    "hierarchical": "hierarchies:Hierarchical",
+    "quad": "hierarchies:Quad",
+}
+
+
+@cache
+def _registered() -> dict[str, EntryPoint]:
+    found = {
+        name: EntryPoint(name, f"{__name__}.{value}", ENTRY_POINT_GROUP)
+        for name, value in _BUILT_IN.items()
+    }
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        found.setdefault(entry.name, entry)
+    return found
+
+
+def strategy_names() -> list[str]:
+    return list(_registered())
+
+
+@cache
+def load_strategy(name: str) -> type[Brain]:
+    """Return the `Brain` subclass that is registered as `name`."""
+    entry = _registered().get(name)
+    if entry is None:
+        raise InputError(f"unknown strategy {name!r}; choose from {', '.join(_registered())}")
+    try:
+        strategy = entry.load()
+    except Exception as error:  # a plug-in's import can raise anything
+        raise InputError(f"strategy {name!r} ({entry.value}) does not load: {error!r}") from error
+    if not (isinstance(strategy, type) and issubclass(strategy, Brain)):
+        raise InputError(f"strategy {name!r} ({entry.value}) is not a subclass of ta_core.Brain")
+    return strategy
