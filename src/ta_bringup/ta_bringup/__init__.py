@@ -1,0 +1,1 @@
+"""The fleet plan and the command line."""

@@ -1,0 +1,26 @@
+"""A scenario on the command line: an optional file, and a flag for each key."""
+
+from __future__ import annotations
+
+import argparse
+
+from ta_bringup.share import share_path
+from ta_core.loading import KEYS, load_scenario
+from ta_core.scenario import Scenario
+
+
+def add_scenario_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        metavar="SCENARIO",
+        help="a YAML, MovingAI .scen or TSPLIB .tsp file (default: config/demo.yaml)",
+    )
+    group = parser.add_argument_group("scenario keys, which override the file")
+    for key in KEYS:
+        group.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=key.help)
+
+
+def scenario_from_args(args: argparse.Namespace) -> Scenario:
+    path = args.scenario or share_path("config/demo.yaml")
+    return load_scenario(path, {key.name: getattr(args, key.name) for key in KEYS})

@@ -1,0 +1,40 @@
+"""A file of points, in any of the formats."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ta_core.errors import InputError
+from ta_core.geometry import Point, Points
+from ta_core.loading.benchmarks import read_scen, read_tsp
+from ta_core.loading.plain_yaml import parse_document
+from ta_core.loading.table import parse_table
+from ta_core.loading.text import located, read_text
+from ta_core.loading.values import point_list
+
+
+def read_points(path: str | os.PathLike[str], *, goals: bool = False) -> Points:
+    """Return the points of a table, a YAML or JSON list, a `.tsp` or a `.scen` as an (n, 2) array.
+
+    Of a `.scen` file they are the starts or, with `goals`, the goals.
+    """
+    path = Path(os.path.expanduser(path))
+    points: Sequence[Point]
+    with located(path):
+        match path.suffix.lower():
+            case ".scen":
+                points = read_scen(path)[goals]
+            case ".tsp":
+                points = read_tsp(path)
+            case ".yaml" | ".yml" | ".json":
+                listed = parse_document(read_text(path)).value
+                if not isinstance(listed, list):
+                    raise InputError("a YAML or JSON file of points is a list of [x, y]")
+                points = point_list(listed)
+            case _:
+                points = parse_table(read_text(path))
+    return np.array(points, dtype=float)
