@@ -1,0 +1,40 @@
+"""The colours of a mission on a dark ground, shared by RViz, the replay page and its pictures."""
+
+from __future__ import annotations
+
+from ta_core.brain import Role
+
+CRASHED = "crashed"  # shown like a role, but no robot can say it of itself
+
+ROBOT_COLOURS = {
+    Role.WAITING.value: "#c3cbd9",
+    Role.COURIER.value: "#ffab40",
+    Role.EXPLORING.value: "#d998f5",
+    Role.DRIVING.value: "#56b4f5",
+    Role.ARRIVED.value: "#3ddc97",
+    Role.SPARE.value: "#a08f78",
+    Role.FAILED.value: "#ff6fae",
+    CRASHED: "#ff5252",
+}
+
+TARGET_COLOURS = {
+    "unseen": "#616c80",
+    "free": "#f5e35c",
+    "occupied": ROBOT_COLOURS[Role.ARRIVED.value],
+}
+
+SCENE_COLOURS = {
+    "background": "#0e131b",
+    "floor": "#151c28",
+    "wall": "#55627a",
+    "cell": "#2b3547",
+    "link": "#5f7ba6",
+    "text": "#e8ecf3",
+    "muted": "#9aa6ba",
+}
+
+
+def rgb(colour: str) -> tuple[float, float, float]:
+    """Return the red, green and blue of `#rrggbb`, each from 0 to 1."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red / 255, green / 255, blue / 255
