@@ -45,6 +45,7 @@ class Senses(NamedTuple):
     position: Point
     targets: Sequence[TargetAt] = ()  # sensed for the first time
     packets: Sequence[Packet] = ()
+    reached: bool = False  # a body has come as near to the goal as walls and other bodies allow
 
 
 class Actions(NamedTuple):
@@ -66,6 +67,7 @@ class Brain(ABC):
         self.now = 0.0
         self.position: Point = (math.nan, math.nan)
         self.intent = Intent(Role.WAITING, None, "has no target yet")
+        self._reached: Point | None = None
         self._outbox: list[Packet] = []
         self._wake_at = math.inf
 
@@ -92,6 +94,7 @@ class Brain(ABC):
 
     def step(self, senses: Senses) -> Actions:
         self.now, self.position = senses.now, senses.position
+        self._reached = self.intent.goal if senses.reached else None
         self._outbox, self._wake_at = [], math.inf
         self.think(senses)
         return Actions(self.intent, self._outbox, self._wake_at)
@@ -108,7 +111,8 @@ class Brain(ABC):
         return False
 
     def at(self, point: Point) -> bool:
-        return math.dist(self.position, point) <= self.mission.tolerance
+        """Return whether the robot is at `point`, or has reached it as its goal."""
+        return point == self._reached or math.dist(self.position, point) <= self.mission.tolerance
 
     def take_target(self, target: int, point: Point) -> None:
         """Drive to a target and stay on it."""

@@ -43,6 +43,10 @@ class Settings:
         """The longest that a packet takes to arrive, if it does."""
         return self.tick + self.delay
 
+    def tick_at(self, time: float) -> int:
+        """Return the first tick that is not before `time`, which is finite."""
+        return math.ceil(time / self.tick - 1e-6)
+
     def travel_time(self, distance: float) -> float:
         """Return a time within which a robot, from rest, drives `distance` and stops."""
         time = distance / self.speed + self.tick

@@ -1,0 +1,67 @@
+"""A mission's score: the contents of result.json."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Lengths are in metres and times in mission seconds. docs/results.md explains each field."""
+
+    format: int = FORMAT
+    status: str  # "complete" or "incomplete"
+    reason: str
+    strategy: str
+    engine: str
+    distance: float
+    optimal_distance: float
+    ratio: float | None  # None if the optimum is 0 and robots drove all the same
+    cost: float
+    optimal_cost: float
+    total_time: float
+    makespan: float
+    duration: float
+    min_separation: float | None  # None for robots with no radius, or a fleet of one
+    assignment: tuple[int | None, ...]
+    unserved: tuple[int, ...]
+    crashed: tuple[int, ...]
+    messages: int
+    bytes: int
+    packets_sent: int
+    bytes_sent: int
+    dropped: int
+    wall_seconds: float
+
+    @property
+    def complete(self) -> bool:
+        return self.status == "complete"
+
+    def summary(self) -> str:
+        """Return a few lines for a person."""
+        ratio = "" if self.ratio is None else f", ratio {self.ratio:.3f}"
+        lines = {
+            "fleet": f"{len(self.assignment)} robots, {self.strategy}, {self.engine} engine",
+            "distance": f"{self.distance:.3f} m; optimum {self.optimal_distance:.6f} m{ratio}",
+            "time": f"last robot stopped at {self.makespan:.1f} s; "
+            f"{self.wall_seconds:.1f} s on the wall clock",
+            "radio": f"{self.packets_sent:,} packets sent, {self.messages:,} deliveries, "
+            f"{self.bytes:,} bytes" + (f", {self.dropped:,} malformed" if self.dropped else ""),
+        }
+        if self.min_separation is not None:
+            lines["closest"] = f"{self.min_separation:.3f} m, centre to centre"
+        if self.unserved:
+            lines["unserved"] = named("target", self.unserved)
+        if self.crashed:
+            lines["crashed"] = named("robot", self.crashed)
+        body = (f"  {label:<10}{text}" for label, text in lines.items())
+        return "\n".join((f"{self.status}: {self.reason}", *body))
+
+
+def named(noun: str, ids: Sequence[int], most: int = 10) -> str:
+    """Return "robot 3", "robots 3, 5" or "robots 1, 2, ... and 40 more"."""
+    more = f" and {len(ids) - most} more" if len(ids) > most else ""
+    return f"{noun}{'s' * (len(ids) != 1)} {', '.join(map(str, ids[:most]))}{more}"

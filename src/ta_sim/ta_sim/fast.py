@@ -1,0 +1,153 @@
+"""The fast engine: the robots' own code in one process, seeded, with no ROS.
+
+At each tick the world advances, and then the robots that are due take a step, in order of id. A
+robot is due when it asked to be woken, senses a new target or receives a packet. Ticks at which
+none is due are skipped.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+
+from ta_core.agent import Agent
+from ta_core.brain import Intent
+from ta_core.faults import NO_FAULTS, Faults
+from ta_core.matching import Matching
+from ta_core.packets import Packet, TargetAt, defect, size
+from ta_core.radio import Radio
+from ta_core.referee import Referee, Verdict
+from ta_core.run import Delivery, Run
+from ta_core.scenario import Scenario
+from ta_sim.world import World
+
+Watch = Callable[[World, Mapping[int, Intent]], str | None]
+
+
+def simulate(
+    scenario: Scenario,
+    *,
+    trace: bool = False,
+    faults: Faults = NO_FAULTS,
+    watch: Watch | None = None,
+    optimum: Matching | None = None,
+) -> Run:
+    """Run one mission. With `trace`, keep every delivery.
+
+    `watch` is called after each tick that is not skipped. If it returns a reason, the mission
+    ends there as incomplete. `optimum`, from `solve`, saves finding D* again for the same points.
+    """
+    return _Engine(scenario, trace, faults).run(watch, optimum)
+
+
+class _Engine:
+    def __init__(self, scenario: Scenario, trace: bool, faults: Faults) -> None:
+        self.started = time.perf_counter()
+        self.scenario, self.faults, self.mission = scenario, faults, scenario.mission()
+        self.world = World(scenario)
+        self.radio = Radio(scenario, faults)
+        self.referee = Referee(scenario)
+        self.messages: list[Delivery] | None = [] if trace else None
+        self.agents: dict[int, Agent] = {}
+        self.intents: dict[int, Intent] = {}
+        self.wakes: dict[int, int] = {}  # by robot, the tick that it last asked for
+        # By tick and robot, the packets that arrive. An entry with none is a wake-up call.
+        self.agenda: dict[int, defaultdict[int, list[Packet]]] = {}
+        self.ticks: list[int] = []  # a heap of the agenda's keys
+
+        late = faults.late_starts
+        starts = [(late.get(robot, 0.0), robot) for robot in range(len(scenario.robots))]
+        starts += [(at, robot) for robot, at in faults.restarts]
+        self.starts = sorted(((scenario.tick_at(at), robot) for at, robot in starts), reverse=True)
+
+    def run(self, watch: Watch | None, optimum: Matching | None) -> Run:
+        world, referee = self.world, self.referee
+        tick, verdict = 0, None
+        while verdict is None:
+            self._run_tick(tick)
+            stop = watch(world, self.intents) if watch else None
+            upcoming = self._next_event()
+            out_of_time = tick >= self.scenario.tick_at(self.scenario.time_limit)
+            if world.turned or not world.moving or out_of_time or stop:
+                referee.observe(world.time, world.positions, world.alive)
+                if not self.starts or out_of_time:
+                    verdict = referee.verdict(world.time, upcoming is None and not world.moving)
+            if stop and not verdict:
+                verdict = Verdict(False, stop)
+            look = self.scenario.time_limit if world.moving else referee.next_look
+            tick = max(tick + 1, min(self.scenario.tick_at(look), upcoming or 2**62))
+        return referee.finish(
+            verdict,
+            engine="fast",
+            traffic=self.radio.traffic,
+            wall_seconds=time.perf_counter() - self.started,
+            found_at=world.found_at,
+            messages=self.messages,
+            optimum=optimum,
+        )
+
+    def _run_tick(self, tick: int) -> None:
+        due: dict[int, list[Packet]] = {}
+        if self.ticks and self.ticks[0] == tick:
+            due = self.agenda.pop(heapq.heappop(self.ticks))
+        while self.starts and self.starts[-1][0] <= tick:
+            _, robot = self.starts.pop()
+            self.agents[robot] = Agent(robot, self.mission)
+            self.world.forget(robot)
+            due.setdefault(robot, [])
+        detections = self.world.advance(tick)
+        self.radio.locate(self.world.positions, self.world.alive)
+        for robot in sorted(due.keys() | detections.keys()):
+            if robot in self.agents and self.world.alive[robot]:
+                self._step(tick, robot, detections.get(robot, ()), due.get(robot, ()))
+
+    def _step(
+        self, tick: int, robot: int, targets: Sequence[TargetAt], packets: Sequence[Packet]
+    ) -> None:
+        now, offset = self.world.time, self.faults.clock_offsets.get(robot, 0.0)
+        output = self.agents[robot].step(now + offset, self.world.pose(robot), targets, packets)
+        self.world.command(robot, output.command)
+        if output.intent != self.intents.get(robot):
+            self.intents[robot] = output.intent
+            self.referee.note(now, robot, output.intent)
+        for packet in output.packets:
+            self._transmit(tick, packet)
+
+        wake = -1
+        if math.isfinite(output.wake_at):
+            wake = max(tick + 1, self.scenario.tick_at(output.wake_at - offset))
+        if (old := self.wakes.get(robot, -1)) != wake:
+            if old > tick and not self.agenda[old][robot]:
+                del self.agenda[old][robot]
+            if wake > tick:
+                self._at(wake).setdefault(robot, [])
+            self.wakes[robot] = wake
+
+    def _transmit(self, tick: int, packet: Packet) -> None:
+        if defect(packet, self.mission):
+            self.radio.traffic.dropped += 1
+            return
+        sender = packet.sender
+        arrivals = self.radio.transmit(tick, sender, packet.receiver, packet.level, size(packet))
+        for arrival, receivers in arrivals:
+            inboxes = self._at(arrival)
+            for receiver in receivers:
+                inboxes[receiver].append(packet)
+            if self.messages is not None:
+                now = self.world.time
+                self.messages += (Delivery(now, sender, to, packet.kind) for to in receivers)
+
+    def _at(self, tick: int) -> defaultdict[int, list[Packet]]:
+        if tick not in self.agenda:
+            self.agenda[tick] = defaultdict(list)
+            heapq.heappush(self.ticks, tick)
+        return self.agenda[tick]
+
+    def _next_event(self) -> int | None:
+        while self.ticks and not self.agenda[self.ticks[0]]:
+            del self.agenda[heapq.heappop(self.ticks)]
+        ticks = [*self.ticks[:1], *(tick for tick, _ in self.starts[-1:]), self.world.next_tick]
+        return min((tick for tick in ticks if tick is not None), default=None)
