@@ -1,0 +1,12 @@
+# The operator's word to the whole fleet. It carries no positions.
+
+uint8 WAITING=0   # for nodes to be ready
+uint8 READY=1     # for the operator's start
+uint8 RUNNING=2
+uint8 PAUSED=3
+uint8 STOPPED=4   # the emergency stop, which holds until it is reset
+uint8 FINISHED=5
+
+uint32 id         # a new id is a new mission: robots forget the last one
+uint8 state
+string reason     # why the state was entered, in words; may be empty

@@ -1,0 +1,37 @@
+# One radio transmission from a robot. It mirrors ta_core.packets.Packet, field for field.
+# The strategy gives `kind` and the numbers their meaning.
+
+int32 EVERYONE=-1
+int32 BY_RANGE=-1
+int32 NO_TARGET=-1
+
+uint32 mission  # MissionState.id; a packet from another mission is dropped
+int32 sender
+int32 receiver  # a robot's id, or EVERYONE who can hear
+string kind
+int32 level     # BY_RANGE, or deliver within the sender's region at this level
+int64 sequence  # which message of the sender's this is, or answers
+int32 part      # a long message travels as `parts` packets
+int32 parts
+int64 stage     # the step or round of the protocol that this belongs to
+int64 group     # which of that step's meetings, trees or auctions
+int64 rank      # the sender's precedence in that group
+float64 time
+
+# Tables, stored column by column as <table>_<column>. A table's columns are equally long.
+
+# Where robots are.
+int32[] robots_robot
+float64[] robots_x
+float64[] robots_y
+
+# Where targets are.
+int32[] targets_target
+float64[] targets_x
+float64[] targets_y
+
+# The robot is to take the target, at (x, y), or to stay where it is for NO_TARGET.
+int32[] orders_robot
+int32[] orders_target
+float64[] orders_x
+float64[] orders_y

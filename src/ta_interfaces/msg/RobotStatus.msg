@@ -1,0 +1,15 @@
+# What a robot says of itself. It is shown to people; completion is judged from FleetState.
+
+int32 robot
+float64 time      # mission seconds
+float64 x         # where the robot believes that it is
+float64 y
+float64 heading
+
+string role       # waiting, courier, exploring, driving, arrived, spare or failed
+bool has_goal
+float64 goal_x
+float64 goal_y
+string why
+
+uint64 dropped    # malformed or foreign packets so far

@@ -1,0 +1,97 @@
+"""The driver of a simulated robot: it steps when the simulator says so, and at no other time.
+
+ROS keeps no order between topics. So a `Step` says how many messages the robot must have had
+first, and the answer says how many it has published. That makes a run independent of the load.
+"""
+
+from __future__ import annotations
+
+import math
+
+from geometry_msgs.msg import PoseStamped, Twist
+from ta_interfaces.msg import Detections, MissionState, Step, StepDone
+
+from ta_core.geometry import Pose
+from ta_core.packets import TargetAt, defect
+from ta_core.steering import STOP
+from ta_robot import topics
+from ta_robot.node import RobotNode
+from ta_robot.wire import encode
+
+
+class Lockstep:
+    def __init__(self, node: RobotNode) -> None:
+        self._node = node
+        self._pose = Pose(math.nan, math.nan)
+        self._command = STOP
+        self._step: Step | None = None
+        self._poses = self._detections = self._packets = 0
+        self._cmd_vel = topics.CMD_VEL.publisher(node)
+        self._transmitter = topics.RADIO_TX.publisher(node)
+        self._done = topics.DONE.publisher(node)
+        self._ends = [
+            topics.POSE.subscribe(node, self._on_pose),
+            topics.DETECTIONS.subscribe(node, self._on_detections),
+            topics.STEP.subscribe(node, self._on_step),
+            *(node.receiver, self._cmd_vel, self._transmitter, self._done),
+        ]
+
+    def problem(self) -> str:
+        return topics.unmatched(self._ends)
+
+    def on_mission(self, previous: MissionState) -> None:
+        """Do nothing: the simulator follows the mission, and the robot follows the simulator."""
+
+    def on_packet(self) -> None:
+        self._packets += 1
+        self._try_step()
+
+    def close(self) -> None:
+        """Do nothing: a simulated base stops with the simulator."""
+
+    def _on_pose(self, message: PoseStamped) -> None:
+        at, turn = message.pose.position, message.pose.orientation
+        self._pose = Pose(at.x, at.y, 2 * math.atan2(turn.z, turn.w))
+        self._poses += 1
+        self._try_step()
+
+    def _on_detections(self, message: Detections) -> None:
+        self._node.sensed += map(TargetAt, message.target, message.x, message.y)
+        self._detections += 1
+        self._try_step()
+
+    def _on_step(self, step: Step) -> None:
+        self._step = step
+        self._try_step()
+
+    def _try_step(self) -> None:
+        node, step = self._node, self._step
+        if (
+            step is None
+            or self._packets < step.packets
+            or self._poses < step.poses
+            or self._detections < step.detections
+        ):
+            return
+        self._step = None
+        statuses = node.statuses
+        command, packets, _, wake_at = node.step(step.time, self._pose)
+        for packet in packets:
+            if flaw := defect(packet, node.mission):  # the relay would drop it, and be waited for
+                node.give_up(f"made a {packet.kind!r} packet that cannot be sent: {flaw}")
+                return
+            self._transmitter.publish(encode(packet))
+        changed, self._command = command != self._command, command
+        if changed:
+            twist = Twist()
+            twist.linear.x, twist.linear.y, twist.angular.z = map(float, command)
+            self._cmd_vel.publish(twist)
+        self._done.publish(
+            StepDone(
+                robot=node.robot,
+                wake_at=float(wake_at),
+                commands=int(changed),
+                packets=len(packets),
+                statuses=node.statuses - statuses,
+            )
+        )

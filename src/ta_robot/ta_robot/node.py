@@ -1,0 +1,144 @@
+"""The robot node: the I/O around one `Agent`, the same in simulation and on a physical robot.
+
+The node has the mission topic, the radio's receiver and the status. Its `Driver` has the base
+and the transmitter, and chooses when to step. Neither subscribes to anything outside the
+robot's namespace but the mission topic.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, Protocol
+
+from ta_interfaces.msg import MissionState, RobotStatus
+
+from ta_core.agent import Agent, Output
+from ta_core.brain import Intent, Role
+from ta_core.errors import InputError
+from ta_core.geometry import Pose
+from ta_core.loading import load_scenario
+from ta_core.mission import Mission
+from ta_core.packets import EVERYONE, Packet, TargetAt
+from ta_robot import topics
+from ta_robot.member import Follower
+from ta_robot.wire import Decoder
+
+
+class Driver(Protocol):
+    """What joins a robot node to a simulated or a physical base."""
+
+    def problem(self) -> str:
+        """Return what the base is waiting for, in words, or "" if it is ready."""
+
+    def on_mission(self, previous: MissionState) -> None:
+        """React to the node's new `state`."""
+
+    def on_packet(self) -> None:
+        """React to a packet that has joined the node's `inbox`."""
+
+    def close(self) -> None:
+        """Leave the base safe."""
+
+
+class RobotNode(Follower):
+    """One robot. `radio` is the topic that it receives on, and `options` are rclpy's."""
+
+    def __init__(
+        self,
+        make_driver: Callable[[RobotNode], Driver],
+        *,
+        radio: topics.Topic = topics.RADIO_RX,
+        poll: float = 0.1,
+        **options: Any,
+    ) -> None:
+        super().__init__("robot", **options)
+        self.robot = self.setting("robot", 0, "this robot's id, from 0")
+        self._path = self.scenario_path()
+        self._decoder = _decoder(self._path, 0)
+        if not 0 <= self.robot < self.mission.robot_count:
+            last = self.mission.robot_count - 1
+            raise InputError(f"{self._path} has robots 0 to {last}, and no robot {self.robot}")
+        self.inbox: list[Packet] = []
+        self.sensed: list[TargetAt] = []
+        self.dropped: Counter[str] = Counter()  # packets, by what was wrong with them
+        self.statuses = 0
+        self._forget()
+        self._status = topics.STATUS.publisher(self)
+        self.receiver = radio.subscribe(self, self._receive, raw=True)
+        self.driver = make_driver(self)
+        self.join(self.mission, poll)
+
+    @property
+    def mission(self) -> Mission:
+        return self._decoder.mission
+
+    def step(self, now: float, pose: Pose) -> Output:
+        """Let the agent act on all that has come in. The driver carries out the result."""
+        sensed, self.sensed, inbox, self.inbox = self.sensed, [], self.inbox, []
+        self._agent = self._agent or Agent(self.robot, self.mission)
+        output = self._agent.step(now, pose, sensed, inbox)
+        self.intent = output.intent
+        if self._reported != (self.intent, self.dropped.total()):
+            self.report(now, pose)
+        return output
+
+    def report(self, now: float, pose: Pose) -> None:
+        """Publish the robot's status."""
+        role, goal, why = self.intent
+        goal_x, goal_y = goal or (0.0, 0.0)
+        self._reported = (self.intent, self.dropped.total())
+        self.statuses += 1
+        self._status.publish(
+            RobotStatus(
+                robot=self.robot,
+                time=float(now),
+                x=float(pose.x),
+                y=float(pose.y),
+                heading=float(pose.heading),
+                role=role.value,
+                has_goal=goal is not None,
+                goal_x=float(goal_x),
+                goal_y=float(goal_y),
+                why=why,
+                dropped=self.dropped.total(),
+            )
+        )
+
+    def problem(self) -> str:
+        return self.driver.problem() or topics.unmatched([self._status])
+
+    def on_mission(self, previous: MissionState) -> None:
+        if self.state.id != previous.id:
+            self._decoder = _decoder(self._path, self.state.id)
+            self._forget()
+        self.driver.on_mission(previous)
+
+    def close(self) -> None:
+        self.driver.close()
+
+    def _forget(self) -> None:
+        self._agent: Agent | None = None
+        self.intent = Intent(Role.WAITING, None, "has not started")
+        self._reported: tuple[Intent, int] | None = None
+        self.inbox.clear()
+
+    def _receive(self, data: bytes) -> None:
+        packet = self._decoder.decode(data)
+        if isinstance(packet, str):
+            if not self.dropped[packet]:
+                self.get_logger().warning(f"dropped a packet ({packet}); more are only counted")
+            self.dropped[packet] += 1
+        elif packet.sender != self.robot and packet.receiver in (EVERYONE, self.robot):
+            self.inbox.append(packet)
+            self.driver.on_packet()
+
+
+@lru_cache(maxsize=2)
+def _decoder(path: str, mission_id: int) -> Decoder:
+    """Return the one decoder of this process. Of the scenario, it keeps what a robot may know."""
+    if mission_id:
+        return Decoder(replace(_decoder(path, 0).mission, id=mission_id))
+    return Decoder(load_scenario(path).mission())

@@ -1,0 +1,80 @@
+"""Packets as `ta_interfaces/Packet` bytes, and back.
+
+The radio topics are handled as bytes, so that the relay passes a packet on without serialising
+it again, and the robots of one process decode a broadcast once between them.
+"""
+
+from __future__ import annotations
+
+from array import array
+from functools import lru_cache
+
+from builtin_interfaces.msg import Time
+from rclpy.serialization import deserialize_message, serialize_message
+from ta_interfaces import msg
+
+from ta_core.mission import Mission
+from ta_core.packets import TABLES, Packet, defect
+
+MAX_BYTES = 65_536  # far above any sound packet; a larger one is not even decoded
+
+_TYPES = msg.Packet.get_fields_and_field_types()
+_SCALARS = {
+    name: {"string": str, "double": float}.get(_TYPES[name], int)
+    for name in Packet._fields
+    if name not in TABLES
+}
+_COLUMNS = {table: [f"{table}_{name}" for name in row._fields] for table, row in TABLES.items()}
+_ARRAY_CODES = {"sequence<int32>": "i", "sequence<int64>": "q", "sequence<double>": "d"}
+
+
+def to_message(packet: Packet) -> msg.Packet:
+    fields = {name: kind(getattr(packet, name)) for name, kind in _SCALARS.items()}
+    for table, names in _COLUMNS.items():
+        if rows := getattr(packet, table):
+            for name, column in zip(names, zip(*rows, strict=True), strict=True):
+                fields[name] = array(_ARRAY_CODES[_TYPES[name]], column)
+    return msg.Packet(**fields)
+
+
+def from_message(message: msg.Packet) -> Packet:
+    """Raise ValueError if the columns of a table differ in length."""
+    fields = {name: getattr(message, name) for name in _SCALARS}
+    for table, names in _COLUMNS.items():
+        columns = [getattr(message, name) for name in names]
+        if any(columns):
+            fields[table] = tuple(map(TABLES[table]._make, zip(*columns, strict=True)))
+    return Packet(**fields)
+
+
+def encode(packet: Packet) -> bytes:
+    data: bytes = serialize_message(to_message(packet))
+    return data
+
+
+class Decoder:
+    """Checks packets against one mission, and remembers the last few that it has seen."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission = mission
+        self._decode = lru_cache(maxsize=2048)(self._check)
+
+    def decode(self, data: bytes) -> Packet | str:
+        """Return the packet, or why it must be dropped."""
+        return "oversized" if len(data) > MAX_BYTES else self._decode(data)
+
+    def _check(self, data: bytes) -> Packet | str:
+        try:
+            message = deserialize_message(data, msg.Packet)
+        except Exception:  # rclpy's errors here have no common public base
+            return "unreadable"
+        try:
+            packet = from_message(message)
+        except ValueError:
+            return "unequal columns"
+        return defect(packet, self.mission) or packet
+
+
+def stamp(seconds: float) -> Time:
+    whole, nanoseconds = divmod(round(seconds * 1e9), 1_000_000_000)
+    return Time(sec=whole, nanosec=nanoseconds)
