@@ -17,6 +17,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from ta_bringup.environment.steps import SetupError
+from ta_bringup.environment.workspace import require_ros
 from ta_core.errors import InputError
 
 _COMMANDS = {path.stem: path for path in sorted(Path(__file__).parent.glob("commands/[!_]*.py"))}
@@ -38,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = _dispatch(name, arguments)
         sys.stdout.flush()
-    except InputError as error:
+    except (InputError, SetupError) as error:
         print(f"ta: error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -60,7 +62,13 @@ def _dispatch(name: str, arguments: list[str]) -> int:
     command = importlib.import_module(f"ta_bringup.commands.{name}")
     parser = _Parser(prog=f"ta {name}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)
-    status: int = command.run(parser.parse_args(_attach_negative_values(arguments)))
+    if hasattr(command, "parse"):
+        args = command.parse(parser, arguments)
+    else:
+        args = parser.parse_args(_attach_negative_values(arguments))
+    if hasattr(command, "needs_ros") and command.needs_ros(args):
+        require_ros([name, *arguments])
+    status: int = command.run(args)
     return status
 
 

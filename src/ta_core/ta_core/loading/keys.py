@@ -112,7 +112,8 @@ KEYS = (
     ),
     Key(
         "strategy",
-        "centralized, regions, rendezvous, hierarchical, quad, adaptive, or a plug-in's name",
+        "centralized, regions, rendezvous, hierarchical, quad, adaptive, greedy, cbaa, "
+        "or a plug-in's name",
         _strategy,
         "hierarchical",
     ),

@@ -20,7 +20,7 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 class Document(NamedTuple):
     value: object
-    lines: dict[str, int]  # where each top-level key stands
+    lines: dict[str, int]  # where each key stands; a nested one is named like `hardware.frame`
 
 
 def parse_document(text: str) -> Document:
@@ -64,7 +64,7 @@ class _Builder:
         while isinstance(event := next(self._events), yaml.NodeEvent):
             yield event
 
-    def _value(self, event: yaml.NodeEvent, depth: int) -> object:
+    def _value(self, event: yaml.NodeEvent, depth: int, prefix: str = "") -> object:
         value: object
         if isinstance(event, yaml.ScalarEvent):
             value = None if event.value in _NULLS else event.value
@@ -75,13 +75,13 @@ class _Builder:
         elif depth > _MAX_DEPTH:
             raise InputError(f"line {_line(event)}: lists are nested too deeply")
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self._value(child, depth + 1) for child in self._children()]
+            value = [self._value(child, depth + 1, prefix) for child in self._children()]
         else:
-            value = self._mapping(depth)
+            value = self._mapping(depth, prefix)
         self._anchors[event.anchor] = value
         return value
 
-    def _mapping(self, depth: int) -> dict[str, object]:
+    def _mapping(self, depth: int, prefix: str) -> dict[str, object]:
         mapping: dict[str, object] = {}
         children = self._children()
         for key in children:
@@ -89,9 +89,8 @@ class _Builder:
                 raise InputError(f"line {_line(key)}: a key must be a word")
             if key.value in mapping:
                 raise InputError(f"line {_line(key)}: {key.value} is given twice")
-            if depth == 0:
-                self._lines[key.value] = _line(key)
-            mapping[key.value] = self._value(next(children), depth + 1)
+            self._lines[prefix + key.value] = _line(key)
+            mapping[key.value] = self._value(next(children), depth + 1, f"{prefix}{key.value}.")
         return mapping
 
 

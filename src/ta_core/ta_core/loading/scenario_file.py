@@ -90,7 +90,7 @@ def _yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
             if name == "format":
                 if values.number(value) != FORMAT:
                     raise InputError(f"format {value} is unknown; this version reads {FORMAT}")
-            elif name not in given:
+            elif name not in given and name != "hardware":  # that is for `ta_core.deployment`
                 if name in _POINT_KEYS and names_a_file(value):
                     value = path.parent / os.path.expanduser(value.replace("\\", "/"))
                 keys |= parse_keys({name: value})

@@ -1,0 +1,26 @@
+<?xml version="1.0"?>
+<?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
+<package format="3">
+  <name>ta_bringup</name>
+  <version>0.1.0</version>
+  <description>Launch files, configurations and the ta command for target assignment.</description>
+  <maintainer email="maintainers@example.org">The target-assignment maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rviz2</exec_depend>
+  <exec_depend>ta_coordinator</exec_depend>
+  <exec_depend>ta_core</exec_depend>
+  <exec_depend>ta_interfaces</exec_depend>
+  <exec_depend>ta_robot</exec_depend>
+  <exec_depend>ta_sim</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

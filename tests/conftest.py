@@ -1,0 +1,34 @@
+"""What every test shares: it stays on loopback, and in CI it cannot skip ROS unnoticed."""
+
+import os
+import re
+
+import pytest
+
+from ta_bringup.environment import wheels
+
+# Tests that start nodes take a private domain themselves. This is for one that forgets to.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+# The workers use every core already.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def _forbid_skipping_ros(report):
+    """Turn a skip for want of rclpy or the messages into a failure, where CI can install them."""
+    if not (report.skipped and os.environ.get("CI")) or wheels.unsupported():
+        return
+    reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else ""
+    if re.search(r"\b(rclpy|ta_interfaces)\b", reason):
+        report.outcome = "failed"
+        report.longrepr = f"ROS 2 can be installed here, so CI may not skip this. {reason}"
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    _forbid_skipping_ros((yield).get_result())
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report():
+    _forbid_skipping_ros((yield).get_result())
