@@ -26,9 +26,10 @@ TARGET_COLOURS = {
 SCENE_COLOURS = {
     "background": "#0e131b",
     "floor": "#151c28",
+    "sensed": "#1b2636",
     "wall": "#55627a",
     "cell": "#2b3547",
-    "link": "#5f7ba6",
+    "link": "#8b93a3",
     "text": "#e8ecf3",
     "muted": "#9aa6ba",
 }

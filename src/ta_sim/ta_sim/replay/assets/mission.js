@@ -1,0 +1,109 @@
+// The mission at any moment, from the data that page.py packs. Nothing here touches the page.
+
+const UNSEEN = 0, FREE = 1, OCCUPIED = 2;
+const MOST_LINKS = 1500; // more than this hide the robots, and are slow to draw
+
+/** Return the index of the last of the ascending `times` that is not after `t`, or 0. */
+function latest(times, t) {
+  let low = 0, high = times.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (times[middle] <= t) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** Return the distance along a path to each of its corners. */
+function odometer({ x, y }) {
+  let total = 0;
+  return x.map((_, k) => (total += k && Math.hypot(x[k] - x[k - 1], y[k] - y[k - 1])));
+}
+
+class Mission {
+  constructor(data) {
+    Object.assign(this, data);
+    this.crashed = this.roles.findIndex(({ name }) => name === "crashed");
+    for (const robot of this.robots) robot.path.driven = odometer(robot.path);
+    this.seek(0);
+  }
+
+  /** Move every robot and target to time `t`, and count them by role and state. */
+  seek(t) {
+    this.t = t;
+    this.driven = 0;
+    this.roleCounts = this.roles.map(() => 0);
+    for (const robot of this.robots) {
+      const { path, changes } = robot;
+      const k = latest(path.t, t), next = Math.min(k + 1, path.t.length - 1);
+      const span = path.t[next] - path.t[k];
+      const share = span > 0 ? Math.max(0, t - path.t[k]) / span : 0;
+      robot.corner = k;
+      robot.x = path.x[k] + share * (path.x[next] - path.x[k]);
+      robot.y = path.y[k] + share * (path.y[next] - path.y[k]);
+      robot.change = latest(changes.t, t);
+      robot.role = changes.role[robot.change];
+      robot.goal = changes.goal[robot.change];
+      this.driven += path.driven[k] + share * (path.driven[next] - path.driven[k]);
+      this.roleCounts[robot.role]++;
+    }
+    for (const target of this.targets) {
+      target.state = target.foundAt !== null && target.foundAt <= t ? FREE : UNSEEN;
+    }
+    for (const [target, from, until] of this.stays) {
+      if (from <= t && (until === null || t < until)) this.targets[target].state = OCCUPIED;
+    }
+    this.targetCounts = this.states.map(() => 0);
+    for (const { state } of this.targets) this.targetCounts[state]++;
+  }
+
+  /** Return the distance and the role counts at `count` + 1 even times. */
+  samples(count) {
+    const now = this.t;
+    const samples = Array.from({ length: count + 1 }, (_, k) => {
+      this.seek((this.duration * k) / count);
+      return { driven: this.driven, roleCounts: this.roleCounts };
+    });
+    this.seek(now);
+    return samples;
+  }
+
+  get live() {
+    return this.robots.filter(({ role }) => role !== this.crashed);
+  }
+
+  neighbours(robot) {
+    if (robot.role === this.crashed) return [];
+    const hears = (other) => Math.hypot(other.x - robot.x, other.y - robot.y) <= this.rComm;
+    return this.live.filter((other) => other !== robot && hears(other));
+  }
+
+  /**
+   * Return how many pairs are in range, how many groups they make, and the pairs to draw: all,
+   * or, past MOST_LINKS, the shortest that join the same groups. Prim's algorithm meets each pair
+   * once, so one pass gives all of it.
+   */
+  radio() {
+    const live = this.live, reach = this.rComm ** 2;
+    const x = Float64Array.from(live, (robot) => robot.x);
+    const y = Float64Array.from(live, (robot) => robot.y);
+    const outside = Int32Array.from(live.keys());
+    const gap = new Float64Array(live.length).fill(Infinity), parent = new Int32Array(live.length);
+    const all = [], forest = [];
+    let count = 0, groups = 0, nearest = 0;
+    for (let left = live.length - 1; left >= 0; left--) {
+      const a = outside[nearest];
+      outside[nearest] = outside[left];
+      if (gap[a] <= reach) forest.push([live[a], live[parent[a]]]);
+      else groups++;
+      let least = Infinity;
+      for (let k = 0; k < left; k++) {
+        const b = outside[k], dx = x[a] - x[b], dy = y[a] - y[b], squared = dx * dx + dy * dy;
+        if (squared <= reach && ++count <= MOST_LINKS) all.push([live[a], live[b]]);
+        if (squared < gap[b]) [gap[b], parent[b]] = [squared, a];
+        if (gap[b] <= least) [least, nearest] = [gap[b], k];
+      }
+    }
+    return { count, groups, pairs: count > MOST_LINKS ? forest : all };
+  }
+}

@@ -1,0 +1,197 @@
+// Draws the mission on the canvas. Lengths here are CSS pixels unless they come from the mission.
+
+/** Return a small canvas with a glyph of glyphs.py on it. Stamping it is faster than a path. */
+function sprite({ outline, filled, colour }, radius) {
+  const canvas = document.createElement("canvas"), pen = canvas.getContext("2d");
+  const pixels = radius * devicePixelRatio;
+  canvas.width = canvas.height = 2 * Math.ceil(1.65 * pixels);
+  const middle = canvas.width / 2;
+  for (const [x, y] of outline) pen.lineTo(middle + x * pixels, middle - y * pixels);
+  pen.closePath();
+  pen.fillStyle = pen.strokeStyle = colour;
+  pen.lineWidth = clamp(radius / 4, 0.8, 1.6) * devicePixelRatio;
+  if (filled) pen.fill();
+  else pen.stroke();
+  return canvas;
+}
+
+class Scene {
+  constructor(canvas, mission, camera) {
+    Object.assign(this, { canvas, mission, camera, colours: mission.colours });
+    this.pen = canvas.getContext("2d", { alpha: false });
+  }
+
+  /** Draw the `layers` that are on, the `links` between robots, and the `picked` robot. */
+  draw(layers, links, picked) {
+    const { pen, mission, colours } = this;
+    this.prepare();
+    this.paint(colours.background, 1).fillRect(0, 0, this.camera.width, this.camera.height);
+    const floor = this.rectangle(mission.arena);
+    this.paint(colours.floor, 1).fillRect(...floor);
+
+    pen.save();
+    pen.beginPath();
+    pen.rect(...floor);
+    pen.clip();
+    if (layers.sensed) this.sensedGround();
+    if (layers.cells) mission.grids.forEach((grid, k) => this.grid(grid, mission.grids.length - k));
+    if (layers.ranges) {
+      this.paint(colours.link, 0.2);
+      for (const robot of mission.live) this.circle(robot, mission.rComm);
+    }
+    pen.restore();
+    this.paint(colours.wall, 1).strokeRect(...floor);
+
+    this.paint(colours.link, 0.7);
+    for (const [a, b] of links) this.line(a, b);
+    mission.roles.forEach(({ colour }, role) => {
+      const robots = mission.robots.filter((robot) => robot.role === role);
+      this.paint(colour, 0.4);
+      if (layers.trails) for (const robot of robots) this.trail(robot);
+      this.paint(colour, 0.8, 1, [3, 4]);
+      if (layers.goals) for (const robot of robots) if (robot.goal) this.line(robot, robot.goal);
+      this.paint(colour, 0.8);
+      if (mission.radius * this.camera.scale > this.size) {
+        for (const robot of robots) this.circle(robot, mission.radius);
+      }
+    });
+    if (picked) this.spotlight(picked);
+
+    this.paint(colours.muted, 1);
+    for (const target of mission.targets) this.stamp(this.targetSprites[target.state], target);
+    for (const robot of mission.robots) this.stamp(this.robotSprites[robot.role], robot);
+    if (layers.ids) {
+      mission.targets.forEach((target, id) => this.label(`T${id}`, target, -1));
+      this.paint(colours.text, 1);
+      mission.robots.forEach((robot, id) => this.label(id, robot, 1));
+    }
+    if (picked) {
+      this.paint(colours.text, 1, 2);
+      this.circle(picked, (1.5 * this.size + 4) / this.camera.scale);
+      this.label(mission.robots.indexOf(picked), picked, 1);
+    }
+    this.ruler();
+  }
+
+  /** Match the canvas to its pixels, and the glyphs' size to the room that a robot has. */
+  prepare() {
+    const { canvas, camera, mission, pen } = this, ratio = devicePixelRatio;
+    const width = Math.round(camera.width * ratio), height = Math.round(camera.height * ratio);
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+    pen.font = "11px system-ui, sans-serif";
+    pen.lineJoin = "round";
+    const [, , across, down] = this.rectangle(mission.arena);
+    const room = Math.sqrt((across * down) / Math.max(mission.robots.length, mission.targets.length));
+    const size = Math.round(clamp(room / 3.5, 3, 12)) / 2;
+    if (size === this.size && ratio === this.ratio) return;
+    Object.assign(this, { size, ratio });
+    this.robotSprites = mission.roles.map((glyph) => sprite(glyph, size));
+    this.targetSprites = mission.states.map((glyph) => sprite(glyph, size));
+  }
+
+  /** Draw the ground that has been within `r_sense` of a robot. */
+  sensedGround() {
+    const { pen, mission, camera } = this, [, , across, down] = this.rectangle(mission.arena);
+    const reach = Math.min(mission.rSense * camera.scale, across + down);
+    this.paint(this.colours.sensed, 1, 2 * reach).lineCap = "round";
+    for (const robot of mission.robots) {
+      this.trail(robot);
+      pen.beginPath();
+      pen.arc(camera.screenX(robot.x), camera.screenY(robot.y), reach, 0, 2 * Math.PI);
+      pen.fill();
+    }
+  }
+
+  /** Draw the lines of a grid that are in view. `rank` is 1 for the finest grid. */
+  grid({ box, columns, rows }, rank) {
+    const { pen, camera, colours } = this, [left, top, across, down] = this.rectangle(box);
+    const rule = (start, step, count, limit, draw) => {
+      if (step < 4) return;
+      const first = Math.max(1, Math.ceil(-start / step));
+      for (let k = first; k < count && start + k * step < limit; k++) draw(start + k * step);
+    };
+    this.paint(rank > 1 ? colours.wall : colours.cell, Math.min(1, 0.5 + 0.15 * rank));
+    rule(left, across / columns, columns, camera.width, (x) => pen.fillRect(x, top, 1, down));
+    rule(top, down / rows, rows, camera.height, (y) => pen.fillRect(left, y, across, 1));
+  }
+
+  /** Draw one robot's ranges, links, goal and whole path. */
+  spotlight(robot) {
+    const { mission, colours } = this, { colour } = mission.roles[robot.role];
+    if (robot.role !== mission.crashed) {
+      this.paint(colours.text, 0.45);
+      if (!mission.byRegion) {
+        this.circle(robot, mission.rComm);
+        for (const other of mission.neighbours(robot)) this.line(robot, other);
+      }
+      this.paint(mission.states[FREE].colour, 0.7, 1, [2, 5]);
+      if (mission.rSense !== null) this.circle(robot, mission.rSense);
+    }
+    this.paint(colours.text, 0.2, 2);
+    this.trail(robot, robot.path.t.length - 1, null);
+    this.paint(colours.text, 0.9, 2);
+    this.trail(robot);
+    this.paint(colour, 1, 2, [5, 4]);
+    if (robot.goal) this.line(robot, robot.goal);
+  }
+
+  ruler() {
+    const { pen, camera } = this, most = 110 / camera.scale;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const length = power * [5, 2, 1].find((step) => step * power <= most * 1.001);
+    this.paint(this.colours.muted, 1).fillRect(MARGIN, camera.height - 14, length * camera.scale, 2);
+    pen.textAlign = "left";
+    pen.fillText(`${+length.toPrecision(1)} m`, MARGIN, camera.height - 19);
+  }
+
+  paint(colour, alpha, width = 1, dashes = []) {
+    const { pen } = this;
+    pen.fillStyle = pen.strokeStyle = colour;
+    pen.globalAlpha = alpha;
+    pen.lineWidth = width;
+    pen.setLineDash(dashes);
+    return pen;
+  }
+
+  rectangle([xmin, ymin, xmax, ymax]) {
+    const { camera } = this, { scale } = camera;
+    return [camera.screenX(xmin), camera.screenY(ymax), (xmax - xmin) * scale, (ymax - ymin) * scale];
+  }
+
+  line(from, to) {
+    const { pen, camera } = this;
+    pen.beginPath();
+    pen.moveTo(camera.screenX(from.x), camera.screenY(from.y));
+    pen.lineTo(camera.screenX(to.x), camera.screenY(to.y));
+    pen.stroke();
+  }
+
+  circle({ x, y }, radius) {
+    const { pen, camera } = this;
+    pen.beginPath();
+    pen.arc(camera.screenX(x), camera.screenY(y), radius * camera.scale, 0, 2 * Math.PI);
+    pen.stroke();
+  }
+
+  /** Draw a robot's path up to the corner `last`, and on to `end`. */
+  trail(robot, last = robot.corner, end = robot) {
+    const { pen, camera } = this, { x, y } = robot.path;
+    pen.beginPath();
+    for (let k = 0; k <= last; k++) pen.lineTo(camera.screenX(x[k]), camera.screenY(y[k]));
+    if (end) pen.lineTo(camera.screenX(end.x), camera.screenY(end.y));
+    pen.stroke();
+  }
+
+  stamp(image, { x, y }) {
+    const { pen, camera } = this, side = image.width / this.ratio;
+    pen.drawImage(image, camera.screenX(x) - side / 2, camera.screenY(y) - side / 2, side, side);
+  }
+
+  /** Write beside a point: above and to the right for `side` 1, opposite for -1. */
+  label(text, { x, y }, side) {
+    const { pen, camera } = this, gap = side * (1.5 * this.size + 4);
+    pen.textAlign = side > 0 ? "left" : "right";
+    pen.fillText(text, camera.screenX(x) + gap, camera.screenY(y) - gap + 4);
+  }
+}
