@@ -45,6 +45,27 @@ class Order(NamedTuple):
     y: float
 
 
+class Bid(NamedTuple):
+    """`robot` expects to reach `target`, at (x, y), at `arrival`; or a place, for `NO_TARGET`."""
+
+    robot: int
+    target: int
+    x: float
+    y: float
+    arrival: float
+
+
+class Beacon(NamedTuple):
+    """Where the sender's body is, the end of the lane that it needs, and its top speed for now."""
+
+    x: float
+    y: float
+    aim_x: float
+    aim_y: float
+    pace: float
+    stance: int
+
+
 class Packet(NamedTuple):
     """One transmission. The strategy gives `kind` and the numbers their meaning."""
 
@@ -61,13 +82,21 @@ class Packet(NamedTuple):
     robots: tuple[RobotAt, ...] = ()
     targets: tuple[TargetAt, ...] = ()
     orders: tuple[Order, ...] = ()
+    bids: tuple[Bid, ...] = ()
+    beacons: tuple[Beacon, ...] = ()
     sender: int = 0  # `sender` and `mission` are filled in on sending
     mission: int = 0
 
 
 # Each table's field in `Packet`, and its row. A column is a 32-bit int or a 64-bit float.
 # Columns called `robot` and `target` hold ids; `x` and `y` beside `target` are its position.
-TABLES: dict[str, Any] = {"robots": RobotAt, "targets": TargetAt, "orders": Order}
+TABLES: dict[str, Any] = {
+    "robots": RobotAt,
+    "targets": TargetAt,
+    "orders": Order,
+    "bids": Bid,
+    "beacons": Beacon,
+}
 
 _ROW_BYTES = {
     table: sum(8 if "float" in str(kind) else 4 for kind in row.__annotations__.values())

@@ -35,3 +35,18 @@ int32[] orders_robot
 int32[] orders_target
 float64[] orders_x
 float64[] orders_y
+
+# The robot expects to reach the target, at (x, y), at this time; or a place, for NO_TARGET.
+int32[] bids_robot
+int32[] bids_target
+float64[] bids_x
+float64[] bids_y
+float64[] bids_arrival
+
+# Where the sender's body is, the end of the lane that it needs, and its top speed for now.
+float64[] beacons_x
+float64[] beacons_y
+float64[] beacons_aim_x
+float64[] beacons_aim_y
+float64[] beacons_pace
+int32[] beacons_stance  # 0 resting, 1 parked on its target, 2 held up, 3 moving

@@ -16,6 +16,8 @@ _BUILT_IN = {
     "rendezvous": "hierarchies:Rendezvous",
     "hierarchical": "hierarchies:Hierarchical",
     "quad": "hierarchies:Quad",
+    "greedy": "baselines:Greedy",
+    "cbaa": "baselines:Cbaa",
 }
 
 

@@ -1,0 +1,207 @@
+"""Greedy choice of the nearest free target, and the consensus-based auction.
+
+Both keep, for each target, the best bid that they have heard of. A bid is the time at which its
+robot expects to arrive, so it ranks like a time-discounted reward and holds while the robot
+drives. Ties go to the lower id. A robot with no target bids for the nearest that it can win, and
+lets go only when it hears of a better bid. The best bid ever made for a target is therefore
+never let go, and two robots that want one target settle it, at the latest when they meet there.
+
+Neither method searches, as published. Here a robot that knows of no target to win drives to the
+nearest ground that nobody has seen, and robots pass on what they have seen. Neither replaces a
+dead robot.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable
+
+import numpy as np
+
+from ta_core.brain import Brain, Intent, Role, Senses
+from ta_core.geometry import Point
+from ta_core.mission import Mission, Settings
+from ta_core.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
+from ta_core.strategies.baselines.frontier import MAX_PATCHES, Frontier, patches
+from ta_core.strategies.baselines.journal import Journal
+
+_PASSING = "passing"  # the sender is driving, so those at rest speak up
+_RESTING = "resting"
+_MISSED = 1e-9  # the chance that a robot falls silent before a neighbour has heard it
+
+
+class _Bidder(Brain):
+    def __init__(self, robot: int, mission: Mission) -> None:
+        super().__init__(robot, mission)
+        self.journal = Journal(round_trip=2 * mission.hop)
+        self.winning: dict[int, Bid] = {}
+        self.bid: Bid | None = None
+        self._sighted: dict[int, Point] = {}
+        self._frontier = None if mission.known_targets else Frontier(mission)
+        self._searchers: dict[int, Bid] = {}  # where neighbours are going to look
+
+        reach = min(mission.r_comm, mission.r_sense, mission.arena.side)
+        self._period = max(reach / (4 * mission.speed), mission.tick)
+        self._repeats = math.ceil(math.log(_MISSED, mission.loss)) if mission.loss else 2
+        self._repeats_left = self._repeats
+        self._speak_at = -math.inf
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        if math.isfinite(settings.r_sense):
+            grid = patches(settings)
+            if grid.columns * grid.rows > MAX_PATCHES:
+                return (
+                    f"r_sense {settings.r_sense:g} is too short for {settings.strategy} to search"
+                )
+        return None
+
+    @classmethod
+    def time_limit(cls, mission: Mission) -> float:
+        """At worst a robot tries every target, and n points lie on a tour of about √n sides."""
+        tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.arena.diagonal)
+        return 2 * super().time_limit(mission) + tour
+
+    @abstractmethod
+    def pass_on(self, heard: Iterable[Bid]) -> None:
+        """Add to the journal what others are to learn, given the bids that have just won."""
+
+    def think(self, senses: Senses) -> None:
+        before = self.bid
+        self._sight(senses.targets)
+        heard = [bid for packet in senses.packets for bid in self._hear(packet)]
+        if self.bid and self.winning[self.bid.target].robot != self.robot:
+            self.bid = None
+        if self.bid is None and (bid := self._best_bid()):
+            self.bid = self.winning[bid.target] = bid
+            heard.append(bid)
+        self.pass_on(heard)
+        self._act(changed=self.bid != before)
+
+    def _hear(self, packet: Packet) -> list[Bid]:
+        """Take in a packet, and return its bids that beat those known."""
+        for reply in self.journal.replies(packet, self.now):
+            self.send(reply)
+        if packet.kind == _PASSING:
+            self._repeats_left = max(self._repeats_left, 1)
+            self._searchers.pop(packet.sender, None)
+        self._sight(packet.targets)
+        for look in packet.robots:
+            self._look(look)
+        better = []
+        for bid in packet.bids:
+            if bid.target == NO_TARGET:
+                self._searchers[bid.robot] = bid
+            elif _beats(bid, self.winning.get(bid.target)):
+                self._sight([TargetAt(bid.target, bid.x, bid.y)])
+                self.winning[bid.target] = bid
+                better.append(bid)
+        return better
+
+    def _sight(self, targets: Iterable[TargetAt]) -> None:
+        if self._frontier:
+            for row in targets:
+                if row.target not in self._sighted:
+                    self._sighted[row.target] = row.x, row.y
+                    self.journal.add(row)
+
+    @property
+    def _searching(self) -> Frontier | None:
+        return self._frontier if len(self._sighted) < self.mission.target_count else None
+
+    def _look(self, look: RobotAt) -> None:
+        if (frontier := self._searching) and frontier.look((look.x, look.y)):
+            self.journal.add(look)
+
+    def _best_bid(self) -> Bid | None:
+        if self._frontier:
+            ids, points = list(self._sighted), np.reshape(list(self._sighted.values()), (-1, 2))
+        elif self.intent.role is Role.SPARE:
+            return None  # bids only get better, and its own only later
+        else:
+            ids, points = list(range(self.mission.target_count)), self.mission.known_points
+        arrivals = self.now + np.hypot(*(points - self.position).T) / self.mission.speed
+        for index in arrivals.argsort(kind="stable").tolist():
+            x, y = points[index].tolist()
+            bid = Bid(self.robot, ids[index], x, y, float(arrivals[index]))
+            known = self.winning.get(bid.target)
+            if known and known.robot == self.robot:
+                return known  # made before a restart
+            if _beats(bid, known):
+                return bid
+        return None
+
+    def _act(self, changed: bool) -> None:
+        time_to_speak = self.now >= self._speak_at - self.mission.tick / 2
+        if time_to_speak or changed:
+            self._look(RobotAt(self.robot, *self.position))
+        claim = self.bid
+        if claim:
+            self.take_target(claim.target, (claim.x, claim.y))
+        elif (patch := self._patch()) is not None:
+            self.intent = Intent(Role.EXPLORING, patch, "knows of no target that it can win")
+            arrival = self.now + math.dist(self.position, patch) / self.mission.speed
+            claim = Bid(self.robot, NO_TARGET, *patch, arrival)
+        else:
+            self.intent = Intent(Role.SPARE, None, "is outbid for every target")
+
+        driving = self.intent.role in (Role.DRIVING, Role.EXPLORING)
+        if driving or changed:
+            self._repeats_left = self._repeats
+        if changed or self.journal.has_news or (time_to_speak and self._repeats_left):
+            for packet in self.journal.news(_PASSING if driving else _RESTING):
+                if claim and claim not in packet.bids:
+                    packet = packet._replace(bids=(*packet.bids, claim))
+                self.send(packet)
+            self._repeats_left = max(self._repeats_left - 1, 0)
+            if time_to_speak:
+                self._speak_at = self.now + self._period
+        if self._repeats_left:
+            self.due(self._speak_at)
+
+    def _patch(self) -> Point | None:
+        if not (frontier := self._searching):
+            return None
+        if self.intent.role is Role.EXPLORING and self.intent.goal and self.at(self.intent.goal):
+            self._look(RobotAt(self.robot, *self.position))
+            frontier.give_up(self.intent.goal)
+        taken = [
+            (bid.x, bid.y)
+            for bid in self._searchers.values()
+            if bid.robot < self.robot and bid.arrival > self.now
+        ]
+        return frontier.nearest(self.position, taken)
+
+
+def _beats(bid: Bid, known: Bid | None) -> bool:
+    return known is None or (bid.arrival, bid.robot) < (known.arrival, known.robot)
+
+
+class Cbaa(_Bidder):
+    """The consensus-based auction algorithm of Choi, Brunet and How (2009).
+
+    Its first phase is the bid above. Its second is max-consensus on the whole list of winning
+    bids, so every bid that wins is passed on, hop by hop.
+    """
+
+    def pass_on(self, heard: Iterable[Bid]) -> None:
+        for bid in heard:
+            self.journal.add(bid, subject=bid.target)
+
+
+class Greedy(_Bidder):
+    """Drive to the nearest target that is not known to be taken.
+
+    Of two neighbours that want one target, the nearer keeps it. Robots pass on which targets
+    are occupied, but not where other robots are going.
+    """
+
+    def __init__(self, robot: int, mission: Mission) -> None:
+        super().__init__(robot, mission)
+        self._on_the_way: dict[int, Bid] = {}
+
+    def pass_on(self, heard: Iterable[Bid]) -> None:
+        self._on_the_way.update((bid.target, bid) for bid in heard)
+        for bid in [bid for bid in self._on_the_way.values() if bid.arrival <= self.now]:
+            self.journal.add(self._on_the_way.pop(bid.target), subject=bid.target)
