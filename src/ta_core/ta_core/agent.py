@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ta_core.avoidance import BEACON, Pilot
 from ta_core.brain import Intent, Senses
 from ta_core.geometry import Pose
 from ta_core.mission import Mission
@@ -32,6 +33,7 @@ class Agent:
         self.robot = robot
         self.mission = mission
         self.brain = load_strategy(mission.strategy)(robot, mission)
+        self._pilot = None if mission.ideal else Pilot(robot, mission)
 
     def step(
         self,
@@ -40,7 +42,16 @@ class Agent:
         targets: Sequence[TargetAt] = (),
         packets: Sequence[Packet] = (),
     ) -> Output:
-        intent, sent, wake_at = self.brain.step(Senses(now, (pose.x, pose.y), targets, packets))
-        command, holds = steer_point(pose, intent.goal, self.mission)
+        position, pilot = (pose.x, pose.y), self._pilot
+        if pilot is None:
+            intent, sent, wake_at = self.brain.step(Senses(now, position, targets, packets))
+            command, holds = steer_point(pose, intent.goal, self.mission)
+        else:
+            beacons = [packet for packet in packets if packet.kind == BEACON]
+            others = [packet for packet in packets if packet.kind != BEACON]
+            senses = Senses(now, position, targets, others, pilot.reached)
+            intent, sent, wake_at = self.brain.step(senses)
+            command, beacons, holds = pilot.step(now, pose, intent, beacons)
+            sent = [*sent, *beacons]
         signed = [packet._replace(sender=self.robot, mission=self.mission.id) for packet in sent]
         return Output(command, signed, intent, min(wake_at, now + holds))

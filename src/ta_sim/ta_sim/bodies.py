@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ta_core.scenario import Scenario
-from ta_core.steering import Command
+from ta_core.steering import STOP, Command
 
 
 class PointBodies:
@@ -55,5 +55,49 @@ class PointBodies:
             self.positions = self._anchors + self._steps * (tick - self._since)
 
 
-def make_bodies(scenario: Scenario) -> PointBodies:
-    return PointBodies(scenario)
+class DifferentialBodies:
+    """Bodies on two wheels, with limits on speed, turn rate and acceleration. They face +x."""
+
+    straight = False
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.positions = np.array(scenario.robots, dtype=float)
+        self.headings = np.zeros(len(scenario.robots))
+        self._scenario = scenario
+        self._tick = 0
+        self._speeds = np.zeros_like(self.headings)
+        self._wanted = np.zeros_like(self.headings)
+        self._turns = np.zeros_like(self.headings)
+
+    @property
+    def moving(self) -> bool:
+        return bool(self._speeds.any() or self._wanted.any() or self._turns.any())
+
+    def command(self, robot: int, command: Command) -> bool:
+        """Hold `command` from now on, but for its sideways part. Return whether it is new."""
+        speed, turn_rate = self._scenario.speed, self._scenario.turn_rate
+        forward, _, turn = command if math.isfinite(sum(command)) else STOP
+        forward, turn = min(max(forward, -speed), speed), min(max(turn, -turn_rate), turn_rate)
+        new = (forward, turn) != (self._wanted[robot], self._turns[robot])
+        self._wanted[robot], self._turns[robot] = forward, turn
+        return new
+
+    def halt(self, robot: int) -> None:
+        """Stop a body dead."""
+        self._speeds[robot] = self._wanted[robot] = self._turns[robot] = 0.0
+
+    def advance(self, tick: int) -> None:
+        period = self._scenario.tick
+        most = self._scenario.acceleration * period
+        while self._tick < tick and self.moving:
+            self._tick += 1
+            self._speeds = np.clip(self._wanted, self._speeds - most, self._speeds + most)
+            midway = self.headings + self._turns * period / 2
+            directions = np.column_stack((np.cos(midway), np.sin(midway)))
+            self.positions = self.positions + directions * (self._speeds * period)[:, None]
+            self.headings = (self.headings + self._turns * period + math.pi) % math.tau - math.pi
+        self._tick = tick
+
+
+def make_bodies(scenario: Scenario) -> PointBodies | DifferentialBodies:
+    return (DifferentialBodies if scenario.drive == "differential" else PointBodies)(scenario)

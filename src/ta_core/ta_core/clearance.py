@@ -1,0 +1,73 @@
+"""The distances and times that keep bodies apart, and the scenarios that leave too little room."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ta_core.mission import Settings
+from ta_core.scenario import Scenario
+from ta_core.steering import stopping_distance
+
+_LEAST_LOSS = 0.25  # a real link loses packets whatever `loss` says
+_MISSED = 1e-6  # the chance that a neighbour's beacons are all lost for a whole `patience`
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """Lengths are from centre to centre."""
+
+    keep: float  # never closer than this
+    tight: float  # a body this near to a path is in the way
+    clear: float  # paths are planned this far from bodies
+    look: float  # and this far ahead
+    notice: float  # a robot keeps to the pace that it announced for this long
+    patience: float  # a neighbour that is silent for this long has left or died
+
+    @classmethod
+    def of(cls, settings: Settings) -> Clearance:
+        radius = settings.radius
+        beacons = math.ceil(math.log(_MISSED, max(settings.loss, _LEAST_LOSS)))
+        return cls(
+            keep=2.2 * radius,
+            tight=2.4 * radius,
+            clear=2.6 * radius,
+            look=6 * radius + 2 * stopping_distance(settings.speed, settings),
+            notice=settings.hop + 2 * settings.tick,
+            patience=2 * settings.delay + beacons * settings.tick,
+        )
+
+
+def shortest_range(settings: Settings) -> float:
+    """Return the `r_comm` in which two robots that meet head-on hear each other and stop."""
+    beacons = math.ceil(math.log(_MISSED, settings.loss)) if settings.loss else 1
+    unheard = settings.speed * (settings.hop + beacons * settings.tick)
+    return Clearance.of(settings).keep + 2 * (unheard + stopping_distance(settings.speed, settings))
+
+
+def objection(scenario: Scenario) -> str | None:
+    """Return why bodies of this radius cannot run the scenario safely, if they cannot."""
+    if scenario.radius == 0:
+        return None
+    from scipy.spatial import cKDTree
+
+    body = f"bodies of radius {scenario.radius:g}"
+    for kind, points, least in (
+        ("robots", scenario.robots, 2 * scenario.radius),
+        ("targets", scenario.targets, Clearance.of(scenario).keep),
+    ):
+        gaps, nearest = cKDTree(points).query(points, k=2)
+        first = int(gaps[:, 1].argmin())
+        if (gap := gaps[first, 1]) < least * (1 - 1e-9):
+            second = next(int(other) for other in nearest[first] if other != first)
+            return (
+                f"{kind} {first} and {second} overlap: they are {gap:.3g} m apart, "
+                f"and {body} need {least:.3g} m"
+            )
+    if scenario.r_comm < (needed := shortest_range(scenario)):
+        return (
+            f"r_comm {scenario.r_comm:g} is too short to brake in: {body} at "
+            f"{scenario.speed:g} m/s need {math.ceil(needed * 1000) / 1000:g} m; "
+            "raise r_comm or lower speed"
+        )
+    return None
