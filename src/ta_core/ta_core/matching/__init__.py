@@ -1,13 +1,27 @@
-"""The exact optimum: which robot goes to which target."""
+"""The exact optimum: which robot goes to which target.
+
+Small problems go to SciPy, which holds the cost of every pair. Large ones go to `multiscale`,
+which needs Numba, holds a few pairs a point, and proves its answer by the duals. Neither is
+imported before it is needed.
+"""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ta_core.errors import InputError
+from ta_core.geometry import Ids, Points
+
 __all__ = ["Matching", "solve"]
+
+_SMALL_PAIRS = 1_000_000
+_SMALL_SIDE = 100  # with so few on one side, every pair is still linear memory
+_PAIRS_WITHOUT_NUMBA = 250_000_000  # 2 GB
 
 
 @dataclass(frozen=True)
@@ -17,18 +31,74 @@ class Matching:
     assignment: tuple[int | None, ...]  # for each robot its target's index, None for a spare
     distance: float  # the sum of the lengths
     cost: float  # the sum of the lengths, each raised to the power
+    gap: float | None = None  # the duals prove no cost lower by over this share; None from SciPy
 
 
 def solve(robots: ArrayLike, targets: ArrayLike, power: float = 1.0) -> Matching:
     """Pair as many robots and targets as there can be, at the least sum of length**power."""
-    from scipy.optimize import linear_sum_assignment
+    starts, goals = _points(robots, "robots"), _points(targets, "targets")
+    if not 0 < power < math.inf:
+        raise InputError(f"power must be a finite number above 0, not {power:g}")
+    if not len(starts) or not len(goals):
+        return Matching((None,) * len(starts), 0.0, 0.0)
 
-    starts = np.asarray(robots, dtype=np.float64).reshape(-1, 2)
-    goals = np.asarray(targets, dtype=np.float64).reshape(-1, 2)
-    lengths = np.hypot(starts[:, :1] - goals[:, 0], starts[:, 1:] - goals[:, 1])
-    rows, columns = linear_sum_assignment(lengths if power == 1 else lengths**power)
-    assignment: list[int | None] = [None] * len(starts)
-    for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
-        assignment[row] = column
-    chosen = lengths[rows, columns]
-    return Matching(tuple(assignment), float(chosen.sum()), float((chosen**power).sum()))
+    flipped = len(starts) > len(goals)
+    fewer, more = (goals, starts) if flipped else (starts, goals)
+    partners, gap = _match(fewer, more, float(power))
+    lengths = np.hypot(*(fewer - more.take(partners, axis=0)).T)
+    distance = float(lengths.sum())
+    cost = distance if power == 1 else _cost(lengths, power)
+
+    if not flipped:
+        return Matching(tuple(partners.tolist()), distance, cost, gap)
+    target_of = {robot: target for target, robot in enumerate(partners.tolist())}
+    return Matching(tuple(map(target_of.get, range(len(starts)))), distance, cost, gap)
+
+
+def warm_up() -> None:
+    """Compile the large-problem solver into Numba's cache, so that no later call waits for it."""
+    if find_spec("numba"):
+        from ta_core.matching import multiscale
+
+        multiscale.match(np.eye(2), np.ones((2, 2)), 1.0)
+
+
+def _points(points: ArrayLike, name: str) -> Points:
+    array = np.asarray(points, dtype=np.float64)
+    if array.size and array.shape[-1:] != (2,):
+        raise InputError(f"{name} must be a list of [x, y], not an array of shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must have finite coordinates")
+    return array.reshape(-1, 2)
+
+
+def _match(fewer: Points, more: Points, power: float) -> tuple[Ids, float | None]:
+    pairs = len(fewer) * len(more)
+    if pairs > _SMALL_PAIRS and len(fewer) > _SMALL_SIDE:
+        if find_spec("numba"):
+            from ta_core.matching import multiscale
+
+            return multiscale.match(fewer, more, power)
+        if pairs > _PAIRS_WITHOUT_NUMBA:
+            raise InputError(
+                f"matching {len(fewer):,} points to {len(more):,} takes {8e-9 * pairs:.1f} GB "
+                "on SciPy alone; `pip install numba` solves it in a fraction of that"
+            )
+    return _match_densely(fewer, more, power), None
+
+
+def _match_densely(fewer: Points, more: Points, power: float) -> Ids:
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    costs = cdist(fewer, more)
+    if power != 1:
+        costs /= costs.max() or 1.0
+        costs **= power
+    partners: Ids = linear_sum_assignment(costs)[1]
+    return partners
+
+
+def _cost(lengths: Points, power: float) -> float:
+    with np.errstate(over="ignore"):
+        return float((lengths**power).sum())

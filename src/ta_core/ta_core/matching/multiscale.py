@@ -1,0 +1,88 @@
+"""Large problems: solve a coarser one for a guess at the duals, refine, and prove the result."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ta_core.geometry import Ids, Points
+from ta_core.matching.crowd import Crowd, Values, pair_costs
+from ta_core.matching.pricing import cheapest
+from ta_core.matching.transport import Flow, transport
+
+_GROUP = 4  # places that become one, a level up
+_COARSEST = 16
+_PROVED = 1e-9  # the largest duality gap, as a share of the cost
+
+
+def match(fewer: Points, more: Points, power: float) -> tuple[Ids, float]:
+    """Return a partner in `more` for each of `fewer`, and the share of the cost that is in doubt."""
+    span = math.hypot(*np.ptp(np.concatenate([fewer, more]), axis=0))
+    scale = math.ldexp(1.0, -math.frexp(span)[1])  # exact, and no cost exceeds 1
+    rows, row_members = Crowd.gather(fewer * scale)
+    columns, column_members = Crowd.gather(more * scale)
+
+    flow = _refine(rows, columns, power)
+    cost, gap = duality_gap(rows, columns, power, flow)
+    while gap > _PROVED / 10 * cost:
+        # The guess dwarfed the costs, which drowned in its rounding. Duals that start from
+        # nothing stay near the size of the cost.
+        previous = cost
+        flow = transport(rows, columns, power, np.zeros(len(rows.places)), cost / len(fewer))
+        cost, gap = duality_gap(rows, columns, power, flow)
+        if cost > previous / 2:
+            break
+    if not gap <= _PROVED * cost:
+        raise ArithmeticError(f"the matching is not proved optimal: its gap is {gap / cost:.1e}")
+
+    partners = np.empty(len(fewer), dtype=np.int64)
+    starts = _members(rows, row_members, np.repeat(flow.rows, flow.amounts))
+    partners[starts] = _members(columns, column_members, np.repeat(flow.columns, flow.amounts))
+    return partners, gap / cost if cost else 0.0
+
+
+def duality_gap(rows: Crowd, columns: Crowd, power: float, flow: Flow) -> tuple[float, float]:
+    """Return the flow's cost, and the most by which any other flow can be cheaper.
+
+    For any column duals v, each row pays at least its least `cost - v` over all columns. The gap
+    is what the rows pay above that, plus what the columns left over would take off the bill.
+    Nothing that the simplex did is trusted.
+    """
+    left_over = columns.counts - np.bincount(flow.columns, flow.amounts, len(columns.counts))
+    placed = np.bincount(flow.rows, flow.amounts, len(rows.counts))
+    if (placed != rows.counts).any() or (left_over < 0).any():
+        raise ArithmeticError("the flow is not a matching")
+    starts = rows.places[flow.rows]
+    costs = pair_costs(starts, columns.places[flow.columns], power)
+    cost = float((flow.amounts * costs).sum())
+    slack = _PROVED / 100 * cost / placed.sum()
+    paid = costs - flow.duals[flow.columns]
+    least, _ = cheapest(starts, columns.places, flow.duals, power, below=paid - slack, slack=slack)
+    rounding = np.spacing(np.abs(paid))
+    overpaid = (flow.amounts * (paid - least[:, 0] + slack + rounding)).sum()
+    unused = (left_over * (flow.duals.max() - flow.duals)).sum()
+    return cost, min(float(overpaid + unused), cost)
+
+
+def _refine(rows: Crowd, columns: Crowd, power: float) -> Flow:
+    coarse_rows, coarse_columns = (
+        crowd.coarsened(_GROUP) if len(crowd.places) > _COARSEST else crowd
+        for crowd in (rows, columns)
+    )
+    guess: Values = np.zeros(len(rows.places))
+    if coarse_rows is not rows or coarse_columns is not columns:
+        duals = _refine(coarse_rows, coarse_columns, power).duals
+        slack = 1e-12 * float(np.abs(duals).max())
+        guess = cheapest(rows.places, coarse_columns.places, duals, power, slack=slack)[0][:, 0]
+    return transport(rows, columns, power, guess)
+
+
+def _members(crowd: Crowd, members: Ids, places: Ids) -> Ids:
+    """Return, for each mention of a place, another of the points that stand on it."""
+    order = np.argsort(places, kind="stable")
+    ordered = places[order]
+    nth = np.arange(len(places)) - np.searchsorted(ordered, ordered)
+    chosen = np.empty_like(places)
+    chosen[order] = members[(np.cumsum(crowd.counts) - crowd.counts)[ordered] + nth]
+    return chosen

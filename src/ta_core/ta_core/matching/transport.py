@@ -1,0 +1,175 @@
+"""The optimal flow between two crowds, from a guess at its duals, in memory linear in their size.
+
+Rows are the smaller crowd, and all of them must be placed; columns may be left over. The simplex
+sees only a few arcs a place, so each round it solves what it has, and then all pairs are priced
+against its duals: those that would improve the flow join it. It ends when there are none.
+
+Any place may also opt out, by trading with the root at a price one `step` above its last dual.
+That keeps the problem feasible whatever arcs it has, and keeps the duals from straying far from
+the guess (the boxstep method of Marsten, Hogan and Blankenship, 1975). The step grows while
+anyone opts out. The root's price never rises above 0 for a column that may be left over.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ta_core.geometry import Ids
+from ta_core.matching.crowd import Crowd, Values, pair_costs
+from ta_core.matching.pricing import cheapest
+from ta_core.matching.simplex import Basis
+
+_FIRST_ARCS = 6  # for each place, at the start
+_MORE_ARCS = 3  # and at most, in each round
+_GROWTH = 3.0
+_RESOLUTION = 2.0**-50  # of the largest dual: the unit of the simplex's integer costs
+_TIE = 1e-12  # of the mean cost: a smaller gain is not worth an arc
+V = 0
+SH = 1
+INNER = 1
+D0 = 1
+
+
+class Flow(NamedTuple):
+    """How many go from which row to which column, and the columns' duals."""
+
+    rows: Ids
+    columns: Ids
+    amounts: Ids
+    duals: Values
+
+
+def transport(rows: Crowd, columns: Crowd, power: float, guess: Values, step: float = 0.0) -> Flow:
+    """Return the cheapest flow, given a `guess` at the rows' duals and, if known, its error."""
+    problem = _Problem(rows, columns, power)
+    spread = problem.start_from(guess)
+    step = step or D0 * spread
+    while True:
+        for _ in range(INNER):
+            opted_out = problem.optimise(step)
+            if not opted_out.any():
+                break
+            step *= _GROWTH
+        improvable = problem.add_improving_arcs()
+        if V and len(guess) > V:
+            print(len(guess), len(problem._costs), step, (opted_out > 0).sum(), improvable)
+        if opted_out.any():
+            problem.connect(opted_out)
+        elif not improvable:
+            return problem.flow()
+
+
+class _Problem:
+    """The arcs found so far, and the best flow on them."""
+
+    def __init__(self, rows: Crowd, columns: Crowd, power: float) -> None:
+        self._rows, self._columns, self._power = rows.places, columns.places, power
+        self._split = len(rows.places)  # the first column's node
+        self._places = np.concatenate([rows.places, columns.places, [[0.0, 0.0]]])
+        self._highest_column_dual = 0.0 if columns.counts.sum() > rows.counts.sum() else np.inf
+        self._basis = Basis(rows.counts, columns.counts)
+        self._duals = np.zeros(self._basis.root)
+        self._tolerance = 0.0
+
+        nodes, root = np.arange(self._basis.root), self._basis.root
+        self._tails = np.where(nodes < self._split, nodes, root)  # the root's arcs come first
+        self._heads = np.where(nodes < self._split, root, nodes)
+        self._costs = np.zeros(root)
+
+    def start_from(self, guess: Values) -> float:
+        """Take feasible duals and each place's best arcs. Return how much those arcs differ."""
+        slack = _TIE * float(np.abs(guess).max())
+        values, found = cheapest(
+            self._columns, self._rows, guess, self._power, count=_FIRST_ARCS, slack=slack
+        )
+        self._add_found(found, by_row=False)
+        column_duals = np.minimum(values[:, 0], self._highest_column_dual)
+        values, found = cheapest(
+            self._rows, self._columns, column_duals, self._power, count=_FIRST_ARCS, slack=slack
+        )
+        self._add_found(found, by_row=True)
+        self._duals = np.concatenate([values[:, 0], column_duals])
+        spread = np.median(values[:, : len(self._columns)][:, -1] - values[:, 0])
+        return max(float(spread), 1e-9 * float(np.abs(values[:, 0]).mean())) or 1e-9
+
+    def optimise(self, step: float) -> Ids:
+        """Solve on the arcs so far, with no dual rising over `step`. Return who opts out."""
+        basis, root = self._basis, self._basis.root
+        prices = self._costs[:root] = self._duals + step
+        prices[self._split :] = self._costs[self._split : root] = np.minimum(
+            prices[self._split :], self._highest_column_dual
+        )
+        unit = _RESOLUTION * float(np.abs(prices).max())
+        above = self._places.take(basis.parent, axis=0)
+        tree_costs = pair_costs(self._places[:-1], above, self._power)
+        tree_costs = np.where(basis.parent == root, prices, tree_costs)
+        duals = basis.optimise(
+            self._tails, self._heads, _whole(self._costs, unit), _whole(tree_costs, unit)
+        )
+        self._duals = unit * duals
+        paid = float(self._duals[: self._split].mean() + self._duals[self._split :].mean())
+        self._tolerance = max(4 * unit, _TIE * paid)
+        opted_out = basis.parent == root
+        opted_out[self._split :] &= prices[self._split :] < self._highest_column_dual
+        return np.where(opted_out, basis.flow, 0)
+
+    def add_improving_arcs(self) -> bool:
+        """Price all pairs, and add each place's best. Return whether there were any."""
+        u, v = np.split(self._duals, [self._split])
+        slack = self._tolerance
+        _, found = cheapest(
+            self._rows,
+            self._columns,
+            v,
+            self._power,
+            count=_MORE_ARCS,
+            below=u - slack,
+            slack=slack,
+        )
+        eager = np.flatnonzero(found[:, 0] >= 0)
+        if not len(eager):
+            return False
+        self._add_found(found, by_row=True)
+        _, found = cheapest(
+            self._columns,
+            self._rows[eager],
+            u[eager],
+            self._power,
+            count=_MORE_ARCS,
+            below=v - slack,
+            slack=slack,
+        )
+        self._add_found(np.where(found >= 0, eager[found], -1), by_row=False)
+        return len(eager)
+
+    def connect(self, opted_out: Ids) -> None:
+        """Pair off those who opt out, in order. Under ties, pricing offers them all the same few."""
+        rows, columns = (
+            np.repeat(np.arange(len(side)), side) for side in np.split(opted_out, [self._split])
+        )
+        count = min(len(rows), len(columns))
+        self._add(rows[:count], columns[:count])
+
+    def flow(self) -> Flow:
+        parent, amounts = self._basis.parent, self._basis.flow
+        nodes = np.flatnonzero((parent != self._basis.root) & (amounts > 0))
+        rows, columns = np.minimum(nodes, parent[nodes]), np.maximum(nodes, parent[nodes])
+        return Flow(rows, columns - self._split, amounts[nodes], self._duals[self._split :])
+
+    def _add_found(self, found: Ids, *, by_row: bool) -> None:
+        rank, query = np.nonzero(found.T >= 0)
+        other = found[query, rank]
+        self._add(*((query, other) if by_row else (other, query)))
+
+    def _add(self, rows: Ids, columns: Ids) -> None:
+        starts, goals = self._rows.take(rows, axis=0), self._columns.take(columns, axis=0)
+        self._tails = np.concatenate([self._tails, rows])
+        self._heads = np.concatenate([self._heads, columns + self._split])
+        self._costs = np.concatenate([self._costs, pair_costs(starts, goals, self._power)])
+
+
+def _whole(costs: Values, unit: float) -> Ids:
+    """Return costs in whole units. One too large to hold is far above anything that is used."""
+    return np.rint(np.minimum(costs, unit * 2.0**60) / unit).astype(np.int64)
