@@ -66,6 +66,36 @@ class Beacon(NamedTuple):
     stance: int
 
 
+class Claim(NamedTuple):
+    """What `robot` is doing about the goal (x, y), since `age` seconds ago at (from_x, from_y)."""
+
+    robot: int
+    version: int  # of two claims by one robot, the higher holds
+    state: int  # an `adaptive.facts.State`
+    target: int  # NO_TARGET: the goal is ground to explore, or where the robot waits
+    x: float
+    y: float
+    from_x: float
+    from_y: float
+    age: float
+
+
+class Sighting(NamedTuple):
+    """A target that some robot has sensed. `key` is the same for all who pass the row on."""
+
+    key: int
+    target: int
+    x: float
+    y: float
+
+
+class Word(NamedTuple):
+    """One 31-bit word of a bitmap, or of a list of checksums."""
+
+    place: int
+    bits: int
+
+
 class Packet(NamedTuple):
     """One transmission. The strategy gives `kind` and the numbers their meaning."""
 
@@ -84,6 +114,9 @@ class Packet(NamedTuple):
     orders: tuple[Order, ...] = ()
     bids: tuple[Bid, ...] = ()
     beacons: tuple[Beacon, ...] = ()
+    claims: tuple[Claim, ...] = ()
+    sightings: tuple[Sighting, ...] = ()
+    words: tuple[Word, ...] = ()
     sender: int = 0  # `sender` and `mission` are filled in on sending
     mission: int = 0
 
@@ -96,6 +129,9 @@ TABLES: dict[str, Any] = {
     "orders": Order,
     "bids": Bid,
     "beacons": Beacon,
+    "claims": Claim,
+    "sightings": Sighting,
+    "words": Word,
 }
 
 _ROW_BYTES = {
