@@ -8,6 +8,7 @@ imported before it is needed.
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass
 from importlib.util import find_spec
 
@@ -16,8 +17,9 @@ from numpy.typing import ArrayLike
 
 from ta_core.errors import InputError
 from ta_core.geometry import Ids, Points
+from ta_core.matching.meter import metered, readings
 
-__all__ = ["Matching", "solve"]
+__all__ = ["Matching", "metered", "solve", "warm_up"]
 
 _SMALL_PAIRS = 1_000_000
 _SMALL_SIDE = 100  # with so few on one side, every pair is still linear memory
@@ -39,12 +41,21 @@ def solve(robots: ArrayLike, targets: ArrayLike, power: float = 1.0) -> Matching
     starts, goals = _points(robots, "robots"), _points(targets, "targets")
     if not 0 < power < math.inf:
         raise InputError(f"power must be a finite number above 0, not {power:g}")
+    if (taken := readings.get()) is None:
+        return _solve(starts, goals, float(power))
+    began = time.process_time()
+    matching = _solve(starts, goals, float(power))
+    taken.append((len(starts), len(goals), time.process_time() - began))
+    return matching
+
+
+def _solve(starts: Points, goals: Points, power: float) -> Matching:
     if not len(starts) or not len(goals):
         return Matching((None,) * len(starts), 0.0, 0.0)
 
     flipped = len(starts) > len(goals)
     fewer, more = (goals, starts) if flipped else (starts, goals)
-    partners, gap = _match(fewer, more, float(power))
+    partners, gap = _match(fewer, more, power)
     lengths = np.hypot(*(fewer - more.take(partners, axis=0)).T)
     distance = float(lengths.sum())
     cost = distance if power == 1 else _cost(lengths, power)
