@@ -16,6 +16,7 @@ _BUILT_IN = {
     "rendezvous": "hierarchies:Rendezvous",
     "hierarchical": "hierarchies:Hierarchical",
     "quad": "hierarchies:Quad",
+    "adaptive": "adaptive:Adaptive",
     "greedy": "baselines:Greedy",
     "cbaa": "baselines:Cbaa",
 }

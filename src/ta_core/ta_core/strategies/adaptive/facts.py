@@ -1,0 +1,80 @@
+"""The rows that robots pass on, and how they are cut into packets of bounded size."""
+
+from __future__ import annotations
+
+import struct
+import zlib
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from ta_core.geometry import Point
+from ta_core.packets import MAX_ROWS, Claim, Packet, Sighting, TargetAt, Word
+
+WORD_BITS = 31
+WORD_MASK = 2**WORD_BITS - 1
+MAX_VERSION = 2**30
+_VERSION_STEP = 4096  # the bits below it tell apart two claims that a restart gave one number
+
+
+class State(IntEnum):
+    IDLE = 0  # stands still, with no goal
+    DRIVING = 1
+    PARKED = 2  # on its target, for good
+    LOST = 3  # said of a parked robot by a neighbour that no longer hears it
+
+
+class Facts(NamedTuple):
+    claims: Sequence[Claim] = ()
+    sightings: Sequence[Sighting] = ()
+    words: Sequence[Word] = ()
+
+    @classmethod
+    def of(cls, packets: Sequence[Packet]) -> Facts:
+        return cls(
+            [row for packet in packets for row in packet.claims],
+            [row for packet in packets for row in packet.sightings],
+            [row for packet in packets for row in packet.words],
+        )
+
+    def pages(self, envelope: Packet) -> list[Packet]:
+        """Return the rows in as few copies of `envelope` as will hold them, and at least one."""
+        claims, sightings, words = self
+        ends = len(claims), len(claims) + len(sightings)
+        starts = range(0, max(ends[1] + len(words), 1), MAX_ROWS)
+        return [
+            envelope._replace(
+                part=part,
+                parts=len(starts),
+                claims=tuple(claims[_page(start)]),
+                sightings=tuple(sightings[_page(start - ends[0])]),
+                words=tuple(words[_page(start - ends[1])]),
+            )
+            for part, start in enumerate(starts)
+        ]
+
+
+def new_claim(
+    robot: int, after: int, state: State, target: int, goal: Point, position: Point
+) -> Claim:
+    """Return a claim that outranks version `after`."""
+    salt = _checksum(state, *goal, *position) % _VERSION_STEP & ~1
+    version = (after // _VERSION_STEP + 1) * _VERSION_STEP + salt
+    return Claim(robot, version, int(state), target, *goal, *position, 0.0)
+
+
+def obituary(claim: Claim) -> Claim:
+    """Return a claim that outranks `claim`, but nothing that its robot says later."""
+    return claim._replace(version=claim.version + 1, state=int(State.LOST))
+
+
+def sighting(target: TargetAt) -> Sighting:
+    return Sighting(_checksum(target.x, target.y, target.target), *target)
+
+
+def _checksum(*numbers: float) -> int:
+    return zlib.crc32(struct.pack(f"<{len(numbers)}d", *numbers)) & WORD_MASK
+
+
+def _page(start: int) -> slice:
+    return slice(max(start, 0), max(start + MAX_ROWS, 0))
