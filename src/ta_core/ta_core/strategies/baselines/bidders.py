@@ -97,6 +97,8 @@ class _Bidder(Brain):
                 self._sight([TargetAt(bid.target, bid.x, bid.y)])
                 self.winning[bid.target] = bid
                 better.append(bid)
+            elif self.bid and bid.target == self.bid.target and bid.robot == packet.sender:
+                self._repeats_left = max(self._repeats_left, 1)  # a rival has yet to hear
         return better
 
     def _sight(self, targets: Iterable[TargetAt]) -> None:
