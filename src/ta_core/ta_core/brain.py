@@ -110,6 +110,11 @@ class Brain(ABC):
         self._wake_at = min(self._wake_at, time)
         return False
 
+    def after(self, seconds: float) -> float:
+        """Return the time that is `seconds` from now, and be woken then, as with `due`."""
+        self._wake_at = min(self._wake_at, self.now + seconds)
+        return self.now + seconds
+
     def at(self, point: Point) -> bool:
         """Return whether the robot is at `point`, or has reached it as its goal."""
         return point == self._reached or math.dist(self.position, point) <= self.mission.tolerance

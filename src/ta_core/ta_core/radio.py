@@ -115,7 +115,7 @@ class Radio:
             centre, self._reach * (1 + _SLACK), return_sorted=True
         )
         near: Ids = np.array(found, dtype=np.int64)
-        return near[np.hypot(*(positions[near] - centre).T) <= self._reach]
+        return near.compress(np.hypot(*(positions[near] - centre).T) <= self._reach)
 
     def _index(self) -> cKDTree:
         """Return a tree in which no robot is further than the slack from where it is now."""

@@ -1,4 +1,4 @@
-"""The simulated truth: bodies, targets and crashes. The sim node and the fast engine both run it."""
+"""The simulated truth: bodies, targets and crashes. Both engines run it."""
 
 from __future__ import annotations
 

@@ -11,11 +11,11 @@ from ta_core.errors import InputError
 ENTRY_POINT_GROUP = "ta.strategies"
 
 _BUILT_IN = {
-    "centralized": "centralized:Centralized",
-    "regions": "hierarchies:Regions",
-    "rendezvous": "hierarchies:Rendezvous",
-    "hierarchical": "hierarchies:Hierarchical",
-    "quad": "hierarchies:Quad",
+    "centralized": "paper.centralized:Centralized",
+    "regions": "paper.hierarchies:Regions",
+    "rendezvous": "paper.hierarchies:Rendezvous",
+    "hierarchical": "paper.hierarchies:Hierarchical",
+    "quad": "paper.hierarchies:Quad",
     "adaptive": "adaptive:Adaptive",
     "greedy": "baselines:Greedy",
     "cbaa": "baselines:Cbaa",

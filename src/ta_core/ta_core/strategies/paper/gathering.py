@@ -1,0 +1,171 @@
+"""The protocol behind Strategies 2 to 5 and Fig. 8: reports go up a tree, and orders come down.
+
+1. If `r_sense` is limited, one robot sweeps the arena and tells the others (`sweep`).
+2. Reports merge at meetings, level by level (`holder`, `itinerary`).
+3. The holder that is left at a region's meeting matches robots and targets within the region.
+   The holder that comes to speak for the whole fleet matches the rest (`report`).
+4. Each robot that took reports drives back the way that it came, and hands the orders on
+   (`dispatch`). Then it goes to its own target.
+
+A missed meeting can leave two holders in one region, who may give out one target twice. Reports
+list the orders given so far, so the last holder sees this. It meets one of the two robots at
+that target and sends it to a free one.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
+
+from ta_core.brain import Brain, Intent, Role, Senses
+from ta_core.geometry import Grid, Point
+from ta_core.mission import Mission, Settings
+from ta_core.packets import BY_RANGE, Packet
+from ta_core.result import named
+from ta_core.strategies.paper.dispatch import Dispatch
+from ta_core.strategies.paper.holder import REFUSED, REPORT, Holder
+from ta_core.strategies.paper.itinerary import Itinerary, Leg
+from ta_core.strategies.paper.link import Link
+from ta_core.strategies.paper.report import Report, Targets
+from ta_core.strategies.paper.sweep import Sweep
+from ta_core.strategies.paper.sweep_plan import SweepPlan
+
+
+class Gathering(Brain):
+    """A subclass gives the `grids`, and says how a region's robots `meet`."""
+
+    matches_locally: ClassVar[bool] = True
+
+    def __init__(self, robot: int, mission: Mission) -> None:
+        super().__init__(robot, mission)
+        self._link = Link(self)
+        self._dispatch = Dispatch(self, self._link)
+        self._sweep = None if mission.known_targets else Sweep(self)
+        self._holder: Holder | None = None
+        self._holding = True
+
+    @classmethod
+    @abstractmethod
+    def meet(cls, itinerary: Itinerary, grid: Grid) -> Iterator[Leg]:
+        """Return the legs that bring together the reports within a cell of `grid`."""
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        return SweepPlan.objection(settings) if math.isfinite(settings.r_sense) else None
+
+    @classmethod
+    def time_limit(cls, mission: Mission) -> float:
+        *_, overtime = cls._legs(0, mission, mission.arena.centre, 0.0)
+        return 3 * overtime.end
+
+    @classmethod
+    def _legs(cls, robot: int, mission: Mission, home: Point, start: float) -> Iterator[Leg]:
+        grids = cls.grids(mission)
+        itinerary = Itinerary(robot, mission, grids[-1], home, start)
+        for level, grid in reversed(list(enumerate(grids))):
+            finest = grid is grids[-1]
+            legs = [itinerary.in_place(grid)] if finest else list(cls.meet(itinerary, grid))
+            if cls.by_region:
+                legs = [leg._replace(level=level) for leg in legs]
+            if level and cls.matches_locally:
+                legs[-1] = legs[-1]._replace(region=itinerary.region(grid))
+            yield from legs
+        sweep = 0.0 if mission.known_targets else SweepPlan(mission).longest()
+        yield itinerary.overtime(legs[-1], drive=not cls.by_region, extra=sweep)
+
+    def think(self, senses: Senses) -> None:
+        holder = self._holder or self._prepare(senses)
+        if holder is None:
+            return
+        packets = self._link.receive(senses.packets)
+        for packet in packets:
+            if packet.kind == REPORT and packet.robots:
+                self._take_report(holder, packet)
+            elif packet.orders:
+                self._dispatch.receive(packet)
+        if self._holding:
+            self._hold(holder, packets)
+        if not self._holding:
+            self._bring_orders(holder)
+
+    def _prepare(self, senses: Senses) -> Holder | None:
+        """Become a holder, once any sweep is over."""
+        if self._sweep and not self._sweep.step(senses):
+            return None
+        report = Report(self.robot, self.position)
+        if self._sweep and self._sweep.is_sweeper:
+            report.targets = self._sweep.targets
+        start = self._sweep.end if self._sweep else 0.0
+        legs = self._legs(self.robot, self.mission, self.position, start)
+        self._holder = Holder(self, self._link, report, legs)
+        return self._holder
+
+    def _take_report(self, holder: Holder, message: Packet) -> None:
+        if not (self._holding and holder.take(message)):
+            self._link.post(Packet(REFUSED, message.sender, message.level))
+            return
+        place, *unmatched = message.robots
+        stops = [None] if self.by_region else [holder.spot, (place.x, place.y)]
+        self._dispatch.expect(message.sender, (row.robot for row in unmatched), stops)
+
+    def _hold(self, holder: Holder, packets: Sequence[Packet]) -> None:
+        if holder.handing_over:
+            holder.hand_over(packets)
+        if holder.parent is not None:
+            self._holding = False
+            return
+        whole_fleet = len(holder.report) >= self.mission.robot_count
+        if whole_fleet and (targets := self._targets(holder)):
+            self._match_the_rest(holder, targets)
+            self._holding = False
+            return
+        while not holder.handing_over and self.due(holder.leg.end):
+            leg = holder.leg
+            if leg.overtime:
+                missing = named("robot", holder.report.missing(self.mission))
+                self.intent = Intent(Role.FAILED, None, f"no report came from {missing}")
+                return
+            if holder.next_leg() and leg.region and (targets := self._targets(holder)):
+                orders = holder.report.match_locally(targets, leg.region, self.mission)
+                self._dispatch.route(orders, leg.level)
+        self._dispatch.deliver(holder.spot)
+        if not holder.handing_over:
+            holder.meet(packets, may_drive=not self._dispatch.busy)
+
+    def _targets(self, holder: Holder) -> Targets | None:
+        told = self._sweep.targets if self._sweep else ()
+        return Targets.known(self.mission, holder.report.targets or told)
+
+    def _match_the_rest(self, holder: Holder, targets: Targets) -> None:
+        """Make, here and now, the decisions of every meeting that is still to come."""
+        report, orders = holder.report, []
+        recalled = report.recall()
+        *legs, overtime = holder.leg, *holder.legs
+        for leg in legs:
+            if leg.region:
+                orders += report.match_locally(targets, leg.region, self.mission)
+        orders += report.match_all(targets, self.mission)
+        self._dispatch.route(orders, 0 if self.by_region else BY_RANGE)
+        self._dispatch.correct(
+            (order for order in orders if order.robot in recalled),
+            dict.fromkeys(recalled) if self.by_region else recalled,
+            until=self.now + overtime.end,
+        )
+
+    def _bring_orders(self, holder: Holder) -> None:
+        dispatch = self._dispatch
+        dispatch.deliver(holder.spot)
+        if holder.spot and (holder.answering or dispatch.busy or not dispatch.has_all_orders):
+            why = "hands orders on"
+            if not dispatch.has_all_orders:
+                why = f"waits for orders from robot {holder.parent}"
+            self.intent = Intent(Role.WAITING, None, why)
+            return
+        holder.spot = None
+        if errand := dispatch.next_errand:
+            if not dispatch.busy or self.intent.role is not Role.COURIER:
+                self.intent = Intent(Role.COURIER, errand[1], f"brings orders to robot {errand[0]}")
+        else:
+            dispatch.obey()

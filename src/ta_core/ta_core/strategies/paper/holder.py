@@ -1,0 +1,172 @@
+"""A robot's life for as long as it holds a report.
+
+Every robot starts as the holder of a report on itself. Holders meet, as their legs say, and the
+lower hands its report to the higher:
+
+    call      a courier on the move asks who is there
+    offer     a holder that stands still will take reports
+    report    the lower one stops and sends its report
+    taken     the higher one now speaks for it, and will come back to this spot with orders
+    refused   it cannot take it now, so the lower one carries on
+
+A report is never dropped before it is taken. So a holder that misses a meeting drives on to the
+next itself, and at the last they wait for each other until one holds the whole fleet.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from ta_core.brain import Brain, Intent, Role
+from ta_core.geometry import Point
+from ta_core.packets import EVERYONE, Packet, RobotAt
+from ta_core.strategies.paper.itinerary import Leg, Pace
+from ta_core.strategies.paper.link import Letter, Link, patience
+from ta_core.strategies.paper.report import Report
+
+CALL, OFFER, REPORT, TAKEN, REFUSED = "call", "offer", "report", "taken", "refused"
+
+
+class Holder:
+    """Carries `report` along `legs`, until it has been handed to `parent`."""
+
+    def __init__(self, brain: Brain, link: Link, report: Report, legs: Iterator[Leg]) -> None:
+        self.report, self.legs = report, legs
+        self.parent: int | None = None
+        self.spot: Point | None = brain.position  # where it stands; None on the move
+        self._brain, self._link, self._pace = brain, link, Pace.of(brain.mission)
+        self._goal: Point | None = None
+        self._still_at = -math.inf  # math.inf on the move
+        self._stay_until = self._speak_at = -math.inf
+        self._answers: list[Letter] = []
+        self._superior: int | None = None  # the holder that it is handing its report to
+        self._answer_by: float | None = None  # set once the report is posted
+        self._begin(next(legs))
+
+    @property
+    def handing_over(self) -> bool:
+        return self._superior is not None
+
+    @property
+    def answering(self) -> bool:
+        """Whether a robot whose report was taken has yet to learn of it."""
+        return any(letter.pending for letter in self._answers)
+
+    def take(self, message: Packet) -> bool:
+        """Take another holder's report, unless this one is on the move or handing on."""
+        if self.parent is not None or self.handing_over or not self._still():
+            return False
+        self.report.merge(message.robots[1:], message.orders)
+        self.report.targets = self.report.targets or message.targets
+        self._answers.append(self._link.post(Packet(TAKEN, message.sender, message.level)))
+        return True
+
+    def next_leg(self) -> bool:
+        """Start the next leg. Return whether this holder was the one left at the last meeting."""
+        presided = not (self._offers_left or self._outranked)
+        self._begin(next(self.legs))
+        return presided
+
+    def meet(self, packets: Sequence[Packet], may_drive: bool) -> None:
+        brain, leg = self._brain, self.leg
+        peers = [
+            packet
+            for packet in packets
+            if packet.kind in (CALL, OFFER) and (packet.stage, packet.group) == leg[:2]
+        ]
+        own = leg.rank, brain.robot
+        best = max(((peer.rank, peer.sender) for peer in peers if peer.kind == OFFER), default=own)
+        if best > own:
+            self._outranked = True
+            if brain.due(leg.leave):
+                self._superior = best[1]
+                self.hand_over(())
+                return
+        inferiors = [peer.sender for peer in peers if (peer.rank, peer.sender) < own]
+        if inferiors and self._still():
+            self._say(OFFER, inferiors[0] if len(inferiors) == 1 else EVERYONE)
+            self._stay_until = brain.now + self._pace.handshake
+        self._travel(may_drive and not self.answering)
+
+    def hand_over(self, packets: Sequence[Packet]) -> None:
+        """Go on with handing the report to the superior."""
+        brain, superior = self._brain, self._superior
+        assert superior is not None
+        self._stand()
+        if self._answer_by is None:
+            if self._still():
+                self._link.post(self._as_message(superior))
+                self._answer_by = brain.after(2 * patience(brain.mission))
+            return
+        answers = {packet.kind for packet in packets if packet.sender == superior}
+        if TAKEN in answers:
+            self.parent = superior
+        if answers & {TAKEN, REFUSED} or brain.due(self._answer_by):
+            self._superior = self._answer_by = None
+            self._offers_left, self._speak_at = self._pace.offers, -math.inf
+            self._announce_at = brain.now
+
+    def _begin(self, leg: Leg) -> None:
+        self.leg = leg
+        self._announce_at = leg.announce
+        self._offers_left = self._pace.offers
+        self._left = self._outranked = False
+
+    def _travel(self, may_drive: bool) -> None:
+        brain, leg, pace = self._brain, self.leg, self._pace
+        if not self._left and brain.due(leg.leave):
+            self._left, self._speak_at = True, -math.inf
+            if leg.goal:  # the next holder may be in range already: call before driving
+                self._goal = leg.goal
+                self._stay_until = max(self._stay_until, brain.now + pace.round_trip)
+        if self._goal and brain.at(self._goal):
+            self._goal, self._speak_at = None, -math.inf
+
+        if self._goal:
+            if brain.due(self._speak_at):
+                self._say(CALL)
+                self._speak_at = brain.after(pace.calling)
+            if may_drive and brain.due(self._stay_until):
+                self.spot, self._still_at = None, math.inf
+                why = f"carries the reports of {len(self.report)} toward the next meeting"
+                brain.intent = Intent(Role.COURIER, self._goal, why)
+                return
+        self._stand()
+        if self._goal or not (self._offers_left or leg.overtime):
+            return
+        if self._still() and brain.due(max(self._announce_at, self._speak_at)):
+            self._say(OFFER)
+            self._offers_left = max(self._offers_left - 1, 0)
+            pause = pace.round_trip if self._offers_left else 5 * pace.handshake
+            if self._offers_left or leg.overtime:
+                self._speak_at = brain.after(pause)
+
+    def _stand(self) -> None:
+        self._brain.intent = Intent(Role.WAITING, None, "gathers and passes on reports")
+        if self._still_at == math.inf:
+            self._still_at = self._brain.after(self._pace.stopping)
+
+    def _still(self) -> bool:
+        if not self._brain.due(self._still_at):
+            return False
+        self.spot = self.spot or self._brain.position
+        return True
+
+    def _say(self, kind: str, receiver: int = EVERYONE) -> None:
+        leg = self.leg
+        self._brain.send(
+            Packet(kind, receiver, leg.level, stage=leg.stage, group=leg.group, rank=leg.rank)
+        )
+
+    def _as_message(self, receiver: int) -> Packet:
+        """Return the report. Its first row says where the sender will wait for orders."""
+        brain, report = self._brain, self.report
+        return Packet(
+            REPORT,
+            receiver,
+            self.leg.level,
+            robots=(RobotAt(brain.robot, *brain.position), *report.unmatched.values()),
+            targets=report.targets,
+            orders=tuple(report.orders.values()),
+        )

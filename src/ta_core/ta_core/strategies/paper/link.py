@@ -1,0 +1,136 @@
+"""Messages of any length to one neighbour, acknowledged and retried.
+
+A message travels as numbered parts. The receiver acknowledges each, and hands the message on
+once, when it is whole. The sender repeats the parts that are not acknowledged, and takes a long
+silence to mean that the receiver is out of range or dead.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ta_core.brain import Brain
+from ta_core.mission import Settings
+from ta_core.packets import MAX_ROWS, TABLES, Packet
+
+_ACK = "ack"
+
+
+def repeats(settings: Settings, risk: float) -> int:
+    """Return how often to send a packet for the chance that all are lost to be under `risk`."""
+    return math.ceil(math.log(risk) / math.log(settings.loss)) if settings.loss else 1
+
+
+def patience(settings: Settings) -> float:
+    """Return for how long a message is retried."""
+    return _tries(settings) * 2 * settings.hop
+
+
+def _tries(settings: Settings) -> int:
+    return max(20, repeats(settings, 1e-12))  # 20 covers a radio that is worse than `loss` says
+
+
+def split(message: Packet) -> list[Packet]:
+    """Return `message` as packets of at most `MAX_ROWS` rows."""
+    tables = {table: rows for table in TABLES if (rows := getattr(message, table))}
+    if sum(map(len, tables.values())) <= MAX_ROWS:
+        return [message]
+    pieces = [
+        dict.fromkeys(tables, ()) | {table: rows[start : start + MAX_ROWS]}
+        for table, rows in tables.items()
+        for start in range(0, len(rows), MAX_ROWS)
+    ]
+    return [
+        message._replace(part=part, parts=len(pieces), **piece) for part, piece in enumerate(pieces)
+    ]
+
+
+def join(parts: dict[int, Packet]) -> Packet:
+    """Return the message that `split` made these packets from."""
+    packets = [parts[part] for part in sorted(parts)]
+    if len(packets) == 1:
+        return packets[0]
+    tables = {
+        table: tuple(row for packet in packets for row in getattr(packet, table))
+        for table in TABLES
+    }
+    return packets[0]._replace(parts=1, **tables)  # type: ignore[arg-type]
+
+
+@dataclass
+class Letter:
+    """A message that was posted."""
+
+    unacknowledged: dict[int, Packet]
+    tries: int
+    retry_at: float = -math.inf
+    failed: bool = False
+
+    @property
+    def pending(self) -> bool:
+        return bool(self.unacknowledged) and not self.failed
+
+
+class Link:
+    """Call `receive` at every step of the brain, as it also does the retrying."""
+
+    def __init__(self, brain: Brain) -> None:
+        self._brain = brain
+        self._sequence = 0
+        self._letters: dict[int, Letter] = {}
+        self._partial: dict[tuple[int, int], dict[int, Packet]] = {}
+        self._received: set[tuple[int, int]] = set()
+
+    def post(self, message: Packet) -> Letter:
+        self._sequence += 1
+        parts = split(message._replace(sequence=self._sequence))
+        letter = Letter(dict(enumerate(parts)), _tries(self._brain.mission))
+        self._letters[self._sequence] = letter
+        self._retry(letter)
+        return letter
+
+    def receive(self, packets: Iterable[Packet]) -> list[Packet]:
+        """Return the messages that are now whole, and the packets that were sent plainly."""
+        arrived = []
+        for packet in packets:
+            if not packet.sequence:
+                arrived.append(packet)
+            elif packet.kind == _ACK:
+                if letter := self._letters.get(packet.sequence):
+                    letter.unacknowledged.pop(packet.part, None)
+            elif message := self._assemble(packet):
+                arrived.append(message)
+        for sequence, letter in list(self._letters.items()):
+            if letter.pending:
+                self._retry(letter)
+            else:
+                del self._letters[sequence]
+        return arrived
+
+    def _assemble(self, packet: Packet) -> Packet | None:
+        ack = Packet(_ACK, packet.sender, packet.level, packet.sequence, packet.part, packet.parts)
+        for _ in range(repeats(self._brain.mission, 0.01)):  # the robot may be about to drive off
+            self._brain.send(ack)
+        key = packet.sender, packet.sequence
+        if key in self._received:
+            return None
+        parts = self._partial.setdefault(key, {})
+        parts[packet.part] = packet
+        if len(parts) < packet.parts:
+            return None
+        self._received.add(key)
+        return join(self._partial.pop(key))
+
+    def _retry(self, letter: Letter) -> None:
+        brain = self._brain
+        if not brain.due(letter.retry_at):
+            return
+        if not letter.tries:
+            letter.failed = True
+            return
+        letter.tries -= 1
+        for packet in letter.unacknowledged.values():
+            brain.send(packet)
+        letter.retry_at = brain.after(2 * brain.mission.hop)
