@@ -4,7 +4,7 @@
   <name>ta_interfaces</name>
   <version>0.1.0</version>
   <description>Messages for target assignment: radio packets, detections and the mission's state.</description>
-  <maintainer email="maintainers@example.org">The ta maintainers</maintainer>
+  <maintainer email="maintainers@example.org">The target-assignment maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>

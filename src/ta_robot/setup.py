@@ -1,6 +1,6 @@
 from setuptools import find_packages, setup
 
-EXECUTABLES = ["node", "fleet", "onboard", "watchdog"]
+EXECUTABLES = ["fleet", "onboard", "watchdog"]
 
 setup(
     name="ta_robot",

@@ -5,10 +5,13 @@ float64[] x         # indexed by robot id
 float64[] y
 float64[] heading
 bool[] alive
-int32[] found       # targets that were sensed for the first time since the last message
+float64[] found_at  # indexed by target: when it was first sensed, or NaN
 
 # For a simulation in lockstep; zero otherwise.
 int64 tick
 int64 next_tick     # when a robot or the world is next due, mail aside; -1 for never
 uint64 packets      # how many the fleet has sent so far
 uint64 statuses     # how many RobotStatus messages the fleet has sent so far
+bool mail           # packets were sent or are on their way, so the relay is to answer
+bool moving         # some robot is under way
+bool turned         # some robot's velocity may have changed at this tick

@@ -7,7 +7,6 @@ uint64 messages       # deliveries
 uint64 bytes
 uint64 packets_sent
 uint64 bytes_sent
-uint64 lost           # deliveries that the radio lost
 uint64 dropped        # malformed or foreign packets
 
 # The deliveries since the last report: a packet of kind[i] from sender[i] has fanout[i]
@@ -20,5 +19,5 @@ int32[] receivers
 # For a simulation in lockstep; zero otherwise.
 int64 tick            # the FleetState.tick that this answers
 int64 next_tick       # the tick that comes next, mail included; -1 for none
-int32[] mail          # the receiver of each packet that was handed over for next_tick
+int32[] mail          # the receiver of each packet that was handed over for tick + 1
 bool holding          # delayed packets are still on their way

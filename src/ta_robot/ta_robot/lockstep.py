@@ -12,7 +12,7 @@ from geometry_msgs.msg import PoseStamped, Twist
 from ta_interfaces.msg import Detections, MissionState, Step, StepDone
 
 from ta_core.geometry import Pose
-from ta_core.packets import TargetAt, defect
+from ta_core.packets import TargetAt
 from ta_core.steering import STOP
 from ta_robot import topics
 from ta_robot.node import RobotNode
@@ -77,9 +77,6 @@ class Lockstep:
         statuses = node.statuses
         command, packets, _, wake_at = node.step(step.time, self._pose)
         for packet in packets:
-            if flaw := defect(packet, node.mission):  # the relay would drop it, and be waited for
-                node.give_up(f"made a {packet.kind!r} packet that cannot be sent: {flaw}")
-                return
             self._transmitter.publish(encode(packet))
         changed, self._command = command != self._command, command
         if changed:

@@ -18,8 +18,11 @@ from ta_robot import topics
 Value = TypeVar("Value")
 
 
-class Member(Node):  # type: ignore[misc]
+class Member(Node):
     """A node that `ta_robot.process.run` can run."""
+
+    # A subclass may ask for another quality of service.
+    mission_topic, ready_topic, status_topic = topics.MISSION, topics.READY, topics.STATUS
 
     exit_status: int | None = None  # set it to end the process
 
@@ -62,8 +65,8 @@ class Follower(Member):
     def join(self, mission: Mission, period: float = 0.1) -> None:
         """Start to follow the mission topic, and to ask `problem` every `period` seconds."""
         self._checksum = checksum(mission)
-        self._readiness = topics.READY.publisher(self)
-        topics.MISSION.subscribe(self, self._on_state)
+        self._readiness = self.ready_topic.publisher(self)
+        self.mission_topic.subscribe(self, self._on_state)
         self._poll = self.create_timer(period, self._tell)
 
     def problem(self) -> str:
@@ -87,7 +90,7 @@ class Follower(Member):
 
     def _tell(self) -> None:
         problem = self.problem() or ("" if self.state.id else "has not heard from the monitor")
-        if problem != self._told:
+        if problem != self._told or not self.ready_topic.reliable:
             self._publish(problem, fatal=False)
 
     def _publish(self, problem: str, *, fatal: bool) -> None:

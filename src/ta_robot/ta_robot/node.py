@@ -21,7 +21,7 @@ from ta_core.errors import InputError
 from ta_core.geometry import Pose
 from ta_core.loading import load_scenario
 from ta_core.mission import Mission
-from ta_core.packets import EVERYONE, Packet, TargetAt
+from ta_core.packets import EVERYONE, Packet, TargetAt, defect
 from ta_robot import topics
 from ta_robot.member import Follower
 from ta_robot.wire import Decoder
@@ -44,29 +44,33 @@ class Driver(Protocol):
 
 
 class RobotNode(Follower):
-    """One robot. `radio` is the topic that it receives on, and `options` are rclpy's."""
+    """One robot. `radio` is the topic that it receives on, and `options` are rclpy's.
+
+    With no `mission`, it reads the constants from the file that its parameter `scenario` names.
+    """
 
     def __init__(
         self,
         make_driver: Callable[[RobotNode], Driver],
         *,
+        mission: Mission | None = None,
         radio: topics.Topic = topics.RADIO_RX,
         poll: float = 0.1,
         **options: Any,
     ) -> None:
         super().__init__("robot", **options)
         self.robot = self.setting("robot", 0, "this robot's id, from 0")
-        self._path = self.scenario_path()
-        self._decoder = _decoder(self._path, 0)
+        self._constants = mission or _read_mission(self.scenario_path())
+        self._decoder = _decoder(self._constants, 0)
         if not 0 <= self.robot < self.mission.robot_count:
             last = self.mission.robot_count - 1
-            raise InputError(f"{self._path} has robots 0 to {last}, and no robot {self.robot}")
+            raise InputError(f"the scenario has robots 0 to {last}, and no robot {self.robot}")
         self.inbox: list[Packet] = []
         self.sensed: list[TargetAt] = []
         self.dropped: Counter[str] = Counter()  # packets, by what was wrong with them
         self.statuses = 0
         self._forget()
-        self._status = topics.STATUS.publisher(self)
+        self._status = self.status_topic.publisher(self)
         self.receiver = radio.subscribe(self, self._receive, raw=True)
         self.driver = make_driver(self)
         self.join(self.mission, poll)
@@ -80,6 +84,7 @@ class RobotNode(Follower):
         sensed, self.sensed, inbox, self.inbox = self.sensed, [], self.inbox, []
         self._agent = self._agent or Agent(self.robot, self.mission)
         output = self._agent.step(now, pose, sensed, inbox)
+        output = output._replace(packets=list(filter(self._sound, output.packets)))
         self.intent = output.intent
         if self._reported != (self.intent, self.dropped.total()):
             self.report(now, pose)
@@ -112,7 +117,7 @@ class RobotNode(Follower):
 
     def on_mission(self, previous: MissionState) -> None:
         if self.state.id != previous.id:
-            self._decoder = _decoder(self._path, self.state.id)
+            self._decoder = _decoder(self._constants, self.state.id)
             self._forget()
         self.driver.on_mission(previous)
 
@@ -128,17 +133,29 @@ class RobotNode(Follower):
     def _receive(self, data: bytes) -> None:
         packet = self._decoder.decode(data)
         if isinstance(packet, str):
-            if not self.dropped[packet]:
-                self.get_logger().warning(f"dropped a packet ({packet}); more are only counted")
-            self.dropped[packet] += 1
+            self._drop(packet)
         elif packet.sender != self.robot and packet.receiver in (EVERYONE, self.robot):
             self.inbox.append(packet)
             self.driver.on_packet()
 
+    def _sound(self, packet: Packet) -> bool:
+        if flaw := defect(packet, self.mission):
+            self._drop(flaw)
+        return not flaw
+
+    def _drop(self, flaw: str) -> None:
+        if not self.dropped[flaw]:
+            self.get_logger().warning(f"dropped a packet ({flaw}); more like it are only counted")
+        self.dropped[flaw] += 1
+
+
+@lru_cache(maxsize=1)
+def _read_mission(path: str) -> Mission:
+    """Return, of a scenario file, only what a robot may know."""
+    return load_scenario(path).mission()
+
 
 @lru_cache(maxsize=2)
-def _decoder(path: str, mission_id: int) -> Decoder:
-    """Return the one decoder of this process. Of the scenario, it keeps what a robot may know."""
-    if mission_id:
-        return Decoder(replace(_decoder(path, 0).mission, id=mission_id))
-    return Decoder(load_scenario(path).mission())
+def _decoder(constants: Mission, mission_id: int) -> Decoder:
+    """Return the decoder that the robots of this process share."""
+    return Decoder(replace(constants, id=mission_id))

@@ -34,16 +34,15 @@ def run(make_nodes: Callable[[], Iterable[Member]]) -> None:
     SIGINT that `ros2 launch` sends does not cut that short.
     """
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, _: signals.append(number))
+    _on_signals(
+        lambda *_: os._exit(0)
+    )  # making many nodes takes long, and there is nothing to close
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor = make_executor()
     nodes: list[Member] = []
     try:
-        for node in make_nodes():
-            nodes.append(node)
-            if signals:
-                break
+        nodes += make_nodes()
+        _on_signals(lambda number, _: signals.append(number))
         for node in nodes:
             executor.add_node(node)
         gc.freeze()
@@ -57,6 +56,11 @@ def run(make_nodes: Callable[[], Iterable[Member]]) -> None:
             node.close()
         raise
     _leave(nodes, None)
+
+
+def _on_signals(handler: Callable[[int, object], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handler)
 
 
 def _leave(nodes: list[Member], status: int | None) -> None:

@@ -8,24 +8,25 @@ from typing import Any, NamedTuple
 from geometry_msgs.msg import PoseStamped, Twist
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
-from std_msgs.msg import UInt64
+from std_msgs.msg import Int64
 from ta_interfaces import msg
 
 FRAME = "map"
 
-# The simulator never lets more than this wait in a queue, or a run would depend on the load.
+# A queue that never overflows: in lockstep it holds one tick's messages at most.
 DEEP = 100_000
 
 
 class Topic(NamedTuple):
-    """A reliable topic. With `latched`, each publisher keeps that many messages for latecomers."""
+    """With `latched`, each publisher keeps that many messages for latecomers."""
 
     name: str
     type: Any
     depth: int = DEEP
     latched: int = 0
+    reliable: bool = True
 
     def of(self, robot: int) -> Topic:
         """Return a robot's own topic as other nodes name it."""
@@ -43,11 +44,12 @@ class Topic(NamedTuple):
 
     def _qos(self, depth: int) -> QoSProfile:
         kept = DurabilityPolicy.TRANSIENT_LOCAL if self.latched else DurabilityPolicy.VOLATILE
-        return QoSProfile(depth=depth, durability=kept)
+        retry = ReliabilityPolicy.RELIABLE if self.reliable else ReliabilityPolicy.BEST_EFFORT
+        return QoSProfile(depth=depth, durability=kept, reliability=retry)
 
 
 # In a robot's namespace.
-POSE = Topic("pose", PoseStamped, 10)
+POSE = Topic("pose", PoseStamped)
 DETECTIONS = Topic("detections", msg.Detections, 10)
 CMD_VEL = Topic("cmd_vel", Twist, 10)
 RADIO_TX = Topic("radio/tx", msg.Packet)
@@ -57,11 +59,11 @@ STEP = Topic("step", msg.Step, 10)
 # One for the whole fleet. Of these, a robot subscribes to MISSION alone.
 MISSION = Topic("/mission", msg.MissionState, 10, latched=1)
 READY = Topic("/fleet/ready", msg.Readiness, latched=1)
-STATUS = Topic("/fleet/status", msg.RobotStatus)
-STATE = Topic("/fleet/state", msg.FleetState, 1000)
-REPORT = Topic("/radio/report", msg.RadioReport, 1000)
+STATUS = Topic("/fleet/status", msg.RobotStatus, latched=1)
+STATE = Topic("/fleet/state", msg.FleetState, 10, latched=1)
+REPORT = Topic("/radio/report", msg.RadioReport, 100, latched=10)
 DONE = Topic("/sim/done", msg.StepDone)
-SCORED = Topic("/sim/scored", UInt64, 10, latched=1)
+SCORED = Topic("/sim/scored", Int64, 10, latched=1)  # the monitor's answer to a FleetState
 
 
 def namespace(robot: int) -> str:

@@ -1,0 +1,87 @@
+"""Keeps a simulation to itself: on 127.0.0.1, in a DDS domain that nothing else is using.
+
+By default DDS multicasts to the whole subnet, where a simulated `cmd_vel` can drive a real robot.
+"""
+
+from __future__ import annotations
+
+import errno
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ta_bringup.share import share_path
+from ta_core.errors import InputError
+
+# Low domains are the ones that people choose, and above 100 the ports are ephemeral ones.
+DOMAINS = range(64, 101)
+
+# What would take discovery elsewhere, or override the profile.
+UNSET = (
+    "FASTDDS_BUILTIN_TRANSPORTS",
+    "FASTDDS_ENVIRONMENT_FILE",
+    "ROS_DISCOVERY_SERVER",
+    "ROS_LOCALHOST_ONLY",
+    "ROS_STATIC_PEERS",
+    "ROS_SUPER_CLIENT",
+    "ROS2_EASY_MODE",
+    "RMW_FASTRTPS_USE_QOS_FROM_XML",
+)
+
+
+def variables(domain: int) -> dict[str, str]:
+    """Return the environment variables that put a ROS process in `domain`, on loopback alone."""
+    profile = str(share_path("config/loopback.xml"))
+    return {
+        "ROS_DOMAIN_ID": str(domain),
+        "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",  # which leaves it to the profile
+        "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
+        "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+    }
+
+
+def environment(domain: int) -> dict[str, str]:
+    """Return this process's environment, changed for a child in `domain`."""
+    return {k: v for k, v in os.environ.items() if k not in UNSET} | variables(domain)
+
+
+def announcement(domain: int) -> str:
+    return f"DDS domain {domain}, on loopback only"
+
+
+@contextmanager
+def private_domain() -> Iterator[int]:
+    """Hold a domain that no other simulation has, and that is not the user's own.
+
+    The lock is the domain's last UDP port. Unlike a file, it ends with its process, holds for
+    every user, and belongs to one network namespace, as the domain does.
+    """
+    for domain in DOMAINS:
+        first_port = 7400 + 250 * domain  # from the RTPS specification
+        if str(domain) == os.environ.get("ROS_DOMAIN_ID") or not (lock := _bind(first_port + 249)):
+            continue
+        with lock:
+            if _is_free(first_port):  # where every node that multicasts listens
+                yield domain
+                return
+    raise InputError(f"DDS domains {DOMAINS[0]} to {DOMAINS[-1]} are all in use; end a simulation")
+
+
+def _is_free(port: int) -> bool:
+    if probe := _bind(port):
+        probe.close()
+    return probe is not None
+
+
+def _bind(port: int) -> socket.socket | None:
+    bound = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    try:
+        bound.bind(("127.0.0.1", port))
+    except OSError as error:
+        bound.close()
+        if error.errno == errno.EADDRINUSE:
+            return None
+        raise InputError(f"a simulation needs 127.0.0.1: {error.strerror}") from None
+    return bound

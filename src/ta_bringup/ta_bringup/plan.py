@@ -1,0 +1,126 @@
+"""The fleet plan: which processes a scenario needs, as plain data.
+
+`ta_bringup.runner` turns a plan into child processes, and `ta_bringup.launching` into launch
+actions, so `ta run` and `ros2 launch` start the same thing.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+from ta_core.errors import InputError
+from ta_core.scenario import Scenario
+
+MAX_ROBOTS = 2000
+MAX_PROCESSES = 48  # config/loopback.xml looks for 64; the rest are for the other nodes and tools
+SMALL_FLEET = 8  # up to this many robots, each has a process of its own
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeSpec:
+    """One process. Its executable is `main` in the module `package.executable`."""
+
+    package: str
+    executable: str
+    name: str  # what people call it
+    arguments: Sequence[str] = ()
+    namespace: str | None = None
+    parameters: Mapping[str, str | float | bool] = field(default_factory=dict)
+    remappings: Mapping[str, str] = field(default_factory=dict)
+    leads: bool = False  # its exit is the plan's proper end; any other's is a death
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How a simulated mission is run. None of this changes its outcome."""
+
+    rate: float = math.inf  # mission seconds to a wall second
+    processes: int | None = None  # for the robots
+    trace: bool = False
+    timeout: float | None = None  # seconds for which a node may keep the others waiting
+
+
+def parse_rate(text: str) -> float:
+    return math.inf if text == "max" else _above_zero("rate", text, "a number above 0, or max")
+
+
+def parse_timeout(text: str) -> float:
+    return _above_zero("node timeout", text, "a number of seconds above 0")
+
+
+def parse_processes(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MAX_PROCESSES):
+        raise InputError(f"processes must be a whole number from 1 to {MAX_PROCESSES}: {text!r}")
+    return int(text)
+
+
+def check_size(scenario: Scenario) -> None:
+    if len(scenario.robots) > MAX_ROBOTS:
+        raise InputError(
+            f"{len(scenario.robots):,} robots are over the ROS engine's limit of {MAX_ROBOTS:,}; "
+            "use `ta run --engine fast`"
+        )
+
+
+def fleet_plan(scenario: Scenario, folder: Path, options: Options) -> list[NodeSpec]:
+    """Return a simulation's processes. `folder` is from `claim_folder`, and has the scenario."""
+    robots = len(scenario.robots)
+    shared = {"scenario": str(folder.resolve() / "scenario.yaml")}
+    timeout = options.timeout or 120.0 + robots / 2
+    rate = options.rate if math.isfinite(options.rate) else 0.0
+    return [
+        NodeSpec(
+            package="ta_coordinator",
+            executable="monitor",
+            name="monitor",
+            parameters={
+                **shared,
+                "out": str(folder.resolve()),
+                "trace": options.trace,
+                "ready_timeout": timeout,
+            },
+            leads=True,
+        ),
+        NodeSpec(package="ta_coordinator", executable="relay", name="relay", parameters=shared),
+        NodeSpec(
+            package="ta_sim",
+            executable="simulator",
+            name="simulator",
+            parameters={**shared, "rate": rate, "step_timeout": timeout},
+        ),
+        NodeSpec(package="ta_sim", executable="viewer", name="viewer", parameters=shared),
+        *(
+            NodeSpec(
+                package="ta_robot",
+                executable="fleet",
+                name=f"robot_{ids[0]}" if len(ids) == 1 else f"robots_{ids[0]}_to_{ids[-1]}",
+                arguments=(str(ids[0]), str(ids[-1])),
+                parameters=shared,
+            )
+            for ids in _shares(robots, options.processes)
+        ),
+    ]
+
+
+def _shares(robots: int, processes: int | None) -> list[range]:
+    """Split the ids evenly. A process costs time and memory, so by default a core gets one."""
+    if processes is None:
+        processes = robots if robots <= SMALL_FLEET else min(os.cpu_count() or 1, SMALL_FLEET)
+    processes = min(processes, robots)
+    bounds = (robots * share // processes for share in range(processes + 1))
+    return [range(first, end) for first, end in pairwise(bounds)]
+
+
+def _above_zero(name: str, text: str, wanted: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise InputError(f"{name} must be {wanted}: {text!r}")
+    return value

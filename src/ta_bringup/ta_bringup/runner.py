@@ -1,0 +1,102 @@
+"""Runs a plan as child processes, and leaves none behind."""
+
+from __future__ import annotations
+
+import ctypes
+import json
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+
+from ta_bringup.plan import NodeSpec
+
+_GRACE = 3.5  # seconds from SIGTERM to SIGKILL
+_PR_SET_PDEATHSIG = 1
+
+
+@contextmanager
+def caught_signals() -> Iterator[list[int]]:
+    """Collect SIGINT, SIGTERM and SIGHUP in a list, instead of ending on them."""
+    caught: list[int] = []
+    names = ("SIGINT", "SIGTERM", "SIGHUP")
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    before = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in numbers
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN  # as under nohup
+    }
+    try:
+        yield caught
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def command_line(spec: NodeSpec) -> list[str]:
+    line = [sys.executable, "-m", f"{spec.package}.{spec.executable}", *spec.arguments]
+    line.append("--ros-args")
+    for name, value in spec.parameters.items():
+        line += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    namespace = {"__ns": spec.namespace} if spec.namespace else {}
+    for name, target in {**namespace, **spec.remappings}.items():
+        line += ["-r", f"{name}:={target}"]
+    return line
+
+
+def run_plan(
+    plan: Sequence[NodeSpec],
+    *,
+    environment: Mapping[str, str] | None = None,
+    on_exit: Callable[[NodeSpec, int], None] | None = None,
+    quiet: bool = False,
+) -> int | None:
+    """Run until a process exits or a signal comes, and then end the rest.
+
+    Return the status of the first to exit, or None for a signal. `on_exit` hears of that exit
+    before the others are stopped. With `quiet`, their standard output goes to standard error.
+    """
+    children: list[subprocess.Popen[bytes]] = []
+    with caught_signals() as signals:
+        try:
+            for spec in plan:
+                children.append(
+                    subprocess.Popen(
+                        command_line(spec),
+                        env=environment,
+                        stdin=subprocess.DEVNULL,
+                        stdout=2 if quiet or not spec.leads else None,
+                        start_new_session=True,  # Ctrl-C comes here, and is passed on once
+                        preexec_fn=_end_with_parent,
+                    )
+                )
+            while not signals:
+                for spec, child in zip(plan, children, strict=True):
+                    if (status := child.poll()) is not None:
+                        if on_exit:
+                            on_exit(spec, status)
+                        return status
+                time.sleep(0.05)
+            return None
+        finally:
+            _stop(children)
+
+
+def _stop(children: Sequence[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + _GRACE
+    for child in children:
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(max(0.0, deadline - time.monotonic()))
+    for child in children:
+        child.kill()
+        child.wait()
+
+
+def _end_with_parent() -> None:
+    """In a child: ask for SIGTERM if the runner is killed."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

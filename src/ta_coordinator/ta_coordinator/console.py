@@ -1,0 +1,54 @@
+"""What a person sees of a run in the terminal, on either engine."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from ta_core.brain import Role
+from ta_core.result import Result
+
+
+class Progress:
+    """One line on standard error: redrawn on a terminal, and repeated rarely in a log."""
+
+    def __init__(self) -> None:
+        self._terminal = sys.stderr.isatty()
+        self._period = 0.2 if self._terminal else 5.0
+        self._shown_at = time.monotonic()
+
+    @property
+    def due(self) -> bool:
+        return time.monotonic() - self._shown_at >= self._period
+
+    def show(self, text: str) -> None:
+        self._shown_at = time.monotonic()
+        if self._terminal:
+            text = text[: shutil.get_terminal_size().columns - 1]
+            print(f"\x1b[K{text}", end="\r", file=sys.stderr, flush=True)
+        else:
+            print(text, file=sys.stderr, flush=True)
+
+    def show_fleet(self, t: float, roles: Iterable[Role]) -> None:
+        counts = Counter(roles)
+        shares = ", ".join(f"{counts[role]} {role.value}" for role in Role if counts[role])
+        self.show(f"{t:7.1f} s  {shares}")
+
+    def clear(self) -> None:
+        if self._terminal:
+            print("\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def summary(result: Result, folder: Path) -> str:
+    """Return the lines that end a run."""
+    here = Path.cwd()
+    shown = folder.relative_to(here) if folder.is_relative_to(here) else folder
+    command = "./ta" if os.path.isfile("ta") else "ta"
+    replay = f"{command} replay {shlex.quote(str(shown))}"
+    return f"{result.summary()}\n  {'folder':<10}{shown}\n  {'replay':<10}{replay}"

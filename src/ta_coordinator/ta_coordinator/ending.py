@@ -1,0 +1,55 @@
+"""How whoever started the nodes tells the monitor why it is about to be stopped.
+
+Only a node's parent learns at once that it has died. The parent leaves a note in the run's
+folder and then signals the monitor, which takes the note as the mission's `reason`.
+"""
+
+from __future__ import annotations
+
+import signal
+from pathlib import Path
+
+from ta_core.radio import Traffic
+from ta_core.referee import Referee, Verdict
+from ta_core.run import Run
+from ta_core.scenario import Scenario
+
+INTERRUPTED = "interrupted by Ctrl-C or SIGTERM"
+_NOTE = ".reason"
+
+
+def death(name: str, status: int) -> str:
+    """Return the reason for a process that ended with `status`, as `subprocess` gives it."""
+    how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+    return f"{name} died ({how})"
+
+
+def leave_note(folder: Path, reason: str) -> None:
+    """Keep the first reason: later deaths follow from it."""
+    if not (folder / _NOTE).exists():
+        (folder / _NOTE).write_text(reason)
+
+
+def take_note(folder: Path) -> str:
+    note = folder / _NOTE
+    reason = note.read_text() if note.exists() else INTERRUPTED
+    note.unlink(missing_ok=True)
+    return reason
+
+
+def ensure_result(scenario: Scenario, folder: Path, wall_seconds: float) -> Run | None:
+    """Call once every node has ended. If the monitor wrote no result, write and return one."""
+    reason = take_note(folder)
+    if (folder / "result.json").exists():
+        return None
+    for part in (*folder.glob("*.csv"), *folder.glob("result.part")):  # it died as it wrote them
+        part.unlink()
+    run = Referee(scenario).finish(
+        Verdict(False, f"{reason}; no motion was recorded"),
+        engine="ros",
+        traffic=Traffic(),
+        wall_seconds=wall_seconds,
+        found_at={},
+    )
+    run.write(folder)
+    return run

@@ -1,0 +1,221 @@
+"""The monitor: it starts a mission once every node is ready, scores it, and writes its folder.
+
+Its exit ends the mission's other processes. The status is 0 if the mission was complete.
+"""
+
+from __future__ import annotations
+
+import secrets
+import time
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from std_msgs.msg import Int64
+from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, RobotStatus
+
+from ta_coordinator import console, ending, views
+from ta_core.brain import Role
+from ta_core.loading import load_scenario
+from ta_core.radio import Traffic
+from ta_core.referee import Referee, Verdict
+from ta_core.run import Delivery
+from ta_core.scenario import Scenario
+from ta_robot import process, topics
+from ta_robot.member import Member, checksum
+
+_NOT_HEARD = "has not been heard from"
+
+
+class Monitor(Member):
+    """What a simulation's monitor and a base station's share.
+
+    A subclass says what follows the handshake (`on_ready`) and gives positions to `referee`.
+    `peers` are the nodes to wait for, besides the robots.
+    """
+
+    def __init__(self, peers: list[str], scenario: Scenario | None = None, **options: Any) -> None:
+        super().__init__("monitor", **options)
+        self.scenario = scenario or load_scenario(self.scenario_path())
+        self.folder = Path(self.setting("out", "", "the run's folder, new or made for it"))
+        trace = self.setting("trace", False, "whether to write messages.csv")
+        self._ready_timeout = self.setting(
+            "ready_timeout", 0.0, "seconds to wait for the nodes to be ready; 0 is for ever"
+        )
+        self.referee = Referee(self.scenario)
+        self.state = MissionState(id=1 + secrets.randbelow(2**32 - 1))
+        self.fleet = FleetState()
+        self.report = RadioReport()
+        self.statuses: dict[int, RobotStatus] = {}  # each robot's latest
+        self.messages: list[Delivery] | None = [] if trace else None
+        self.progress = console.Progress()
+        names = [*peers, *map(topics.robot_name, range(len(self.scenario.robots)))]
+        self.problems = dict.fromkeys(names, _NOT_HEARD)  # of the nodes that are not ready
+        self._expected = set(names)
+        self._checksum = checksum(self.scenario.mission())
+        self._began = time.monotonic()
+
+        self._mission = self.mission_topic.publisher(self)
+        self.status_topic.subscribe(self, self._on_status)
+        topics.STATE.subscribe(self, self._on_fleet)
+        topics.REPORT.subscribe(self, self._on_report)
+        self.ready_topic.subscribe(self, self._on_readiness)
+        self.create_timer(0.2, self._look_around)
+        self.set_state(MissionState.WAITING)
+
+    def on_ready(self) -> None:
+        """React to the last of the nodes becoming ready."""
+
+    def on_status(self, status: RobotStatus) -> None:
+        """React to a robot's status."""
+
+    def on_fleet(self) -> None:
+        """React to a new `fleet`."""
+
+    def on_report(self) -> None:
+        """React to a new `report`."""
+
+    def set_state(self, state: int, reason: str = "") -> None:
+        self.state.state, self.state.reason = state, reason
+        self._mission.publish(self.state)
+
+    def traffic(self) -> Traffic:
+        totals = Traffic(*(getattr(self.report, field.name) for field in fields(Traffic)))
+        totals.dropped += sum(status.dropped for status in self.statuses.values())
+        return totals
+
+    def end(self, reason: str) -> None:
+        """End the mission as incomplete."""
+        self.finish(Verdict(False, reason))
+
+    def finish(self, verdict: Verdict) -> None:
+        if self.exit_status is not None:
+            return
+        self.exit_status = 0 if verdict.complete else 1
+        self.set_state(MissionState.FINISHED, verdict.reason)
+        run = self.referee.finish(
+            verdict,
+            engine="ros",
+            traffic=self.traffic(),
+            wall_seconds=time.monotonic() - self._began,
+            found_at=views.found_at(self.fleet),
+            messages=self.messages,
+        )
+        run.write(self.folder)
+        self.progress.clear()
+        print(console.summary(run.result, self.folder), flush=True)
+
+    def close(self) -> None:
+        if self.exit_status is None:
+            self.end(ending.take_note(self.folder))
+
+    def absentees(self, most: int = 5) -> str:
+        """Name the nodes that are not ready, and say why. The silent ones are the likely cause."""
+        worst_first = sorted(self.problems.items(), key=lambda item: item[1] != _NOT_HEARD)
+        named = "; ".join(f"{node}: {problem}" for node, problem in worst_first[:most])
+        return named + (f"; and {len(worst_first) - most} more" if len(worst_first) > most else "")
+
+    def _on_readiness(self, message: Readiness) -> None:
+        if message.node not in self._expected:
+            return
+        if message.fatal:
+            self.end(f"{message.node} {message.problem}")
+        elif message.settings != self._checksum:
+            self.problems[message.node] = "has read other settings than the monitor"
+        elif message.problem:
+            self.problems[message.node] = message.problem
+        elif self.problems.pop(message.node, None) and not self.problems:
+            self.on_ready()
+
+    def _on_status(self, status: RobotStatus) -> None:
+        if views.is_sound(status, len(self.scenario.robots)):
+            self.statuses[status.robot] = status
+            self.on_status(status)
+
+    def _on_fleet(self, state: FleetState) -> None:
+        self.fleet = state
+        self.on_fleet()
+
+    def _on_report(self, report: RadioReport) -> None:
+        self.report = report
+        if self.messages is not None:
+            self.messages += views.deliveries(report)
+        self.on_report()
+
+    def _look_around(self) -> None:
+        waiting = self.state.state == MissionState.WAITING
+        if waiting and 0 < self._ready_timeout < time.monotonic() - self._began:
+            self.end(f"not ready after {self._ready_timeout:g} s: {self.absentees()}")
+        elif waiting and self.progress.due:
+            total = len(self._expected)
+            self.progress.show(
+                f"{total - len(self.problems)} of {total} nodes ready; {self.absentees(1)}"
+            )
+        elif self.state.state == MissionState.RUNNING and self.progress.due:
+            roles = (Role(status.role) for status in self.statuses.values())
+            self.progress.show_fleet(self.fleet.time, roles)
+
+
+class LockstepMonitor(Monitor):
+    """In simulation: it starts at once, and scores each tick before the simulator goes on."""
+
+    def __init__(self) -> None:
+        super().__init__(["/simulator", "/relay"])
+        self._scored = topics.SCORED.publisher(self)
+        self._fresh: list[RobotStatus] = []
+        self._noted = 0
+        self._unscored = False
+        self._answered = -1  # the last tick that the relay has reported on
+
+    def on_ready(self) -> None:
+        if self.state.state == MissionState.WAITING:
+            self.set_state(MissionState.RUNNING)
+
+    def on_status(self, status: RobotStatus) -> None:
+        self._fresh.append(status)
+        self._try_score()
+
+    def on_fleet(self) -> None:
+        self._unscored = True
+        self._try_score()
+
+    def on_report(self) -> None:
+        self._answered = self.report.tick
+        self._try_score()
+
+    def end(self, reason: str) -> None:
+        if self.fleet.x and self.exit_status is None:
+            self._observe()
+        super().end(reason)
+
+    def _observe(self) -> None:
+        self.referee.observe(self.fleet.time, views.positions(self.fleet), views.alive(self.fleet))
+
+    def _try_score(self) -> None:
+        fleet, scenario = self.fleet, self.scenario
+        if (
+            not self._unscored
+            or self._noted + len(self._fresh) < fleet.statuses
+            or (fleet.mail and self._answered != fleet.tick)
+        ):
+            return
+        for status in sorted(self._fresh, key=lambda status: status.robot):
+            self.referee.note(status.time, status.robot, views.intent(status))
+        self._fresh, self._noted, self._unscored = [], fleet.statuses, False
+
+        if fleet.turned or not fleet.moving or fleet.tick >= scenario.tick_at(scenario.time_limit):
+            self._observe()
+            upcoming = self.report.next_tick if fleet.mail else fleet.next_tick
+            if verdict := self.referee.verdict(fleet.time, upcoming < 0 and not fleet.moving):
+                self.finish(verdict)
+                return
+        look = scenario.time_limit if fleet.moving else self.referee.next_look
+        self._scored.publish(Int64(data=scenario.tick_at(look)))
+
+
+def main() -> None:
+    process.run(lambda: [LockstepMonitor()])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,158 @@
+"""The relay: the only way from robot to robot. It delivers as `ta_core.radio.Radio` says.
+
+It decodes a packet once, to check it and read its envelope, and passes the bytes on as they came.
+"""
+
+from __future__ import annotations
+
+import time
+from collections import defaultdict
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from ta_interfaces.msg import FleetState, MissionState, RadioReport
+
+from ta_coordinator import views
+from ta_core.loading import load_scenario
+from ta_core.packets import Packet, size
+from ta_core.radio import Radio
+from ta_core.scenario import Scenario
+from ta_robot import process, topics
+from ta_robot.member import Follower
+from ta_robot.wire import Decoder
+
+
+class Relay(Follower):
+    """On the wall clock: a packet goes out at once, or after its `delay`, by the last FleetState."""
+
+    def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
+        super().__init__("relay", **options)
+        self.scenario = scenario or load_scenario(self.scenario_path())
+        self._reset()
+        robots = range(len(self.scenario.robots))
+        self._receivers = [topics.RADIO_RX.of(robot).publisher(self) for robot in robots]
+        self._ends = [
+            topics.RADIO_TX.of(robot).subscribe(self, partial(self._hear, robot), raw=True)
+            for robot in robots
+        ]
+        self._ends += [*self._receivers, topics.STATE.subscribe(self, self.on_state)]
+        self._reports = topics.REPORT.publisher(self)
+        self._start_clock()
+        self.join(self.scenario.mission())
+
+    def problem(self) -> str:
+        return topics.unmatched(self._ends)
+
+    def on_mission(self, previous: MissionState) -> None:
+        if self.state.id != previous.id:
+            self._reset()
+
+    def on_state(self, state: FleetState) -> None:
+        self.radio.locate(views.positions(state), views.alive(state))
+        self._report.time = state.time
+
+    def _reset(self) -> None:
+        self.radio = Radio(self.scenario)
+        self._decoder = Decoder(self.scenario.mission(self.state.id))
+        self._report = RadioReport()
+        self._mail: defaultdict[int, list[tuple[bytes, list[int]]]] = defaultdict(list)  # by tick
+
+    def _hear(self, robot: int, data: bytes) -> None:
+        packet = self._decoder.decode(data)
+        if isinstance(packet, str) or packet.sender != robot:
+            self.radio.traffic.dropped += 1
+        else:
+            self._accept(packet, data)
+
+    def _route(self, tick: int, packet: Packet, data: bytes) -> None:
+        """Check the range now, and put the packet in the mail for when it arrives."""
+        report, sender = self._report, packet.sender
+        arrivals = self.radio.transmit(tick, sender, packet.receiver, packet.level, size(packet))
+        for arrival, receivers in arrivals:
+            self._mail[arrival].append((data, receivers))
+            report.sender.append(sender)
+            report.kind.append(packet.kind)
+            report.fanout.append(len(receivers))
+            report.receivers.extend(receivers)
+
+    def _deliver(self, tick: int) -> list[int]:
+        """Hand over the mail for `tick`. Return the receiver of each copy."""
+        served: list[int] = []
+        for data, receivers in self._mail.pop(tick, ()):
+            for receiver in receivers:
+                self._receivers[receiver].publish(data)
+            served += receivers
+        return served
+
+    def _publish_report(self) -> None:
+        report, self._report = self._report, RadioReport(time=self._report.time)
+        for name, total in asdict(self.radio.traffic).items():
+            setattr(report, name, total)
+        self._reports.publish(report)
+
+    def _start_clock(self) -> None:
+        self.create_timer(0.1, self._publish_report)
+        if self.scenario.delay:
+            self.create_timer(self.scenario.tick / 2, self._deliver_late)
+
+    def _accept(self, packet: Packet, data: bytes) -> None:
+        tick = self._wall_tick()
+        self._route(tick - 1, packet, data)  # the network itself takes the one tick of a hop
+        self._deliver(tick)
+
+    def _deliver_late(self) -> None:
+        now = self._wall_tick()
+        for tick in sorted(tick for tick in self._mail if tick <= now):
+            self._deliver(tick)
+
+    def _wall_tick(self) -> int:
+        return int(time.monotonic() / self.scenario.tick)
+
+
+class LockstepRelay(Relay):
+    """In simulation: a tick's packets are routed together, in an order that no load can change."""
+
+    def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
+        self._heard: list[tuple[Packet, bytes]] = []
+        self._routed = 0
+        self._unanswered: FleetState | None = None
+        super().__init__(scenario, **options)
+
+    def on_state(self, state: FleetState) -> None:
+        if state.mail:
+            super().on_state(state)
+            self._unanswered = state
+            self._try_answer()
+
+    def _start_clock(self) -> None:
+        """Start no timer: the simulator's ticks are the clock."""
+
+    def _accept(self, packet: Packet, data: bytes) -> None:
+        self._heard.append((packet, data))
+        self._try_answer()
+
+    def _try_answer(self) -> None:
+        state = self._unanswered
+        if state is None or self._routed + len(self._heard) < state.packets:
+            return
+        for packet, data in sorted(self._heard, key=lambda heard: heard[0].sender):
+            self._route(state.tick, packet, data)
+        self._heard, self._routed, self._unanswered = [], state.packets, None
+
+        report = self._report
+        report.tick = state.tick
+        report.mail.extend(self._deliver(state.tick + 1))
+        needed = {arrival - 1 for arrival in self._mail}  # mail is handed over the tick before
+        needed.add(state.tick + 1 if report.mail else state.next_tick)
+        report.next_tick = min(needed - {-1}, default=-1)
+        report.holding = bool(self._mail)
+        self._publish_report()
+
+
+def main() -> None:
+    process.run(lambda: [LockstepRelay()])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""The fleet-wide messages as `ta_core` values."""
+
+from __future__ import annotations
+
+import math
+from array import array
+
+import numpy as np
+from numpy.typing import NDArray
+from ta_interfaces.msg import FleetState, RadioReport, RobotStatus
+
+from ta_core.brain import Intent, Role
+from ta_core.geometry import Points
+from ta_core.run import Delivery
+
+_ROLES = {role.value for role in Role}
+
+
+def floats(values: NDArray[np.float64]) -> array[float]:
+    """Return `values` in the one form that a message takes without a loop in Python."""
+    return array("d", values.tobytes())
+
+
+def positions(state: FleetState) -> Points:
+    return np.column_stack([np.asarray(state.x), np.asarray(state.y)])
+
+
+def alive(state: FleetState) -> NDArray[np.bool_]:
+    return np.array(state.alive, dtype=bool)
+
+
+def found_at(state: FleetState) -> dict[int, float]:
+    return {target: t for target, t in enumerate(state.found_at) if not math.isnan(t)}
+
+
+def is_sound(status: RobotStatus, robots: int) -> bool:
+    """Return whether `status` is from one of that many robots, and has an `intent`."""
+    return 0 <= status.robot < robots and status.role in _ROLES
+
+
+def intent(status: RobotStatus) -> Intent:
+    goal = (status.goal_x, status.goal_y) if status.has_goal else None
+    return Intent(Role(status.role), goal, status.why)
+
+
+def deliveries(report: RadioReport) -> list[Delivery]:
+    packets = zip(report.sender, report.kind, report.fanout, strict=True)
+    receivers = iter(report.receivers)
+    return [
+        Delivery(report.time, sender, next(receivers), kind)
+        for sender, kind, fanout in packets
+        for _ in range(fanout)
+    ]

@@ -1,0 +1,20 @@
+# What a physical robot tells the base station, ten times a second. Each stands alone.
+
+int32 robot
+uint32 mission    # MissionState.id, as the robot last heard it
+string problem    # why the robot will not drive, in words; empty when it will
+
+bool located      # whether the pose is known
+float64 x
+float64 y
+float64 heading
+
+# Totals for the mission.
+uint64 packets_sent
+uint64 bytes_sent
+uint64 packets_heard
+uint64 bytes_heard
+
+# The targets that the robot has sensed itself.
+float64[] found_x
+float64[] found_y

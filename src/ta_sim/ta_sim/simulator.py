@@ -1,0 +1,253 @@
+"""The sim node: `World` behind the topics of real bases, on a clock that waits for the fleet.
+
+One tick goes round the nodes like this:
+
+1. The world advances. Each robot that is due gets its pose, its detections and a `Step`.
+2. Each answers with `cmd_vel`, packets for the relay, and a `StepDone`.
+3. The simulator publishes the `FleetState`.
+4. If there is mail, the relay routes it, and says who will have packets at the next tick.
+5. The monitor scores the tick, and says by which tick it must look again.
+
+Robots that are not due hear nothing, and ticks at which none is due are skipped. These are the
+fast engine's rules, so the two give the same run.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+import time
+from collections import Counter
+from functools import partial
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped, Twist
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header, Int64
+from ta_interfaces.msg import Detections, FleetState, MissionState, RadioReport, Step, StepDone
+
+from ta_coordinator import views
+from ta_core.errors import InputError
+from ta_core.geometry import Pose
+from ta_core.loading import load_scenario
+from ta_core.packets import TargetAt
+from ta_core.result import named
+from ta_core.steering import Command
+from ta_robot import process, topics
+from ta_robot.member import Follower
+from ta_robot.wire import stamp
+from ta_sim.world import World
+
+_FRAME = 0.05  # wall seconds between two /clock messages, and between two ticks that are shown
+
+
+class Base:
+    """One robot's end of the simulator: what has been published to it, and what it still owes."""
+
+    def __init__(self, node: Node, robot: int) -> None:
+        self.poses = topics.POSE.of(robot).publisher(node)
+        self.detections = topics.DETECTIONS.of(robot).publisher(node)
+        self.steps = topics.STEP.of(robot).publisher(node)
+        self.sent = Step()
+        self.pose: Pose | None = None
+        self.wake = 0
+        self.commands = 0  # that have come in since the last step
+        self.answer: StepDone | None = None
+
+    def show(self, header: Header, pose: Pose) -> None:
+        if pose != self.pose:
+            self.pose = pose
+            message = PoseStamped(header=header)
+            at, turn = message.pose.position, message.pose.orientation
+            at.x, at.y = pose.x, pose.y
+            turn.z, turn.w = math.sin(pose.heading / 2), math.cos(pose.heading / 2)
+            self.poses.publish(message)
+            self.sent.poses += 1
+
+    def sense(self, header: Header, targets: list[TargetAt]) -> None:
+        ids, x, y = zip(*targets, strict=True)
+        self.detections.publish(Detections(header=header, target=ids, x=x, y=y))
+        self.sent.detections += 1
+
+    def step(self, now: float, packets: int) -> None:
+        self.sent.time = now
+        self.sent.packets += packets
+        self.commands, self.answer = 0, None
+        self.steps.publish(self.sent)
+
+
+class Simulator(Follower):
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        self.scenario = load_scenario(self.scenario_path())
+        rate = self.setting("rate", 1.0, "mission seconds to a wall second; 0 is flat out")
+        self._patience = self.setting("step_timeout", 120.0, "seconds for a node to answer a tick")
+        if not 0 <= rate < math.inf:
+            raise InputError(f"parameter rate must be 0 or above, not {rate}")
+        self._rate = rate
+        self._world = World(self.scenario)
+        robots = range(len(self.scenario.robots))
+        self._bases = [Base(self, robot) for robot in robots]
+        self._wakes = [(0, robot) for robot in robots]  # a heap; `Base.wake` says which still hold
+        self._report = RadioReport(tick=-1)
+        self._fleet = FleetState()
+        self._found = 0
+
+        # What the current tick is waiting for, and then which tick comes next.
+        self._stepping: set[int] = set()
+        self._look: int | None = None
+        self._next: int | None = 0
+        self._moved_at = self._clock_at = self._shown_at = self._epoch = -math.inf
+
+        self._ends = [
+            topics.CMD_VEL.of(robot).subscribe(self, partial(self._on_command, robot))
+            for robot in robots
+        ]
+        self._ends += [end for b in self._bases for end in (b.poses, b.detections, b.steps)]
+        self._ends += [
+            topics.DONE.subscribe(self, self._on_done),
+            topics.REPORT.subscribe(self, self._on_report),
+            topics.SCORED.subscribe(self, self._on_scored),
+        ]
+        self._states = topics.STATE.publisher(self)
+        self._clocks = self.create_publisher(Clock, "/clock", 1)
+        self.create_timer(0.01 if rate else 0.5, self._on_timer)
+        self.join(self.scenario.mission())
+
+    def problem(self) -> str:
+        return topics.unmatched(self._ends)
+
+    def on_mission(self, previous: MissionState) -> None:
+        self._try_tick()
+
+    def _on_timer(self) -> None:
+        self._try_tick()
+        running = self.state.state == MissionState.RUNNING
+        if running and self._next is None and time.monotonic() - self._moved_at > self._patience:
+            self._moved_at = math.inf
+            late = named("robot", sorted(self._stepping)) if self._stepping else "the relay"
+            if self._stepping or self._awaits_relay():
+                self.give_up(f"had no answer from {late} for {self._patience:g} s")
+            else:
+                self.get_logger().error(f"no answer from the monitor for {self._patience:g} s")
+                self.exit_status = 1
+
+    def _try_tick(self) -> None:
+        """Begin the next tick, if the last one is over and `rate` allows it."""
+        tick, world, now = self._next, self._world, time.monotonic()
+        if tick is None or self.state.state != MissionState.RUNNING:
+            return
+        late = math.inf
+        if self._rate:
+            late = now - self._epoch - tick * self.scenario.tick / self._rate
+            if late < 0:
+                return
+            if late > 10 * _FRAME:  # after a stall or a pause, do not race to catch up
+                self._epoch = now - tick * self.scenario.tick / self._rate
+        self._next, self._look, self._moved_at = None, None, now
+
+        detections = world.advance(tick)
+        header = Header(stamp=stamp(world.time), frame_id=topics.FRAME)
+        if now - self._clock_at >= _FRAME / 2:
+            self._clock_at = now
+            self._clocks.publish(Clock(clock=header.stamp))
+        if late < _FRAME and now - self._shown_at >= 2 * _FRAME:  # there is time to spare
+            self._shown_at = now
+            for robot, base in enumerate(self._bases):
+                base.show(header, world.pose(robot))
+
+        mail = Counter(self._report.mail if self._report.tick == tick - 1 else ())
+        due = {*mail, *detections}
+        while self._next_wake() == tick:
+            due.add(heapq.heappop(self._wakes)[1])
+        self._stepping = {robot for robot in due if world.alive[robot]}
+        for robot in self._stepping:
+            base = self._bases[robot]
+            base.show(header, world.pose(robot))
+            if robot in detections:
+                base.sense(header, detections[robot])
+            base.step(world.time, mail[robot])
+        self._fleet.mail = self._report.holding
+        if not self._stepping:
+            self._publish_state()
+
+    def _on_command(self, robot: int, twist: Twist) -> None:
+        self._world.command(robot, Command(twist.linear.x, twist.linear.y, twist.angular.z))
+        self._bases[robot].commands += 1
+        self._try_release(robot)
+
+    def _on_done(self, answer: StepDone) -> None:
+        if answer.robot in self._stepping:
+            self._bases[answer.robot].answer = answer
+            self._try_release(answer.robot)
+
+    def _try_release(self, robot: int) -> None:
+        """Stop waiting for `robot`, if its answer and its command are both in."""
+        base, fleet = self._bases[robot], self._fleet
+        answer = base.answer
+        if answer is None or base.commands < answer.commands:
+            return
+        base.answer, wake = None, -1
+        if math.isfinite(answer.wake_at):
+            wake = max(self._world.tick + 1, self.scenario.tick_at(answer.wake_at))
+            if wake != base.wake:
+                heapq.heappush(self._wakes, (wake, robot))
+        base.wake = wake
+        fleet.packets += answer.packets
+        fleet.statuses += answer.statuses
+        fleet.mail |= answer.packets > 0
+        self._stepping.remove(robot)
+        if not self._stepping:
+            self._publish_state()
+
+    def _next_wake(self) -> int | None:
+        while self._wakes and self._bases[self._wakes[0][1]].wake != self._wakes[0][0]:
+            heapq.heappop(self._wakes)
+        return self._wakes[0][0] if self._wakes else None
+
+    def _publish_state(self) -> None:
+        world, fleet = self._world, self._fleet
+        fleet.time, fleet.tick = world.time, world.tick
+        fleet.x, fleet.y = map(views.floats, world.positions.T)
+        fleet.heading, fleet.alive = views.floats(world.headings), world.alive.tolist()
+        if len(world.found_at) != self._found or not fleet.found_at:
+            self._found = len(world.found_at)
+            found_at = np.full(len(self.scenario.targets), math.nan)
+            found_at[list(world.found_at)] = list(world.found_at.values())
+            fleet.found_at = views.floats(found_at)
+        fleet.moving, fleet.turned = world.moving, world.turned
+        upcoming = (self._next_wake(), world.next_tick)
+        fleet.next_tick = min((tick for tick in upcoming if tick is not None), default=-1)
+        self._states.publish(fleet)
+
+    def _awaits_relay(self) -> bool:
+        return bool(self._fleet.mail and self._report.tick != self._fleet.tick)
+
+    def _on_report(self, report: RadioReport) -> None:
+        self._report = report
+        self._try_close()
+
+    def _on_scored(self, look: Int64) -> None:
+        self._look = look.data
+        self._try_close()
+
+    def _try_close(self) -> None:
+        """Choose the next tick, once the relay and the monitor have both answered."""
+        if self._look is None or self._awaits_relay():
+            return
+        now = self._world.tick
+        upcoming = self._report.next_tick if self._fleet.mail else self._fleet.next_tick
+        ticks = [self._look, upcoming if upcoming >= 0 else self._look]
+        if self._rate:  # somebody may be watching
+            ticks.append(now + int(_FRAME * self._rate / self.scenario.tick))
+        self._look, self._next = None, max(now + 1, min(ticks))
+        self._try_tick()
+
+
+def main() -> None:
+    process.run(lambda: [Simulator()])
+
+
+if __name__ == "__main__":
+    main()
