@@ -71,7 +71,7 @@ def choose(root: Path, env: Mapping[str, str]) -> Recipe:
     """Use the sourced ROS 2 if there is one, otherwise the wheels, otherwise no ROS at all."""
     python = f"py{sys.version_info.major}.{sys.version_info.minor}"
     home, pins = root / ".ta", root / "requirements"
-    extras = ("solver", "cluster", "test")
+    extras = ("test",)
     distro = env.get("TA_ROS_DISTRO", "").lower()
     if distro and distro not in wheels.EXTRAS:
         raise SetupError(f"TA_ROS_DISTRO is {distro!r}; choose {' or '.join(wheels.EXTRAS)}")

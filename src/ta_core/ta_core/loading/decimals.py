@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from ta_core.errors import InputError
-from ta_core.loading.values import number
+from ta_core.loading.values import LARGEST, NUMBER, number
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a decimal mark, or thousands?
 _GROUPED = {  # by decimal mark
@@ -28,6 +28,10 @@ def looks_numeric(text: str) -> bool:
 
 def parse_numbers(fields: list[Field], *, comma_is_usual: bool) -> list[float]:
     """Parse all of a file's coordinates. `comma_is_usual` settles a file that shows no mark."""
+    if all(NUMBER.fullmatch(text) for _, text in fields):  # the usual file, several times faster
+        plain = [float(text) for _, text in fields]
+        if max(map(abs, plain)) <= LARGEST:
+            return plain
     mark = _decimal_mark(fields, comma_is_usual)
     numbers = []
     for line, text in fields:

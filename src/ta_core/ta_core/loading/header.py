@@ -15,7 +15,7 @@ _PER_METRE = {
     **dict.fromkeys(("ft", "foot", "feet"), 1 / 0.3048),
     **dict.fromkeys(("in", "inch", "inches"), 1 / 0.0254),
 }
-_OTHER_UNITS = {"px", "pixel", "pixels", "deg", "degrees", "um", "µm", "dm", "yd", "mi", "miles"}
+_OTHER_UNITS = {"px", "pixel", "pixels", "deg", "degrees", "um", "μm", "dm", "yd", "mi", "miles"}
 _AXES = {"x": "x", "east": "x", "easting": "x", "y": "y", "north": "y", "northing": "y"}
 _FILLERS = {"pos", "position", "pose", "coord", "coordinate", "point", "location", "value"}
 _DEGREES = {"lat", "latitude", "lon", "lng", "longitude"}
@@ -24,6 +24,18 @@ _DEGREES = {"lat", "latitude", "lon", "lng", "longitude"}
 class Column(NamedTuple):
     place: int  # from 0
     per_metre: float = 1.0
+
+    def with_unit(self, unit: str) -> Column:
+        """Return the column in `unit`, a cell for which `is_unit` holds."""
+        if not unit.strip("-:"):
+            return self
+        return self._replace(per_metre=_per_metre(unit) or 1.0)
+
+
+def is_unit(cell: str) -> bool:
+    """Return whether a cell under the header is a unit, or dashes in place of one."""
+    unit = cell.strip("([]) ").lower()
+    return unit in _PER_METRE or unit in _OTHER_UNITS or bool(re.fullmatch(r":?-+:?", cell))
 
 
 def find_columns(names: list[str]) -> tuple[Column, Column] | None:
@@ -45,8 +57,10 @@ def find_columns(names: list[str]) -> tuple[Column, Column] | None:
 
 
 def _words(name: str) -> list[str]:
-    """Split `posX (m)` into pos, x and m."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[XY])", " ", name).lower())
+    """Split `posX (m)` into pos, x and m, and `xcoord` into x and coord."""
+    name = re.sub(r"(?<=[a-z])(?=[XY])", " ", name).lower()
+    name = re.sub(r"(?<=\b[xy])(?=pos|coord|\d)|(?:(?<=pos)|(?<=coord))(?=[xy]\b)", " ", name)
+    return re.findall(r"[^\W_]+", name)
 
 
 def _candidates(words: list[list[str]], axis: str) -> list[int]:

@@ -45,19 +45,23 @@ def names_a_file(value: object) -> bool:
 def _count_or_points(*, goals: bool) -> Callable[[object], int | tuple[Point, ...]]:
     def parse(value: object) -> int | tuple[Point, ...]:
         if names_a_file(value):
-            value = read_points(str(value), goals=goals)
+            value = read_points(str(value), goals=goals, first=MAX_POINTS + 1)
         elif isinstance(value, str):
             value = parse_value(value)
         if isinstance(value, str) or not hasattr(value, "__len__"):
-            return values.whole(1, MAX_POINTS)(value)
-        if len(value) > MAX_POINTS:
-            raise InputError(
-                f"{len(value):,} points are over a mission's limit of {MAX_POINTS:,}; "
-                "`ta solve` finds the optimum for more"
-            )
+            return _within_limit(values.whole(1, 10**12)(value))
+        _within_limit(len(value))
         return values.point_list(value)
 
     return parse
+
+
+def _within_limit(count: int) -> int:
+    if count > MAX_POINTS:
+        raise InputError(
+            f"over a mission's limit of {MAX_POINTS:,}; `ta solve` finds the optimum for more"
+        )
+    return count
 
 
 def _strategy(value: object) -> str:

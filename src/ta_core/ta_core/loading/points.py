@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,10 +18,13 @@ from ta_core.loading.text import located, read_text
 from ta_core.loading.values import point_list
 
 
-def read_points(path: str | os.PathLike[str], *, goals: bool = False) -> Points:
+def read_points(
+    path: str | os.PathLike[str], *, goals: bool = False, first: int | None = None
+) -> Points:
     """Return the points of a table, a YAML or JSON list, a `.tsp` or a `.scen` as an (n, 2) array.
 
-    Of a `.scen` file they are the starts or, with `goals`, the goals.
+    Of a `.scen` file they are the starts or, with `goals`, the goals. With `first`, only so
+    many are read.
     """
     path = Path(os.path.expanduser(path))
     points: Sequence[Point]
@@ -31,10 +35,10 @@ def read_points(path: str | os.PathLike[str], *, goals: bool = False) -> Points:
             case ".tsp":
                 points = read_tsp(path)
             case ".yaml" | ".yml" | ".json":
-                listed = parse_document(read_text(path)).value
+                listed = parse_document(re.sub(r"(?m)^ *//", "#", read_text(path))).value
                 if not isinstance(listed, list):
                     raise InputError("a YAML or JSON file of points is a list of [x, y]")
                 points = point_list(listed)
             case _:
-                points = parse_table(read_text(path))
-    return np.array(points, dtype=float)
+                points = parse_table(read_text(path), first)
+    return np.array(points[:first], dtype=float)

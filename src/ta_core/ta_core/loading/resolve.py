@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ta_core import clearance
 from ta_core.errors import InputError
 from ta_core.geometry import Box, Point
 from ta_core.loading.keys import KEYS, find_key
@@ -118,4 +119,4 @@ def _objection(scenario: Scenario) -> str | None:
         if robot in crashed:
             return f"crashes: robot {robot} is listed twice"
         crashed.add(robot)
-    return load_strategy(scenario.strategy).objection(scenario)
+    return clearance.objection(scenario) or load_strategy(scenario.strategy).objection(scenario)

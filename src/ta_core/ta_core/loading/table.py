@@ -11,6 +11,7 @@ import csv
 import io
 import re
 import reprlib
+import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -18,12 +19,15 @@ from typing import NamedTuple
 from ta_core.errors import InputError
 from ta_core.geometry import Point
 from ta_core.loading.decimals import Field, looks_numeric, parse_numbers
-from ta_core.loading.header import Column, find_columns
+from ta_core.loading.header import Column, find_columns, is_unit
 from ta_core.loading.text import located
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _TITLE_LINES = 100  # the header is looked for in this many lines that are not empty
 _SUMMARY = re.compile(r"(grand |sub)?total:?|sum(me)?:?|average:?|mean:?", re.IGNORECASE)
+_LOST_VALUE = re.compile(r"#[A-Z/0]+[!?]|#N/A|###+(?=[\t;,|] *[-+\d#.])")  # a spreadsheet's
+_LABEL = re.compile(r"#\d+([\t;,|]| +[-+.\d])")
+_BRACKETED = re.compile(r"^ *[(\[]([-+\d.,eE ]+)[)\]],? *$", re.MULTILINE)  # (1, 2)
 _ADD_HEADER = "add a header that names the columns x and y"
 
 Row = tuple[int, list[str]]  # line number, fields
@@ -36,14 +40,15 @@ class _Layout(NamedTuple):
     columns: tuple[Column, Column]
 
 
-def parse_table(text: str) -> list[Point]:
-    lines = text.split("\n")
+def parse_table(text: str, first: int | None = None) -> list[Point]:
+    """Return the points in metres: all of them, or only the `first` so many."""
+    lines = _BRACKETED.sub(r"\1", unicodedata.normalize("NFKC", text)).split("\n")
     filled = ((index, line) for index, line in enumerate(lines) if line.strip(' \t;,|"'))
     top = list(islice(filled, _TITLE_LINES))
     layout = _layout_from_header(top) or _layout_from_numbers(top)
 
     fields = []
-    for line, row in _rows(lines, layout):
+    for line, row in islice(_rows(lines, layout), first):
         if len(row) > layout.width:
             cause = f"line {line}: has {len(row)} fields, but the table has {layout.width} columns"
             if layout.separator == ",":
@@ -71,8 +76,13 @@ def _layout_from_header(top: list[tuple[int, str]]) -> _Layout | None:
     layout, refusal = None, None
     for index, line in top:
         commented = line.lstrip().startswith("#")  # as NumPy writes a header
-        if layout and not commented and _is_row(_split(line, layout.separator), layout):
-            return layout
+        if layout and not _is_comment(line):
+            fields = _split(line, layout.separator)
+            if _is_row(fields, layout):
+                return layout
+            if all(c.place < len(fields) and is_unit(fields[c.place]) for c in layout.columns):
+                with located(f"line {index + 1}"):
+                    return _with_units(layout, fields)._replace(skip=index + 1)
         for separator in (s for s in _SEPARATORS if s in line):
             names = _split(_header_text(line, separator), separator)
             try:
@@ -84,11 +94,18 @@ def _layout_from_header(top: list[tuple[int, str]]) -> _Layout | None:
             # Prose may mention x and y; it is a header only if the rows below have its shape.
             prose = commented or separator == " "
             if columns and not (prose and not _has_rows(top, index, separator, len(names))):
-                layout = _Layout(separator, index + 1, len(names), columns)
+                unnamed = len(line) - len(line.rstrip(separator)) if separator != " " else 0
+                layout = _Layout(separator, index + 1, len(names) + unnamed, columns)
                 break
     if refusal and not layout:
         raise refusal
     return layout
+
+
+def _with_units(layout: _Layout, units: list[str]) -> _Layout:
+    """Apply a row of units that stands under the header."""
+    x, y = (column.with_unit(units[column.place]) for column in layout.columns)
+    return layout._replace(columns=(x, y))
 
 
 def _header_text(line: str, separator: str) -> str:
@@ -101,7 +118,7 @@ def _is_row(fields: list[str], layout: _Layout) -> bool:
 
 
 def _has_rows(top: list[tuple[int, str]], header: int, separator: str, width: int) -> bool:
-    below = (line for index, line in top if index > header and not line.lstrip().startswith("#"))
+    below = (line for index, line in top if index > header and not _is_comment(line))
     return len(_split(next(below, ""), separator)) == width
 
 
@@ -109,10 +126,12 @@ def _layout_from_numbers(top: list[tuple[int, str]]) -> _Layout:
     """Take the layout from the first line that holds a number."""
     above = None
     for index, line in top:
-        if line.lstrip().startswith("#"):
-            continue
         separator = _guess_separator(line)
         fields = _split(line, separator)
+        if _is_comment(line):
+            continue
+        if fields == ["", "0", "1"]:  # as pandas names columns that have no names
+            raise InputError(f"line {index + 1}: {line!r} may be a header or a row; {_ADD_HEADER}")
         numeric = [i for i, field in enumerate(fields) if looks_numeric(field)]
         is_title = separator == " " and len(numeric) < 2 and 0 not in numeric
         if not numeric or is_title:
@@ -163,8 +182,9 @@ def _rows(lines: list[str], layout: _Layout) -> Iterator[Row]:
     try:
         for fields in reader:
             row = _trim(fields)
-            if row and (not row[0].startswith("#") or _is_labelled_row(row, layout)):
-                if any("\n" in field for field in row) and _swallows_rows(row, layout):
+            joined = layout.separator.join(row)
+            if row and not _is_comment(joined):
+                if "\n" in joined and _swallows_rows(row, layout):
                     raise InputError(f"line {line}: a quotation mark is not closed")
                 yield line, row
             line = layout.skip + reader.line_num + 1
@@ -172,11 +192,10 @@ def _rows(lines: list[str], layout: _Layout) -> Iterator[Row]:
         raise InputError(f"line {line}: a quotation mark is not closed") from None
 
 
-def _is_labelled_row(row: list[str], layout: _Layout) -> bool:
-    """Tell a row whose label is `#3` from a comment, and an error such as `#N/A` from both."""
-    return bool(re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|###+", row[0]) and len(row) > 1) or (
-        bool(re.fullmatch(r"#\d+", row[0])) and _is_row(row, layout)
-    )
+def _is_comment(line: str) -> bool:
+    """Tell a comment from a row whose label is `#3`, and from an error such as `#N/A`."""
+    line = line.lstrip()
+    return line.startswith("#") and not (_LABEL.match(line) or _LOST_VALUE.match(line))
 
 
 def _swallows_rows(row: list[str], layout: _Layout) -> bool:

@@ -59,11 +59,14 @@ def read_text(path: Path) -> str:
     if data.startswith(_WORKBOOKS):
         raise InputError("it is a workbook or an archive, not text; save the sheet as CSV")
     text = _decode(data).translate(_PLAIN)
-    if re.search(r"[\x00-\x08]", text):
-        raise InputError("it is not a text file")
+    if control := re.search(r"[\x00-\x08]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"it is not plain text: line {line} holds the byte {control[0]!r}")
+    text = re.sub(r"\r+\n|\r", "\n", text)
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # pasted with its Markdown fence
     if not text.strip():
         raise InputError("it is empty")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return text
 
 
 def _decode(data: bytes) -> str:

@@ -84,7 +84,8 @@ def whole(least: int, most: int) -> Callable[[object], int]:
         else:
             result = number(value)
         if result != int(result) or not least <= result <= most:
-            raise InputError(f"must be a whole number from {least} to {most:,}, not {value}")
+            span = f"from {least} to {most:,}" if result > most else f"of at least {least}"
+            raise InputError(f"must be a whole number {span}, not {value}")
         return int(result)
 
     return parse
