@@ -50,10 +50,9 @@ def require_ros(arguments: Sequence[str]) -> None:
     build(sources, folder, env)
     install = folder / "install"
     if str(install) not in entries(os.environ, "AMENT_PREFIX_PATH"):
-        env["COLCON_CURRENT_PREFIX"] = str(install)
-        script = '. "$COLCON_CURRENT_PREFIX/local_setup.sh" && exec "$@"'
+        script = 'COLCON_CURRENT_PREFIX="$0"; . "$0/local_setup.sh"; exec "$@"'
         ta = "import sys; del sys.path[0]; from ta_bringup.cli import main; sys.exit(main())"
-        become(["/bin/sh", "-c", script, "ta", sys.executable, "-c", ta, *arguments], env)
+        become(["/bin/sh", "-c", script, install, sys.executable, "-c", ta, *arguments], env)
 
 
 def _build_folder(sources: Path) -> Path | None:
@@ -80,7 +79,8 @@ def build(sources: Path, folder: Path, env: Mapping[str, str]) -> None:
         check_tools(env)
         if wheels.installed():
             wheels.repair()
-        say(f"building {', '.join(stale)} with colcon")
+        note = "; the messages take about a minute" if "ta_interfaces" in stale else ""
+        say(f"building {', '.join(stale)} with colcon{note}")
         for name in stale:
             _stamp(folder, name).unlink(missing_ok=True)
         if not succeeds(_colcon(sources, list(stale)), _without(folder / "install", env), folder):
