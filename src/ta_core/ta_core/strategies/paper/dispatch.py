@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ta_core.brain import Brain, Intent, Role
@@ -55,11 +55,11 @@ class Dispatch:
                 return errand.robot, errand.stops[0]
         return None
 
-    def expect(self, neighbour: int, robots: Iterable[int], stops: list[Point | None]) -> None:
+    def expect(self, neighbour: int, robots: Iterable[int], stops: Sequence[Point | None]) -> None:
         """Send the orders of `robots` to `neighbour`, from the first of `stops` that works."""
         errand = next((errand for errand in self._errands if errand.robot == neighbour), None)
         if errand is None:
-            self._errands.append(errand := _Errand(neighbour, stops))
+            self._errands.append(errand := _Errand(neighbour, list(stops)))
         self._routes.update(dict.fromkeys(robots, errand))
 
     def receive(self, message: Packet) -> None:

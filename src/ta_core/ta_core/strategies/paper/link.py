@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from ta_core.brain import Brain
 from ta_core.mission import Settings
@@ -37,7 +38,7 @@ def split(message: Packet) -> list[Packet]:
     tables = {table: rows for table in TABLES if (rows := getattr(message, table))}
     if sum(map(len, tables.values())) <= MAX_ROWS:
         return [message]
-    pieces = [
+    pieces: list[dict[str, Any]] = [
         dict.fromkeys(tables, ()) | {table: rows[start : start + MAX_ROWS]}
         for table, rows in tables.items()
         for start in range(0, len(rows), MAX_ROWS)
@@ -52,11 +53,11 @@ def join(parts: dict[int, Packet]) -> Packet:
     packets = [parts[part] for part in sorted(parts)]
     if len(packets) == 1:
         return packets[0]
-    tables = {
+    tables: dict[str, Any] = {
         table: tuple(row for packet in packets for row in getattr(packet, table))
         for table in TABLES
     }
-    return packets[0]._replace(parts=1, **tables)  # type: ignore[arg-type]
+    return packets[0]._replace(parts=1, **tables)
 
 
 @dataclass
