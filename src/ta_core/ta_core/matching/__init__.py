@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ta_core.errors import InputError
 from ta_core.geometry import Ids, Points
@@ -24,6 +24,7 @@ __all__ = ["Matching", "metered", "solve", "warm_up"]
 _SMALL_PAIRS = 1_000_000
 _SMALL_SIDE = 100  # with so few on one side, every pair is still linear memory
 _PAIRS_WITHOUT_NUMBA = 250_000_000  # 2 GB
+_LARGEST = 1e150  # of a coordinate, whose square must be finite
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,11 @@ def _solve(starts: Points, goals: Points, power: float) -> Matching:
     flipped = len(starts) > len(goals)
     fewer, more = (goals, starts) if flipped else (starts, goals)
     partners, gap = _match(fewer, more, power)
-    lengths = np.hypot(*(fewer - more.take(partners, axis=0)).T)
-    distance = float(lengths.sum())
-    cost = distance if power == 1 else _cost(lengths, power)
+    lengths = _lengths(fewer, more, partners)
+    cost = distance = float(lengths.sum())
+    if power != 1:
+        with np.errstate(over="ignore"):
+            cost = float((lengths**power).sum())
 
     if not flipped:
         return Matching(tuple(partners.tolist()), distance, cost, gap)
@@ -78,8 +81,8 @@ def _points(points: ArrayLike, name: str) -> Points:
     array = np.asarray(points, dtype=np.float64)
     if array.size and array.shape[-1:] != (2,):
         raise InputError(f"{name} must be a list of [x, y], not an array of shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} must have finite coordinates")
+    if not np.abs(array).max(initial=0.0) < _LARGEST:
+        raise InputError(f"{name} must have finite coordinates, under {_LARGEST:g}")
     return array.reshape(-1, 2)
 
 
@@ -103,13 +106,21 @@ def _match_densely(fewer: Points, more: Points, power: float) -> Ids:
     from scipy.spatial.distance import cdist
 
     costs = cdist(fewer, more)
-    if power != 1:
-        costs /= costs.max() or 1.0
-        costs **= power
-    partners: Ids = linear_sum_assignment(costs)[1]
-    return partners
+    if power == 1:
+        partners: Ids = linear_sum_assignment(costs)[1]
+        return partners
+    longest = costs.max()
+    while True:
+        with np.errstate(over="ignore"):  # SciPy takes an infinite cost as a forbidden pair
+            costs /= longest or 1.0
+            costs **= power
+        partners = linear_sum_assignment(costs)[1]
+        previous, longest = longest, _lengths(fewer, more, partners).max()
+        if not longest or (longest / previous) ** power > 1e-280:
+            return partners
+        cdist(fewer, more, out=costs)  # the costs underflowed: again, in units of the longest
 
 
-def _cost(lengths: Points, power: float) -> float:
-    with np.errstate(over="ignore"):
-        return float((lengths**power).sum())
+def _lengths(fewer: Points, more: Points, partners: Ids) -> NDArray[np.float64]:
+    offsets = fewer - more.take(partners, axis=0)
+    return np.hypot(offsets[:, 0], offsets[:, 1])

@@ -14,36 +14,45 @@ from ta_core.matching.transport import Flow, transport
 _GROUP = 4  # places that become one, a level up
 _COARSEST = 16
 _PROVED = 1e-9  # the largest duality gap, as a share of the cost
+_UNDERFLOW = 1e-280
 
 
 def match(fewer: Points, more: Points, power: float) -> tuple[Ids, float]:
-    """Return a partner in `more` for each of `fewer`, and the share of the cost that is in doubt."""
+    """Return a partner in `more` for each of `fewer`, and the duality gap as a share of the cost."""
     span = math.hypot(*np.ptp(np.concatenate([fewer, more]), axis=0))
-    scale = math.ldexp(1.0, -math.frexp(span)[1])  # exact, and no cost exceeds 1
+    partners, gap = _attempt(fewer, more, power, span, from_coarse=True)
+    longest = math.inf
+    while gap > _PROVED / 10:
+        # The costs drowned in the rounding of duals that dwarfed them, or underflowed. Duals that
+        # start from nothing stay near the size of the costs, which is now known better.
+        previous, longest = longest, float(pair_costs(fewer, more[partners], 1.0).max())
+        if longest >= previous:
+            break
+        partners, gap = _attempt(fewer, more, power, longest, from_coarse=False)
+    if not gap <= _PROVED:
+        raise ArithmeticError(f"the matching is not proved optimal: its gap is {gap:.1e}")
+    return partners, gap
+
+
+def _attempt(
+    fewer: Points, more: Points, power: float, longest: float, *, from_coarse: bool
+) -> tuple[Ids, float]:
+    scale = math.ldexp(1.0, -math.frexp(longest)[1])  # exact, and `longest` costs under 1
     rows, row_members = Crowd.gather(fewer * scale)
     columns, column_members = Crowd.gather(more * scale)
-
-    flow = _refine(rows, columns, power)
-    cost, gap = duality_gap(rows, columns, power, flow)
-    while gap > _PROVED / 10 * cost:
-        # The guess dwarfed the costs, which drowned in its rounding. Duals that start from
-        # nothing stay near the size of the cost.
-        previous = cost
-        flow = transport(rows, columns, power, np.zeros(len(rows.places)), cost / len(fewer))
-        cost, gap = duality_gap(rows, columns, power, flow)
-        if cost > previous / 2:
-            break
-    if not gap <= _PROVED * cost:
-        raise ArithmeticError(f"the matching is not proved optimal: its gap is {gap / cost:.1e}")
-
+    if from_coarse:
+        flow = _refine(rows, columns, power)
+    else:
+        step = (longest * scale) ** power / len(fewer)
+        flow = transport(rows, columns, power, np.zeros(len(rows.places)), step)
     partners = np.empty(len(fewer), dtype=np.int64)
     starts = _members(rows, row_members, np.repeat(flow.rows, flow.amounts))
     partners[starts] = _members(columns, column_members, np.repeat(flow.columns, flow.amounts))
-    return partners, gap / cost if cost else 0.0
+    return partners, duality_gap(rows, columns, power, flow)
 
 
-def duality_gap(rows: Crowd, columns: Crowd, power: float, flow: Flow) -> tuple[float, float]:
-    """Return the flow's cost, and the most by which any other flow can be cheaper.
+def duality_gap(rows: Crowd, columns: Crowd, power: float, flow: Flow) -> float:
+    """Return the most by which any other flow can be cheaper, as a share of this one's cost.
 
     For any column duals v, each row pays at least its least `cost - v` over all columns. The gap
     is what the rows pay above that, plus what the columns left over would take off the bill.
@@ -56,13 +65,15 @@ def duality_gap(rows: Crowd, columns: Crowd, power: float, flow: Flow) -> tuple[
     starts = rows.places[flow.rows]
     costs = pair_costs(starts, columns.places[flow.columns], power)
     cost = float((flow.amounts * costs).sum())
+    if cost < _UNDERFLOW:
+        return float((starts != columns.places[flow.columns]).any())
     slack = _PROVED / 100 * cost / placed.sum()
     paid = costs - flow.duals[flow.columns]
     least, _ = cheapest(starts, columns.places, flow.duals, power, below=paid - slack, slack=slack)
     rounding = np.spacing(np.abs(paid))
     overpaid = (flow.amounts * (paid - least[:, 0] + slack + rounding)).sum()
     unused = (left_over * (flow.duals.max() - flow.duals)).sum()
-    return cost, min(float(overpaid + unused), cost)
+    return float(overpaid + unused) / cost
 
 
 def _refine(rows: Crowd, columns: Crowd, power: float) -> Flow:

@@ -165,7 +165,7 @@ def _bound(boxes: Values, box: int, x: float, y: float, power: float, enough: fl
     tilt_x = abs(slope / middle * dx - boxes[box, _SLOPE_X]) * half_x
     tilt_y = abs(slope / middle * dy - boxes[box, _SLOPE_Y]) * half_y
     planar: float = cost - boxes[box, _PLANE] - tilt_x - tilt_y
-    return max(bound, planar)
+    return planar if planar > bound else bound  # after an overflow `planar` is NaN
 
 
 @inlined

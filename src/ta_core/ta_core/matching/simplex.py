@@ -12,13 +12,16 @@ an arc with no flow points up), which rules out cycling.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ta_core.geometry import Ids
 from ta_core.matching.jit import compiled, inlined
 
-_NONE = -1
+Nodes = NDArray[np.uint32]  # unsigned, or Numba would test every index for being negative
+
+_NONE = np.uint32(2**32 - 1)
 _PARENT, _DEPTH, _CHILD, _NEXT, _PREVIOUS = range(5)  # a node's links; the last two are siblings
-_BLOCK = 64  # arcs compared before the best of them enters
+_BLOCK = 48  # arcs compared before the best of them enters
 _PIVOTS_A_CALL = 20_000  # Python sees Ctrl-C only between calls
 
 
@@ -29,7 +32,7 @@ class Basis:
         self.flow = np.concatenate([supplies, demands])  # on each node's arc to its parent
         self.root = len(self.flow)
         self._rows = len(supplies)
-        self._links = np.full((self.root + 1, 5), _NONE, dtype=np.int64)
+        self._links = np.full((self.root + 1, 5), _NONE, dtype=np.uint32)
         self._links[:-1, _PARENT] = self.root
         self._links[:-2, _NEXT] = np.arange(1, self.root)
         self._links[1:-1, _PREVIOUS] = np.arange(self.root - 1)
@@ -37,9 +40,9 @@ class Basis:
 
     @property
     def parent(self) -> Ids:
-        return self._links[:-1, _PARENT]
+        return self._links[:-1, _PARENT].astype(np.int64)
 
-    def optimise(self, tails: Ids, heads: Ids, costs: Ids, tree_costs: Ids) -> Ids:
+    def optimise(self, tails: Nodes, heads: Nodes, costs: Ids, tree_costs: Ids) -> Ids:
         """Pivot until no arc improves the flow, and return the rows' and columns' duals.
 
         `tree_costs` are the present costs of each node's arc to its parent.
@@ -48,7 +51,7 @@ class Basis:
         potentials[self._rows :] *= -1
         _sum_down(self._links, potentials)
         start = 0
-        while start != _NONE:
+        while start >= 0:
             start = _pivot(
                 self._links, self.flow, potentials, self._rows, tails, heads, costs, start
             )
@@ -57,9 +60,9 @@ class Basis:
 
 
 @compiled
-def _sum_down(links: Ids, steps: Ids) -> None:
+def _sum_down(links: Nodes, steps: Ids) -> None:
     """Turn each node's step from its parent into the sum of the steps from the root."""
-    root = len(links) - 1
+    root = np.uint32(len(links) - 1)
     node = _following(links, root, root)
     while node != _NONE:
         parent = links[node, _PARENT]
@@ -70,26 +73,26 @@ def _sum_down(links: Ids, steps: Ids) -> None:
 
 @compiled
 def _pivot(
-    links: Ids,
+    links: Nodes,
     flow: Ids,
     potentials: Ids,
     rows: int,
-    tails: Ids,
-    heads: Ids,
+    tails: Nodes,
+    heads: Nodes,
     costs: Ids,
     start: int,
 ) -> int:
-    """Pivot for a while from arc `start` on. Return where to go on, or `_NONE` at the optimum."""
+    """Pivot for a while from arc `start` on. Return where to go on, or -1 at the optimum."""
     pivots = unimproving = 0
     while unimproving < len(costs):
         end = min(start + _BLOCK, len(costs))
-        gain = entering = 0
-        for arc in range(start, end):
+        gain, entering = 0, _NONE
+        for arc in range(np.uint32(start), np.uint32(end)):
             saving = potentials[tails[arc]] - potentials[heads[arc]] - costs[arc]
             if saving > gain:
                 gain, entering = saving, arc
         unimproving += end - start
-        start = end % len(costs)
+        start = end if end < len(costs) else 0
         if not gain:
             continue
 
@@ -106,12 +109,12 @@ def _pivot(
         pivots, unimproving = pivots + 1, 0
         if pivots == _PIVOTS_A_CALL:
             return start
-    return _NONE
+    return -1
 
 
 @inlined
 def _push_round_cycle(
-    links: Ids, flow: Ids, rows: int, tail: int, head: int
+    links: Nodes, flow: Ids, rows: int, tail: int, head: int
 ) -> tuple[int, int, bool]:
     """Send all that fits from `tail` to `head` and back through the tree.
 
@@ -143,7 +146,7 @@ def _push_round_cycle(
 
 
 @inlined
-def _rehang(links: Ids, flow: Ids, node: int, leaving: int, parent: int, amount: int) -> None:
+def _rehang(links: Nodes, flow: Ids, node: int, leaving: int, parent: int, amount: int) -> None:
     """Hang `node` under `parent`, and turn round the path from it up to `leaving`."""
     while True:
         old_parent, before, after = links[node, _PARENT], links[node, _PREVIOUS], links[node, _NEXT]
@@ -165,7 +168,7 @@ def _rehang(links: Ids, flow: Ids, node: int, leaving: int, parent: int, amount:
 
 
 @inlined
-def _following(links: Ids, node: int, top: int) -> int:
+def _following(links: Nodes, node: int, top: int) -> int:
     """Return the node after `node` in a walk of the subtree of `top`, parents first."""
     following: int = links[node, _CHILD]
     while following == _NONE and node != top:

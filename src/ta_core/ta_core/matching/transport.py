@@ -12,6 +12,8 @@ anyone opts out. The root's price never rises above 0 for a column that may be l
 
 from __future__ import annotations
 
+import sys
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,17 +21,13 @@ import numpy as np
 from ta_core.geometry import Ids
 from ta_core.matching.crowd import Crowd, Values, pair_costs
 from ta_core.matching.pricing import cheapest
-from ta_core.matching.simplex import Basis
+from ta_core.matching.simplex import Basis, Nodes
 
-_FIRST_ARCS = 6  # for each place, at the start
-_MORE_ARCS = 3  # and at most, in each round
+_FIRST_ARCS = 8  # for each place, at the start
+_MORE_ARCS = 5  # and at most, in each round
 _GROWTH = 3.0
 _RESOLUTION = 2.0**-50  # of the largest dual: the unit of the simplex's integer costs
 _TIE = 1e-12  # of the mean cost: a smaller gain is not worth an arc
-V = 0
-SH = 1
-INNER = 1
-D0 = 1
 
 
 class Flow(NamedTuple):
@@ -45,18 +43,15 @@ def transport(rows: Crowd, columns: Crowd, power: float, guess: Values, step: fl
     """Return the cheapest flow, given a `guess` at the rows' duals and, if known, its error."""
     problem = _Problem(rows, columns, power)
     spread = problem.start_from(guess)
-    step = step or D0 * spread
+    step = step or spread
+    problem.raise_prices(step)
     while True:
-        for _ in range(INNER):
-            opted_out = problem.optimise(step)
-            if not opted_out.any():
-                break
-            step *= _GROWTH
+        opted_out = problem.optimise()
         improvable = problem.add_improving_arcs()
-        if V and len(guess) > V:
-            print(len(guess), len(problem._costs), step, (opted_out > 0).sum(), improvable)
         if opted_out.any():
             problem.connect(opted_out)
+            step *= _GROWTH
+            problem.raise_prices(step)
         elif not improvable:
             return problem.flow()
 
@@ -73,79 +68,62 @@ class _Problem:
         self._duals = np.zeros(self._basis.root)
         self._tolerance = 0.0
 
-        nodes, root = np.arange(self._basis.root), self._basis.root
-        self._tails = np.where(nodes < self._split, nodes, root)  # the root's arcs come first
-        self._heads = np.where(nodes < self._split, root, nodes)
+        root = self._basis.root
+        nodes = np.arange(root, dtype=np.uint32)
+        # The root's arcs come first, and their costs are the prices of opting out.
+        self._tails: Nodes = np.where(nodes < self._split, nodes, np.uint32(root))
+        self._heads: Nodes = np.where(nodes < self._split, np.uint32(root), nodes)
         self._costs = np.zeros(root)
 
     def start_from(self, guess: Values) -> float:
         """Take feasible duals and each place's best arcs. Return how much those arcs differ."""
         slack = _TIE * float(np.abs(guess).max())
-        values, found = cheapest(
-            self._columns, self._rows, guess, self._power, count=_FIRST_ARCS, slack=slack
-        )
+        search = partial(cheapest, power=self._power, count=_FIRST_ARCS, slack=slack)
+        values, found = search(self._columns, self._rows, guess)
         self._add_found(found, by_row=False)
         column_duals = np.minimum(values[:, 0], self._highest_column_dual)
-        values, found = cheapest(
-            self._rows, self._columns, column_duals, self._power, count=_FIRST_ARCS, slack=slack
-        )
+        values, found = search(self._rows, self._columns, column_duals)
         self._add_found(found, by_row=True)
         self._duals = np.concatenate([values[:, 0], column_duals])
         spread = np.median(values[:, : len(self._columns)][:, -1] - values[:, 0])
         return max(float(spread), 1e-9 * float(np.abs(values[:, 0]).mean())) or 1e-9
 
-    def optimise(self, step: float) -> Ids:
-        """Solve on the arcs so far, with no dual rising over `step`. Return who opts out."""
-        basis, root = self._basis, self._basis.root
-        prices = self._costs[:root] = self._duals + step
-        prices[self._split :] = self._costs[self._split : root] = np.minimum(
-            prices[self._split :], self._highest_column_dual
-        )
-        unit = _RESOLUTION * float(np.abs(prices).max())
-        above = self._places.take(basis.parent, axis=0)
-        tree_costs = pair_costs(self._places[:-1], above, self._power)
-        tree_costs = np.where(basis.parent == root, prices, tree_costs)
-        duals = basis.optimise(
-            self._tails, self._heads, _whole(self._costs, unit), _whole(tree_costs, unit)
-        )
-        self._duals = unit * duals
+    def raise_prices(self, step: float) -> None:
+        """Let everyone opt out at `step` above its present dual."""
+        prices = self._costs[: self._basis.root]
+        prices[:] = self._duals + step
+        prices[self._split :].clip(max=self._highest_column_dual, out=prices[self._split :])
+
+    def optimise(self) -> Ids:
+        """Solve on the arcs so far. Return how many opt out at each node."""
+        basis, parent = self._basis, self._basis.parent
+        prices, at_root = self._costs[: basis.root], parent == basis.root
+        unit = max(_RESOLUTION * float(np.abs(prices).max()), sys.float_info.min)
+        above = pair_costs(self._places[:-1], self._places.take(parent, axis=0), self._power)
+        tree_costs = _whole(np.where(at_root, prices, above), unit)
+        costs = _whole(self._costs, unit)
+        self._duals = unit * basis.optimise(self._tails, self._heads, costs, tree_costs)
         paid = float(self._duals[: self._split].mean() + self._duals[self._split :].mean())
         self._tolerance = max(4 * unit, _TIE * paid)
-        opted_out = basis.parent == root
+        opted_out = basis.parent == basis.root
         opted_out[self._split :] &= prices[self._split :] < self._highest_column_dual
         return np.where(opted_out, basis.flow, 0)
 
     def add_improving_arcs(self) -> bool:
         """Price all pairs, and add each place's best. Return whether there were any."""
         u, v = np.split(self._duals, [self._split])
-        slack = self._tolerance
-        _, found = cheapest(
-            self._rows,
-            self._columns,
-            v,
-            self._power,
-            count=_MORE_ARCS,
-            below=u - slack,
-            slack=slack,
-        )
+        search = partial(cheapest, power=self._power, count=_MORE_ARCS, slack=self._tolerance)
+        _, found = search(self._rows, self._columns, v, below=u - self._tolerance)
         eager = np.flatnonzero(found[:, 0] >= 0)
         if not len(eager):
             return False
         self._add_found(found, by_row=True)
-        _, found = cheapest(
-            self._columns,
-            self._rows[eager],
-            u[eager],
-            self._power,
-            count=_MORE_ARCS,
-            below=v - slack,
-            slack=slack,
-        )
+        _, found = search(self._columns, self._rows[eager], u[eager], below=v - self._tolerance)
         self._add_found(np.where(found >= 0, eager[found], -1), by_row=False)
-        return len(eager)
+        return True
 
     def connect(self, opted_out: Ids) -> None:
-        """Pair off those who opt out, in order. Under ties, pricing offers them all the same few."""
+        """Pair off those who opt out: under ties, pricing offers them all the same few arcs."""
         rows, columns = (
             np.repeat(np.arange(len(side)), side) for side in np.split(opted_out, [self._split])
         )
@@ -165,8 +143,8 @@ class _Problem:
 
     def _add(self, rows: Ids, columns: Ids) -> None:
         starts, goals = self._rows.take(rows, axis=0), self._columns.take(columns, axis=0)
-        self._tails = np.concatenate([self._tails, rows])
-        self._heads = np.concatenate([self._heads, columns + self._split])
+        self._tails = np.concatenate([self._tails, rows.astype(np.uint32)])
+        self._heads = np.concatenate([self._heads, (columns + self._split).astype(np.uint32)])
         self._costs = np.concatenate([self._costs, pair_costs(starts, goals, self._power)])
 
 
