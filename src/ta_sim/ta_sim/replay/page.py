@@ -22,6 +22,7 @@ from ta_sim.replay import style
 from ta_sim.replay.timeline import Timeline
 
 _SCRIPTS = ("mission.js", "camera.js", "scene.js", "panel.js", "player.js")
+_PACE_STEPS = 400
 _DIGITS = 7  # of the arena's side, that positions keep
 
 
@@ -71,13 +72,15 @@ def _data(timeline: Timeline) -> dict[str, Any]:
             "why": [change.why for change in story.changes],
         }
         path = {"t": story.times.tolist(), "x": x, "y": y}
-        robots.append({"path": path, "changes": changes, "target": target})
+        stretches = [(roles.index(role), first, last) for role, first, last in story.stretches]
+        robots.append({"path": path, "stretches": stretches, "changes": changes, "target": target})
     return {
         "headline": f"{timeline.fleet}, {scenario.strategy}, {result.engine} engine",
         "status": result.status,
         "reason": result.reason,
         "facts": _facts(timeline),
         "duration": timeline.duration,
+        "pace": timeline.pace(_PACE_STEPS + 1).tolist(),
         "distance": result.distance,
         "optimum": result.optimal_distance,
         "arena": scenario.arena,

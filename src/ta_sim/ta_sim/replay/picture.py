@@ -45,7 +45,7 @@ def png(timeline: Timeline, t: float) -> bytes:
 def gif(timeline: Timeline) -> bytes:
     """Return the whole mission as a loop that pauses at its end."""
     picture = _Picture(timeline, scale=1)
-    images = [picture.draw(t) for t in np.linspace(0, timeline.duration, FRAMES).tolist()]
+    images = [picture.draw(t) for t in timeline.pace(FRAMES).tolist()]
     # With one palette and no dither, what stays the same between frames is stored once.
     palette = _palette()
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
@@ -76,7 +76,7 @@ class _Picture:
         wide = arena.width > 2 * arena.height  # then the map goes on top, across the picture
         across = _WIDTH - 2 * _MARGIN
         down = max(24, round(across * arena.height / arena.width)) if wide else _MAP
-        self.height = 2 * _MARGIN + down + wide * (_BLOCK + 50)
+        self.height = 2 * _MARGIN + down + wide * (_BLOCK + 34)
         self.figure = Figure(
             (_WIDTH / 72, self.height / 72), 72 * scale, facecolor=SCENE_COLOURS["background"]
         )
@@ -87,7 +87,7 @@ class _Picture:
         self._text(left, top - 12, timeline.scenario.strategy, size=15, weight="bold")
         self._text(left, top - 32, timeline.fleet)
         self.clock = self._text(left, top - 50, "", "muted")
-        self._lay_legend(left, top - 80)
+        self._lay_legend(*((right - _COLUMN - 24, _MARGIN + _BLOCK) if wide else (left, top - 80)))
         self._lay_chart(right, _MARGIN)
 
     def draw(self, t: float) -> Image.Image:
@@ -99,8 +99,11 @@ class _Picture:
         names, points = np.array(roles + states), np.vstack([positions, timeline.scenario.targets])
         for name, marks in self.marks.items():
             marks.set_offsets(points[names == name])
+        if self.layers.get("sensed"):  # a line of no length is not drawn, so each starts a hair off
+            hair = 1e-4 * timeline.scenario.arena.side
+            self.sensed.set_segments([np.vstack([trail[0] + hair, trail]) for trail in trails])
         if self.layers["trails"]:
-            self.trails.set(segments=trails, color=[ROBOT_COLOURS[role] for role in roles])
+            self._trail(trails)
         if self.layers["goals"]:
             bound = [(at, c) for at, c in zip(positions, changes, strict=True) if c.goal]
             colours = [ROBOT_COLOURS[change.role] for _, change in bound]
@@ -122,6 +125,15 @@ class _Picture:
         self.canvas.draw()
         return Image.fromarray(np.asarray(self.canvas.buffer_rgba())).convert("RGB")
 
+    def _trail(self, trails: list[Points]) -> None:
+        parts = [
+            (trail[first : last + 1], ROBOT_COLOURS[role])
+            for story, trail in zip(self.timeline.stories, trails, strict=True)
+            for role, first, last in story.stretches
+            if first < len(trail)
+        ]
+        self.trails.set(segments=[part for part, _ in parts], color=[ink for _, ink in parts])
+
     def _link(self, live: Points) -> None:
         reach = inclusive(self.timeline.scenario.r_comm)
         self.links.set_segments(list(live[cKDTree(live).query_pairs(reach, output_type="ndarray")]))
@@ -131,11 +143,17 @@ class _Picture:
         arena, width = scenario.arena, axes.get_position().width * _WIDTH
         points_a_metre = min(width / arena.width, _MAP / arena.height)
         axes.set(xlim=(arena.xmin, arena.xmax), ylim=(arena.ymin, arena.ymax), aspect="equal")
-        floor = {"facecolor": SCENE_COLOURS["floor"], "edgecolor": SCENE_COLOURS["wall"]}
-        axes.add_patch(Rectangle(arena[:2], arena.width, arena.height, clip_on=False, **floor))
-        for grid in reversed(self.timeline.grids):
-            box, finest = grid.box, grid is self.timeline.grids[-1]
-            line: dict[str, Any] = {"lw": 0.6, "color": SCENE_COLOURS["cell" if finest else "wall"]}
+        floor = arena[:2], arena.width, arena.height
+        axes.add_patch(Rectangle(*floor, color=SCENE_COLOURS["floor"], zorder=0))
+        axes.add_patch(
+            Rectangle(*floor, color=SCENE_COLOURS["wall"], fill=False, clip_on=False, zorder=2)
+        )
+        reach = min(scenario.r_sense, arena.diagonal) * points_a_metre
+        pen: dict[str, Any] = {"lw": 2 * reach, "capstyle": "round", "joinstyle": "round"}
+        self.sensed = LineCollection([], color=SCENE_COLOURS["sensed"], zorder=1, snap=False, **pen)
+        for rank, grid in enumerate(reversed(self.timeline.grids), start=1):
+            box, alpha = grid.box, min(1, 0.1 + 0.22 * rank)
+            line: dict[str, Any] = {"lw": 1, "color": SCENE_COLOURS["wall"], "alpha": alpha}
             if box.width / grid.columns * points_a_metre >= 4:
                 xs = np.linspace(box.xmin, box.xmax, grid.columns + 1)
                 axes.vlines(xs[1:-1], box.ymin, box.ymax, **line)
@@ -143,9 +161,9 @@ class _Picture:
                 ys = np.linspace(box.ymin, box.ymax, grid.rows + 1)
                 axes.hlines(ys[1:-1], box.xmin, box.xmax, **line)
         self.links = LineCollection([], lw=0.8, alpha=0.75, color=SCENE_COLOURS["link"])
-        self.trails = LineCollection([], lw=1, alpha=0.4)
+        self.trails = LineCollection([], lw=1, alpha=0.5)
         self.goals = LineCollection([], lw=1, alpha=0.8, linestyle=(0, (3, 4)))
-        for lines in (self.links, self.trails, self.goals):
+        for lines in (self.sensed, self.links, self.trails, self.goals):
             axes.add_collection(lines, autolim=False)
         area = arena.width * arena.height * points_a_metre**2
         room = math.sqrt(area / max(len(scenario.robots), len(scenario.targets)))
@@ -168,7 +186,7 @@ class _Picture:
     def _lay_chart(self, left: float, bottom: float) -> None:
         timeline, best = self.timeline, self.timeline.result.optimal_distance
         self.times = np.linspace(0, timeline.duration, 241)
-        self.driven = np.sum([story.driven(self.times) for story in timeline.stories], axis=0)
+        self.driven = timeline.driven(self.times)
         self._text(left, bottom + _BLOCK, "DISTANCE DRIVEN", "muted", size=9.5, weight="bold")
         self.distance = self._text(left, bottom + _BLOCK - 22, "", size=13)
         self._text(

@@ -7,6 +7,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,15 @@ from scipy.spatial import cKDTree
 
 from ta_core.brain import Role
 from ta_core.errors import InputError
-from ta_core.geometry import Grid, Point, Points, inclusive
+from ta_core.geometry import Grid, Ids, Point, Points, inclusive
 from ta_core.run import Run
 from ta_core.strategies import load_strategy
 from ta_core.trajectories import Floats
 from ta_sim.palette import CRASHED
+
+_PACE_SAMPLES = 1000
+_IDLE_WEIGHT = 0.1  # screen time for a fleet at rest, if one robot that drives gets 1
+_CROWD_POWER = 0.75  # below 1, so that a few couriers are still seen in a fleet of thousands
 
 
 class Change(NamedTuple):
@@ -28,6 +33,14 @@ class Change(NamedTuple):
     role: str
     goal: Point | None
     why: str
+
+
+class Stretch(NamedTuple):
+    """The part of a path, between two of its rows, that was driven in one role."""
+
+    role: str
+    first: int
+    last: int
 
 
 class Stay(NamedTuple):
@@ -54,18 +67,31 @@ class Story:
         here = [np.interp(t, self.times, column) for column in self.points.T]
         return np.vstack([self.points[: np.searchsorted(self.times, t)], here])
 
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        stretches: list[Stretch] = []
+        for leg in self._moves().tolist():
+            role = self.change((self.times[leg] + self.times[leg + 1]) / 2).role
+            first = stretches.pop().first if stretches and stretches[-1].role == role else leg
+            stretches.append(Stretch(role, first, leg + 1))
+        return stretches
+
     def driven(self, times: Floats) -> Floats:
         legs = np.hypot(*np.diff(self.points, axis=0).T)
-        return np.interp(times, self.times, np.append(0, legs.cumsum()))
+        return np.asarray(np.interp(times, self.times, np.append(0, legs.cumsum())))
 
     def rests(self) -> list[tuple[Point, float, float]]:
         """Return where the robot stood still, from when and until when. The last never ends."""
-        moves = np.flatnonzero(np.diff(self.points, axis=0).any(axis=1))
+        moves = self._moves()
         rows = np.append(0, moves + 1)
         starts, ends = self.times[rows], np.append(self.times[moves], math.inf)
         kept = starts < ends
         places = [(x, y) for x, y in self.points[rows[kept]].tolist()]
         return list(zip(places, starts[kept].tolist(), ends[kept].tolist(), strict=True))
+
+    def _moves(self) -> Ids:
+        """Return the rows from which the robot moves to the next."""
+        return np.flatnonzero(np.diff(self.points, axis=0).any(axis=1))
 
 
 class Timeline:
@@ -89,6 +115,22 @@ class Timeline:
     def fleet(self) -> str:
         robots, targets = len(self.scenario.robots), len(self.scenario.targets)
         return f"{robots:,} robot{'s' * (robots != 1)}, {targets:,} target{'s' * (targets != 1)}"
+
+    def driven(self, times: Floats) -> Floats:
+        """Return the fleet's distance at each of `times`."""
+        return sum((story.driven(times) for story in self.stories), np.zeros_like(times))
+
+    def pace(self, count: int) -> Floats:
+        """Return `count` times from start to end, close together where many robots drive.
+
+        The paper's strategies wait for most of a mission and then all drive at once, which an
+        even pace would show for a blink.
+        """
+        times = np.linspace(0, self.duration, _PACE_SAMPLES + 1)
+        one_robot = self.scenario.speed * (times[1] or 1)
+        weights = _IDLE_WEIGHT + (np.diff(self.driven(times)).clip(0) / one_robot) ** _CROWD_POWER
+        shown = np.append(0, weights.cumsum())
+        return np.asarray(np.interp(np.linspace(0, shown[-1], count), shown, times))
 
     def target_states(self, t: float) -> list[str]:
         """Return, for each target, its key in `TARGET_COLOURS`."""

@@ -68,6 +68,15 @@ class Mission {
     return samples;
   }
 
+  /** Return the time that comes `share` of the whole showing after `t`, at the `pace`. */
+  paced(t, share) {
+    const { pace } = this, last = pace.length - 1, k = Math.min(latest(pace, t), last - 1);
+    const step = k + ((t - pace[k]) / (pace[k + 1] - pace[k]) || 0) + share * last;
+    const whole = Math.floor(step);
+    if (whole >= last || !this.duration) return this.duration;
+    return pace[whole] + (step - whole) * (pace[whole + 1] - pace[whole]);
+  }
+
   get live() {
     return this.robots.filter(({ role }) => role !== this.crashed);
   }
@@ -87,21 +96,28 @@ class Mission {
     const live = this.live, reach = this.rComm ** 2;
     const x = Float64Array.from(live, (robot) => robot.x);
     const y = Float64Array.from(live, (robot) => robot.y);
-    const outside = Int32Array.from(live.keys());
-    const gap = new Float64Array(live.length).fill(Infinity), parent = new Int32Array(live.length);
+    const gap = new Float64Array(live.length).fill(Infinity), parent = new Array(live.length);
     const all = [], forest = [];
-    let count = 0, groups = 0, nearest = 0;
+    let count = 0, groups = 0, next = 0;
+    // The first `left` entries of each array are the robots that the forest has not reached.
     for (let left = live.length - 1; left >= 0; left--) {
-      const a = outside[nearest];
-      outside[nearest] = outside[left];
-      if (gap[a] <= reach) forest.push([live[a], live[parent[a]]]);
+      const robot = live[next], x0 = x[next], y0 = y[next];
+      if (gap[next] <= reach) forest.push([robot, parent[next]]);
       else groups++;
+      for (const array of [live, x, y, gap, parent]) array[next] = array[left];
       let least = Infinity;
       for (let k = 0; k < left; k++) {
-        const b = outside[k], dx = x[a] - x[b], dy = y[a] - y[b], squared = dx * dx + dy * dy;
-        if (squared <= reach && ++count <= MOST_LINKS) all.push([live[a], live[b]]);
-        if (squared < gap[b]) [gap[b], parent[b]] = [squared, a];
-        if (gap[b] <= least) [least, nearest] = [gap[b], k];
+        const dx = x[k] - x0, dy = y[k] - y0, squared = dx * dx + dy * dy;
+        count += +(squared <= reach);
+        if (count <= MOST_LINKS && squared <= reach) all.push([robot, live[k]]);
+        if (squared < gap[k]) {
+          gap[k] = squared;
+          parent[k] = robot;
+        }
+        if (gap[k] < least) {
+          least = gap[k];
+          next = k;
+        }
       }
     }
     return { count, groups, pairs: count > MOST_LINKS ? forest : all };

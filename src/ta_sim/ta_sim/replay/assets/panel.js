@@ -55,7 +55,8 @@ class Panel {
   legend(id, glyphs) {
     return glyphs.map((glyph) => {
       const count = element("span", { id: `count-${glyph.name}` });
-      byId(id).append(element("li", { hidden: !glyph.used }, sprite(glyph, 5.5), glyph.name, count));
+      const mark = sprite(element("canvas"), glyph, 5.5);
+      byId(id).append(element("li", { hidden: !glyph.used }, mark, glyph.name, count));
       return count;
     });
   }
@@ -133,7 +134,7 @@ class Panel {
   radioText(radio) {
     if (this.mission.byRegion) return "This strategy's packets go by shared region, not by range.";
     if (!radio) return "";
-    const thinned = radio.pairs.length < radio.count ? " Only the shortest are drawn." : "";
+    const thinned = radio.pairs.length < radio.count ? " A spanning forest is drawn." : "";
     return `${counted(radio.count, "link")}, ${counted(radio.groups, "group")}.${thinned}`;
   }
 

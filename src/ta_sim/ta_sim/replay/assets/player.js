@@ -1,6 +1,7 @@
 // The page's state (time, layers, the picked robot), its controls, and its start.
 
-const PLAY_SECONDS = 20; // about how long a whole mission plays at the first speed
+const PLAY_SECONDS = 20; // how long a whole mission plays at the speed "auto"
+const FRESH_LINKS = 300, LINKS_KEPT = 100; // robots; milliseconds
 const PICK_RADIUS = 24, PAN_STEP = 60; // pixels
 
 class Player {
@@ -35,19 +36,30 @@ class Player {
     if (this.playing) {
       const elapsed = Math.min(now - (this.before ?? now), 500) / 1000; // a hidden tab waits
       this.before = now;
-      this.t = Math.min(this.t + elapsed * byId("rate").value, mission.duration);
+      const rate = byId("rate").value;
+      if (rate === "auto") this.t = mission.paced(this.t, elapsed / PLAY_SECONDS);
+      else this.t = Math.min(this.t + elapsed * rate, mission.duration);
       if (this.t === mission.duration) this.play(false);
     }
     mission.seek(this.t);
     if (picked && this.following) this.camera.centreOn(picked.x, picked.y);
-    const radio = layers.links ? mission.radio() : null;
+    const radio = layers.links ? this.radio(now) : null;
     if (this.camera.width) this.scene.draw(layers, radio?.pairs ?? [], picked);
     this.panel.update(radio, picked);
   }
 
+  /** Return the links. Finding them takes every pair, so a large fleet in play reuses them. */
+  radio(now) {
+    const reuse = this.playing && this.mission.robots.length > FRESH_LINKS;
+    if (!(reuse && now < this.links?.until)) {
+      this.links = { ...this.mission.radio(), until: now + LINKS_KEPT };
+    }
+    return this.links;
+  }
+
   play(playing) {
     if (playing && this.t === this.mission.duration) this.t = 0;
-    Object.assign(this, { playing, before: null });
+    Object.assign(this, { playing, before: null, links: null });
     setText(byId("play"), playing ? "Pause" : "Play");
     this.redraw();
   }
@@ -112,9 +124,9 @@ class Player {
   addRates() {
     const wanted = (this.mission.duration || PLAY_SECONDS) / PLAY_SECONDS;
     const rate = (k) => +([1, 2, 5][((k % 3) + 3) % 3] * 10 ** Math.floor(k / 3)).toPrecision(1);
-    const first = Math.round(3 * Math.log10(wanted));
-    for (let k = Math.min(first - 5, 0); k <= Math.max(first + 3, 0); k++) {
-      byId("rate").append(new Option(`${rate(k)}×`, rate(k), false, k === first));
+    const middle = Math.round(3 * Math.log10(wanted));
+    for (let k = Math.min(middle - 5, 0); k <= Math.max(middle + 3, 0); k++) {
+      byId("rate").append(new Option(`${rate(k)}×`, rate(k)));
     }
   }
 

@@ -1,9 +1,8 @@
 // Draws the mission on the canvas. Lengths here are CSS pixels unless they come from the mission.
 
-/** Return a small canvas with a glyph of glyphs.py on it. Stamping it is faster than a path. */
-function sprite({ outline, filled, colour }, radius) {
-  const canvas = document.createElement("canvas"), pen = canvas.getContext("2d");
-  const pixels = radius * devicePixelRatio;
+/** Draw a glyph of style.py on `canvas`, which is cut to fit it. */
+function sprite(canvas, { outline, filled, colour }, radius) {
+  const pen = canvas.getContext("2d"), pixels = radius * devicePixelRatio;
   canvas.width = canvas.height = 2 * Math.ceil(1.65 * pixels);
   const middle = canvas.width / 2;
   for (const [x, y] of outline) pen.lineTo(middle + x * pixels, middle - y * pixels);
@@ -26,7 +25,7 @@ class Scene {
     const { pen, mission, colours } = this;
     this.prepare();
     this.paint(colours.background, 1).fillRect(0, 0, this.camera.width, this.camera.height);
-    const floor = this.rectangle(mission.arena);
+    const floor = this.rectangle(mission.arena).map(Math.round); // whole pixels fill fastest
     this.paint(colours.floor, 1).fillRect(...floor);
 
     pen.save();
@@ -36,7 +35,7 @@ class Scene {
     if (layers.sensed) this.sensedGround();
     if (layers.cells) mission.grids.forEach((grid, k) => this.grid(grid, mission.grids.length - k));
     if (layers.ranges) {
-      this.paint(colours.link, 0.2);
+      this.paint(colours.link, 0.16);
       for (const robot of mission.live) this.circle(robot, mission.rComm);
     }
     pen.restore();
@@ -44,10 +43,11 @@ class Scene {
 
     this.paint(colours.link, 0.7);
     for (const [a, b] of links) this.line(a, b);
-    mission.roles.forEach(({ colour }, role) => {
+    mission.roles.forEach(({ colour, used }, role) => {
+      if (!used) return;
       const robots = mission.robots.filter((robot) => robot.role === role);
-      this.paint(colour, 0.4);
-      if (layers.trails) for (const robot of robots) this.trail(robot);
+      this.paint(colour, picked ? 0.3 : 0.5);
+      if (layers.trails) this.trails(role);
       this.paint(colour, 0.8, 1, [3, 4]);
       if (layers.goals) for (const robot of robots) if (robot.goal) this.line(robot, robot.goal);
       this.paint(colour, 0.8);
@@ -58,8 +58,7 @@ class Scene {
     if (picked) this.spotlight(picked);
 
     this.paint(colours.muted, 1);
-    for (const target of mission.targets) this.stamp(this.targetSprites[target.state], target);
-    for (const robot of mission.robots) this.stamp(this.robotSprites[robot.role], robot);
+    this.marks();
     if (layers.ids) {
       mission.targets.forEach((target, id) => this.label(`T${id}`, target, -1));
       this.paint(colours.text, 1);
@@ -86,8 +85,9 @@ class Scene {
     const size = Math.round(clamp(room / 3.5, 3, 12)) / 2;
     if (size === this.size && ratio === this.ratio) return;
     Object.assign(this, { size, ratio });
-    this.robotSprites = mission.roles.map((glyph) => sprite(glyph, size));
-    this.targetSprites = mission.states.map((glyph) => sprite(glyph, size));
+    const bitmap = (glyph) => sprite(new OffscreenCanvas(1, 1), glyph, size).transferToImageBitmap();
+    this.robotSprites = mission.roles.map(bitmap);
+    this.targetSprites = mission.states.map(bitmap);
   }
 
   /** Draw the ground that has been within `r_sense` of a robot. */
@@ -105,15 +105,16 @@ class Scene {
 
   /** Draw the lines of a grid that are in view. `rank` is 1 for the finest grid. */
   grid({ box, columns, rows }, rank) {
-    const { pen, camera, colours } = this, [left, top, across, down] = this.rectangle(box);
+    const { pen, colours, camera: { width, height } } = this;
+    const [left, top, across, down] = this.rectangle(box);
     const rule = (start, step, count, limit, draw) => {
       if (step < 4) return;
       const first = Math.max(1, Math.ceil(-start / step));
-      for (let k = first; k < count && start + k * step < limit; k++) draw(start + k * step);
+      for (let k = first; k < count && start + k * step < limit; k++) draw(Math.round(start + k * step));
     };
-    this.paint(rank > 1 ? colours.wall : colours.cell, Math.min(1, 0.5 + 0.15 * rank));
-    rule(left, across / columns, columns, camera.width, (x) => pen.fillRect(x, top, 1, down));
-    rule(top, down / rows, rows, camera.height, (y) => pen.fillRect(left, y, across, 1));
+    this.paint(colours.wall, Math.min(1, 0.1 + 0.22 * rank));
+    rule(left, across / columns, columns, width, (x) => pen.fillRect(x, 0, 1, height));
+    rule(top, down / rows, rows, height, (y) => pen.fillRect(0, y, width, 1));
   }
 
   /** Draw one robot's ranges, links, goal and whole path. */
@@ -129,7 +130,7 @@ class Scene {
       if (mission.rSense !== null) this.circle(robot, mission.rSense);
     }
     this.paint(colours.text, 0.2, 2);
-    this.trail(robot, robot.path.t.length - 1, null);
+    this.path(robot, 0, robot.path.t.length - 1);
     this.paint(colours.text, 0.9, 2);
     this.trail(robot);
     this.paint(colour, 1, 2, [5, 4]);
@@ -174,18 +175,43 @@ class Scene {
     pen.stroke();
   }
 
-  /** Draw a robot's path up to the corner `last`, and on to `end`. */
-  trail(robot, last = robot.corner, end = robot) {
+  /** Draw what the fleet has driven so far in one role. */
+  trails(wanted) {
+    for (const robot of this.mission.robots) {
+      for (const [role, first, last] of robot.stretches) {
+        if (role !== wanted || first > robot.corner) continue;
+        if (last > robot.corner) this.trail(robot, first);
+        else this.path(robot, first, last);
+      }
+    }
+  }
+
+  /** Draw a robot's path from the corner `first` to where it is now. */
+  trail(robot, first = 0) {
+    this.path(robot, first, robot.corner, robot);
+  }
+
+  path(robot, first, last, end = null) {
     const { pen, camera } = this, { x, y } = robot.path;
     pen.beginPath();
-    for (let k = 0; k <= last; k++) pen.lineTo(camera.screenX(x[k]), camera.screenY(y[k]));
+    for (let k = first; k <= last; k++) pen.lineTo(camera.screenX(x[k]), camera.screenY(y[k]));
     if (end) pen.lineTo(camera.screenX(end.x), camera.screenY(end.y));
     pen.stroke();
   }
 
-  stamp(image, { x, y }) {
-    const { pen, camera } = this, side = image.width / this.ratio;
-    pen.drawImage(image, camera.screenX(x) - side / 2, camera.screenY(y) - side / 2, side, side);
+  /** Draw the robots and targets. Sprites on whole device pixels are copied, not resampled. */
+  marks() {
+    const { pen, camera, mission, ratio } = this;
+    const stamp = (image, { x, y }) => {
+      const half = image.width / 2, left = camera.screenX(x) * ratio - half;
+      pen.drawImage(image, Math.round(left), Math.round(camera.screenY(y) * ratio - half));
+    };
+    pen.save();
+    pen.resetTransform();
+    pen.imageSmoothingEnabled = false;
+    for (const target of mission.targets) stamp(this.targetSprites[target.state], target);
+    for (const robot of mission.robots) stamp(this.robotSprites[robot.role], robot);
+    pen.restore();
   }
 
   /** Write beside a point: above and to the right for `side` 1, opposite for -1. */
