@@ -42,8 +42,7 @@ class Crowd(NamedTuple):
 def pair_costs(starts: Points, goals: Points, power: float) -> Values:
     """Return the cost of going from each start to the goal of the same index."""
     dx, dy = (starts - goals).T
-    with np.errstate(over="ignore"):
-        costs: Values = np.sqrt(dx * dx + dy * dy) ** power
+    costs: Values = np.sqrt(dx * dx + dy * dy) ** power
     return costs
 
 

@@ -18,7 +18,7 @@ _UNDERFLOW = 1e-280
 
 
 def match(fewer: Points, more: Points, power: float) -> tuple[Ids, float]:
-    """Return a partner in `more` for each of `fewer`, and the duality gap as a share of the cost."""
+    """Return a partner in `more` for each of `fewer`, and the relative duality gap."""
     span = math.hypot(*np.ptp(np.concatenate([fewer, more]), axis=0))
     partners, gap = _attempt(fewer, more, power, span, from_coarse=True)
     longest = math.inf
@@ -34,6 +34,7 @@ def match(fewer: Points, more: Points, power: float) -> tuple[Ids, float]:
     return partners, gap
 
 
+@np.errstate(over="ignore")  # in a smaller unit, a pair that nobody uses may cost infinity
 def _attempt(
     fewer: Points, more: Points, power: float, longest: float, *, from_coarse: bool
 ) -> tuple[Ids, float]:
