@@ -1,0 +1,1 @@
+"""What `ta bench` measures. Each part yields `Figure`s."""

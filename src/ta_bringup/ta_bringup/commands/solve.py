@@ -1,0 +1,122 @@
+"""Find the exact optimum alone: which robot goes to which target, and how far that is in all.
+
+Give two files of points, or one benchmark file. Robots and targets are numbered from 0.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+
+from ta_core.errors import InputError
+from ta_core.geometry import Points
+from ta_core.loading import read_points, values
+from ta_core.loading.benchmarks import read_scen, read_tsp
+from ta_core.loading.text import located
+from ta_core.matching import Matching, solve
+
+MAX_POINTS = 250_000
+_LISTED = 40  # robots in the summary
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "benchmark",
+        nargs="?",
+        metavar="BENCHMARK",
+        help="a MovingAI .scen file, or a TSPLIB .tsp file whose points 1, 3, 5... are the robots "
+        "and the others the targets",
+    )
+    for name in ("robots", "targets"):
+        add(f"--{name}", metavar="FILE", help="a file of points; with BENCHMARK, how many to take")
+    add("--power", default="1", metavar="P", help="minimise the sum of length**P (default: 1)")
+    add("--json", action="store_true", help="print one JSON object, with the whole assignment")
+
+
+def run(args: argparse.Namespace) -> int:
+    with located("--power"):
+        power = values.positive(args.power)
+    robots, targets = _split_benchmark(args) if args.benchmark else _read_files(args)
+    matching = solve(robots, targets, power)
+    unserved = sorted(set(range(len(targets))).difference(matching.assignment))
+    if args.json:
+        answer = {
+            "distance": matching.distance,
+            "cost": matching.cost if math.isfinite(matching.cost) else None,
+            "gap": matching.gap,
+            "assignment": matching.assignment,
+            "unserved": unserved,
+        }
+        print(json.dumps(answer))
+    else:
+        print(_summary(matching, power, len(targets), len(unserved)))
+    return 0
+
+
+def read_sides(benchmark: str) -> tuple[Points, Points]:
+    """Return the robots and the targets of a `.scen` or `.tsp` file."""
+    path = Path(benchmark).expanduser()
+    with located(path):
+        match path.suffix.lower():
+            case ".scen":
+                robots, targets = read_scen(path)
+            case ".tsp":
+                nodes = read_tsp(path)
+                robots, targets = nodes[0::2], nodes[1::2]
+            case _:
+                raise InputError("only a .scen or .tsp file holds both robots and targets")
+        if not targets:
+            raise InputError("it holds one point, and a robot needs a target")
+    return np.array(robots), np.array(targets)
+
+
+def _read_files(args: argparse.Namespace) -> tuple[Points, Points]:
+    if args.robots is None or args.targets is None:
+        raise InputError("give --robots FILE and --targets FILE, or one .scen or .tsp file")
+    return _read(args.robots), _read(args.targets, goals=True)
+
+
+def _split_benchmark(args: argparse.Namespace) -> tuple[Points, Points]:
+    """Return the file's robots and targets, counted off as `ta run` does."""
+    path = args.benchmark
+    robots, targets = read_sides(path)
+    with located("--robots"):
+        pairs = None if args.robots is None else values.whole(1, len(robots))(args.robots)
+    with located("--targets"):
+        count = pairs if args.targets is None else values.whole(1, len(targets))(args.targets)
+    return _within_limit(robots[:pairs], path), _within_limit(targets[:count], path)
+
+
+def _read(path: str, *, goals: bool = False) -> Points:
+    return _within_limit(read_points(path, goals=goals, first=MAX_POINTS + 1), path)
+
+
+def _within_limit(points: Points, path: str) -> Points:
+    if len(points) > MAX_POINTS:
+        raise InputError(
+            f"{path}: it holds more than the limit of {MAX_POINTS:,} points a side; "
+            "ta_core.matching.solve in Python has no limit, but may take hours"
+        )
+    return points
+
+
+def _summary(matching: Matching, power: float, targets: int, unserved: int) -> str:
+    robots = len(matching.assignment)
+    lines = [f"distance  {matching.distance:.6f}"]
+    if power != 1:
+        lines.append(f"cost      {matching.cost:.9g}, the sum of length**{power:g}")
+    if matching.gap is not None:
+        lines.append(f"proof     no cost is lower by more than {matching.gap:.0e} of this one")
+    lines.append(f"robots    {robots:,}, {matching.assignment.count(None):,} spare")
+    lines.append(f"targets   {targets:,}, {unserved:,} unserved")
+    lines += ["", "robot  target"]
+    for robot, target in enumerate(matching.assignment[:_LISTED]):
+        lines.append(f"{robot:>5}  {'-' if target is None else target:>6}")
+    if robots > _LISTED:
+        lines.append(f"and {robots - _LISTED:,} more; --json lists them all")
+    return "\n".join(lines)
