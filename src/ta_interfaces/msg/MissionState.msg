@@ -9,4 +9,5 @@ uint8 FINISHED=5
 
 uint32 id         # a new id is a new mission: robots forget the last one
 uint8 state
+uint32 resets     # how often the operator has released the emergency stop
 string reason     # why the state was entered, in words; may be empty

@@ -73,6 +73,10 @@ class Follower(Member):
         """Return what the node is waiting for, in words, or "" if it is ready."""
         return ""
 
+    def heeds(self, state: MissionState) -> bool:
+        """Return whether to follow a `state` that has just arrived."""
+        return True
+
     def on_mission(self, previous: MissionState) -> None:
         """React to a new `state`."""
 
@@ -81,11 +85,13 @@ class Follower(Member):
         self._publish(why, fatal=True)
 
     def _on_state(self, state: MissionState) -> None:
+        if not self.heeds(state):
+            return
         previous, self.state = self.state, state
-        if state.state in (MissionState.WAITING, MissionState.READY):
-            self._poll.reset()
-        else:
+        if state.state not in (MissionState.WAITING, MissionState.READY):
             self._poll.cancel()
+        elif self._poll.is_canceled():
+            self._poll.reset()
         self.on_mission(previous)
 
     def _tell(self) -> None:

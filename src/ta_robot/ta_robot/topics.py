@@ -10,7 +10,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
-from std_msgs.msg import Int64
+from std_msgs.msg import Empty, Int64
 from ta_interfaces import msg
 
 FRAME = "map"
@@ -64,6 +64,15 @@ STATE = Topic("/fleet/state", msg.FleetState, 10, latched=1)
 REPORT = Topic("/radio/report", msg.RadioReport, 100, latched=10)
 DONE = Topic("/sim/done", msg.StepDone)
 SCORED = Topic("/sim/scored", Int64, 10, latched=1)  # the monitor's answer to a FleetState
+
+# For physical robots. On Wi-Fi, one lost message of a reliable topic can hold up those behind it
+# for seconds, so these are repeated instead: MISSION too, twenty times a second.
+LIVE_MISSION = MISSION._replace(latched=0, reliable=False)
+EMERGENCY = Topic("/mission/emergency", Empty, 1, reliable=False)
+RADIO = Topic("/radio", msg.Packet, 1000, reliable=False)
+TELEMETRY = Topic("/fleet/telemetry", msg.Telemetry, 1000, reliable=False)
+HEARTBEAT = Topic("heartbeat", PoseStamped, 1, reliable=False)
+WATCHING = Topic("watching", Empty, 1, reliable=False)
 
 
 def namespace(robot: int) -> str:

@@ -1,0 +1,22 @@
+# Four TurtleBot 3 Burgers, each localised by AMCL on one shared map.
+# Copy this file, set the arena and the targets, and give the same copy to every computer.
+arena: [0, 0, 3, 3]       # free floor in the map frame: obstacles are not avoided
+robots: 4                 # they may start anywhere in it
+targets: [[1.0, 1.0], [2.0, 1.0], [1.0, 2.0], [2.0, 2.0]]
+strategy: adaptive
+r_comm: 1.5
+delay: 0.1                # how late a packet may be on Wi-Fi
+drive: differential
+radius: 0.12              # a Waffle needs 0.22
+speed: 0.2                # a Burger's top speed is 0.22
+turn_rate: 1.8
+acceleration: 1.0
+tolerance: 0.12
+
+hardware:
+  radio: direct
+  frame: map
+  base_namespace: /robot_{id}    # turtlebot3_bringup robot.launch.py namespace:=robot_0
+  pose_source: amcl
+  pose_noise: 0.02
+  command_type: twist_stamped    # twist on Humble

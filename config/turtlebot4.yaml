@@ -1,0 +1,23 @@
+# Three TurtleBot 4s, each localised by AMCL on one shared map. Undock them first.
+# Copy this file, set the arena and the targets, and give the same copy to every computer.
+arena: [0, 0, 5, 4]       # free floor in the map frame: obstacles are not avoided
+robots: 3                 # they may start anywhere in it
+targets: [[1.5, 2.0], [2.5, 3.0], [3.5, 2.0]]
+strategy: adaptive
+r_comm: 2.0
+delay: 0.1                # how late a packet may be on Wi-Fi
+drive: differential
+radius: 0.19
+speed: 0.26
+turn_rate: 1.0
+acceleration: 0.5
+tolerance: 0.12
+
+hardware:
+  radio: direct
+  frame: map
+  base_namespace: /robot_{id}    # the namespace that each robot was set up with
+  pose_source: amcl
+  pose_noise: 0.02
+  command_type: twist_stamped    # twist on Humble
+  # To let Nav2 drive, round obstacles too: command_type goal_pose, and tolerance 0.35.

@@ -1,0 +1,30 @@
+"""What `start`, `pause`, `resume`, `estop` and `reset` share. It loads little, to be quick."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+
+from ta_core.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--timeout", type=float, default=10.0, metavar="SECONDS", help="to give up (default: 10)"
+    )
+
+
+def needs_ros(args: argparse.Namespace) -> bool:
+    return True
+
+
+def send(name: str, args: argparse.Namespace, *, insist: bool = False) -> int:
+    """Return 0 if the command took effect, and 1 if it was refused or nobody answered."""
+    from ta_coordinator.remote import command
+
+    if not 0 < args.timeout < math.inf:
+        raise InputError(f"timeout must be a number of seconds above 0: {args.timeout:g}")
+    success, message = command(name, args.timeout, insist=insist)
+    print(message if success else f"ta: {message}", file=sys.stdout if success else sys.stderr)
+    return 0 if success else 1

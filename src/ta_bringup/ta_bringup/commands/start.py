@@ -1,0 +1,11 @@
+"""Start the mission of physical robots, as soon as all are ready."""
+
+from argparse import Namespace
+
+from ta_bringup.commands._operator import add_arguments, needs_ros, send
+
+__all__ = ["add_arguments", "needs_ros", "run"]
+
+
+def run(args: Namespace) -> int:
+    return send("start", args, insist=True)

@@ -1,0 +1,38 @@
+"""Run the base station of physical robots for one mission, as base_station.launch.py does.
+
+The exit status is 0 if the mission is complete, 1 if it is not, and 2 for bad input.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import time
+
+from ta_bringup.hardware_flags import add_lab_flags, lab_from_args
+from ta_bringup.runner import run_plan
+from ta_coordinator import console, ending
+from ta_core.run import claim_folder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="DIR", help="a new folder for the run (default: one in runs/)")
+    add("--markers", action="store_true", help="also publish markers and poses for RViz")
+    add_lab_flags(parser)
+
+
+def needs_ros(args: argparse.Namespace) -> bool:
+    return True
+
+
+def run(args: argparse.Namespace) -> int:
+    lab, began = lab_from_args(args), time.monotonic()
+    folder = claim_folder(args.out, lab.scenario)
+    run_plan(
+        lab.station_plan(folder, viewer=args.markers),
+        on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
+    )
+    if unrecorded := ending.ensure_result(lab.scenario, folder, time.monotonic() - began):
+        print(console.summary(unrecorded.result, folder))
+    return 0 if json.loads((folder / "result.json").read_bytes())["status"] == "complete" else 1

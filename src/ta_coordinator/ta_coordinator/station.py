@@ -1,0 +1,249 @@
+"""The base station of physical robots: the monitor, the operator's services, and any relay.
+
+It scores the mission from the poses that robots report, as nothing else knows where they are.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.clock import Clock, ClockType
+from std_srvs.srv import Trigger
+from ta_interfaces.msg import FleetState, MissionState, RobotStatus, Telemetry
+
+from ta_coordinator import views
+from ta_coordinator.control import COMMANDS, Control
+from ta_coordinator.monitor import Monitor
+from ta_coordinator.relay import Relay
+from ta_coordinator.tracking import Scorer, Steady
+from ta_core import clearance
+from ta_core.deployment import Deployment
+from ta_core.errors import InputError
+from ta_core.geometry import Point
+from ta_core.loading import dump_scenario
+from ta_core.radio import Traffic
+from ta_core.referee import Verdict
+from ta_robot import process, topics
+from ta_robot.hardware.diagnostics import check, publish_diagnostics
+from ta_robot.member import Member
+from ta_robot.onboard import deployment_from_arguments
+
+PERIOD = 0.05  # seconds, as are the next three
+SILENT = 1.0  # after this long without telemetry, a robot is reported
+LOST = 10.0  # after this long, it is scored as crashed
+FAREWELL = 0.5  # for how long the mission's end is repeated
+
+
+class Station(Monitor):
+    def __init__(self, deployment: Deployment) -> None:
+        scenario, wiring, _ = self._deployment = deployment
+        self._relayed = wiring.radio == "relay"
+        super().__init__(["/relay"] if self._relayed else [], scenario)
+        self._planned = self.folder / "scenario.yaml"
+        if not self._planned.is_file() or self._planned.read_text("utf-8") != dump_scenario(
+            scenario
+        ):
+            raise InputError(f"{self.folder} is not this run's folder; use `ta station`")
+        self._control = Control()
+        self._scorer = self._new_scorer()
+        self._steady = [Steady(wiring.pose_noise) for _ in scenario.robots]
+        self._telemetry: dict[int, Telemetry] = {}
+        self._heard_at = [-math.inf] * len(scenario.robots)
+        self._said: dict[int, str] = {}
+        self._time, self._counted_to = 0.0, time.monotonic()
+        self._states = topics.STATE.publisher(self)
+        topics.TELEMETRY.subscribe(self, self._on_telemetry)
+        topics.EMERGENCY.subscribe(self, lambda _: self._carry_out("estop"))
+        for name in COMMANDS:
+            self.create_service(
+                Trigger, f"{topics.MISSION.name}/{name}", partial(self._serve, name)
+            )
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(PERIOD, self._announce, clock=steady)
+        self.create_timer(2 * PERIOD, self._score, clock=steady)
+        publish_diagnostics(self, self._diagnose)
+
+    def on_status(self, status: RobotStatus) -> None:
+        if self._control.started and status.time <= self._time + LOST:  # not an earlier mission's
+            self._scorer.note(status.time, status.robot, views.intent(status))
+
+    def traffic(self) -> Traffic:
+        totals = super().traffic()
+        if not self._relayed:
+            for robot in self._telemetry.values():
+                totals.messages += robot.packets_heard
+                totals.bytes += robot.bytes_heard
+                totals.packets_sent += robot.packets_sent
+                totals.bytes_sent += robot.bytes_sent
+        return totals
+
+    def finish(self, verdict: Verdict) -> None:
+        """Stop the fleet, and write the mission as it really was: its starts and its targets."""
+        if self.exit_status is not None:
+            return
+        self.set_state(MissionState.FINISHED, verdict.reason)
+        self._scorer.use_found_targets()
+        self.referee = self._scorer.referee
+        self.fleet = self._fleet_state()
+        self._planned.write_bytes(dump_scenario(self.referee.scenario).encode())
+        reason = "; ".join(filter(None, (verdict.reason, self._scorer.shortfall())))
+        super().finish(verdict._replace(reason=reason))
+
+    def close(self) -> None:
+        super().close()
+        for _ in range(round(FAREWELL / PERIOD)):
+            time.sleep(PERIOD)
+            self.set_state(MissionState.FINISHED, self.state.reason)
+
+    def _serve(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = self._carry_out(name)
+        return response
+
+    def _carry_out(self, command: str) -> tuple[bool, str]:
+        self._announce()  # brings the clock and the readiness up to date
+        was_started = self._control.started
+        answer: tuple[bool, str] = getattr(self._control, command)()
+        if self._control.started and not was_started:
+            self.scenario = replace(self.scenario, robots=self._positions())
+            self._scorer = self._new_scorer()
+        self._announce()
+        return answer
+
+    def _announce(self) -> None:
+        """Repeat the mission's state. Robots listen best-effort, and in relay mode stop without."""
+        now, control, before = time.monotonic(), self._control, self.state.state
+        if before == MissionState.FINISHED:
+            return
+        if before == MissionState.RUNNING:
+            self._time += now - self._counted_to
+        self._counted_to = now
+        objection = "" if control.started else self._objection()
+        control.readiness(objection)
+        self.state.resets = control.resets
+        self.set_state(control.state, objection if control.state == MissionState.WAITING else "")
+        if control.state != before and control.state in _NEWS:
+            self._say(_NEWS[control.state])
+
+    def _objection(self) -> str:
+        """Return why the mission cannot start, or ""."""
+        if troubles := self._troubles():
+            return "; ".join(f"robot {robot}: {why}" for robot, why in list(troubles.items())[:5])
+        if self.problems:
+            return self.absentees()
+        starts = self._positions()
+        for robot, start in enumerate(starts):
+            if not self.scenario.arena.contains(start):
+                return f"robot {robot} stands outside the arena, at {start[0]:.2f}, {start[1]:.2f}"
+        return clearance.objection(replace(self.scenario, robots=starts)) or ""
+
+    def _troubles(self) -> dict[int, str]:
+        """Return, for each robot that is not known to be fit to drive, why."""
+        now, troubles = time.monotonic(), {}
+        for robot, heard_at in enumerate(self._heard_at):
+            if now - heard_at > SILENT:
+                troubles[robot] = "is silent" if robot in self._telemetry else "has not been heard"
+            elif self._telemetry[robot].mission not in (0, self.state.id):
+                troubles[robot] = "follows another base station"
+            elif problem := self._telemetry[robot].problem:
+                troubles[robot] = problem
+        return troubles
+
+    def _on_telemetry(self, message: Telemetry) -> None:
+        robot = message.robot
+        if not 0 <= robot < len(self._steady):
+            return
+        last = self._telemetry.get(robot, Telemetry())
+        self._telemetry[robot], self._heard_at[robot] = message, time.monotonic()
+        if message.located and math.isfinite(message.x + message.y):
+            self._steady[robot].sample((message.x, message.y))
+        is_news = (message.mission, message.found_x) != (last.mission, last.found_x)
+        if is_news and message.mission == self.state.id:
+            for point in zip(message.found_x, message.found_y, strict=False):
+                self._scorer.found(self._time, point)
+
+    def _score(self) -> None:
+        fleet = self._fleet_state()
+        self._states.publish(fleet)
+        if not self._control.started:
+            return
+        troubles = self._troubles()
+        for robot in troubles.keys() | self._said.keys():
+            if troubles.get(robot) != self._said.get(robot):
+                self._say(f"robot {robot}: {troubles.get(robot, 'is fit to drive again')}")
+        self._said = troubles
+        if self.state.state == MissionState.RUNNING and self._time:
+            verdict = self._scorer.observe(self._time, views.positions(fleet), views.alive(fleet))
+            if verdict:
+                self.finish(verdict)
+
+    def _positions(self) -> tuple[Point, ...]:
+        pairs = zip(self._steady, self.scenario.robots, strict=True)
+        return tuple(steady.position or planned for steady, planned in pairs)
+
+    def _fleet_state(self) -> FleetState:
+        now, robots = time.monotonic(), range(len(self._steady))
+        x, y = np.array(self._positions()).T
+        found_at = self._scorer.found_at
+        return FleetState(
+            time=self._time,
+            x=views.floats(x),
+            y=views.floats(y),
+            heading=[self._telemetry[i].heading if i in self._telemetry else 0.0 for i in robots],
+            alive=[
+                bool(self._steady[i].position) and now - self._heard_at[i] < LOST for i in robots
+            ],
+            found_at=[found_at.get(i, math.nan) for i in range(len(self.scenario.targets))],
+        )
+
+    def _new_scorer(self) -> Scorer:
+        _, wiring, surveyed = self._deployment
+        scorer = Scorer(self.scenario, surveyed=surveyed, merge_distance=wiring.merge_distance)
+        if math.isinf(self.scenario.r_sense):
+            scorer.found_at = dict.fromkeys(range(len(self.scenario.targets)), 0.0)
+        return scorer
+
+    def _say(self, text: str) -> None:
+        self.progress.clear()
+        self.get_logger().info(text)
+
+    def _diagnose(self) -> Iterator[DiagnosticStatus]:
+        state, troubles = self.state.state, self._troubles()
+        news = _NEWS.get(state, self.state.reason)
+        yield check(
+            "mission",
+            error=news if state == MissionState.STOPPED else "",
+            warning=news if state == MissionState.WAITING else "",
+            ok=news,
+            time=f"{self._time:.1f}",
+        )
+        for robot in range(len(self._steady)):
+            yield check(f"robot {robot}", error=troubles.get(robot, ""))
+
+
+_NEWS = {
+    MissionState.READY: "every robot is ready; `ta start` starts the mission",
+    MissionState.RUNNING: "running",
+    MissionState.PAUSED: "paused; `ta resume` goes on",
+    MissionState.STOPPED: "emergency stop; `ta reset` releases it",
+}
+
+
+def make_nodes() -> Iterator[Member]:
+    deployment = deployment_from_arguments(__doc__)
+    yield Station(deployment)
+    if deployment.wiring.radio == "relay":
+        yield Relay(deployment.scenario)
+
+
+def main() -> None:
+    process.run(make_nodes)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""From the noisy poses of physical robots to positions that a referee can score.
+
+The referee takes any change of position for motion, and adds it to the distance. So a position
+here changes only when the robot has moved by more than its noise.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ta_core.brain import Intent
+from ta_core.geometry import Point, Points
+from ta_core.referee import Referee, Verdict
+from ta_core.scenario import Scenario
+
+WINDOW = 10  # samples that are averaged for a robot at rest
+REST = 2.0  # seconds for which the fleet must stand on its targets
+
+
+class Steady:
+    """One robot's position: its latest sample while it drives, and their mean once it stands."""
+
+    def __init__(self, noise: float) -> None:
+        self.position: Point | None = None
+        self._noise = noise
+        self._recent: deque[Point] = deque(maxlen=WINDOW)
+
+    def sample(self, point: Point) -> None:
+        # Noise alone passes either threshold about once in 10,000 samples.
+        if self.position is None or math.dist(point, self.position) > 6 * self._noise:
+            self.position = point
+            self._recent.clear()
+        self._recent.append(point)
+        if len(self._recent) == WINDOW:
+            x, y = (sum(column) / WINDOW for column in zip(*self._recent, strict=True))
+            if math.dist((x, y), self.position) > 2 * self._noise:
+                self.position = (x, y)
+                self._recent.clear()
+
+
+class Scorer:
+    """A referee for a mission whose starts are measured, and whose targets may be unknown.
+
+    Without a survey, the scenario's targets only stand for their count. The real ones are those
+    that robots report, and the mission is judged again from its log when enough are known.
+    """
+
+    def __init__(self, scenario: Scenario, *, surveyed: bool, merge_distance: float) -> None:
+        self.referee = Referee(scenario, REST)
+        self.found_at: dict[int, float] = {}
+        self.targets = list(scenario.targets) if surveyed else []
+        self._count = len(scenario.targets)
+        self._surveyed = surveyed
+        self._merge_distance = merge_distance
+        self._looks: list[tuple[float, Points, NDArray[np.bool_]]] = []
+        self._notes: list[tuple[float, int, Intent]] = []
+
+    def found(self, t: float, point: Point) -> None:
+        """Take a robot's word that it has sensed a target at `point`."""
+        distances = [math.dist(point, target) for target in self.targets]
+        if min(distances, default=math.inf) <= self._merge_distance:
+            self.found_at.setdefault(distances.index(min(distances)), t)
+        elif len(self.targets) < self._count:
+            self.found_at[len(self.targets)] = t
+            self.targets.append(point)
+
+    def note(self, t: float, robot: int, intent: Intent) -> None:
+        self._notes.append((t, robot, intent))
+        self.referee.note(t, robot, intent)
+
+    def observe(self, t: float, positions: Points, alive: NDArray[np.bool_]) -> Verdict | None:
+        if not self._surveyed:
+            self._looks.append((t, positions, alive))
+        self.referee.observe(t, positions, alive)
+        enough = len(self.targets) >= min(self._count, int(alive.sum()))
+        if enough:
+            self.use_found_targets()
+        verdict = self.referee.verdict(t)
+        if verdict and verdict.complete and not enough:
+            limit = self.referee.scenario.time_limit
+            return Verdict(False, f"time_limit, {limit:g} s, ran out") if t >= limit else None
+        if verdict and verdict.complete and len(self.targets) < self._count:
+            return Verdict(True, "every live robot has its own target")
+        return verdict
+
+    def use_found_targets(self) -> None:
+        scenario = self.referee.scenario
+        if self.targets and tuple(self.targets) != scenario.targets:
+            self.referee = Referee(replace(scenario, targets=tuple(self.targets)), REST)
+            for look in self._looks:
+                self.referee.observe(*look)
+            for note in self._notes:
+                self.referee.note(*note)
+
+    def shortfall(self) -> str:
+        """Return how many targets were never found, in words, or "" if all are known."""
+        if len(self.targets) == self._count:
+            return ""
+        stand_ins = "" if self.targets else ", so those in the run's folder are random"
+        return f"{len(self.targets)} of {self._count} targets were found{stand_ins}"

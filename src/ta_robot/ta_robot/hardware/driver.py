@@ -1,0 +1,219 @@
+"""The driver of a physical robot: it steps on the wall clock, and stops the base when in doubt.
+
+The base moves only while the operator's `Interlock` allows it and nothing is at fault. A robot with
+a fault stands still and goes on stepping, so that its neighbours still hear where it is. Outside
+a mission the driver leaves the command topic alone, so that the robot can be teleoperated.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.clock import Clock, ClockType
+from ta_interfaces.msg import MissionState, Telemetry
+
+from ta_core.deployment import Deployment
+from ta_core.geometry import Point, Pose
+from ta_core.packets import size
+from ta_core.steering import Command
+from ta_robot import topics
+from ta_robot.hardware.diagnostics import check, publish_diagnostics
+from ta_robot.hardware.inputs import DetectorInput, PoseInput
+from ta_robot.hardware.interlock import Interlock, obey
+from ta_robot.hardware.locating import ORIGIN
+from ta_robot.hardware.outputs import make_output, pose_message
+from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
+from ta_robot.node import RobotNode
+from ta_robot.wire import encode
+
+GUARD_PERIOD = 0.05  # seconds, as are the next three
+BRAKING = 1.0  # for how long "stop" is repeated once the robot is not to drive
+WATCHDOG_TIMEOUT = 1.0
+CLOCK_SKEW = 0.25  # more than this is worth a warning
+MAX_INBOX = 2000  # packets kept through a pause
+_BEFORE_START = (MissionState.WAITING, MissionState.READY)
+
+
+class RealTime:
+    def __init__(self, node: RobotNode, deployment: Deployment) -> None:
+        self._node, self._deployment = node, deployment
+        self._wiring = wiring = deployment.wiring
+        self._relayed = wiring.radio == "relay"
+        self._interlock = Interlock(needs_station=self._relayed)
+        self._poses = PoseInput(node, deployment, node.robot)
+        self._locator = self._poses.locator
+        self._detector = None
+        if wiring.detector_topic:
+            topic = wiring.topic(wiring.detector_topic, node.robot)
+            self._detector = DetectorInput(node, topic, wiring, self._poses)
+        topic = wiring.topic(wiring.command_topic, node.robot)
+        self._base = make_output(
+            node, wiring.command_type, topic, wiring.command_frame, node.mission.tolerance
+        )
+        self._transmitter = (topics.RADIO_TX if self._relayed else topics.RADIO).publisher(node)
+        self._telemetry = topics.TELEMETRY.publisher(node)
+        self._heartbeat = topics.HEARTBEAT.publisher(node)
+        topics.WATCHING.subscribe(node, self._on_watching)
+        topics.EMERGENCY.subscribe(node, self._on_emergency)
+        self._watched_at = self._brake_until = -math.inf
+        self._miswired = "is starting"
+        self._speed = 0.0
+        self._said = ""
+        self._begin()
+        steady = Clock(clock_type=ClockType.STEADY_TIME)  # time daemons step the other one
+        node.create_timer(node.mission.tick, self._step, clock=steady)
+        node.create_timer(GUARD_PERIOD, self._guard, clock=steady)
+        node.create_timer(0.1, self._report, clock=steady)
+        node.create_timer(0.5, self._check_wiring, clock=steady)
+        publish_diagnostics(node, self._diagnose)
+
+    def problem(self) -> str:
+        now = time.monotonic()
+        return self._interlock.problem(now) or self._fault(now)
+
+    def on_mission(self, previous: MissionState) -> None:
+        state = self._node.state
+        obey(self._interlock, state)
+        if state.id != previous.id:
+            self._begin()
+        if state.state != previous.state:
+            self._locator.thaw()
+            self._guard()
+
+    def on_packet(self) -> None:
+        inbox = self._node.inbox
+        self._traffic.update(packets_heard=1, bytes_heard=size(inbox[-1]))
+        inbox[-1] = self._targets.translate(inbox[-1])
+        del inbox[:-MAX_INBOX]
+
+    def close(self) -> None:
+        self._base.close(self._locator.pose())
+
+    def _begin(self) -> None:
+        """Forget the last mission."""
+        wiring, mission = self._wiring, self._node.mission
+        self._targets: ListedTargets | DetectedTargets
+        if self._detector:
+            self._targets = DetectedTargets(
+                mission, sightings=wiring.sightings, merge_distance=wiring.merge_distance
+            )
+        else:
+            self._targets = ListedTargets(mission, self._deployment.scenario.targets)
+        self._found: list[Point] = []
+        self._traffic: Counter[str] = Counter()
+        self._interlock.new_mission()
+
+    def _fault(self, now: float) -> str:
+        """Return what is wrong with the robot itself, or ""."""
+        unwatched = "its watchdog is not running" if self._unwatched(now) else ""
+        return self._poses.problem(now) or self._miswired or unwatched
+
+    def _unwatched(self, now: float) -> bool:
+        return now - self._watched_at > WATCHDOG_TIMEOUT
+
+    def _step(self) -> None:
+        node, now, pose = self._node, time.monotonic(), self._locator.pose()
+        if not (pose and self._interlock.allows(now)):
+            return
+        node.sensed += self._targets.sense(pose[:2])
+        self._found += (row[1:] for row in node.sensed)
+        command, packets, intent, _ = node.step(self._interlock.time(now), pose)
+        if not self.problem():  # asked after the step, which may have taken long
+            self._drive(pose, intent.goal, command)
+        for packet in packets:
+            self._transmitter.publish(encode(packet))
+            self._traffic.update(packets_sent=1, bytes_sent=size(packet))
+
+    def _drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
+        """Command the base. After a stop that the agent knows nothing of, gather speed again."""
+        mission, now = self._node.mission, time.monotonic()
+        wanted = math.hypot(command.forward, command.left)
+        self._speed = min(wanted, self._speed + mission.acceleration * mission.tick)
+        if self._speed < wanted:
+            share = self._speed / wanted
+            command = Command(share * command.forward, share * command.left, command.turn)
+        self._base.drive(pose, goal, command)
+        self._brake_until = now + BRAKING
+        if self._wiring.command_type != "goal_pose":  # a navigation stack may take its time
+            self._locator.commanded(now, self._speed >= 0.02 or abs(command.turn) >= 0.1)
+
+    def _guard(self) -> None:
+        """Stop the base if it must not move, and show the watchdog that this still happens."""
+        now, state, interlock = time.monotonic(), self._node.state, self._interlock
+        if state.id and state.state in _BEFORE_START:
+            self._locator.on_start_mark()
+        elif state.state == MissionState.RUNNING:
+            self._locator.off_start_mark()
+        pose, allowed = self._locator.pose(), interlock.allows(now)
+        self._base.clock_offset = self._poses.base_clock_offset
+        if not allowed or self._fault(now):
+            if allowed or interlock.stopped or now < self._brake_until:
+                self._base.stop(pose)
+            self._speed = 0.0
+            self._locator.commanded(now, False)
+        if self._detector and isinstance(self._targets, DetectedTargets):
+            self._detector.targets = self._targets if allowed else None
+        frame = self._wiring.frame if pose else ""
+        self._heartbeat.publish(pose_message(pose or ORIGIN, frame, self._base.base_time()))
+
+    def _check_wiring(self) -> None:
+        before = self._miswired
+        self._miswired = self._base.problem() or (
+            self._detector.problem() if self._detector else ""
+        )
+        if self._relayed and not self._miswired:
+            self._miswired = topics.unmatched([self._transmitter, self._node.receiver])
+        if before and not self._miswired:  # it may still be on a command of an earlier process
+            self._brake_until = time.monotonic() + BRAKING
+
+    def _on_watching(self, _: object) -> None:
+        self._watched_at = time.monotonic()
+
+    def _on_emergency(self, _: object) -> None:
+        self._interlock.emergency_stop(time.monotonic())
+        self._guard()
+
+    def _report(self) -> None:
+        node, pose, problem = self._node, self._locator.pose(), self.problem()
+        x, y, heading = map(float, pose or ORIGIN)
+        message = Telemetry(robot=node.robot, mission=node.state.id, **self._traffic)
+        message.located, message.x, message.y, message.heading = bool(pose), x, y, heading
+        message.found_x = [float(x) for x, _ in self._found]
+        message.found_y = [float(y) for _, y in self._found]
+        message.problem = problem
+        self._telemetry.publish(message)
+        if problem != self._said:
+            self._said = problem
+            if problem:
+                node.get_logger().warning(f"will not drive: {problem}")
+            else:
+                node.get_logger().info("fit to drive")
+
+    def _diagnose(self) -> Iterator[DiagnosticStatus]:
+        node, now, skew = self._node, time.monotonic(), self._poses.clock_skew
+        role, _, why = node.intent
+        yield check("mission", error=self._interlock.problem(now), ok=why, role=role.value)
+        skewed = f"its stamps are {skew:+.2f} s off this computer's clock"
+        yield check(
+            "pose",
+            error=self._poses.problem(now),
+            warning=skewed if abs(skew) > CLOCK_SKEW else "",
+            source=self._wiring.pose_source,
+        )
+        yield check("base", error=self._base.problem(), command_type=self._wiring.command_type)
+        yield check("watchdog", error="it is not running" if self._unwatched(now) else "")
+        extra = self._targets.surplus
+        yield check(
+            "targets",
+            error=self._detector.problem() if self._detector else "",
+            warning=f"one too many, at ({extra[0]:.2f}, {extra[1]:.2f}), is ignored"
+            if extra
+            else "",
+            sensed=len(self._found),
+        )
+        dropped = ", ".join(f"{count} ({why})" for why, count in node.dropped.items())
+        yield check("radio", warning=dropped and f"packets dropped: {dropped}", **self._traffic)

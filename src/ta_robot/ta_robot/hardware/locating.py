@@ -1,0 +1,177 @@
+"""Where the robot is in the shared frame, and whether that can be trusted enough to drive.
+
+Every source is a smooth stream of poses in some frame, and an anchor that places that frame in
+the arena. Motion capture needs no anchor. Odometry is anchored by the known start pose, and AMCL
+anchors it again at each fix. `now` is the robot's steady clock; a stamp is the sender's.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+from ta_core.geometry import Box, Pose
+
+ORIGIN = Pose(0.0, 0.0, 0.0)
+HISTORY = 5.0  # seconds for which poses are kept, to place late fixes and sightings
+FIX_DISTANCE = 1.0  # metres of odometry without a fix; AMCL gives one every 0.25 m
+FENCE = 0.5  # metres beyond the arena
+
+
+def compose(frame: Pose, local: Pose) -> Pose:
+    """Return `local`, which is relative to `frame`, in the frame that `frame` is given in."""
+    cos, sin = math.cos(frame.heading), math.sin(frame.heading)
+    return Pose(
+        frame.x + cos * local.x - sin * local.y,
+        frame.y + sin * local.x + cos * local.y,
+        math.remainder(frame.heading + local.heading, math.tau),
+    )
+
+
+def inverse(pose: Pose) -> Pose:
+    return compose(Pose(0.0, 0.0, -pose.heading), Pose(-pose.x, -pose.y))
+
+
+class _Sample(NamedTuple):
+    stamp: float
+    pose: Pose
+
+
+class Locator:
+    """Poses that come in the shared frame already."""
+
+    unanchored = ""  # what to say while there is no anchor
+
+    def __init__(self, arena: Box, timeout: float) -> None:
+        self.arena = arena
+        self.timeout = timeout
+        self._anchor: Pose | None = ORIGIN
+        self._history: deque[_Sample] = deque(maxlen=2000)
+        self._heard_at = -math.inf
+        self._driven_since = math.inf  # since when it should have moved, and has not
+        self._frozen = False
+
+    def hear(self, now: float, stamp: float, pose: Pose) -> None:
+        """Take the stream's next pose. One that repeats the last one's stamp is no news."""
+        history = self._history
+        if history and stamp and stamp == history[-1].stamp:
+            return
+        if history and pose != history[-1].pose:
+            self.thaw()
+        if history and stamp < history[-1].stamp:  # the sender's clock was set back
+            history.clear()
+        history.append(_Sample(stamp, pose))
+        while history[0].stamp < stamp - HISTORY:
+            history.popleft()
+        self._heard_at = now
+
+    def commanded(self, now: float, moving: bool) -> None:
+        """Note whether the base is being told to move.
+
+        A tracker that loses its marker may repeat its last pose under new stamps. A live pose
+        never stays the same to the last bit while the wheels turn.
+        """
+        self._driven_since = min(self._driven_since, now) if moving else math.inf
+
+    def thaw(self) -> None:
+        """Give a pose that froze the benefit of the doubt."""
+        self._driven_since, self._frozen = math.inf, False
+
+    def on_start_mark(self) -> None:
+        """Note that the mission has not started, so that the robot stands where it will start."""
+
+    def off_start_mark(self) -> None:
+        """Note that the mission is running."""
+
+    def pose(self, stamp: float | None = None) -> Pose | None:
+        """Return the newest pose however old it is, or the one at `stamp` if that is recent."""
+        if not self._history or self._anchor is None:
+            return None
+        recent = stamp is not None and stamp >= self._history[0].stamp
+        return compose(self._anchor, self._stream_at(stamp if recent and stamp else math.inf))
+
+    def problem(self, now: float) -> str:
+        """Return why the pose is not fit to drive on, or "" if it is."""
+        if not self._history:
+            return "no pose has arrived"
+        if now - self._heard_at > self.timeout:
+            return "the pose is stale"
+        self._frozen = self._frozen or now - self._driven_since > self.timeout
+        if self._frozen:
+            return "the pose is frozen, or the base ignores its commands"
+        pose = self.pose()
+        if pose is None:
+            return self.unanchored
+        if math.dist(pose[:2], self.arena.nearest(pose[:2])) > FENCE:
+            return (
+                f"the pose ({pose.x:.1f}, {pose.y:.1f}) is outside the arena {list(self.arena)}; "
+                "do they share an origin?"
+            )
+        return ""
+
+    def _stream_at(self, stamp: float) -> Pose:
+        """Return the stream's pose at `stamp`, or at the nearer end of its history."""
+        after = self._history[-1]
+        for before in reversed(self._history):
+            if before.stamp <= stamp:
+                if before is after:
+                    break
+                share = (stamp - before.stamp) / (after.stamp - before.stamp)
+                step = compose(inverse(before.pose), after.pose)
+                return compose(before.pose, Pose(*(share * value for value in step)))
+            after = before
+        return after.pose
+
+
+class OdometryLocator(Locator):
+    """Odometry from a known start. The robot may be carried about until the mission starts."""
+
+    unanchored = "odometry can only be placed in the arena before a mission's start"
+
+    def __init__(self, arena: Box, timeout: float, start: Pose) -> None:
+        super().__init__(arena, timeout)
+        self._start = start
+        self._anchor = None
+        self._has_driven = False
+
+    def on_start_mark(self) -> None:
+        if self._has_driven:  # odometry cannot tell whether it has been carried back
+            self._anchor = None
+            self.unanchored = "it has left its start; put it back there and restart its node"
+        elif self._history:
+            self._anchor = compose(self._start, inverse(self._history[-1].pose))
+
+    def off_start_mark(self) -> None:
+        self._has_driven = True
+
+
+class AmclLocator(Locator):
+    """The last of some sparse fixes, carried forward on odometry."""
+
+    unanchored = "AMCL has given no fix; set its initial pose"
+
+    def __init__(self, arena: Box, timeout: float) -> None:
+        super().__init__(arena, timeout)
+        self._anchor = None
+        self._early_fix: _Sample | None = None
+        self._odometry_at_fix = ORIGIN
+
+    def hear(self, now: float, stamp: float, pose: Pose) -> None:
+        super().hear(now, stamp, pose)
+        if self._early_fix:
+            self.fix(*self._early_fix)
+
+    def fix(self, stamp: float, pose: Pose) -> None:
+        """Take the pose that the robot had at `stamp`, which is some way back by now."""
+        self._early_fix = None if self._history else _Sample(stamp, pose)
+        if self._history:
+            self._odometry_at_fix = self._stream_at(stamp)
+            self._anchor = compose(pose, inverse(self._odometry_at_fix))
+
+    def problem(self, now: float) -> str:
+        if problem := super().problem(now):
+            return problem
+        if math.dist(self._history[-1].pose[:2], self._odometry_at_fix[:2]) > FIX_DISTANCE:
+            return f"AMCL has given no fix in the last {FIX_DISTANCE:g} m"
+        return ""

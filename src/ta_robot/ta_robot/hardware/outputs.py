@@ -1,0 +1,134 @@
+"""The ways to command a base. The robot node and its watchdog each hold one."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import ABC, abstractmethod
+
+from action_msgs.srv import CancelGoal
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+
+from ta_core.errors import InputError
+from ta_core.geometry import Point, Pose
+from ta_core.steering import STOP, Command
+from ta_robot.hardware.graph import miswired
+from ta_robot.topics import Topic
+from ta_robot.wire import stamp
+
+CANCEL_SERVICE = "navigate_to_pose/_action/cancel_goal"  # Nav2's, beside its goal_pose
+RETRY = 5.0  # seconds without progress after which a goal is sent again
+STOP_PERIOD = 0.25  # seconds; a navigation stack replans for every word that it gets
+
+
+class Output(ABC):
+    """Commands on one topic, stamped by the base's clock, which is `clock_offset` ahead."""
+
+    def __init__(self, node: Node, topic: Topic, frame: str) -> None:
+        self.clock_offset = 0.0
+        self._node, self._frame = node, frame
+        self._publisher = topic.publisher(node)
+
+    @abstractmethod
+    def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
+        """Pass on the agent's decision."""
+
+    @abstractmethod
+    def stop(self, pose: Pose | None) -> None:
+        """Tell the base to stand still. `pose` is where it was last known to be."""
+
+    def problem(self) -> str:
+        return miswired(self._node, self._publisher, "command_type")
+
+    def close(self, pose: Pose | None) -> None:
+        """Stop the base, and see that the word has left before the process ends."""
+        for _ in range(3):  # a best-effort subscriber does not acknowledge
+            self.stop(pose)
+            time.sleep(0.02)
+        self._publisher.wait_for_all_acked(Duration(seconds=0.5))
+
+    def base_time(self) -> float:
+        return float(self._node.get_clock().now().nanoseconds / 1e9 + self.clock_offset)
+
+
+class VelocityOutput(Output):
+    """`Twist` or `TwistStamped`."""
+
+    def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
+        self._send(command)
+
+    def stop(self, pose: Pose | None) -> None:
+        self._send(STOP)
+
+    def _send(self, command: Command) -> None:
+        message = twist = Twist()
+        twist.linear.x, twist.linear.y, twist.angular.z = map(float, command)
+        if self._publisher.msg_type is TwistStamped:
+            message = TwistStamped(twist=twist)
+            message.header.stamp, message.header.frame_id = stamp(self.base_time()), self._frame
+        self._publisher.publish(message)
+
+
+class GoalOutput(Output):
+    """Goals for a navigation stack, which does the driving and the avoiding.
+
+    To stop, it cancels all of Nav2's goals. Any other stack is sent the place where it is.
+    """
+
+    def __init__(self, node: Node, topic: Topic, frame: str, tolerance: float) -> None:
+        super().__init__(node, topic, frame)
+        self._tolerance = tolerance
+        namespace = topic.name.rpartition("/")[0]
+        self._cancel = node.create_client(CancelGoal, f"{namespace}/{CANCEL_SERVICE}")
+        self._goal: Point | None = None
+        self._progress = (-math.inf, (0.0, 0.0))  # when and where the robot last got on
+        self._stopped_at = -math.inf
+
+    def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
+        if goal is None:
+            if self._goal:
+                self.stop(pose)
+            return
+        now, here = time.monotonic(), pose[:2]
+        arrived = math.dist(here, goal) <= self._tolerance
+        if arrived or math.dist(here, self._progress[1]) > self._tolerance:
+            self._progress = (now, here)
+        is_new = self._goal is None or math.dist(goal, self._goal) > self._tolerance / 4
+        if is_new or now - self._progress[0] > RETRY:
+            self._goal, self._progress = goal, (now, here)
+            bearing = math.atan2(goal[1] - pose.y, goal[0] - pose.x)
+            self._send(Pose(*goal, pose.heading if arrived else bearing))
+
+    def stop(self, pose: Pose | None) -> None:
+        now = time.monotonic()
+        if self._goal is None and now - self._stopped_at < STOP_PERIOD:
+            return
+        self._goal, self._stopped_at = None, now
+        if self._cancel.service_is_ready():
+            everything = self._cancel.call_async(CancelGoal.Request())
+            self._cancel.remove_pending_request(everything)  # the answer changes nothing
+        elif pose:
+            self._send(pose)
+
+    def _send(self, pose: Pose) -> None:
+        self._publisher.publish(pose_message(pose, self._frame, self.base_time()))
+
+
+def make_output(node: Node, kind: str, topic: str, frame: str, tolerance: float = 0.0) -> Output:
+    """Return the output of a `command_type`. `frame` is the one that its messages are in."""
+    if kind == "goal_pose":
+        return GoalOutput(node, Topic(topic, PoseStamped, 1), frame, tolerance)
+    if kind not in ("twist", "twist_stamped"):
+        raise InputError(f"command_type {kind!r} is not twist, twist_stamped or goal_pose")
+    return VelocityOutput(node, Topic(topic, Twist if kind == "twist" else TwistStamped, 1), frame)
+
+
+def pose_message(pose: Pose, frame: str, at: float) -> PoseStamped:
+    message = PoseStamped()
+    message.header.stamp, message.header.frame_id = stamp(at), frame
+    position, turn = message.pose.position, message.pose.orientation
+    position.x, position.y = float(pose.x), float(pose.y)
+    turn.z, turn.w = math.sin(pose.heading / 2), math.cos(pose.heading / 2)
+    return message

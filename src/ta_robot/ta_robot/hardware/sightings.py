@@ -1,0 +1,125 @@
+"""Which targets a robot has sensed: from a list that it may only read nearby, or from a detector.
+
+A detector gives positions and no names, so each robot numbers targets in the order that it learns
+of them. Every row of a packet that names a target also gives its position, and the receiver
+rewrites the row in its own numbers.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ta_core.geometry import Point, inclusive
+from ta_core.mission import Mission
+from ta_core.packets import NO_TARGET, TABLES, Packet, TargetAt
+
+PATIENCE = 2.0  # seconds for which an unconfirmed target is remembered without a new sighting
+MAX_CANDIDATES = 256
+
+
+class ListedTargets:
+    """Targets from the config, each revealed once the robot has come within `r_sense`."""
+
+    surplus: Point | None = None
+
+    def __init__(self, mission: Mission, targets: Sequence[Point]) -> None:
+        self._reach = inclusive(mission.r_sense)
+        self._hidden = {} if mission.known_targets else dict(enumerate(targets))
+
+    def sense(self, position: Point) -> list[TargetAt]:
+        near = [i for i, at in self._hidden.items() if math.dist(at, position) <= self._reach]
+        return [TargetAt(target, *self._hidden.pop(target)) for target in near]
+
+    def translate(self, packet: Packet) -> Packet:
+        return packet
+
+
+@dataclass
+class _Candidate:
+    mean: Point
+    sightings: int = 0
+    seen_at: float = -math.inf
+
+
+class DetectedTargets:
+    """Targets from noisy, repeated sightings. A target stays where it was first placed."""
+
+    def __init__(self, mission: Mission, *, sightings: int, merge_distance: float) -> None:
+        self.points: list[Point] = []  # by this robot's own ids
+        self.surplus: Point | None = None  # a target beyond the mission's count
+        self._mission = mission
+        self._needed = sightings
+        self._merge = merge_distance
+        self._candidates: list[_Candidate] = []
+        self._seen: set[int] = set()
+        self._news: list[TargetAt] = []
+
+    def sight(self, now: float, position: Point, points: Iterable[Point]) -> None:
+        """Take what the detector saw in one look from `position`."""
+        arena = self._mission.arena
+        self._candidates = [c for c in self._candidates if now - c.seen_at <= PATIENCE]
+        for point in points:
+            in_range = math.dist(point, position) <= self._mission.r_sense + self._merge
+            if not (in_range and math.dist(point, arena.nearest(point)) <= self._merge):
+                continue  # this also leaves out NaN
+            if self._nearest(self.points, point) not in self._seen:
+                self._count(now, point)
+
+    def sense(self, position: Point) -> list[TargetAt]:
+        news, self._news = self._news, []
+        return news
+
+    def translate(self, packet: Packet) -> Packet:
+        """Return `packet` in this robot's target ids and positions."""
+        tables: dict[str, Any] = {
+            table: tuple(filter(None, map(self._translate_row, getattr(packet, table))))
+            for table, row in TABLES.items()
+            if "target" in row._fields
+        }
+        return packet._replace(**tables)
+
+    def _translate_row(self, row: Any) -> Any:
+        if row.target == NO_TARGET:
+            return row
+        target = self._identify((row.x, row.y))
+        if target is None:
+            return None
+        x, y = self.points[target]
+        return row._replace(target=target, x=x, y=y)
+
+    def _count(self, now: float, point: Point) -> None:
+        index = self._nearest([candidate.mean for candidate in self._candidates], point)
+        if index is None:
+            self._candidates = [*self._candidates[1 - MAX_CANDIDATES :], _Candidate(point)]
+            index = -1
+        candidate = self._candidates[index]
+        if candidate.seen_at == now:
+            return  # two blobs of one target in one look are one sighting
+        candidate.sightings += 1
+        candidate.seen_at = now
+        (x, y), count = candidate.mean, candidate.sightings
+        candidate.mean = (x + (point[0] - x) / count, y + (point[1] - y) / count)
+        if count >= self._needed:
+            del self._candidates[index]
+            target = self._identify(self._mission.arena.nearest(candidate.mean))
+            if target is not None and target not in self._seen:
+                self._seen.add(target)
+                self._news.append(TargetAt(target, *self.points[target]))
+
+    def _identify(self, point: Point) -> int | None:
+        """Return the id of the target at `point`, a new one if need be and one is left."""
+        target = self._nearest(self.points, point)
+        if target is None and len(self.points) < self._mission.target_count:
+            target = len(self.points)
+            self.points.append(point)
+        if target is None:
+            self.surplus = point
+        return target
+
+    def _nearest(self, points: Sequence[Point], point: Point) -> int | None:
+        distances = [math.dist(other, point) for other in points]
+        least = min(distances, default=math.inf)
+        return distances.index(least) if least <= self._merge else None

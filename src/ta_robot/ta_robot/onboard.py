@@ -1,0 +1,54 @@
+"""A physical robot: the robot node, on the wall clock, wired as a lab's config says."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+import time
+
+from rclpy.utilities import remove_ros_args
+from ta_interfaces.msg import MissionState
+
+from ta_core.deployment import Deployment, load_deployment
+from ta_robot import process, topics
+from ta_robot.hardware.driver import RealTime
+from ta_robot.hardware.interlock import STATION_TIMEOUT
+from ta_robot.node import RobotNode
+
+
+def deployment_from_arguments(description: str | None) -> Deployment:
+    """Read the config that this process's arguments name: `CONFIG [KEY=VALUE ...]`."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("config")
+    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
+    args = parser.parse_args(remove_ros_args(sys.argv)[1:])
+    return load_deployment(args.config, dict(text.partition("=")[::2] for text in args.overrides))
+
+
+class PhysicalRobot(RobotNode):
+    mission_topic = topics.LIVE_MISSION
+
+    def __init__(self, deployment: Deployment) -> None:
+        self._heard_at = -math.inf
+        super().__init__(
+            lambda node: RealTime(node, deployment),
+            mission=deployment.scenario.mission(),
+            radio=topics.RADIO_RX if deployment.wiring.radio == "relay" else topics.RADIO,
+        )
+
+    def heeds(self, state: MissionState) -> bool:
+        """Stay with one base station for as long as it speaks, whoever starts a second."""
+        now = time.monotonic()
+        if state.id != self.state.id and now - self._heard_at < STATION_TIMEOUT:
+            return False
+        self._heard_at = now
+        return True
+
+
+def main() -> None:
+    process.run(lambda: [PhysicalRobot(deployment_from_arguments(__doc__))])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+"""The watchdog: a process of its own that stops the base when the robot node cannot.
+
+Many bases keep their last velocity for ever. This one tells them to stop whenever the robot node's
+heartbeat is missing, and during an emergency stop. The robot node, in turn, does not drive
+without hearing from its watchdog.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import PoseStamped
+from rclpy.clock import Clock, ClockType
+from std_msgs.msg import Empty
+
+from ta_core.geometry import Pose
+from ta_robot import process, topics
+from ta_robot.hardware.diagnostics import check, publish_diagnostics
+from ta_robot.hardware.inputs import seconds
+from ta_robot.hardware.interlock import Interlock, obey
+from ta_robot.hardware.outputs import make_output
+from ta_robot.member import Member
+
+PERIOD = 0.05
+TIMEOUT = 0.25  # seconds: five heartbeats
+
+
+class Watchdog(Member):
+    def __init__(self) -> None:
+        super().__init__("watchdog")
+        self._base = make_output(
+            self,
+            self.setting("command_type", "twist_stamped", "twist, twist_stamped or goal_pose"),
+            self.resolve_topic_name(self.setting("command_topic", "cmd_vel", "where commands go")),
+            self.setting("command_frame", "base_link", "the frame that commands are in"),
+        )
+        self._interlock = interlock = Interlock(needs_station=False)
+        self._pose: Pose | None = None
+        self._beat_at = -math.inf
+        self._alarmed = True
+        self._watching = topics.WATCHING.publisher(self)
+        topics.HEARTBEAT.subscribe(self, self._on_heartbeat)
+        topics.LIVE_MISSION.subscribe(self, lambda order: obey(interlock, order))
+        topics.EMERGENCY.subscribe(self, lambda _: interlock.emergency_stop(time.monotonic()))
+        self.create_timer(PERIOD, self._watch, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        publish_diagnostics(self, self._diagnose)
+
+    def close(self) -> None:
+        self._base.close(self._pose)
+
+    def _on_heartbeat(self, beat: PoseStamped) -> None:
+        """Keep what it takes to stop the base: its clock, and its pose if the beat has a frame."""
+        self._beat_at = time.monotonic()
+        self._base.clock_offset += seconds(beat.header) - self._base.base_time()
+        if beat.header.frame_id:
+            at, turn = beat.pose.position, beat.pose.orientation
+            self._pose = Pose(at.x, at.y, 2 * math.atan2(turn.z, turn.w))
+
+    def _watch(self) -> None:
+        silent = time.monotonic() - self._beat_at > TIMEOUT
+        if silent or self._interlock.stopped:
+            self._base.stop(self._pose)
+        if silent and not self._alarmed:
+            self.get_logger().error("the robot node is silent; stopping the base")
+        self._alarmed = silent
+        self._watching.publish(Empty())
+
+    def _diagnose(self) -> Iterator[DiagnosticStatus]:
+        silent = "the robot node is silent; holding the base still" if self._alarmed else ""
+        yield check("heartbeat", error=silent)
+
+
+def main() -> None:
+    process.run(lambda: [Watchdog()])
+
+
+if __name__ == "__main__":
+    main()

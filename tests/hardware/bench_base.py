@@ -1,0 +1,207 @@
+"""A robot base for tests, in a process of its own, with a TurtleBot's topics and bad habits.
+
+Its odometry has a frame of its own and drifts, its poses are noisy, its clock is its own, it
+rounds speeds down to 0.01, and it keeps its last command for ever. It shares no code with the
+product. It logs its true pose and all that it is told, by the machine's monotonic clock.
+
+SIGUSR1 makes its poses stop, SIGUSR2 makes them repeat under new stamps, and SIGHUP mends them.
+"""
+
+import cmath
+import json
+import math
+import random
+import signal
+import sys
+import time
+from collections import deque
+from types import SimpleNamespace
+
+import rclpy
+from action_msgs.srv import CancelGoal
+from geometry_msgs.msg import (
+    Pose,
+    PoseArray,
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    Twist,
+    TwistStamped,
+)
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+
+DEFAULTS = {
+    "source": "amcl",  # amcl, odometry or pose
+    "command": "twist_stamped",
+    "frame": "map",
+    "pose_topic": "pose",
+    "holonomic": False,
+    "noise": 0.005,
+    "clock_offset": 0.0,
+    "targets": [],  # for its detector
+    "sight": 1.0,
+    "cancels": True,  # whether it has Nav2's cancel service
+}
+ACCELERATION = 2.0
+
+
+def fill(message, position, heading):
+    message.position.x, message.position.y = position.real, position.imag
+    message.orientation.z, message.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+    return message
+
+
+class Base(Node):
+    def __init__(self, options):
+        super().__init__("base", namespace=options.namespace, start_parameter_services=False)
+        self.options = options
+        self.random = random.Random(options.namespace)
+        self.log = open(options.log, "w", buffering=1)  # noqa: SIM115
+        self.position, self.heading = complex(*options.start[:2]), options.start[2]
+        self.odometry = (complex(3, -2) * self.random.random(), self.random.uniform(-3, 3))
+        self.velocity, self.told, self.goal = 0j, (0j, 0.0), None
+        self.updated = time.monotonic()
+        self.fault, self.fixed, self.fixes, self.last, self.beats = None, None, deque(), None, 0
+
+        if options.source == "pose":
+            self.out = self.create_publisher(
+                PoseStamped, options.pose_topic, qos_profile_sensor_data
+            )
+        else:
+            self.out = self.create_publisher(Odometry, "odom", 10)
+        if options.source == "amcl":
+            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            self.amcl = self.create_publisher(PoseWithCovarianceStamped, "amcl_pose", latched)
+        if options.targets:
+            self.detector = self.create_publisher(PoseArray, "seen", qos_profile_sensor_data)
+        if options.command == "twist":
+            self.create_subscription(Twist, "cmd_vel", self.on_twist, 10)
+        elif options.command == "twist_stamped":
+            self.create_subscription(TwistStamped, "cmd_vel", self.on_stamped, 10)
+        else:
+            self.create_subscription(PoseStamped, "goal_pose", self.on_goal, 10)
+            if options.cancels:
+                self.create_service(CancelGoal, "navigate_to_pose/_action/cancel_goal", self.cancel)
+        self.create_timer(0.05, self.beat)
+
+    def write(self, kind, **values):
+        self.log.write(json.dumps({"t": time.monotonic(), "kind": kind, **values}) + "\n")
+
+    def clock(self):
+        return time.time() + self.options.clock_offset
+
+    def stamped(self, message, frame):
+        seconds, fraction = divmod(self.clock(), 1)
+        message.header.stamp.sec, message.header.stamp.nanosec = int(seconds), int(fraction * 1e9)
+        message.header.frame_id = frame
+        return message
+
+    def jitter(self, size):
+        return complex(self.random.gauss(0, size), self.random.gauss(0, size))
+
+    def on_stamped(self, message):
+        age = self.clock() - message.header.stamp.sec - message.header.stamp.nanosec / 1e9
+        if age < 0.5:  # as diff_drive_controller does
+            self.on_twist(message.twist)
+
+    def on_twist(self, twist):
+        self.move()
+        forward, left, turn = (
+            int(value * 100) / 100 for value in (twist.linear.x, twist.linear.y, twist.angular.z)
+        )
+        self.told = (complex(forward, left if self.options.holonomic else 0), turn)
+        self.write("told", go=any((twist.linear.x, twist.linear.y, twist.angular.z)))
+
+    def on_goal(self, message):
+        assert message.header.frame_id == self.options.frame
+        self.goal = complex(message.pose.position.x, message.pose.position.y)
+        self.write("told", go=abs(self.goal - self.position) > 0.15)
+
+    def cancel(self, request, response):
+        if not any(request.goal_info.goal_id.uuid):  # which means every goal
+            self.goal, self.told = None, (0j, 0.0)
+            self.write("told", go=False)
+        return response
+
+    def navigate(self):
+        way = (self.goal - self.position) / cmath.rect(1, self.heading)
+        if abs(way) < 0.03:
+            self.goal, self.told = None, (0j, 0.0)
+        else:
+            speed = min(0.2, 2 * abs(way)) if abs(cmath.phase(way)) < 0.5 else 0.0
+            self.told = (complex(speed), max(-1.5, min(1.5, 3 * cmath.phase(way))))
+
+    def move(self):
+        now = time.monotonic()
+        seconds, self.updated = now - self.updated, now
+        change, turn = self.told[0] - self.velocity, self.told[1] * seconds
+        self.velocity += change * min(1, ACCELERATION * seconds / abs(change)) if change else 0
+        step = self.velocity * seconds * cmath.rect(1, turn / 2)
+        self.position += step * cmath.rect(1, self.heading)
+        self.heading += turn
+        at, facing = self.odometry
+        self.odometry = (at + 1.01 * step * cmath.rect(1, facing), facing + 0.995 * turn)
+
+    def beat(self):
+        self.move()
+        self.beats += 1
+        if self.goal is not None:
+            self.navigate()
+        self.write("at", x=self.position.real, y=self.position.imag)
+        options, noisy = self.options, self.position + self.jitter(self.options.noise)
+        if self.fault != "repeat":
+            self.last = (noisy, self.heading + self.random.gauss(0, 0.01))
+            self.last = self.last if options.source == "pose" else self.odometry
+        if self.fault == "silent":
+            return
+        if options.source == "pose":
+            message = self.stamped(PoseStamped(), options.frame)
+            fill(message.pose, *self.last)
+        else:
+            message = self.stamped(Odometry(), f"{options.namespace[1:]}/odom")
+            fill(message.pose.pose, *self.last)
+        self.out.publish(message)
+        if options.source == "amcl":
+            self.localise(noisy)
+        if options.targets and self.beats % 2:
+            self.detect()
+
+    def localise(self, noisy):
+        """Like AMCL: a fix every 0.25 m or 0.2 rad, which arrives some time after its scan."""
+        at, facing = self.fixed or (math.inf, 0)
+        if abs(self.position - at) > 0.25 or abs(self.heading - facing) > 0.2:
+            self.fixed = (self.position, self.heading)
+            fix = self.stamped(PoseWithCovarianceStamped(), self.options.frame)
+            fill(fix.pose.pose, noisy, self.heading + self.random.gauss(0, 0.01))
+            self.fixes.append((self.beats + 3, fix))
+        if self.fixes and self.fixes[0][0] <= self.beats:
+            self.amcl.publish(self.fixes.popleft()[1])
+
+    def detect(self):
+        """See targets in no order and not always, 2 cm off, and now and then a ghost."""
+        seen = [complex(*target) - self.position for target in self.options.targets]
+        seen = [
+            way for way in seen if abs(way) <= self.options.sight and self.random.random() < 0.9
+        ]
+        if self.random.random() < 0.05:
+            seen.append(self.jitter(0.5))
+        self.random.shuffle(seen)
+        message = self.stamped(PoseArray(), f"{self.options.namespace[1:]}/base_link")
+        message.header.stamp = self.get_clock().now().to_msg()  # it runs on the robot's computer
+        facing = cmath.rect(1, self.heading)
+        message.poses = [fill(Pose(), way / facing + self.jitter(0.02), 0) for way in seen]
+        self.detector.publish(message)
+
+
+def main():
+    rclpy.init(args=[], signal_handler_options=rclpy.SignalHandlerOptions.NO)
+    base = Base(SimpleNamespace(**DEFAULTS | json.loads(sys.argv[1])))
+    faults = {signal.SIGUSR1: "silent", signal.SIGUSR2: "repeat", signal.SIGHUP: None}
+    for number in faults:
+        signal.signal(number, lambda number, _: setattr(base, "fault", faults[number]))
+    rclpy.spin(base)
+
+
+if __name__ == "__main__":
+    main()
