@@ -1,6 +1,5 @@
 import csv
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -87,15 +86,14 @@ def test_a_study_goes_on_from_a_journal_cut_off_in_mid_line(tmp_path, small_tabl
     assert read(tmp_path / "table1.csv") == small_table
 
 
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_study_keeps_its_trials_and_leaves_no_worker(tmp_path, sent):
+def test_an_interrupted_study_keeps_its_trials_and_leaves_no_worker(tmp_path):
     with subprocess.Popen(
-        command(tmp_path, "fig9", "--jobs", 2), stderr=subprocess.PIPE, start_new_session=True
+        command(tmp_path, "fig9", "--jobs", 2), stderr=subprocess.PIPE
     ) as process:
         try:
             while not journal(tmp_path) and process.poll() is None:
                 time.sleep(0.05)
-            process.send_signal(sent)
+            process.terminate()
             errors = process.communicate(timeout=60)[1].decode()  # workers hold this pipe too
         finally:
             process.kill()

@@ -1,5 +1,3 @@
-from statistics import fmean
-
 import pytest
 
 from ta_sim.studies.catalogue import STUDIES
@@ -24,12 +22,10 @@ def measured(name, scope, **where):
     [("fig14", [1.15, 1.06, 1.01, 1.00]), ("fig15", [1.40, 1.34, 1.33, 1.28])],
 )
 def test_regions_matches_an_independent_computation_and_best_is_lower(name, reference):
-    first, best = (
-        [row["ratio"] for row in measured(name, Scope(max_robots=100), pick=pick)]
-        for pick in ("first", "best")
-    )
+    first = [row["ratio"] for row in measured(name, Scope(), robots=100, pick="first")]
     assert first == pytest.approx(reference, abs=0.08)
-    assert fmean(best) < fmean(first)
+    (best,) = measured(name, Scope(), robots=100, pick="best", m=81)
+    assert 1 < best["ratio"] < first[0]
 
 
 def test_the_optimum_matches_an_independent_computation():

@@ -91,6 +91,7 @@ class Drive(Trial):
     def measure(self) -> Outcome:
         """Return the mission's figures. `reason` is empty if, and only if, it completed."""
         optimum = _optimum(self.robots, self.seed)
+        matching.solve([(0, 0)], [(1, 1)])  # so that no import falls into the solver's time
         try:
             with matching.metered() as solves:
                 result = fast.simulate(_scenario(**asdict(self)), optimum=optimum).result
