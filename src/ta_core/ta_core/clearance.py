@@ -23,18 +23,22 @@ class Clearance:
     look: float  # and this far ahead
     notice: float  # a robot keeps to the pace that it announced for this long
     patience: float  # a neighbour that is silent for this long has left or died
+    stall: float  # a robot that gets no nearer for this long is stuck
 
     @classmethod
     def of(cls, settings: Settings) -> Clearance:
         radius = settings.radius
         beacons = math.ceil(math.log(_MISSED, max(settings.loss, _LEAST_LOSS)))
+        notice = settings.hop + 2 * settings.tick
+        about_turn = math.pi / settings.turn_rate if settings.drive == "differential" else 0.0
         return cls(
             keep=2.2 * radius,
             tight=2.4 * radius,
             clear=2.6 * radius,
             look=6 * radius + 2 * stopping_distance(settings.speed, settings),
-            notice=settings.hop + 2 * settings.tick,
+            notice=notice,
             patience=2 * settings.delay + beacons * settings.tick,
+            stall=about_turn + 3 * radius / settings.speed + 2 * notice,
         )
 
 
