@@ -1,0 +1,112 @@
+"""The benchmark measures what it says. How fast anything is, is not tested."""
+
+import json
+
+import numpy as np
+import pytest
+
+from ta_bringup.bench import fleet, solver
+from ta_bringup.bench.child import Usage, measure_module
+from ta_bringup.bench.figure import Failed, Figure
+from ta_bringup.cli import main
+
+
+@pytest.fixture
+def module(tmp_path, monkeypatch):
+    """Return a function that saves source as a module which a child can run."""
+    monkeypatch.chdir(tmp_path)
+
+    def save(source):
+        (tmp_path / "subject.py").write_text(source)
+        return "subject"
+
+    return save
+
+
+def test_memory_is_that_of_the_whole_process_tree(module):
+    source = """
+import subprocess, sys, time
+hog = "import sys; held = b'x' * 200_000_000; print(flush=True); sys.stdin.read()"
+pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "start_new_session": True}
+children = [subprocess.Popen([sys.executable, "-c", hog], **pipes) for _ in range(4)]
+for child in children:
+    child.stdout.readline()
+time.sleep(2)
+for child in children:
+    child.communicate()
+print('{"done": true}')
+"""
+    usage = measure_module(module(source))
+    assert usage.megabytes > 800
+    assert usage.answer == {"done": True}
+
+
+@pytest.mark.parametrize(
+    ("source", "timeout", "cause"),
+    [
+        ("raise SystemExit('out of luck')", 60, "out of luck"),
+        ("""print('{"reason": "robot 3 is stuck"}'); exit(1)""", 60, "robot 3 is stuck"),
+        ("import time; time.sleep(600)", 0.1, "stopped after 0.1 s"),
+    ],
+)
+def test_a_failed_command_gives_no_figure(module, source, timeout, cause):
+    with pytest.raises(Failed, match=cause):
+        measure_module(module(source), timeout=timeout)
+
+
+def test_a_wrong_optimum_gives_no_figure(monkeypatch):
+    monkeypatch.setattr(solver, "_WARM_UP", "pass")
+    monkeypatch.setattr(solver, "_solve", lambda *files: Usage(1, 1, {"distance": 5.0000001}))
+    with pytest.raises(Failed, match="optima differ"):
+        list(solver.given("one pair", np.array([[0, 0]]), np.array([[3, 4]])))
+
+
+def test_goals_are_judged_both_ways():
+    assert "goal <= 4: MISSED" in str(Figure("time", 5, "s", 20, "SciPy", at_most=4))
+    assert "1/5.0 of 20 s (SciPy)" in str(Figure("time", 4, "s", 20, "SciPy", at_most=4))
+    assert Figure("rate", 5, "/s", 8, "bare", at_least=4).met is True
+    assert Figure("rate", 3, "/s", 8, "bare", at_least=4).met is False
+    assert Figure("rate", 3, "/s", 8, "bare").met is None
+
+
+def test_the_solver_part_runs(capsys):
+    assert main(["bench", "solver", "--quick", "--json"]) == 0
+    time, memory, larger_time, larger_memory = json.loads(capsys.readouterr().out)["figures"]
+    assert (time["name"], time["against"], time["met"]) == ("2,000 uniform", "SciPy", None)
+    assert (larger_time["name"], larger_time["baseline"]) == ("20,000 uniform", time["value"])
+    assert larger_memory["baseline"] == memory["value"] > 20
+
+
+def test_a_fleet_is_measured_beside_a_tenth_of_it():
+    time, memory = fleet.fast("hierarchical", 30, seed=0)
+    assert (time.name, time.against, time.unit) == ("30 hierarchical", "3 robots", "s")
+    assert min(memory.value, memory.baseline) > 20
+
+
+def test_one_failure_does_not_hide_the_other_figures(capsys, monkeypatch):
+    def mission(engine, strategy, *_):
+        if strategy == "hierarchical":
+            raise Failed("robot 3 is stuck")
+        return Usage(400, 100, {})
+
+    monkeypatch.setattr(fleet, "_mission", mission)
+    assert main(["bench", "fast"]) == 1
+    printed = capsys.readouterr().out
+    assert "hierarchical failed: robot 3 is stuck" in printed
+    assert "goal <= 300: MISSED" in printed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("solvr", "did you mean 'solver'?"),
+        ("solver --benchmark missing.tsp", "missing.tsp: cannot read"),
+        ("fast --benchmark missing.tsp", "for the part `solver`"),
+        ("fast --seed x", "--seed"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_runs(capsys, arguments, cause):
+    assert main(["bench", *arguments.split()]) == 2
+    printed = capsys.readouterr()
+    assert cause in printed.err
+    assert not printed.out

@@ -1,0 +1,68 @@
+"""The search over all pairs misses nothing, and the proof refuses what is not optimal."""
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+pytest.importorskip("numba")
+
+from ta_core.matching import multiscale
+from ta_core.matching.crowd import Crowd
+from ta_core.matching.pricing import cheapest
+from ta_core.matching.transport import transport
+
+
+def crowds(*counts):
+    rng = np.random.default_rng(0)
+    return [Crowd.gather(rng.random((count, 2)))[0] for count in counts]
+
+
+@pytest.mark.parametrize("power", [0.3, 1.0, 2.0, 3.5])
+@pytest.mark.parametrize("noise", [1e-4, 1.0])
+def test_pruning_finds_what_a_full_scan_does(power, noise):
+    rows, columns = crowds(200, 700)
+    queries = 3 * rows.places - 1
+    # Duals that cancel the cost's slope, as optimal ones do, leave the pruning to the planes.
+    duals = cdist([[-1, -1]], columns.places)[0] ** power
+    duals += noise * np.random.default_rng(1).random(700)
+    values, found = cheapest(queries, columns.places, duals, power, count=4)
+    every = cdist(queries, columns.places) ** power - duals
+    assert (found == np.argsort(every, axis=1)[:, :4]).all()
+    assert values == pytest.approx(np.sort(every, axis=1)[:, :4])
+
+
+def test_the_gap_covers_the_excess_of_any_worse_flow():
+    rows, columns = crowds(60, 80)
+    best = transport(rows, columns, 1.0, np.zeros(60))
+    assert multiscale.duality_gap(rows, columns, 1.0, best) < 1e-10
+
+    costs = cdist(rows.places, columns.places)
+    swapped, moved = best.columns.copy(), best.columns.copy()
+    swapped[:2] = swapped[1::-1]
+    moved[0] = np.setdiff1d(np.arange(80), best.columns)[0]
+    for worse in (swapped, moved):
+        excess = 1 - costs[best.rows, best.columns].sum() / costs[best.rows, worse].sum()
+        assert (
+            multiscale.duality_gap(rows, columns, 1.0, best._replace(columns=worse)) >= excess > 0
+        )
+
+
+def test_duals_cannot_hide_a_better_column_that_is_left_over():
+    rows = Crowd(np.array([[0.0, 0.0]]), np.array([1]))
+    columns = Crowd(np.array([[1.0, 0.0], [2.0, 0.0]]), np.array([1, 1]))
+    best = transport(rows, columns, 1.0, np.zeros(1))
+    forged = best._replace(columns=np.array([1]), duals=np.array([-1.0, 0.0]))
+    assert multiscale.duality_gap(rows, columns, 1.0, forged) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"), [(np.flip, "not proved optimal"), (np.zeros_like, "not a matching")]
+)
+def test_a_wrong_answer_is_never_returned(monkeypatch, spoil, cause):
+    def faulty(*arguments):
+        flow = transport(*arguments)
+        return flow._replace(columns=spoil(flow.columns))
+
+    monkeypatch.setattr(multiscale, "transport", faulty)
+    with pytest.raises(ArithmeticError, match=cause):
+        multiscale.match(*np.random.default_rng(2).random((2, 12, 2)), 1.0)
