@@ -4,32 +4,23 @@ from __future__ import annotations
 
 import csv
 import json
-import math
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
+from ta_core import run_files
 from ta_core.brain import Role
 from ta_core.errors import InputError
 from ta_core.geometry import Point
-from ta_core.loading import dump_scenario, load_scenario
-from ta_core.loading.text import located
-from ta_core.result import FORMAT, Result
+from ta_core.loading import dump_scenario
+from ta_core.result import Result
 from ta_core.scenario import Scenario
 from ta_core.trajectories import Trajectories
-
-_HEADERS = {
-    "trajectories.csv": ["t", "robot", "x", "y"],
-    "events.csv": ["t", "robot", "role", "goal_x", "goal_y", "why"],
-    "targets.csv": ["target", "found_at"],
-    "messages.csv": ["t", "sender", "receiver", "kind"],
-}
 
 
 class Event(NamedTuple):
@@ -66,7 +57,7 @@ class Run:
         """Write into a new or empty folder, or into the one that `claim_folder` made for it."""
         folder = Path(folder)
         claim = folder / "scenario.yaml"
-        taken = any((folder / name).exists() for name in ("result.json", *_HEADERS))
+        taken = any((folder / name).exists() for name in ("result.json", *run_files.HEADERS))
         if taken or not claim.is_file() or claim.read_bytes() != _scenario_bytes(self.scenario):
             claim_folder(folder, self.scenario)
         paths = self.trajectories
@@ -89,7 +80,7 @@ class Run:
                 if rows is not None:
                     with (folder / name).open("x", encoding="utf-8", newline="") as file:
                         writer = csv.writer(file, lineterminator="\n")
-                        writer.writerow(_HEADERS[name])
+                        writer.writerow(run_files.HEADERS[name])
                         writer.writerows(rows)
             # Last and in one step, so that a folder with a result is whole.
             (folder / "result.part").write_text(json.dumps(asdict(self.result)) + "\n")
@@ -98,34 +89,25 @@ class Run:
             raise InputError(f"{folder}: cannot write the run: {error.strerror}") from None
 
     @classmethod
-    def read(cls, folder: str | os.PathLike[str]) -> Run:
-        """Open a run's folder. A damaged one raises `InputError`."""
+    def read(cls, folder: str | os.PathLike[str], *, messages: bool = True) -> Run:
+        """Open a run's folder, with its trace if `messages`. Damage raises `InputError`."""
         folder = Path(folder)
         if not (folder / "result.json").is_file():
             cause = "it has no result.json" if folder.is_dir() else "no such folder"
             raise InputError(f"{folder}: not a finished run: {cause}")
-        result = _read_result(folder / "result.json")
-        scenario = load_scenario(folder / "scenario.yaml")
-        robot, target = _index(len(scenario.robots)), _index(len(scenario.targets))
-
-        rows = _read(folder / "trajectories.csv", _finite, robot, _finite, _finite)
-        table = np.array(sorted(rows, key=lambda row: row[0])).reshape(-1, 4)
-        if missing := set(range(len(scenario.robots))) - {row[1] for row in rows}:
-            raise InputError(f"{folder / 'trajectories.csv'}: no row for robot {min(missing)}")
-        trajectories = Trajectories(table[:, 0], table[:, 1].astype(np.int64), table[:, 2:])
-
-        rows = _read(folder / "events.csv", _finite, robot, Role, _optional, _optional, str)
+        result = run_files.read_result(folder)
+        scenario = run_files.read_scenario(folder, result)
+        table = partial(run_files.read_table, folder, scenario)
         events = [
-            Event(t, who, role, None if x is None or y is None else (x, y), why)
-            for t, who, role, x, y, why in rows
+            Event(t, robot, role, None if x is None or y is None else (x, y), why)
+            for t, robot, role, x, y, why in table("events.csv")
         ]
-        rows = _read(folder / "targets.csv", target, _optional)
-        found_at = {index: t for index, t in rows if t is not None}
-        messages = None
-        if (folder / "messages.csv").exists():
-            rows = _read(folder / "messages.csv", _finite, robot, robot, str)
-            messages = [Delivery(*row) for row in rows]
-        return cls(scenario, result, trajectories, events, found_at, messages)
+        found_at = {target: t for target, t in table("targets.csv") if t is not None}
+        trace = None
+        if messages and (folder / "messages.csv").exists():
+            trace = [Delivery(*row) for row in table("messages.csv")]
+        trajectories = run_files.read_trajectories(folder, scenario, result.duration)
+        return cls(scenario, result, trajectories, events, found_at, trace)
 
 
 def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> Path:
@@ -156,61 +138,3 @@ def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> P
 
 def _scenario_bytes(scenario: Scenario) -> bytes:
     return dump_scenario(scenario).encode()
-
-
-def _read_result(path: Path) -> Result:
-    with located(path):
-        try:
-            stored = json.loads(path.read_bytes())
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot read it: {error}") from None
-        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
-            raise InputError(f"not a result of format {FORMAT}, which this version reads")
-        values: dict[str, Any] = {}
-        for field in fields(Result):
-            if field.name not in stored:
-                raise InputError(f"{field.name} is missing")
-            value = stored[field.name]
-            values[field.name] = tuple(value) if isinstance(value, list) else value
-        return Result(**values)
-
-
-def _read(path: Path, *columns: Callable[[str], Any]) -> list[list[Any]]:
-    """Return a table's rows, with each cell parsed by its column's function."""
-    header = _HEADERS[path.name]
-    with located(path):
-        try:
-            with path.open(encoding="utf-8-sig", newline="") as file:
-                reader = csv.reader(file)
-                if next(reader, None) != header:
-                    raise InputError(f"line 1: the header is not {','.join(header)}")
-                try:
-                    return [
-                        [parse(cell) for parse, cell in zip(columns, row, strict=True)]
-                        for row in reader
-                        if any(row)
-                    ]
-                except ValueError as error:
-                    cause = f"not {len(header)} values" if "zip()" in str(error) else error
-                    raise InputError(f"line {reader.line_num}: {cause}") from None
-        except (OSError, UnicodeError, csv.Error) as error:
-            raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
-
-
-def _finite(cell: str) -> float:
-    if not math.isfinite(value := float(cell)):
-        raise ValueError(f"{cell!r} is not finite")
-    return value
-
-
-def _optional(cell: str) -> float | None:
-    return _finite(cell) if cell else None
-
-
-def _index(limit: int) -> Callable[[str], int]:
-    def parse(cell: str) -> int:
-        if not 0 <= (value := int(cell)) < limit:
-            raise ValueError(f"id {value} is not in scenario.yaml")
-        return value
-
-    return parse

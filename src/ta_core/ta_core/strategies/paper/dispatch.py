@@ -91,6 +91,7 @@ class Dispatch:
         for errand in self._errands:
             if errand.letter and not errand.letter.pending:
                 self._settle(errand, errand.letter)
+        for errand in self._errands:
             if errand.orders and not errand.letter:
                 stop = errand.stops[0]
                 if errand.kind == CORRECTION and self.next_errand != (errand.robot, stop):
