@@ -20,6 +20,14 @@ MAX_ROBOTS = 2000
 MAX_PROCESSES = 48  # config/loopback.xml looks for 64; the rest are for the other nodes and tools
 SMALL_FLEET = 8  # up to this many robots, each has a process of its own
 
+PROCESSES_HELP = (
+    f"how many processes the robot nodes share (default: one each for up to {SMALL_FLEET} robots, "
+    "otherwise one a core)"
+)
+TIMEOUT_HELP = (
+    "seconds that a node may take to get ready, or over one tick (default: 120, and 0.5 a robot)"
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class NodeSpec:
@@ -44,19 +52,17 @@ class Options:
     trace: bool = False
     timeout: float | None = None  # seconds for which a node may keep the others waiting
 
-
-def parse_rate(text: str) -> float:
-    return math.inf if text == "max" else _above_zero("rate", text, "a number above 0, or max")
-
-
-def parse_timeout(text: str) -> float:
-    return _above_zero("node timeout", text, "a number of seconds above 0")
-
-
-def parse_processes(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= MAX_PROCESSES):
-        raise InputError(f"processes must be a whole number from 1 to {MAX_PROCESSES}: {text!r}")
-    return int(text)
+    @classmethod
+    def parse(
+        cls, rate: str, processes: str | None, timeout: str | None, *, trace: bool
+    ) -> Options:
+        """Return the options from flags or launch arguments, as they were typed."""
+        return cls(
+            rate=math.inf if rate == "max" else _above_zero("rate", rate, "max or a number"),
+            processes=None if processes is None else _process_count(processes),
+            trace=trace,
+            timeout=None if timeout is None else _above_zero("the timeout", timeout, "seconds"),
+        )
 
 
 def check_size(scenario: Scenario) -> None:
@@ -122,5 +128,11 @@ def _above_zero(name: str, text: str, wanted: str) -> float:
     except ValueError:
         value = math.nan
     if not 0 < value < math.inf:
-        raise InputError(f"{name} must be {wanted}: {text!r}")
+        raise InputError(f"{name} must be {wanted} above 0: {text!r}")
     return value
+
+
+def _process_count(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MAX_PROCESSES):
+        raise InputError(f"processes must be a whole number from 1 to {MAX_PROCESSES}: {text!r}")
+    return int(text)

@@ -24,7 +24,7 @@ from ta_robot.wire import Decoder
 
 
 class Relay(Follower):
-    """On the wall clock: a packet goes out at once, or after its `delay`, by the last FleetState."""
+    """On the wall clock: a packet is routed as it comes in, by the last FleetState."""
 
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
         super().__init__("relay", **options)

@@ -34,7 +34,7 @@ class Scene:
         self._scenario = scenario
         side, count = scenario.arena.side, max(len(scenario.robots), len(scenario.targets))
         self._size = 2 * scenario.radius or side * min(0.02, 0.25 / math.sqrt(count))
-        self._targets = np.array(scenario.targets)
+        self._targets = np.array(scenario.targets).reshape(-1, 2)
         self._trails: deque[Segment] = deque(maxlen=MAX_SEGMENTS)
         self._trail_ends: Points | None = None
         self._floor = [
@@ -114,7 +114,6 @@ def _marker(name: str, shape: int, points: Iterable[Sequence[float]], z: float) 
     marker = Marker(ns=name, type=shape)
     marker.header.frame_id = FRAME
     marker.points = [Vertex(x=float(x), y=float(y), z=z) for x, y in points]
-    marker.action = Marker.ADD if marker.points else Marker.DELETE  # RViz objects to an empty list
     return marker
 
 

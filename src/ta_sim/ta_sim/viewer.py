@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import Pose, PoseArray, TransformStamped
@@ -42,6 +43,8 @@ class Viewer(Member):
         self._mission_time = self.setting(
             "mission_time", True, "stamp with mission time, as /clock does; else with the wall's"
         )
+        if not self.setting("targets", True, "draw the scenario's targets; false if none is known"):
+            scenario = replace(scenario, targets=())
         self._robots = len(scenario.robots)
         self._scene = Scene(scenario)
         self._latest: bytes | None = None

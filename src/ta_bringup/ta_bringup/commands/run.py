@@ -32,18 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print result.json instead of the summary")
     add("--trace", action="store_true", help="also write every delivery to messages.csv")
     add("--rate", metavar="X|max", default="max", help="times real time (default: max)")
-    add(
-        "--processes",
-        metavar="N",
-        help=f"how many processes the robot nodes share (default: one each for up to "
-        f"{plan.SMALL_FLEET} robots, otherwise one a core)",
-    )
-    add(
-        "--node-timeout",
-        metavar="SECONDS",
-        help="how long a node may take to get ready, or over one tick (default: 120, and half a "
-        "second a robot)",
-    )
+    add("--processes", metavar="N", help=plan.PROCESSES_HELP)
+    add("--node-timeout", metavar="SECONDS", help=plan.TIMEOUT_HELP)
     add_scenario_flags(parser)
 
 
@@ -52,12 +42,7 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    options = plan.Options(
-        rate=plan.parse_rate(args.rate),
-        processes=None if args.processes is None else plan.parse_processes(args.processes),
-        trace=args.trace,
-        timeout=None if args.node_timeout is None else plan.parse_timeout(args.node_timeout),
-    )
+    options = plan.Options.parse(args.rate, args.processes, args.node_timeout, trace=args.trace)
     scenario = scenario_from_args(args)
     if args.engine == "ros":
         plan.check_size(scenario)

@@ -1,0 +1,64 @@
+"""A simulated fleet on one mission: the same processes as `ta run`, and RViz."""
+
+from __future__ import annotations
+
+import atexit
+import time
+from contextlib import ExitStack
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import LogInfo, OpaqueFunction
+
+from ta_bringup import launching, loopback, plan
+from ta_bringup.share import share_path
+from ta_coordinator import console, ending
+from ta_core.loading import KEYS, load_scenario
+from ta_core.run import claim_folder
+
+ARGUMENTS = {
+    "scenario": ("", "a YAML, MovingAI .scen or TSPLIB .tsp file (default: config/demo.yaml)"),
+    "rviz": ("true", "start RViz, if it is installed"),
+    "out": ("", "a new folder for the run (default: one in runs/)"),
+    "trace": ("false", "also write every delivery to messages.csv"),
+    "rate": ("1.0", "times real time, or max"),
+    "processes": ("", plan.PROCESSES_HELP),
+    "node_timeout": ("", plan.TIMEOUT_HELP),
+    **{key.name: ("", key.help) for key in KEYS},
+}
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription([*launching.declare(ARGUMENTS), OpaqueFunction(function=_fleet)])
+
+
+def _fleet(context: LaunchContext) -> list[Action]:
+    given = launching.read(context, list(ARGUMENTS), __file__)
+    rviz, trace = (launching.is_on(name, given[name]) for name in ("rviz", "trace"))
+    options = plan.Options.parse(
+        given["rate"], given["processes"] or None, given["node_timeout"] or None, trace=trace
+    )
+    path = given["scenario"] or share_path("config/demo.yaml")
+    scenario = load_scenario(path, {key.name: given[key.name] for key in KEYS})
+    plan.check_size(scenario)
+
+    held = ExitStack()  # launch has no event for "every process has ended"
+    atexit.register(held.close)
+    domain = held.enter_context(loopback.private_domain())
+    folder, began = claim_folder(given["out"] or None, scenario), time.monotonic()
+
+    @held.callback
+    def ensure_result() -> None:
+        if run := ending.ensure_result(scenario, folder, time.monotonic() - began):
+            print(console.summary(run.result, folder))
+
+    environment = loopback.environment(domain)
+    actions = launching.plan_actions(
+        plan.fleet_plan(scenario, folder, options),
+        environment=environment,
+        on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
+    )
+    if rviz:
+        actions.append(
+            launching.rviz_action(scenario.arena, sim_time=True, environment=environment)
+        )
+    return [LogInfo(msg=loopback.announcement(domain)), *actions]

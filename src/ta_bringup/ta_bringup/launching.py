@@ -1,0 +1,104 @@
+"""A plan as `launch_ros` actions. Only launch files import this."""
+
+from __future__ import annotations
+
+import difflib
+import shutil
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from launch import Action, LaunchContext
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, Shutdown
+from launch.logging import launch_config
+from launch_ros.actions import Node
+
+from ta_bringup.plan import NodeSpec
+from ta_bringup.share import share_path
+from ta_core.errors import InputError
+from ta_core.geometry import Box
+
+_VIEW_PIXELS = 700
+
+
+def declare(arguments: Mapping[str, tuple[str, str]]) -> list[Action]:
+    """Declare launch arguments from their defaults and descriptions."""
+    return [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in arguments.items()
+    ]
+
+
+def read(context: LaunchContext, names: Sequence[str], launch_file: str) -> dict[str, str]:
+    """Return the arguments' values. `ros2 launch` ignores a misspelt one, so refuse it here."""
+    if any(Path(word).name == Path(launch_file).name for word in sys.argv):  # else it is included
+        for name in (argument.partition(":=")[0] for argument in context.argv):
+            if name not in names and not name.startswith("launch-prefix"):
+                close = difflib.get_close_matches(name, names, n=1)
+                hint = f"did you mean {close[0]}?" if close else "see --show-args"
+                raise InputError(f"unknown launch argument {name!r}; {hint}")
+    return {name: context.launch_configurations[name] for name in names}
+
+
+def is_on(name: str, text: str) -> bool:
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise InputError(f"{name} must be true or false: {text!r}")
+    return text.lower() in ("true", "1")
+
+
+def plan_actions(
+    plan: Sequence[NodeSpec],
+    *,
+    environment: Mapping[str, str] | None = None,
+    on_exit: Callable[[NodeSpec, int], None] | None = None,
+) -> list[Action]:
+    """Return actions that run until any of the plan's processes exits, as `run_plan` does."""
+
+    def ending(spec: NodeSpec) -> Callable[[Any, LaunchContext], Action | None]:
+        def react(event: Any, context: LaunchContext) -> Action | None:
+            if context.is_shutdown:
+                return None
+            if on_exit:
+                on_exit(spec, event.returncode)
+            return Shutdown(reason=f"{spec.name} has ended")
+
+        return react
+
+    return [
+        Node(
+            package=spec.package,
+            executable=spec.executable,
+            exec_name=spec.name,
+            arguments=list(spec.arguments),
+            namespace=spec.namespace,
+            parameters=[dict(spec.parameters)],
+            remappings=list(spec.remappings.items()),
+            env=environment,
+            output="screen",
+            on_exit=ending(spec),
+        )
+        for spec in plan
+    ]
+
+
+def rviz_action(
+    arena: Box, *, sim_time: bool, environment: Mapping[str, str] | None = None
+) -> Action:
+    """Return RViz, looking down on `arena`. Closing it does not end the mission."""
+    executable = shutil.which("rviz2")
+    if executable is None:
+        return LogInfo(msg="rviz2 is not installed; going on without it")
+    config = yaml.safe_load(share_path("config/fleet.rviz").read_text(encoding="utf-8"))
+    manager, (x, y) = config["Visualization Manager"], arena.centre
+    manager["Views"]["Current"].update(X=x, Y=y, Scale=_VIEW_PIXELS / arena.side)
+    for display in manager["Displays"]:
+        if "Arrow Length" in display:
+            display["Arrow Length"] = 0.03 * arena.side
+    path = Path(launch_config.log_dir, "fleet.rviz")
+    path.write_text(yaml.safe_dump(config), encoding="utf-8")
+    clock = f"use_sim_time:={str(sim_time).lower()}"
+    return ExecuteProcess(
+        cmd=[executable, "-d", str(path), "--ros-args", "-p", clock], env=environment, output="log"
+    )
