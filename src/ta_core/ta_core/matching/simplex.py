@@ -11,6 +11,9 @@ an arc with no flow points up), which rules out cycling.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,7 +22,8 @@ from ta_core.matching.jit import compiled, inlined
 
 Nodes = NDArray[np.uint32]  # unsigned, or Numba would test every index for being negative
 
-_NONE = np.uint32(2**32 - 1)
+_index = cast(Callable[[int], int], np.uint32)
+_NONE = _index(2**32 - 1)
 _PARENT, _DEPTH, _CHILD, _NEXT, _PREVIOUS = range(5)  # a node's links; the last two are siblings
 _BLOCK = 48  # arcs compared before the best of them enters
 _PIVOTS_A_CALL = 20_000  # Python sees Ctrl-C only between calls
@@ -62,7 +66,7 @@ class Basis:
 @compiled
 def _sum_down(links: Nodes, steps: Ids) -> None:
     """Turn each node's step from its parent into the sum of the steps from the root."""
-    root = np.uint32(len(links) - 1)
+    root = _index(len(links) - 1)
     node = _following(links, root, root)
     while node != _NONE:
         parent = links[node, _PARENT]
@@ -87,7 +91,7 @@ def _pivot(
     while unimproving < len(costs):
         end = min(start + _BLOCK, len(costs))
         gain, entering = 0, _NONE
-        for arc in range(np.uint32(start), np.uint32(end)):
+        for arc in range(_index(start), _index(end)):
             saving = potentials[tails[arc]] - potentials[heads[arc]] - costs[arc]
             if saving > gain:
                 gain, entering = saving, arc

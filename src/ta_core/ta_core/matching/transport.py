@@ -65,7 +65,7 @@ class _Problem:
         self._places = np.concatenate([rows.places, columns.places, [[0.0, 0.0]]])
         self._highest_column_dual = 0.0 if columns.counts.sum() > rows.counts.sum() else np.inf
         self._basis = Basis(rows.counts, columns.counts)
-        self._duals = np.zeros(self._basis.root)
+        self._duals: Values = np.zeros(self._basis.root)
         self._tolerance = 0.0
 
         root = self._basis.root
@@ -73,7 +73,7 @@ class _Problem:
         # The root's arcs come first, and their costs are the prices of opting out.
         self._tails: Nodes = np.where(nodes < self._split, nodes, np.uint32(root))
         self._heads: Nodes = np.where(nodes < self._split, np.uint32(root), nodes)
-        self._costs = np.zeros(root)
+        self._costs: Values = np.zeros(root)
 
     def start_from(self, guess: Values) -> float:
         """Take feasible duals and each place's best arcs. Return how much those arcs differ."""
