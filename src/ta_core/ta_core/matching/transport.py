@@ -102,7 +102,7 @@ class _Problem:
         above = pair_costs(self._places[:-1], self._places.take(parent, axis=0), self._power)
         tree_costs = _whole(np.where(at_root, prices, above), unit)
         costs = _whole(self._costs, unit)
-        self._duals = unit * basis.optimise(self._tails, self._heads, costs, tree_costs)
+        self._duals[:] = unit * basis.optimise(self._tails, self._heads, costs, tree_costs)
         paid = float(self._duals[: self._split].mean() + self._duals[self._split :].mean())
         self._tolerance = max(4 * unit, _TIE * paid)
         opted_out = basis.parent == basis.root
