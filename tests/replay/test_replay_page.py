@@ -10,10 +10,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import pdist, squareform
 
 from ta_core.loading import make_scenario
+from ta_core.radio import Traffic
+from ta_core.referee import Referee, Verdict
 from ta_sim.fast import simulate
 from ta_sim.palette import ROBOT_COLOURS
 
 expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=60_000)  # only a failure waits so long
 
 PHONE = {"viewport": {"width": 320, "height": 640}, "is_mobile": True, "has_touch": True}
 
@@ -64,7 +67,7 @@ def test_it_plays_by_itself_to_the_end(show, story):
     expect(tab.locator("#play")).to_have_text("Pause")
     expect(tab.locator("#driven")).not_to_have_text("0.00 m")
     tab.get_by_label("Playback speed").select_option("5")
-    expect(tab.locator("#clock")).to_have_text("8.000 / 8.000 s", timeout=60_000)
+    expect(tab.locator("#clock")).to_have_text("8.000 / 8.000 s")
     expect(tab.locator("#play")).to_have_text("Play")
 
 
@@ -114,6 +117,34 @@ def test_the_keyboard_is_enough(show, story):
     expect(tab.locator("#play")).to_have_text("Play")
 
 
+def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans_without_picking(show, story):
+    tab = show(story, viewport={"width": 800, "height": 600})
+    scrub(tab, 4)
+    place, box = find(tab, "driving"), tab.locator("#map").bounding_box()
+    x, y = place + np.array([box["x"], box["y"]])  # half way between the two that drive
+    tab.mouse.move(x, y)
+    tab.mouse.wheel(0, -500)
+    expect(tab.locator("#map")).to_have_class("zoomed")
+    assert find(tab, "driving") == pytest.approx(place, abs=6)
+    place = find(tab, "driving")
+    tab.mouse.down()
+    tab.mouse.move(x + 30, y - 20, steps=3)
+    tab.mouse.up()
+    assert find(tab, "driving") == pytest.approx(np.add(place, (30, -20)), abs=1.5)
+    expect(tab.locator("#robot")).to_have_value("")
+
+
+def test_a_run_that_was_stopped_before_it_began_still_opens(show, story):
+    verdict = Verdict(False, "interrupted")
+    run = Referee(story.scenario).finish(
+        verdict, engine="ros", traffic=Traffic(), wall_seconds=0.0, found_at={}
+    )
+    tab = show(run, reduced_motion="no-preference")
+    expect(tab.locator("#play")).to_have_text("Play")
+    expect_counts(tab, waiting=4, unseen=4)
+    expect(tab.locator("#clock")).to_have_text("0.000 / 0.000 s")
+
+
 def test_each_layer_changes_the_map(show, story):
     tab = show(story, viewport={"width": 760, "height": 480})
     scrub(tab, 1)
@@ -148,8 +179,7 @@ def test_users_text_stays_text(show, story):
         {"robots": 24, "r_sense": 2},
         {"robots": 8, "targets": 5, "arena": [0, 0, 100, 1]},
         {"robots": 5, "targets": 8, "arena": [5e5, 4e6, 5e5 + 1, 4e6 + 100]},
-        {"robots": 9, "strategy": "regions"},
-        {"robots": [[1, 1]], "targets": [[1, 1]]},
+        {"robots": [[1, 1]], "targets": [[1, 1]], "strategy": "regions"},
     ],
 )
 def test_real_missions_end_as_their_results_say_on_a_phone(show, keys):

@@ -165,9 +165,9 @@ class _Picture:
         self.goals = LineCollection([], lw=1, alpha=0.8, linestyle=(0, (3, 4)))
         for lines in (self.sensed, self.links, self.trails, self.goals):
             axes.add_collection(lines, autolim=False)
-        area = arena.width * arena.height * points_a_metre**2
-        room = math.sqrt(area / max(len(scenario.robots), len(scenario.targets)))
-        radius = min(max(room / 7, 1), 5)
+        count = max(len(scenario.robots), len(scenario.targets))
+        room = max(math.sqrt(arena.width * arena.height / count), arena.side / count)
+        radius = min(max(room * points_a_metre / 7, 1), 5)
         self.marks = {name: self._marks(axes, name, radius) for name in reversed(_GLYPHS)}
 
     def _lay_legend(self, left: float, top: float) -> None:

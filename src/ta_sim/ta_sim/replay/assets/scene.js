@@ -81,7 +81,8 @@ class Scene {
     pen.font = "11px system-ui, sans-serif";
     pen.lineJoin = "round";
     const [, , across, down] = this.rectangle(mission.arena);
-    const room = Math.sqrt((across * down) / Math.max(mission.robots.length, mission.targets.length));
+    const count = Math.max(mission.robots.length, mission.targets.length);
+    const room = Math.max(Math.sqrt((across * down) / count), across / count, down / count);
     const size = Math.round(clamp(room / 3.5, 3, 12)) / 2;
     if (size === this.size && ratio === this.ratio) return;
     Object.assign(this, { size, ratio });
