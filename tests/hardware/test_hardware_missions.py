@@ -76,7 +76,7 @@ def test_each_pose_source_and_command_type_finds_targets_with_a_detector(bench):
     targets = [(0.5, 1.1), (1.2, 1.7), (2.0, 1.2)]
     wirings = [("pose", "twist"), ("odometry", "twist_stamped"), ("amcl", "goal_pose")]
     starts = [(0.3, 0.3, 1.0), (1.2, 0.3, 2.5), (2.1, 0.3, -2.0)]
-    bench.station("lab.yaml")
+    bench.station("lab.yaml", "--markers")
     for robot, (source, command) in enumerate(wirings):
         # The base that stamps its commands has a clock that is an hour ahead.
         options = {"source": source, "command": command, "clock_offset": 3600 * (robot == 1)}

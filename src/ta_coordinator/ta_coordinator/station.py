@@ -70,8 +70,8 @@ class Station(Monitor):
         publish_diagnostics(self, self._diagnose)
 
     def on_status(self, status: RobotStatus) -> None:
-        if self._control.started and status.time <= self._time + LOST:  # not an earlier mission's
-            self._scorer.note(status.time, status.robot, views.intent(status))
+        if self._control.started:  # by this clock, as a robot's starts again with its node
+            self._scorer.note(self._time, status.robot, views.intent(status))
 
     def traffic(self) -> Traffic:
         totals = super().traffic()

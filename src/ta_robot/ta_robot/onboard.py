@@ -11,6 +11,7 @@ from rclpy.utilities import remove_ros_args
 from ta_interfaces.msg import MissionState
 
 from ta_core.deployment import Deployment, load_deployment
+from ta_core.matching import solve
 from ta_robot import process, topics
 from ta_robot.hardware.driver import RealTime
 from ta_robot.hardware.interlock import STATION_TIMEOUT
@@ -31,6 +32,7 @@ class PhysicalRobot(RobotNode):
 
     def __init__(self, deployment: Deployment) -> None:
         self._heard_at = -math.inf
+        solve([(0, 0), (1, 0)], [(0, 1), (1, 1)])  # loading the solver must not stall a mission
         super().__init__(
             lambda node: RealTime(node, deployment),
             mission=deployment.scenario.mission(),

@@ -30,9 +30,10 @@ from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
 from ta_robot.node import RobotNode
 from ta_robot.wire import encode
 
-GUARD_PERIOD = 0.05  # seconds, as are the next three
+GUARD_PERIOD = 0.05  # seconds, as are the next four
 BRAKING = 1.0  # for how long "stop" is repeated once the robot is not to drive
 WATCHDOG_TIMEOUT = 1.0
+DISCOVERY = 15.0  # for how long a start waits for the next robot that may be out of range
 CLOCK_SKEW = 0.25  # more than this is worth a warning
 MAX_INBOX = 2000  # packets kept through a pause
 _BEFORE_START = (MissionState.WAITING, MissionState.READY)
@@ -61,6 +62,7 @@ class RealTime:
         topics.EMERGENCY.subscribe(node, self._on_emergency)
         self._watched_at = self._brake_until = -math.inf
         self._miswired = "is starting"
+        self._peers, self._peer_found_at = 0, time.monotonic()
         self._speed = 0.0
         self._said = ""
         self._begin()
@@ -73,7 +75,7 @@ class RealTime:
 
     def problem(self) -> str:
         now = time.monotonic()
-        return self._interlock.problem(now) or self._fault(now)
+        return self._interlock.problem(now) or self._fault(now) or self._discovering(now)
 
     def on_mission(self, previous: MissionState) -> None:
         state = self._node.state
@@ -111,6 +113,14 @@ class RealTime:
         """Return what is wrong with the robot itself, or ""."""
         unwatched = "its watchdog is not running" if self._unwatched(now) else ""
         return self._poses.problem(now) or self._miswired or unwatched
+
+    def _discovering(self, now: float) -> str:
+        """Hold up the start while DDS may still be finding neighbours, who could not be avoided."""
+        others = self._node.mission.robot_count - 1
+        waiting = self._node.state.state in _BEFORE_START and not self._relayed
+        if waiting and self._peers < others and now - self._peer_found_at < DISCOVERY:
+            return f"has found {self._peers} of the {others} other robots so far"
+        return ""
 
     def _unwatched(self, now: float) -> bool:
         return now - self._watched_at > WATCHDOG_TIMEOUT
@@ -167,6 +177,9 @@ class RealTime:
         )
         if self._relayed and not self._miswired:
             self._miswired = topics.unmatched([self._transmitter, self._node.receiver])
+        ends = self._transmitter.get_subscription_count(), self._node.receiver.get_publisher_count()
+        if (peers := max(min(ends) - 1, 0)) != self._peers:
+            self._peers, self._peer_found_at = peers, time.monotonic()
         if before and not self._miswired:  # it may still be on a command of an earlier process
             self._brake_until = time.monotonic() + BRAKING
 
@@ -216,4 +229,6 @@ class RealTime:
             sensed=len(self._found),
         )
         dropped = ", ".join(f"{count} ({why})" for why, count in node.dropped.items())
-        yield check("radio", warning=dropped and f"packets dropped: {dropped}", **self._traffic)
+        figures = {} if self._relayed else {"robots_in_reach": self._peers}
+        warning = dropped and f"packets dropped: {dropped}"
+        yield check("radio", error="", warning=warning, ok="ok", **figures, **self._traffic)

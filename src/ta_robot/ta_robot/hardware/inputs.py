@@ -64,7 +64,8 @@ class PoseInput:
             return ""
         causes = (miswired(self._node, end, "pose_source") for end in self._ends)
         cause = next(iter(self._rejected.values()), "") or next(filter(None, causes), "")
-        return f"{problem}: {cause}" if cause else f"{problem} ({self._ends[0].topic_name})"
+        names = ", ".join(end.topic_name for end in self._ends)
+        return f"{problem}: {cause}" if cause else f"{problem} ({names})"
 
     def _on_pose(self, message: PoseStamped) -> None:
         if pose := self._read(self._pose_topic, message.pose, message.header.frame_id):
@@ -79,9 +80,11 @@ class PoseInput:
             self._amcl.fix(seconds(message.header), pose)
 
     def _hear(self, header: Any, pose: Pose) -> None:
-        stamp, clock = seconds(header), self._node.get_clock().now().nanoseconds / 1e9
-        self.clock_skew = stamp - clock if stamp else 0.0
-        self.locator.hear(time.monotonic(), stamp or clock, pose)
+        clock = self._node.get_clock().now().nanoseconds / 1e9
+        stamp = seconds(header) or clock  # some drivers leave it empty
+        if self.locator.is_news(stamp):
+            self.clock_skew = stamp - clock
+            self.locator.hear(time.monotonic(), stamp, pose)
 
     def _read(self, topic: str, message: Any, frame: str | None) -> Pose | None:
         """Return the pose on the floor, unless it is unsound or not in the shared frame."""

@@ -52,13 +52,14 @@ class Locator:
         self._driven_since = math.inf  # since when it should have moved, and has not
         self._frozen = False
 
+    def is_news(self, stamp: float) -> bool:
+        return not self._history or stamp != self._history[-1].stamp
+
     def hear(self, now: float, stamp: float, pose: Pose) -> None:
-        """Take the stream's next pose. One that repeats the last one's stamp is no news."""
+        """Take the stream's next pose, if it `is_news`."""
         history = self._history
-        if history and stamp and stamp == history[-1].stamp:
-            return
         if history and pose != history[-1].pose:
-            self.thaw()
+            self._driven_since, self._frozen = max(self._driven_since, now), False
         if history and stamp < history[-1].stamp:  # the sender's clock was set back
             history.clear()
         history.append(_Sample(stamp, pose))
@@ -84,12 +85,12 @@ class Locator:
     def off_start_mark(self) -> None:
         """Note that the mission is running."""
 
-    def pose(self, stamp: float | None = None) -> Pose | None:
+    def pose(self, stamp: float = math.inf) -> Pose | None:
         """Return the newest pose however old it is, or the one at `stamp` if that is recent."""
         if not self._history or self._anchor is None:
             return None
-        recent = stamp is not None and stamp >= self._history[0].stamp
-        return compose(self._anchor, self._stream_at(stamp if recent and stamp else math.inf))
+        recent = stamp >= self._history[0].stamp
+        return compose(self._anchor, self._stream_at(stamp if recent else math.inf))
 
     def problem(self, now: float) -> str:
         """Return why the pose is not fit to drive on, or "" if it is."""
