@@ -20,11 +20,19 @@ from ta_bringup.environment.steps import (
     digest,
     entries,
     exclusively,
+    prepend,
     say,
     stamped,
     succeeds,
 )
 from ta_bringup.share import share_path
+
+_PREFIX_PATHS = ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "COLCON_PREFIX_PATH")
+# Unlike `-m ta_bringup`, this imports nothing from the folder that the user happens to be in.
+_TA = (
+    "import sys; sys.path[:] = filter(None, sys.path); "
+    "from ta_bringup.cli import main; sys.exit(main())"
+)
 
 
 def ros_missing() -> str | None:
@@ -50,9 +58,21 @@ def require_ros(arguments: Sequence[str]) -> None:
     build(sources, folder, env)
     install = folder / "install"
     if str(install) not in entries(os.environ, "AMENT_PREFIX_PATH"):
-        script = 'COLCON_CURRENT_PREFIX="$0"; . "$0/local_setup.sh"; exec "$@"'
-        ta = "import sys; del sys.path[0]; from ta_bringup.cli import main; sys.exit(main())"
-        become(["/bin/sh", "-c", script, install, sys.executable, "-c", ta, *arguments], env)
+        _activate(folder, env)
+        become([sys.executable, "-c", _TA, *arguments], env)
+
+
+def _activate(folder: Path, env: dict[str, str]) -> None:
+    """Do what install/local_setup.sh does. That script fails if its path holds a space."""
+    install = folder / "install"
+    for name in _PREFIX_PATHS:
+        prepend(env, name, install)
+    prepend(env, "LD_LIBRARY_PATH", install / "lib")
+    for pattern in ("install/lib/python*/*-packages", "install/local/lib/python*/*-packages"):
+        for packages in folder.glob(pattern):
+            prepend(env, "PYTHONPATH", packages)
+    for linked in folder.glob("build/*/*.egg-info"):
+        prepend(env, "PYTHONPATH", linked.parent)
 
 
 def _build_folder(sources: Path) -> Path | None:
@@ -134,6 +154,6 @@ def _colcon(sources: Path, packages: list[str]) -> list[str | Path]:
 def _without(install: Path, env: Mapping[str, str]) -> dict[str, str]:
     """Return `env` without our own install, which colcon would take for an underlay."""
     cleaned = dict(env, PYTHONWARNINGS="ignore")
-    for name in ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "COLCON_PREFIX_PATH"):
+    for name in _PREFIX_PATHS:
         cleaned[name] = os.pathsep.join(e for e in entries(env, name) if e != str(install))
     return cleaned
