@@ -100,7 +100,8 @@ class Panel {
     }
     const { changes, path, target } = robot;
     const end = target === null ? "on no target" : `on target ${target}`;
-    setText(byId("robot-summary"), `Drove ${this.coordinate(path.driven.at(-1))} m and ended ${end}.`);
+    const driven = this.coordinate(path.driven.at(-1));
+    setText(byId("robot-summary"), `Drove ${driven} m and ended ${end}.`);
     changes.t.forEach((t, k) => {
       const { name, colour } = this.mission.roles[changes.role[k]], goal = changes.goal[k];
       const role = element("strong", {}, name);

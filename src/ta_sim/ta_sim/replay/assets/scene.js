@@ -76,7 +76,8 @@ class Scene {
   prepare() {
     const { canvas, camera, mission, pen } = this, ratio = devicePixelRatio;
     const width = Math.round(camera.width * ratio), height = Math.round(camera.height * ratio);
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    if (canvas.width !== width) canvas.width = width;
+    if (canvas.height !== height) canvas.height = height;
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     pen.font = "11px system-ui, sans-serif";
     pen.lineJoin = "round";
@@ -86,7 +87,8 @@ class Scene {
     const size = Math.round(clamp(room / 3.5, 3, 12)) / 2;
     if (size === this.size && ratio === this.ratio) return;
     Object.assign(this, { size, ratio });
-    const bitmap = (glyph) => sprite(new OffscreenCanvas(1, 1), glyph, size).transferToImageBitmap();
+    const bitmap = (glyph) =>
+      sprite(new OffscreenCanvas(1, 1), glyph, size).transferToImageBitmap();
     this.robotSprites = mission.roles.map(bitmap);
     this.targetSprites = mission.states.map(bitmap);
   }
@@ -111,7 +113,8 @@ class Scene {
     const rule = (start, step, count, limit, draw) => {
       if (step < 4) return;
       const first = Math.max(1, Math.ceil(-start / step));
-      for (let k = first; k < count && start + k * step < limit; k++) draw(Math.round(start + k * step));
+      const end = Math.min(count, (limit - start) / step);
+      for (let k = first; k < end; k++) draw(Math.round(start + k * step));
     };
     this.paint(colours.wall, Math.min(1, 0.1 + 0.22 * rank));
     rule(left, across / columns, columns, width, (x) => pen.fillRect(x, 0, 1, height));
@@ -142,7 +145,8 @@ class Scene {
     const { pen, camera } = this, most = 110 / camera.scale;
     const power = 10 ** Math.floor(Math.log10(most));
     const length = power * [5, 2, 1].find((step) => step * power <= most * 1.001);
-    this.paint(this.colours.muted, 1).fillRect(MARGIN, camera.height - 14, length * camera.scale, 2);
+    this.paint(this.colours.muted, 1);
+    pen.fillRect(MARGIN, camera.height - 14, length * camera.scale, 2);
     pen.textAlign = "left";
     pen.fillText(`${+length.toPrecision(1)} m`, MARGIN, camera.height - 19);
   }
@@ -157,8 +161,8 @@ class Scene {
   }
 
   rectangle([xmin, ymin, xmax, ymax]) {
-    const { camera } = this, { scale } = camera;
-    return [camera.screenX(xmin), camera.screenY(ymax), (xmax - xmin) * scale, (ymax - ymin) * scale];
+    const { camera } = this, size = [xmax - xmin, ymax - ymin].map((side) => side * camera.scale);
+    return [camera.screenX(xmin), camera.screenY(ymax), ...size];
   }
 
   line(from, to) {
