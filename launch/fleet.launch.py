@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import atexit
-import time
 from contextlib import ExitStack
 
 from launch import Action, LaunchContext, LaunchDescription
@@ -44,11 +43,11 @@ def _fleet(context: LaunchContext) -> list[Action]:
     held = ExitStack()  # launch has no event for "every process has ended"
     atexit.register(held.close)
     domain = held.enter_context(loopback.private_domain())
-    folder, began = claim_folder(given["out"] or None, scenario), time.monotonic()
+    folder = claim_folder(given["out"] or None, scenario)
 
     @held.callback
     def ensure_result() -> None:
-        if run := ending.ensure_result(scenario, folder, time.monotonic() - began):
+        if run := ending.ensure_result(scenario, folder):
             print(console.summary(run.result, folder))
 
     environment = loopback.environment(domain)

@@ -48,7 +48,8 @@ def environment(domain: int) -> dict[str, str]:
 
 
 def announcement(domain: int) -> str:
-    return f"DDS domain {domain}, on loopback only"
+    """Return how RViz or `ros2 topic` can join the simulation."""
+    return f"on loopback; to join: ROS_DOMAIN_ID={domain} ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
 
 
 @contextmanager

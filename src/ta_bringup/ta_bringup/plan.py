@@ -16,7 +16,7 @@ from pathlib import Path
 from ta_core.errors import InputError
 from ta_core.scenario import Scenario
 
-MAX_ROBOTS = 2000
+MAX_ROBOTS = 1000
 MAX_PROCESSES = 48  # config/loopback.xml looks for 64; the rest are for the other nodes and tools
 SMALL_FLEET = 8  # up to this many robots, each has a process of its own
 

@@ -37,7 +37,7 @@ def take_note(folder: Path) -> str:
     return reason
 
 
-def ensure_result(scenario: Scenario, folder: Path, wall_seconds: float) -> Run | None:
+def ensure_result(scenario: Scenario, folder: Path) -> Run | None:
     """Call once every node has ended. If the monitor wrote no result, write and return one."""
     reason = take_note(folder)
     if (folder / "result.json").exists():
@@ -48,7 +48,7 @@ def ensure_result(scenario: Scenario, folder: Path, wall_seconds: float) -> Run 
         Verdict(False, f"{reason}; no motion was recorded"),
         engine="ros",
         traffic=Traffic(),
-        wall_seconds=wall_seconds,
+        wall_seconds=0.0,
         found_at={},
     )
     run.write(folder)

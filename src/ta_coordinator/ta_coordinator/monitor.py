@@ -53,7 +53,8 @@ class Monitor(Member):
         self.problems = dict.fromkeys(names, _NOT_HEARD)  # of the nodes that are not ready
         self._expected = set(names)
         self._checksum = checksum(self.scenario.mission())
-        self._began = time.monotonic()
+        self._created = time.monotonic()
+        self._started: float | None = None
 
         self._mission = self.mission_topic.publisher(self)
         self.status_topic.subscribe(self, self._on_status)
@@ -77,6 +78,8 @@ class Monitor(Member):
 
     def set_state(self, state: int, reason: str = "") -> None:
         self.state.state, self.state.reason = state, reason
+        if state == MissionState.RUNNING and self._started is None:
+            self._started = time.monotonic()
         self._mission.publish(self.state)
 
     def traffic(self) -> Traffic:
@@ -97,7 +100,7 @@ class Monitor(Member):
             verdict,
             engine="ros",
             traffic=self.traffic(),
-            wall_seconds=time.monotonic() - self._began,
+            wall_seconds=time.monotonic() - self._started if self._started else 0.0,
             found_at=views.found_at(self.fleet),
             messages=self.messages,
         )
@@ -144,7 +147,7 @@ class Monitor(Member):
 
     def _look_around(self) -> None:
         waiting = self.state.state == MissionState.WAITING
-        if waiting and 0 < self._ready_timeout < time.monotonic() - self._began:
+        if waiting and 0 < self._ready_timeout < time.monotonic() - self._created:
             self.end(f"not ready after {self._ready_timeout:g} s: {self.absentees()}")
         elif waiting and self.progress.due:
             total = len(self._expected)

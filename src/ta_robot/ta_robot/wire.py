@@ -17,6 +17,7 @@ from ta_core.mission import Mission
 from ta_core.packets import TABLES, Packet, defect
 
 MAX_BYTES = 65_536  # far above any sound packet; a larger one is not even decoded
+CACHED = 2048  # packets
 
 _TYPES = msg.Packet.get_fields_and_field_types()
 _SCALARS = {
@@ -57,7 +58,7 @@ class Decoder:
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
-        self._decode = lru_cache(maxsize=2048)(self._check)
+        self._decode = lru_cache(maxsize=CACHED)(self._check)
 
     def decode(self, data: bytes) -> Packet | str:
         """Return the packet, or why it must be dropped."""

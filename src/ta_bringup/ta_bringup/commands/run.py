@@ -61,20 +61,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run_ros(scenario: Scenario, options: plan.Options, args: argparse.Namespace) -> Path:
-    began = time.monotonic()
     with loopback.private_domain() as domain:
         folder = claim_folder(args.out, scenario)
         nodes = plan.fleet_plan(scenario, folder, options)
-        print(
-            f"starting {len(nodes)} processes in {loopback.announcement(domain)}", file=sys.stderr
-        )
+        print(loopback.announcement(domain), file=sys.stderr)
         run_plan(
             nodes,
             environment=loopback.environment(domain),
             on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
             quiet=args.json,
         )
-    if unrecorded := ending.ensure_result(scenario, folder, time.monotonic() - began):
+    if unrecorded := ending.ensure_result(scenario, folder):
         _say(console.summary(unrecorded.result, folder), args)
     return folder
 
