@@ -1,0 +1,124 @@
+"""A few hundred seeds, and proof that each invariant catches the fault that it is for."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ta_bringup.cli import main
+from ta_core.brain import Brain
+from ta_core.faults import NO_FAULTS
+from ta_core.loading import make_scenario
+from ta_core.packets import Packet
+from ta_core.run import Run
+from ta_sim import bodies
+from ta_sim.fuzz import Case, make_case, run_case
+
+SEEDS = 300
+
+
+@pytest.mark.parametrize("first", range(0, SEEDS, 50))
+def test_every_invariant_holds(first, capsys):
+    status = main(["fuzz", "--seed", str(first), "--seeds", "50", "--jobs", "1"])
+    assert status == 0, capsys.readouterr().out
+
+
+def test_the_seeds_cover_every_strategy_and_fault():
+    cases = [make_case(seed) for seed in range(SEEDS)]
+    assert len({case.scenario.strategy for case in cases}) == 8
+    assert len(set().union(*(case.troubles for case in cases))) == 8
+    assert any(case.scenario.radius for case in cases)
+    assert cases[7] == make_case(7)
+
+
+def violated(cpu_limit=60, **keys):
+    keys = {"robots": [(1, 5), (9, 5)], "targets": [(8, 5), (2, 5)], "r_comm": 2} | keys
+    scenario = make_scenario(arena=[0, 0, 10, 10], strategy="cbaa", **keys)
+    outcome = run_case(Case(0, scenario, NO_FAULTS), cpu_limit)
+    return {violation.split(":")[0] for violation in outcome.violations}
+
+
+@pytest.fixture
+def brain(monkeypatch):
+    def install(think):
+        broken = type("Broken", (Brain,), {"think": think})
+        monkeypatch.setattr("ta_core.agent.load_strategy", lambda _: broken)
+
+    return install
+
+
+def test_a_sound_mission_violates_nothing():
+    assert violated() == set()
+
+
+def test_it_catches_a_false_success(brain, monkeypatch):
+    brain(lambda self, senses: None)
+    monkeypatch.setattr("ta_core.referee.Referee._served", lambda _: True)
+    assert violated() == {"false success"}
+
+
+def test_it_catches_two_robots_on_one_target(brain):
+    brain(lambda self, senses: self.take_target(0, (8, 5)))
+    assert violated() == {"shared target", "incomplete"}
+
+
+def test_it_catches_a_hang_an_exception_and_a_malformed_packet(brain):
+    brain(lambda self, senses: [None for _ in iter(int, 1) if False])
+    assert violated(cpu_limit=0.1) == {"hang"}
+    brain(lambda self, senses: 1 / 0)
+    assert violated() == {"exception"}
+    brain(lambda self, senses: self.send(Packet("hello", time=np.nan)))
+    assert "malformed" in violated()
+
+
+def test_it_catches_a_delivery_beyond_range(monkeypatch):
+    monkeypatch.setattr("ta_core.radio.inclusive", lambda reach: 5 * reach)
+    assert violated() == {"range"}
+
+
+def test_it_catches_speeding_and_leaving_the_arena(brain, monkeypatch):
+    brain(lambda self, senses: self.take_target(0, (11, 5)))
+    assert "arena" in violated()
+    fast = lambda scenario: bodies.PointBodies(replace(scenario, tick=1.01 * scenario.tick))  # noqa: E731
+    monkeypatch.setattr("ta_sim.world.make_bodies", fast)
+    assert "speed" in violated()
+
+
+def test_it_catches_a_collision(script, monkeypatch):
+    script()
+    monkeypatch.setattr("ta_core.avoidance.neighbours.Neighbours.hear", lambda *_: [])
+    assert violated(radius=0.15) == {"collision"}
+
+
+def test_a_failure_prints_a_command_that_replays_it(brain, capsys, tmp_path):
+    brain(lambda self, senses: None)
+    assert main(["fuzz", "--seeds", "5", "--strategy", "cbaa", "--jobs", "1"]) == 1
+    violation, command = re.search(
+        r"cbaa: (.*)\n  replay: ./ta (.*)", capsys.readouterr().out
+    ).groups()
+    assert main([*command.split(), "--out", str(tmp_path / "run")]) == 1
+    assert violation in capsys.readouterr().out
+    assert not Run.read(tmp_path / "run").result.complete
+
+
+def test_workers_give_the_same_answer_as_one_process(capsys):
+    outputs = []
+    for jobs in "12":
+        assert main(["fuzz", "--seeds", "6", "--jobs", jobs]) == 0
+        outputs.append(capsys.readouterr().out)
+    assert outputs[0] == outputs[1]
+    assert outputs[0].startswith("6 seeds from 0: 0 failed")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--seeds 0", "--seeds: must be a whole number"),
+        ("--strategy nope", "unknown strategy 'nope'"),
+        ("--out x", "--out writes one mission"),
+    ],
+)
+def test_bad_flags_are_refused(flags, message, capsys):
+    assert main(["fuzz", *flags.split()]) == 2
+    assert message in capsys.readouterr().err
