@@ -5,8 +5,6 @@ import re
 
 import pytest
 
-from ta_bringup.environment import wheels
-
 # Tests that start nodes take a private domain themselves. This is for one that forgets to.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 # The workers use every core already.
@@ -16,10 +14,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 def _forbid_skipping_ros(report):
     """Turn a skip for want of rclpy or the messages into a failure, where CI can install them."""
-    if not (report.skipped and os.environ.get("CI")) or wheels.unsupported():
+    if not (report.skipped and os.environ.get("CI")):
         return
     reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else ""
-    if re.search(r"\b(rclpy|ta_interfaces)\b", reason):
+    if not re.search(r"\b(rclpy|ta_interfaces)\b", reason):
+        return
+    from ta_bringup.environment import wheels  # `colcon test` of ta_core cannot import it
+
+    if not wheels.unsupported():
         report.outcome = "failed"
         report.longrepr = f"ROS 2 can be installed here, so CI may not skip this. {reason}"
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import logging
 
 from ta_bringup.share import share_path
 from ta_core.loading import KEYS, load_scenario
+from ta_core.loading.keys import names_a_file
 from ta_core.scenario import Scenario
+
+_log = logging.getLogger(__name__)
 
 
 def add_scenario_flags(parser: argparse.ArgumentParser) -> None:
@@ -23,4 +27,10 @@ def add_scenario_flags(parser: argparse.ArgumentParser) -> None:
 
 def scenario_from_args(args: argparse.Namespace) -> Scenario:
     path = args.scenario or share_path("config/demo.yaml")
-    return load_scenario(path, {key.name: getattr(args, key.name) for key in KEYS})
+    scenario = load_scenario(path, {key.name: getattr(args, key.name) for key in KEYS})
+    if not args.scenario and (args.arena or any(map(names_a_file, (args.robots, args.targets)))):
+        for name in ("r_comm", "r_sense"):  # the demo's ranges suit only the demo's arena
+            if not getattr(args, name):
+                note = "%s is %g, from config/demo.yaml; --%s sets it"
+                _log.warning(note, name, getattr(scenario, name), name.replace("_", "-"))
+    return scenario

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ta_bringup.environment import wheels
 from ta_bringup.environment.steps import (
+    URGENT_COMMANDS,
     SetupError,
     become,
     digest,
@@ -41,6 +42,10 @@ class Recipe(NamedTuple):
     def venv(self) -> Path:
         return self.folder / "venv"
 
+    @property
+    def python(self) -> Path:
+        return self.venv / "bin" / "python"
+
 
 def enter(checkout: str, arguments: Sequence[str]) -> int:
     """Become the environment's `ta`, installing it first if need be. Return only on failure."""
@@ -48,23 +53,16 @@ def enter(checkout: str, arguments: Sequence[str]) -> int:
     try:
         recipe = choose(root, os.environ)
         env = _variables(root, recipe)
-        inputs = [path.read_bytes() for path in (root / "pyproject.toml", *recipe.pins)]
-        state, stamp = digest(recipe, inputs), recipe.venv / "installed"
-        if not (stamped(stamp, state) and (recipe.venv / "bin" / "python").exists()):
-            with exclusively(recipe.folder):
-                _create(root, recipe, env)
-                if not stamped(stamp, state):
-                    _install(root, recipe, env)
-                    say("compiling the solver")
-                    succeeds([recipe.venv / "bin" / "python", "-c", _WARM_UP], env, root)
-                    stamp.write_text(state)
+        ta = recipe.venv / "bin" / "ta"
+        if not (arguments and arguments[0] in URGENT_COMMANDS and ta.exists()):
+            _update(root, recipe, env)
     except SetupError as error:
         say(f"error: {error}")
         return 2
     except KeyboardInterrupt:
         say("interrupted")
         return 130
-    become([recipe.venv / "bin" / "ta", *arguments], env)
+    become([ta, *arguments], env)
 
 
 def choose(root: Path, env: Mapping[str, str]) -> Recipe:
@@ -107,10 +105,24 @@ def _variables(root: Path, recipe: Recipe) -> dict[str, str]:
     return env
 
 
+def _update(root: Path, recipe: Recipe, env: Mapping[str, str]) -> None:
+    inputs = [path.read_bytes() for path in (root / "pyproject.toml", *recipe.pins)]
+    state, stamp = digest(recipe, inputs), recipe.venv / "installed"
+    if stamped(stamp, state) and recipe.python.exists():
+        return
+    with exclusively(recipe.folder):
+        _create(root, recipe, env)
+        if not stamped(stamp, state):  # another process may have installed it by now
+            _install(root, recipe, env)
+            say("compiling the solver")
+            succeeds([recipe.python, "-c", _WARM_UP], env, root)
+            stamp.write_text(state)
+
+
 def _create(root: Path, recipe: Recipe, env: Mapping[str, str]) -> None:
     """Make the empty environment. One that was moved, or whose Python is gone, is made again."""
     state, stamp = digest(recipe.folder), recipe.venv / "created"
-    if stamped(stamp, state) and (recipe.venv / "bin" / "python").exists():
+    if stamped(stamp, state) and recipe.python.exists():
         return
     if not find_spec("ensurepip"):
         raise SetupError("Python's venv module is missing; run `sudo apt install python3-venv`")
@@ -132,7 +144,7 @@ def _create(root: Path, recipe: Recipe, env: Mapping[str, str]) -> None:
 
 def _install(root: Path, recipe: Recipe, env: Mapping[str, str]) -> None:
     say("installing Python packages; this happens once, and again when their list changes")
-    python = recipe.venv / "bin" / "python"
+    python = recipe.python
     pip: list[str | Path] = [python, "-m", "pip", "install", "--disable-pip-version-check"]
     wanted = ["--editable", f".[{','.join(recipe.extras)}]"]
     wanted += [f"--constraint={path.relative_to(root)}" for path in recipe.pins]

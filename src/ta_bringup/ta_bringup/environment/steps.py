@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
+URGENT_COMMANDS = ("estop", "pause")  # they run on whatever is built, however stale
+
 
 class SetupError(Exception):
     """The machine is not ready. The message is one line that says what to do."""

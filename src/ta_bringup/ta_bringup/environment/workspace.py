@@ -15,6 +15,7 @@ from pathlib import Path
 
 from ta_bringup.environment import wheels
 from ta_bringup.environment.steps import (
+    URGENT_COMMANDS,
     SetupError,
     become,
     digest,
@@ -55,8 +56,9 @@ def require_ros(arguments: Sequence[str]) -> None:
     env = dict(os.environ)
     if wheels.installed():
         wheels.activate(env)
-    build(sources, folder, env)
     install = folder / "install"
+    if not (arguments[0] in URGENT_COMMANDS and (install / "share" / "ta_interfaces").is_dir()):
+        build(sources, folder, env)
     if str(install) not in entries(os.environ, "AMENT_PREFIX_PATH"):
         _activate(folder, env)
         become([sys.executable, "-c", _TA, *arguments], env)

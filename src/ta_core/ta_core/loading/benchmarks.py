@@ -17,6 +17,22 @@ _SCEN_FIELDS = "bucket, map, width, height, start x, start y, goal x, goal y, le
 _PLANAR = ("EUC_2D", "CEIL_2D")
 
 
+def is_benchmark(path: Path) -> bool:
+    return path.suffix.lower() in (".scen", ".tsp")
+
+
+def read_benchmark(path: Path) -> tuple[list[Point], list[Point]]:
+    """Return robots and targets: a `.scen` file's starts and goals, or `.tsp` nodes in turn."""
+    if not is_benchmark(path):
+        raise InputError("only a .scen or .tsp file holds both robots and targets")
+    if path.suffix.lower() == ".scen":
+        return read_scen(path)
+    nodes = read_tsp(path)
+    if len(nodes) == 1:
+        raise InputError("it holds one point, and a robot needs a target")
+    return nodes[0::2], nodes[1::2]
+
+
 def read_scen(path: Path) -> tuple[list[Point], list[Point]]:
     """Return the starts and the goals of a MovingAI scenario."""
     starts, goals = [], []

@@ -11,7 +11,7 @@ from typing import Any
 
 from ta_core.errors import InputError
 from ta_core.loading import values
-from ta_core.loading.benchmarks import read_scen, read_tsp
+from ta_core.loading.benchmarks import is_benchmark, read_benchmark
 from ta_core.loading.keys import KEYS, names_a_file
 from ta_core.loading.plain_yaml import parse_document
 from ta_core.loading.resolve import parse_keys, resolve
@@ -34,7 +34,7 @@ def load_scenario(
     typed = (overrides or {}).items()
     given = parse_keys({name: None if _is_blank(value) else value for name, value in typed})
     with located(path):
-        if path.suffix.lower() in (".scen", ".tsp"):
+        if is_benchmark(path):
             return resolve(given | _benchmark_points(path, given))
         return resolve(_yaml_keys(path, given) | given)
 
@@ -57,11 +57,7 @@ def _is_blank(value: object) -> bool:
 
 def _benchmark_points(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the robots and targets of a benchmark file. A count takes the first so many."""
-    if path.suffix.lower() == ".scen":
-        robots, targets = read_scen(path)
-    else:
-        nodes = read_tsp(path)
-        robots, targets = nodes[0::2], nodes[1::2]
+    robots, targets = read_benchmark(path)
     pairs = given.get("robots") if isinstance(given.get("robots"), int) else None
     found = {}
     for name, points in (("robots", robots), ("targets", targets)):
