@@ -23,6 +23,7 @@ def test_a_sound_packet_passes_and_has_the_size_of_its_fields():
         ({"part": 1}, "unknown part"),
         ({"time": math.inf}, "not finite"),
         ({"robots": (RobotAt(0, math.nan, 0),)}, "not finite"),
+        ({"robots": (RobotAt(0, 0, -1.7e308),)}, "not finite"),
         ({"robots": (RobotAt(-1, 0, 0),)}, "unknown robot"),
         ({"orders": (Order(0, 2, 0, 0),)}, "unknown target"),
         ({"targets": (TargetAt(NO_TARGET, 0, 0),)}, "unknown target"),

@@ -7,7 +7,6 @@ target ids, and the position is what lets the receiver translate.
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 from ta_core.mission import Mission
@@ -18,6 +17,7 @@ BY_RANGE = -1  # a level: delivered within `r_comm`, not by region
 MAX_ROWS = 256  # in all tables together
 MAX_KIND_LENGTH = 16
 HEADER_BYTES = 40
+_HUGE = 1e100  # as bad as infinity, since arithmetic on it overflows; NaN fails the test too
 
 
 class RobotAt(NamedTuple):
@@ -155,14 +155,14 @@ def defect(packet: Packet, mission: Mission) -> str | None:
         return "unknown robot"
     if not 0 <= packet.part < packet.parts:
         return "unknown part"
-    if not math.isfinite(packet.time):
+    if not abs(packet.time) < _HUGE:
         return "not finite"
     tables = [rows for table in TABLES if (rows := getattr(packet, table))]
     if sum(map(len, tables)) > MAX_ROWS or len(packet.kind) > MAX_KIND_LENGTH:
         return "oversized"
     for rows in tables:
         for name, column in zip(rows[0]._fields, zip(*rows, strict=True), strict=True):
-            if not math.isfinite(sum(column)):
+            if not sum(map(abs, column)) < _HUGE:
                 return "not finite"
             if name == "robot" and not 0 <= min(column) <= max(column) < robots:
                 return "unknown robot"
