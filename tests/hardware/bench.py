@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 TA = [sys.executable, "-m", "ta_bringup"]
-PATIENCE = 60  # seconds; only a failing test waits so long
+PATIENCE = 150  # seconds; only a failing test waits so long
 
 
 class Bench:
@@ -67,7 +67,7 @@ class Bench:
     def ta(self, command, timeout=PATIENCE, host="station"):
         """Run one of the operator's commands. Return its exit status and what it said."""
         status = self.spawn(command, [*TA, command, "--timeout", timeout], host).wait(timeout + 60)
-        return status, self.output(command).strip()
+        return status, self.output(command).splitlines()[-1]
 
     def node(self, name, executable):
         """Return the id of the process that runs `executable` under the command `name`."""

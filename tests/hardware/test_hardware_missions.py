@@ -1,7 +1,10 @@
 """Whole missions on the wall clock, with no simulator. The bases' own logs are the truth."""
 
+import json
 import os
+import shutil
 import signal
+from importlib.util import find_spec
 
 import pytest
 from bench import Bench, family, until
@@ -97,3 +100,37 @@ def test_each_pose_source_and_command_type_finds_targets_with_a_detector(bench):
     assert scenario.targets != load_deployment(bench.folder / "lab.yaml").scenario.targets
     for found, true in zip(sorted(scenario.targets), targets, strict=True):
         assert found == pytest.approx(true, abs=0.08)
+
+
+@pytest.mark.parametrize("starter", ["ta", "ros2 launch"])
+def test_holonomic_bases_complete_under_motion_capture(bench, starter):
+    config, targets = "mocap_holonomic", [(-1.0, 0.5), (1.0, 0.5)]
+    keys = {"robots": "2", "targets": json.dumps(targets), "r_comm": "2"}
+    if starter == "ta":
+        flags = [
+            word for key, value in keys.items() for word in (f"--{key.replace('_', '-')}", value)
+        ]
+        bench.station(config, *flags)
+        for robot in range(2):
+            bench.robot(robot, config, *flags)
+    else:
+        if not (find_spec("launch_ros") and shutil.which("ros2")):
+            pytest.skip("needs launch_ros and the ros2 command, which no wheel provides")
+        launch = ["ros2", "launch", "ta_bringup"]
+        given = [f"config:={config}", *(f"{key}:={value}" for key, value in keys.items())]
+        bench.spawn("station", [*launch, "base_station.launch.py", *given, "out:=run"])
+        for robot in range(2):
+            bench.spawn(f"robot_{robot}", [*launch, "robot.launch.py", *given, f"id:={robot}"])
+    for robot, start in enumerate([(-0.6, -0.4, 2.0), (-0.1, -0.3, -1.0)]):
+        mocap = {"frame": "world", "pose_topic": f"/vrpn_mocap/robot_{robot}/pose", "noise": 0.002}
+        bench.base(robot, start, source="pose", command="twist", holonomic=True, **mocap)
+    assert bench.ta("start") == (0, "running")
+
+    result = bench.result()
+    assert result["status"] == "complete"
+    assert [bench.resting_on(robot, targets, 0.05) for robot in range(2)] == result["assignment"]
+    assert result["min_separation"] == pytest.approx(bench.separation(range(2)), abs=0.1)
+    for robot in range(2):
+        bench.processes[f"robot_{robot}"].send_signal(signal.SIGINT)
+        assert bench.processes[f"robot_{robot}"].wait(60) == 0
+    assert not any("Traceback" in bench.output(name) for name in bench.processes)

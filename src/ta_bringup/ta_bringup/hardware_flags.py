@@ -15,4 +15,4 @@ def add_lab_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def lab_from_args(args: argparse.Namespace) -> Lab:
-    return Lab(args.config, {key.name: getattr(args, key.name) for key in LAB_KEYS})
+    return Lab(args.config, vars(args))

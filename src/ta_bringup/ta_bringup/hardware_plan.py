@@ -19,13 +19,13 @@ LAB_KEYS = (*(key for key in KEYS if key.name != "crashes"), *HARDWARE_KEYS)
 
 
 class Lab:
-    """A config and the keys that override it, checked before any node starts."""
+    """A config and those of `arguments` that override its keys, checked before any node starts."""
 
-    def __init__(self, config: str, overrides: Mapping[str, str | None]) -> None:
+    def __init__(self, config: str, arguments: Mapping[str, str | None]) -> None:
         if not config:
             raise InputError(f"config is required: {CONFIG_HELP}")
         path = share_path(f"config/{config}.yaml") if config in EXAMPLES else Path(config)
-        given = {name: value for name, value in overrides.items() if value}
+        given = {key.name: arguments[key.name] for key in LAB_KEYS if arguments.get(key.name)}
         self.scenario, self.wiring, self.surveyed = load_deployment(path, given)
         self._arguments = (
             str(path.expanduser().absolute()),

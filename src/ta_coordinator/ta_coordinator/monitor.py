@@ -52,7 +52,7 @@ class Monitor(Member):
         names = [*peers, *map(topics.robot_name, range(len(self.scenario.robots)))]
         self.problems = dict.fromkeys(names, _NOT_HEARD)  # of the nodes that are not ready
         self._expected = set(names)
-        self._checksum = checksum(self.scenario.mission())
+        self.checksum = checksum(self.scenario.mission())
         self._created = time.monotonic()
         self._started: float | None = None
 
@@ -123,7 +123,7 @@ class Monitor(Member):
             return
         if message.fatal:
             self.end(f"{message.node} {message.problem}")
-        elif message.settings != self._checksum:
+        elif message.settings != self.checksum:
             self.problems[message.node] = "has read other settings than the monitor"
         elif message.problem:
             self.problems[message.node] = message.problem

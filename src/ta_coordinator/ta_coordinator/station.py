@@ -50,6 +50,7 @@ class Station(Monitor):
             scenario
         ):
             raise InputError(f"{self.folder} is not this run's folder; use `ta station`")
+        self.checksum ^= deployment.checksum
         self._control = Control()
         self._scorer = self._new_scorer()
         self._steady = [Steady(wiring.pose_noise) for _ in scenario.robots]
@@ -59,7 +60,7 @@ class Station(Monitor):
         self._time, self._counted_to = 0.0, time.monotonic()
         self._states = topics.STATE.publisher(self)
         topics.TELEMETRY.subscribe(self, self._on_telemetry)
-        topics.EMERGENCY.subscribe(self, lambda _: self._carry_out("estop"))
+        topics.EMERGENCY.subscribe(self, self._on_emergency)
         for name in COMMANDS:
             self.create_service(
                 Trigger, f"{topics.MISSION.name}/{name}", partial(self._serve, name)
@@ -104,6 +105,9 @@ class Station(Monitor):
     def _serve(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success, response.message = self._carry_out(name)
         return response
+
+    def _on_emergency(self, _: object) -> None:
+        self._carry_out("estop")
 
     def _carry_out(self, command: str) -> tuple[bool, str]:
         self._announce()  # brings the clock and the readiness up to date
@@ -238,7 +242,9 @@ def make_nodes() -> Iterator[Member]:
     deployment = deployment_from_arguments(__doc__)
     yield Station(deployment)
     if deployment.wiring.radio == "relay":
-        yield Relay(deployment.scenario)
+        relay = Relay(deployment.scenario)
+        relay.checksum ^= deployment.checksum
+        yield relay
 
 
 def main() -> None:

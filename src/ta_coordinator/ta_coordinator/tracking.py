@@ -28,18 +28,19 @@ class Steady:
     def __init__(self, noise: float) -> None:
         self.position: Point | None = None
         self._noise = noise
+        self._averaged = False
         self._recent: deque[Point] = deque(maxlen=WINDOW)
 
     def sample(self, point: Point) -> None:
         # Noise alone passes either threshold about once in 10,000 samples.
         if self.position is None or math.dist(point, self.position) > 6 * self._noise:
-            self.position = point
+            self.position, self._averaged = point, False
             self._recent.clear()
         self._recent.append(point)
         if len(self._recent) == WINDOW:
             x, y = (sum(column) / WINDOW for column in zip(*self._recent, strict=True))
-            if math.dist((x, y), self.position) > 2 * self._noise:
-                self.position = (x, y)
+            if not self._averaged or math.dist((x, y), self.position) > 2 * self._noise:
+                self.position, self._averaged = (x, y), True
                 self._recent.clear()
 
 

@@ -5,16 +5,19 @@ Every computer of a fleet reads the same file. `{id}` in a name stands for the r
 
 from __future__ import annotations
 
+import math
 import os
 import re
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import combinations, starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ta_core.errors import InputError
 from ta_core.geometry import Pose
-from ta_core.loading import Key, load_scenario, values
+from ta_core.loading import KEYS, Key, load_scenario, values
 from ta_core.loading.keys import names_a_file
 from ta_core.loading.plain_yaml import parse_document, parse_value
 from ta_core.loading.text import located, read_text, suggestion
@@ -61,6 +64,12 @@ class Deployment(NamedTuple):
     scenario: Scenario
     wiring: Wiring
     surveyed: bool  # False: only a detector will tell where the targets are
+
+    @property
+    def checksum(self) -> int:
+        """A number for what all computers must agree on, besides the mission's constants."""
+        listed = None if self.wiring.detector_topic else self.scenario.targets
+        return zlib.crc32(repr((listed, self.wiring.radio)).encode())
 
     def start(self, robot: int) -> Pose:
         headings = self.wiring.start_heading
@@ -174,7 +183,9 @@ def load_deployment(
         for name in _BY_NAME.keys() & document.keys():
             raise InputError(f"line {lines[name]}: indent {name} below `{SECTION}:`")
         section = {name: value for name, value in document[SECTION].items() if name not in typed}
-        keys = {key.name: key.default for key in HARDWARE_KEYS} | _parse(section, lines) | typed
+        keys: dict[str, Any] = (
+            {key.name: key.default for key in HARDWARE_KEYS} | _parse(section, lines) | typed
+        )
     if document.get("strategy") is None:
         given.setdefault("strategy", "adaptive")
     scenario = load_scenario(path, given)
@@ -199,6 +210,8 @@ def _parse(section: Mapping[str, object], lines: Mapping[str, int]) -> dict[str,
     for name, value in section.items():
         line = lines.get(f"{SECTION}.{name}")
         with located(f"line {line}: {name}" if line else name):
+            if any(key.name == name for key in KEYS):
+                raise InputError(f"it is a scenario key, which is not indented below `{SECTION}:`")
             if name not in _BY_NAME:
                 raise InputError(f"unknown key of `{SECTION}`; {suggestion(name, _BY_NAME)}")
             if value is not None:
@@ -230,8 +243,12 @@ def _objection(deployment: Deployment, *, starts_listed: bool) -> str | None:
         return "pose_source odometry needs each robot's start: give robots as a list of [x, y]"
     if len(wiring.start_heading) not in (1, robots):
         return f"start_heading lists {len(wiring.start_heading)} angles for {robots} robots"
-    if wiring.detector_topic and scenario.r_sense == float("inf"):
+    if wiring.detector_topic and math.isinf(scenario.r_sense):
         return "detector_topic needs r_sense: the range within which the detector misses nothing"
+    if wiring.detector_topic and deployment.surveyed and len(scenario.targets) > 1:
+        gap = min(starmap(math.dist, combinations(scenario.targets, 2)))
+        if gap <= wiring.merge_distance:
+            return f"two targets are {gap:.3g} m apart, which merge_distance would make one"
     if wiring.radio == "direct" and load_strategy(scenario.strategy).by_region:
         return f"strategy {scenario.strategy} delivers by region, which needs `radio: relay`"
     return None

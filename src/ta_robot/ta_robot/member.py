@@ -64,7 +64,7 @@ class Follower(Member):
 
     def join(self, mission: Mission, period: float = 0.1) -> None:
         """Start to follow the mission topic, and to ask `problem` every `period` seconds."""
-        self._checksum = checksum(mission)
+        self.checksum = checksum(mission)
         self._readiness = self.ready_topic.publisher(self)
         self.mission_topic.subscribe(self, self._on_state)
         self._poll = self.create_timer(period, self._tell)
@@ -103,7 +103,7 @@ class Follower(Member):
         self._told = problem
         name = self.get_fully_qualified_name()
         self._readiness.publish(
-            Readiness(node=name, problem=problem, fatal=fatal, settings=self._checksum)
+            Readiness(node=name, problem=problem, fatal=fatal, settings=self.checksum)
         )
 
 

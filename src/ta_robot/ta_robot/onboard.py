@@ -38,6 +38,7 @@ class PhysicalRobot(RobotNode):
             mission=deployment.scenario.mission(),
             radio=topics.RADIO_RX if deployment.wiring.radio == "relay" else topics.RADIO,
         )
+        self.checksum ^= deployment.checksum
 
     def heeds(self, state: MissionState) -> bool:
         """Stay with one base station for as long as it speaks, whoever starts a second."""

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import time
 
 from ta_bringup.hardware_flags import add_lab_flags, lab_from_args
 from ta_bringup.runner import run_plan
@@ -27,12 +26,12 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    lab, began = lab_from_args(args), time.monotonic()
+    lab = lab_from_args(args)
     folder = claim_folder(args.out, lab.scenario)
     run_plan(
         lab.station_plan(folder, viewer=args.markers),
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
     )
-    if unrecorded := ending.ensure_result(lab.scenario, folder, time.monotonic() - began):
+    if unrecorded := ending.ensure_result(lab.scenario, folder):
         print(console.summary(unrecorded.result, folder))
     return 0 if json.loads((folder / "result.json").read_bytes())["status"] == "complete" else 1

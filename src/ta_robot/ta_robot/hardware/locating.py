@@ -16,6 +16,7 @@ from ta_core.geometry import Box, Pose
 ORIGIN = Pose(0.0, 0.0, 0.0)
 HISTORY = 5.0  # seconds for which poses are kept, to place late fixes and sightings
 FIX_DISTANCE = 1.0  # metres of odometry without a fix; AMCL gives one every 0.25 m
+JUMP = 0.5  # metres from one odometry message to the next
 FENCE = 0.5  # metres beyond the arena
 
 
@@ -125,7 +126,22 @@ class Locator:
         return after.pose
 
 
-class OdometryLocator(Locator):
+class _CarriedLocator(Locator):
+    """A stream of odometry, which has no place in the arena until it is given one."""
+
+    def __init__(self, arena: Box, timeout: float) -> None:
+        super().__init__(arena, timeout)
+        self._anchor = None
+
+    def hear(self, now: float, stamp: float, pose: Pose) -> None:
+        if self._anchor and math.dist(pose[:2], self._history[-1].pose[:2]) > JUMP:
+            self._history.clear()
+            self._anchor = None
+            self.unanchored = "its odometry jumped, as when a base restarts, so it is lost"
+        super().hear(now, stamp, pose)
+
+
+class OdometryLocator(_CarriedLocator):
     """Odometry from a known start. The robot may be carried about until the mission starts."""
 
     unanchored = "odometry can only be placed in the arena before a mission's start"
@@ -133,7 +149,6 @@ class OdometryLocator(Locator):
     def __init__(self, arena: Box, timeout: float, start: Pose) -> None:
         super().__init__(arena, timeout)
         self._start = start
-        self._anchor = None
         self._has_driven = False
 
     def on_start_mark(self) -> None:
@@ -147,14 +162,13 @@ class OdometryLocator(Locator):
         self._has_driven = True
 
 
-class AmclLocator(Locator):
+class AmclLocator(_CarriedLocator):
     """The last of some sparse fixes, carried forward on odometry."""
 
     unanchored = "AMCL has given no fix; set its initial pose"
 
     def __init__(self, arena: Box, timeout: float) -> None:
         super().__init__(arena, timeout)
-        self._anchor = None
         self._early_fix: _Sample | None = None
         self._odometry_at_fix = ORIGIN
 

@@ -1,0 +1,38 @@
+"""The base station of physical robots, for one mission: the processes of `ta station`, and RViz."""
+
+from __future__ import annotations
+
+import atexit
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import OpaqueFunction
+
+from ta_bringup import launching
+from ta_bringup.hardware_plan import CONFIG_HELP, LAB_KEYS, Lab
+from ta_coordinator import ending
+from ta_core.run import claim_folder
+
+ARGUMENTS = {
+    "config": ("", CONFIG_HELP),
+    "rviz": ("true", "publish markers, and start RViz if it is installed"),
+    "out": ("", "a new folder for the run (default: one in runs/)"),
+    **{key.name: ("", key.help) for key in LAB_KEYS},
+}
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription([*launching.declare(ARGUMENTS), OpaqueFunction(function=_station)])
+
+
+def _station(context: LaunchContext) -> list[Action]:
+    given = launching.read(context, list(ARGUMENTS), __file__)
+    lab, rviz = Lab(given["config"], given), launching.is_on("rviz", given["rviz"])
+    folder = claim_folder(given["out"] or None, lab.scenario)
+    atexit.register(ending.ensure_result, lab.scenario, folder)
+    actions = launching.plan_actions(
+        lab.station_plan(folder, viewer=rviz),
+        on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
+    )
+    if rviz:
+        actions.append(launching.rviz_action(lab.scenario.arena, sim_time=False))
+    return actions
