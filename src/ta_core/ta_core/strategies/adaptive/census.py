@@ -14,14 +14,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from ta_core.geometry import Point
-from ta_core.matching import solve
 from ta_core.mission import Mission
-from ta_core.packets import EVERYONE, NO_TARGET, Claim, Packet, Sighting, Word
+from ta_core.packets import EVERYONE, NO_TARGET, Packet, Sighting
 from ta_core.strategies.adaptive.facts import Facts, State, new_claim
-from ta_core.strategies.adaptive.ground import Ground
+from ta_core.strategies.adaptive.plan import Plan, make_plan
 from ta_core.strategies.adaptive.timing import timing
 
 # In all of them `rank` is the root, `group` the sender's parent and `stage` its depth.
@@ -33,12 +31,6 @@ OUT = "out"  # the sender has a plan
 KINDS = frozenset((JOIN, ASK, REPORT, PLAN, OUT))
 
 _NOBODY = -1
-_SHARED_UP_TO = 1000  # robots; a larger plan for the whole mission reaches each only in part
-
-
-class Plan(NamedTuple):
-    facts: Facts
-    duration: float  # 0 unless it covers every robot and every target
 
 
 class Census:
@@ -51,7 +43,7 @@ class Census:
         self.neighbours: dict[int, int] = {}  # the highest root that each is known to follow
         self._robot, self._mission, self._send = robot, mission, send
         self._timing = timing(mission)
-        self._began = self._announce_at = self._listen_until = math.nan
+        self.began = self._announce_at = self._listen_until = math.nan
         self._announcements = 0
         self._unanswered: dict[int, int] = {}
         self._follow(robot, _NOBODY, 0)
@@ -133,8 +125,8 @@ class Census:
             self._parent = _NOBODY
 
     def advance(self, now: float, position: Point, sightings: Sequence[Sighting]) -> None:
-        if math.isnan(self._began):
-            self._began = now
+        if math.isnan(self.began):
+            self.began = now
         soon = now + self._timing.tick / 2
         if not self.plan:
             self._announce(now)
@@ -184,7 +176,7 @@ class Census:
         self._ask_at = now + self._timing.round_trip * (1.5 if urgent else leisure)
 
     def _gather(self, position: Point, sightings: Sequence[Sighting]) -> Facts:
-        claims = [new_claim(self._robot, 0, State.IDLE, NO_TARGET, position, position)]
+        claims = [new_claim(self._robot, None, State.IDLE, NO_TARGET, position, position)]
         seen = {row.target: row for row in sightings}
         for report in filter(None, self._children.values()):
             claims += report.claims
@@ -193,7 +185,7 @@ class Census:
 
     def _conclude(self, now: float, subtree: Facts) -> None:
         if self._parent == _NOBODY:
-            self._adopt(_solve(subtree, self._mission, now - self._began))
+            self._adopt(make_plan(subtree, self._mission, now - self.began))
             return
         self._reports_made += 1
         envelope = self._packet(REPORT, self._parent)._replace(sequence=self._reports_made)
@@ -207,7 +199,7 @@ class Census:
 
     def _hand_down(self, plan: Plan, child: int) -> None:
         facts, report = plan.facts, self._children[child]
-        if plan.duration and self._mission.robot_count > _SHARED_UP_TO and report:
+        if plan.is_excerpt(self._mission) and report:
             subtree = {claim.robot for claim in report.claims}
             facts = Facts([claim for claim in facts.claims if claim.robot in subtree])
         for page in facts.pages(self._packet(PLAN, child)._replace(time=plan.duration)):
@@ -215,30 +207,3 @@ class Census:
 
     def _packet(self, kind: str, receiver: int) -> Packet:
         return Packet(kind, receiver, rank=self._root, group=self._parent, stage=self._depth)
-
-
-def _solve(group: Facts, mission: Mission, elapsed: float) -> Plan:
-    """Return the optimal assignment of a group's robots to the targets that it knows."""
-    robots = list({claim.robot: claim for claim in group.claims}.values())
-    starts = [(claim.from_x, claim.from_y) for claim in robots]
-    seen = [row for row in group.sightings if row.target != NO_TARGET]
-    ids = [row.target for row in seen] or range(len(mission.known_targets))
-    points = [(row.x, row.y) for row in seen] or mission.known_targets
-    claims: list[Claim] = []
-    longest = 0.0
-    assignment = solve(starts, points, mission.power).assignment
-    for claim, start, index in zip(robots, starts, assignment, strict=True):
-        if index is not None:
-            goal = points[index]
-            claim = new_claim(claim.robot, claim.version, State.DRIVING, ids[index], goal, start)
-            longest = max(longest, math.dist(start, goal))
-        claims.append(claim)
-
-    ground: dict[int, int] = {}
-    if len(ids) < mission.target_count:
-        view = Ground(mission).view
-        for place, bits in (word for start in starts for word in view(start)):
-            ground[place] = ground.get(place, 0) | bits
-    whole = len(robots) == mission.robot_count and len(ids) == mission.target_count
-    duration = mission.travel_time(longest) + 2 * elapsed + timing(mission).patience
-    return Plan(Facts(claims, seen, list(map(Word._make, ground.items()))), whole * duration)

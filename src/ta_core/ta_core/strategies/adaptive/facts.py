@@ -55,11 +55,11 @@ class Facts(NamedTuple):
 
 
 def new_claim(
-    robot: int, after: int, state: State, target: int, goal: Point, position: Point
+    robot: int, last: Claim | None, state: State, target: int, goal: Point, position: Point
 ) -> Claim:
-    """Return a claim that outranks version `after`."""
+    """Return a claim that outranks `last`."""
     salt = _checksum(state, *goal, *position) % _VERSION_STEP & ~1
-    version = (after // _VERSION_STEP + 1) * _VERSION_STEP + salt
+    version = ((last.version if last else 0) // _VERSION_STEP + 1) * _VERSION_STEP + salt
     return Claim(robot, version, int(state), target, *goal, *position, 0.0)
 
 

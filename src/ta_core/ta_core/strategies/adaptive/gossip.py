@@ -23,6 +23,7 @@ ROWS = "rows"
 KINDS = frozenset((HELLO, COMPARE, ROWS))
 
 _GAP = 4  # ticks between two broadcasts of news, which therefore travel in batches
+_STARVED = 4  # patiences after which a robot compares even amid news
 _HEARTBEAT = 8  # patiences between the hellos of a robot at rest
 _WATCHED_HEARTBEAT = 2  # the same when there are spares, which could replace it
 
@@ -43,20 +44,21 @@ class Gossip:
         self._timing = pace = timing(mission)
         spares = mission.robot_count > mission.target_count
         self.heartbeat = pace.patience * (_WATCHED_HEARTBEAT if spares else _HEARTBEAT)
-        self._backoff = 1.5 if mission.loss else 4.0
+        self._backoff = 2.0 if mission.loss else 8.0
         self._neighbours: dict[int, _Neighbour] = {}
-        self._spoke_at = self._learned_at = self._compared_at = -math.inf
+        self._spoke_at = self._told_at = self._compared_at = -math.inf
         self._pause = 0.0  # from the last hello to the next, at rest
 
     def know(self, neighbours: Iterable[int], now: float) -> None:
         """Take these neighbours to have the same knowledge."""
+        self._compared_at = now
         self._neighbours = {robot: _Neighbour(now, level=True) for robot in neighbours}
 
     def heard_at(self, robot: int) -> float:
         return self._neighbours[robot].heard_at if robot in self._neighbours else -math.inf
 
     def hear(self, packets: Iterable[Packet], now: float) -> None:
-        knowledge, revision = self._knowledge, self._knowledge.revision
+        knowledge = self._knowledge
         sent_at = now - self._timing.latency
         packets = [packet for packet in packets if packet.kind in KINDS]
         for packet in packets:
@@ -64,11 +66,11 @@ class Gossip:
             if knowledge.ground and packet.kind != COMPARE:
                 knowledge.merge_sightings(packet.sightings)
                 knowledge.merge_words(packet.words)
-        if knowledge.revision != revision:
-            self._learned_at = now
         digest = knowledge.digest
         for packet in packets:
-            neighbour = self._neighbours.setdefault(packet.sender, _Neighbour(now))
+            neighbour = self._neighbours.get(packet.sender)
+            if neighbour is None:
+                neighbour = self._neighbours[packet.sender] = _Neighbour(now)
             if packet.kind == HELLO:
                 if packet.stage and now - neighbour.heard_at > self._timing.patience:
                     neighbour.level = False
@@ -85,8 +87,8 @@ class Gossip:
         pace = self._timing
         if not neighbour.level:
             self.uneven_at = now
-        elif now - self._learned_at < pace.round_trip + _GAP * pace.tick:
-            if now - self._compared_at < 2 * pace.patience:
+        elif self._knowledge.has_news or now - self._told_at <= pace.round_trip:
+            if now - self._compared_at < _STARVED * pace.patience:
                 return
         if now - neighbour.compared_at > 1.25 * pace.round_trip:
             self._send_checksums(robot, neighbour, now, ask=True)
@@ -113,8 +115,9 @@ class Gossip:
         """Say hello if it is time, and return when it next is."""
         pace, knowledge = self._timing, self._knowledge
         if now + pace.tick / 2 >= self._next_hello(on_the_way):
-            pause = pace.round_trip if knowledge.has_news else self._pause
-            self._pause = min(max(pause, pace.beacon) * self._backoff, self.heartbeat)
+            if knowledge.has_news:
+                self._told_at, self._pause = now, pace.round_trip
+            self._pause = min(max(self._pause, pace.beacon) * self._backoff, self.heartbeat)
             self._spoke_at = now
             envelope = Packet(HELLO, rank=knowledge.digest, stage=int(on_the_way))
             for page in knowledge.take_news(now, always=self._robot).pages(envelope):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +17,6 @@ from ta_core.strategies.adaptive.facts import WORD_BITS, WORD_MASK
 MAX_CELLS = 1_000_000
 _EASY_CELLS = 40_000  # past this many, cells grow from a quarter of r_sense to the whole of it
 _PATCH = 1.5  # of r_sense: the side of a patch
-
-Bitmap = Mapping[int, int]  # a word's place, and a set bit for each cell that has been seen
 
 
 class Patches(NamedTuple):
@@ -35,11 +33,12 @@ class Ground:
     def __init__(self, settings: Settings) -> None:
         arena, r_sense = settings.arena, min(settings.r_sense, settings.arena.diagonal)
         side = min(max(r_sense / 4, math.sqrt(arena.width * arena.height / _EASY_CELLS)), r_sense)
+        self.r_sense = r_sense
         self.grid = Grid(arena, ceil(arena.width / side), ceil(arena.height / side))
         self._cell = self.grid.bounds((0, 0))
         self._reach = r_sense - self._cell.diagonal / 2
         self._row_words = -(-self.grid.columns // WORD_BITS)
-        self._patch = round(_PATCH * r_sense / side)  # in cells
+        self.patch_side = round(_PATCH * r_sense / side)  # in cells
         self.word_count = self._row_words * self.grid.rows
 
     def view(self, position: Point) -> Iterator[Word]:
@@ -58,37 +57,48 @@ class Ground:
         column, row = self.grid.cell(point)
         return Word(row * self._row_words + column // WORD_BITS, 1 << column % WORD_BITS)
 
-    def is_seen(self, seen: Bitmap, point: Point) -> bool:
-        place, bit = self.word_at(point)
-        return bool(seen.get(place, 0) & bit)
+    def patch_of(self, points: Points) -> Ids:
+        columns, rows = (self.grid.cells(points) // self.patch_side).T
+        return np.asarray(rows * self.grid.columns + columns)
 
-    def patch_at(self, point: Point) -> int:
-        column, row = self.grid.cell(point)
-        return row // self._patch * self.grid.columns + column // self._patch
-
-    def patches(self, seen: Bitmap) -> Patches:
-        cells, patch = self._unseen(seen)
-        counts = np.bincount(patch)
-        ids = np.flatnonzero(counts)
-        sums = np.column_stack([np.bincount(patch, cells[:, axis])[ids] for axis in (0, 1)])
-        return Patches(ids, sums / counts[ids, None], counts[ids] / self._patch**2)
-
-    def spot(self, seen: Bitmap, patch: int) -> Point:
-        """Return the unseen cell of `patch` that is the most central among them."""
-        cells, patches = self._unseen(seen)
-        cells = cells[patches == patch]
-        x, y = cells[np.hypot(*(cells - cells.mean(axis=0)).T).argmin()].tolist()
-        return x, y
-
-    def _unseen(self, seen: Bitmap) -> tuple[Points, Ids]:
-        """Return the centre and the patch of each unseen cell."""
+    def unseen(self, seen: dict[int, int]) -> Points:
+        """Return the centre of each cell that has no bit in `seen`."""
         words = np.zeros(self.word_count, dtype=np.int32)
         words[list(seen)] = list(seen.values())
         bits = words[:, None] >> np.arange(WORD_BITS, dtype=np.int32) & 1
         rows, columns = np.nonzero(bits.reshape(self.grid.rows, -1)[:, : self.grid.columns] == 0)
         size = self._cell.width, self._cell.height
-        centres = np.column_stack([columns, rows]) * size + self._cell.centre
-        return centres, rows // self._patch * self.grid.columns + columns // self._patch
+        return np.asarray(np.column_stack([columns, rows]) * size + self._cell.centre)
+
+
+class Search(NamedTuple):
+    """How far a search has come: by word, a bit for each cell that has been seen."""
+
+    ground: Ground
+    seen: dict[int, int]
+
+    def mark(self, words: Iterable[Word]) -> None:
+        for place, bits in words:
+            self.seen[place] = self.seen.get(place, 0) | bits
+
+    def has_seen(self, point: Point) -> bool:
+        place, bit = self.ground.word_at(point)
+        return bool(self.seen.get(place, 0) & bit)
+
+    def patches(self) -> Patches:
+        cells = self.ground.unseen(self.seen)
+        patch = self.ground.patch_of(cells)
+        counts = np.bincount(patch)
+        ids = np.flatnonzero(counts)
+        sums = np.column_stack([np.bincount(patch, cells[:, axis])[ids] for axis in (0, 1)])
+        return Patches(ids, sums / counts[ids, None], counts[ids] / self.ground.patch_side**2)
+
+    def spot(self, patch: int) -> Point:
+        """Return the unseen cell of `patch` that is the most central among them."""
+        cells = self.ground.unseen(self.seen)
+        cells = cells[self.ground.patch_of(cells) == patch]
+        x, y = cells[np.hypot(*(cells - cells.mean(axis=0)).T).argmin()].tolist()
+        return x, y
 
 
 def _span(middle: float, half: float, step: float, count: int) -> range:

@@ -31,6 +31,8 @@ class Knowledge:
         self.seen: dict[int, int] = {}  # the bitmap of `ground`
         self.ground = None if mission.known_targets else Ground(mission)
         self.revision = 0  # rises with every change
+        self.digest = 0  # the checksum of all the buckets
+        self.has_news = False
 
         self._mission = mission
         self._since: dict[int, float] = {}  # when each claim was made, on this robot's clock
@@ -93,29 +95,24 @@ class Knowledge:
     def _changed(self, kind: int, key: int, rise: int) -> None:
         weight = (key * key * 2654435761 + key * 40503 + kind * 69069) * 2 + 1
         self._sums[kind * self._buckets + key % self._buckets] += weight * rise
+        self.digest = (self.digest + weight * rise) & WORD_MASK
         self._news[kind].add(key)
+        self.has_news = True
         self.revision += 1
 
-    @property
-    def digest(self) -> int:
-        return sum(self._sums) & WORD_MASK
-
     def checksums(self) -> tuple[Word, ...]:
-        return tuple(Word(place, total & WORD_MASK) for place, total in enumerate(self._sums))
+        return tuple(map(Word._make, enumerate(total & WORD_MASK for total in self._sums)))
 
     def differences(self, checksums: Iterable[Word], now: float) -> Facts:
         """Return the rows of every bucket for which another robot has another checksum."""
-        places = {place for place, _ in set(self.checksums()) - set(checksums)}
+        sums = dict(enumerate(self._sums))
+        places = {place for place, bits in checksums if sums.get(place, bits) & WORD_MASK != bits}
         size = self._buckets
         claims, sightings, words = (
             [key for key in table if kind * size + key % size in places] if places else []
             for kind, table in enumerate((self.claims, self._sightings, self.seen))
         )
         return self._rows(claims, sightings, words, now)
-
-    @property
-    def has_news(self) -> bool:
-        return any(self._news)
 
     def take_news(self, now: float, always: int) -> Facts:
         """Return the rows that have changed since the last call, and robot `always`'s claim."""
@@ -124,7 +121,7 @@ class Knowledge:
         return self._rows(claims | {always}, sightings, words, now)
 
     def forget_news(self) -> None:
-        self._news = set(), set(), set()
+        self._news, self.has_news = (set(), set(), set()), False
 
     def claim_now(self, robot: int, now: float) -> Claim:
         """Return a claim for sending. Clocks differ, so it carries its age and not its time."""

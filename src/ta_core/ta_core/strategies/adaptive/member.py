@@ -1,0 +1,218 @@
+"""One robot after the census: it holds a claim, drives to it, parks, and keeps watch."""
+
+from __future__ import annotations
+
+import math
+
+from ta_core.brain import Brain, Intent, Role, Senses
+from ta_core.geometry import Point
+from ta_core.packets import NO_TARGET, Claim
+from ta_core.strategies.adaptive.facts import State, new_claim, obituary
+from ta_core.strategies.adaptive.gossip import Gossip
+from ta_core.strategies.adaptive.ground import Search
+from ta_core.strategies.adaptive.knowledge import Knowledge
+from ta_core.strategies.adaptive.planner import Goal, Planner
+from ta_core.strategies.adaptive.timing import timing
+
+_WHIMS = 16  # changes of mind that a robot may make before it next learns of real progress
+_REPLAN = 2
+
+
+class Member:
+    """It leaves at `start_at`, and changes its goal from `choose_at` on, or when it has to."""
+
+    def __init__(
+        self, brain: Brain, knowledge: Knowledge, gossip: Gossip, start_at: float, choose_at: float
+    ) -> None:
+        self._brain, self._knowledge, self._gossip = brain, knowledge, gossip
+        self._robot, self._mission = brain.robot, brain.mission
+        self._timing = timing(brain.mission)
+        self._planner = Planner(brain.robot, brain.mission, knowledge)
+        self._start_at, self._choose_at = start_at, choose_at
+        self._paused_until = -math.inf
+        self._stopped_at: float | None = None  # on hearing that its target is taken
+        self._chosen_on = knowledge.revision
+        self._whims, self._progress = _WHIMS, 0
+        self._search = Search(knowledge.ground, knowledge.seen) if knowledge.ground else None
+        self._looked_from: Point = (math.inf, math.inf)
+        self._watch_at = (
+            brain.now if brain.mission.robot_count > brain.mission.target_count else None
+        )
+        self._near_since: dict[int, float] = {}
+
+        self._claim: Claim
+        if brain.robot in knowledge.claims:
+            self._claim = knowledge.claims[brain.robot]
+        else:
+            self._publish(State.IDLE, NO_TARGET, brain.position)
+        self._why = f"was assigned target {self._claim.target}"
+        if self._search or self._claim.state == State.IDLE:
+            self._chosen_on = -1  # the census did not look at every kind of goal
+
+    def pause(self) -> None:
+        """Stand still for a moment, as a neighbour is about to have news."""
+        self._paused_until = self._brain.now + self._timing.patience / 2
+
+    def think(self, senses: Senses) -> None:
+        brain, knowledge = self._brain, self._knowledge
+        if senses.targets:
+            knowledge.sense(senses.targets)
+        if senses.packets:
+            self._gossip.hear(senses.packets, brain.now)
+        if knowledge.claims[self._robot] is not self._claim:
+            self._claim_again()  # over an obituary, or a claim from before a restart
+        if self._claim.state != State.PARKED or self._must_give_way():
+            self._travel()
+            brain.intent = self._intent()
+        elif brain.intent.role is not Role.ARRIVED:
+            brain.intent = self._intent()
+        driving = self._claim.state == State.DRIVING
+        if not driving and self._watch_at is not None and brain.due(self._watch_at):
+            self._watch()
+        brain.due(self._gossip.speak(brain.now, driving and brain.due(self._start_at)))
+
+    @property
+    def _goal(self) -> Point:
+        return self._claim.x, self._claim.y
+
+    def _publish(self, state: State, target: int, goal: Point) -> None:
+        brain, known = self._brain, self._knowledge.claims.get(self._robot)
+        claim = new_claim(self._robot, known, state, target, goal, brain.position)
+        self._claim = claim._replace(age=min(brain.now - self._start_at, 0.0))
+        self._knowledge.merge_claims([self._claim], brain.now)
+
+    def _claim_again(self) -> None:
+        self._publish(State(self._claim.state), self._claim.target, self._goal)
+
+    def _rivals(self) -> list[int]:
+        """Return the other robots that are said to be parked on this one's target."""
+        parked = self._knowledge.parked.get(self._claim.target, ())
+        return [robot for robot in parked if robot != self._robot]
+
+    def _must_give_way(self) -> bool:
+        """Leave a shared target to the higher id, but only on that robot's own word."""
+        for rival in self._rivals():
+            if rival > self._robot and self._gossip.heard_at(rival) == self._brain.now:
+                self._publish(State.IDLE, NO_TARGET, self._brain.position)
+                return True
+        return False
+
+    def _travel(self) -> None:
+        brain, pace = self._brain, self._timing
+        search = self._look()
+        if self._claim.state == State.IDLE:
+            self._reconsider(search)
+        elif self._claim.target == NO_TARGET:
+            if search and not search.has_seen(self._goal):
+                self._reconsider(search)
+            else:
+                self._choose(search)
+        elif self._rivals():
+            # Whoever told it has more to tell. Driving on before hearing that would be a waste.
+            if self._stopped_at is None:
+                self._stopped_at = brain.now
+            level_at = max(self._gossip.uneven_at, self._stopped_at) + 1.5 * pace.round_trip
+            if brain.due(min(level_at, self._stopped_at + pace.patience)):
+                self._choose(search)
+        else:
+            self._stopped_at = None
+            if not brain.at(self._goal):
+                self._reconsider(search)
+
+        if self._claim.state == State.DRIVING and self._stopped_at is None:
+            if self._claim.target != NO_TARGET and brain.at(self._goal):
+                self._publish(State.PARKED, self._claim.target, self._goal)
+            elif self._is_behind():
+                self._claim_again()
+
+    def _is_behind(self) -> bool:
+        """Return whether the others' idea of where this robot is has become wrong."""
+        claim, speed = self._knowledge.claim_now(self._robot, self._brain.now), self._mission.speed
+        expected = math.dist((claim.from_x, claim.from_y), self._goal) - claim.age * speed
+        lag = math.dist(self._brain.position, self._goal) - expected
+        return lag > speed * self._timing.patience * 2 / 3
+
+    def _reconsider(self, search: Search | None) -> None:
+        """Choose again if there is news or the last choice has aged, but not without end."""
+        knowledge = self._knowledge
+        if knowledge.progress > self._progress:
+            self._whims, self._progress = _WHIMS, knowledge.progress
+        driving = self._claim.state == State.DRIVING
+        review_at = self._planner.review_at if knowledge.revision == self._chosen_on else -math.inf
+        if (self._whims or not driving) and self._brain.due(max(review_at, self._choose_at)):
+            before = self._claim
+            self._choose(search)
+            self._whims -= driving and self._claim is not before
+
+    def _choose(self, search: Search | None) -> None:
+        brain, claim = self._brain, self._claim
+        goal = self._planner.choose(brain.now, brain.position, search)
+        if goal is None and search and not len(search.patches().ids):
+            # All the ground has been seen and targets are missing: a detector has missed one.
+            self._search = Search(search.ground, {})
+            goal = self._planner.choose(brain.now, brain.position, self._search)
+        if goal is None:
+            if claim.state != State.IDLE:
+                self._publish(State.IDLE, NO_TARGET, brain.position)
+        elif not self._is_bound_for(goal):
+            self._why = goal.why
+            self._publish(State.DRIVING, goal.target, goal.point)
+        self._stopped_at, self._chosen_on = None, self._knowledge.revision
+        waiting = brain.now < self._start_at
+        self._choose_at = brain.now + self._timing.beacon * (2 * _REPLAN if waiting else _REPLAN)
+        brain.due(max(self._planner.review_at, self._choose_at))
+
+    def _is_bound_for(self, goal: Goal) -> bool:
+        same = goal.point == self._goal if goal.target == NO_TARGET else True
+        return self._claim.state == State.DRIVING and self._claim.target == goal.target and same
+
+    def _look(self) -> Search | None:
+        """Note the ground in view, and return what is left to search, if any target is unknown."""
+        brain, search = self._brain, self._search
+        if not search or self._knowledge.knows_every_target:
+            return None
+        there = self._claim.state == State.DRIVING and brain.at(self._goal)
+        if there or math.dist(brain.position, self._looked_from) > search.ground.r_sense / 4:
+            self._looked_from = brain.position
+            words = list(search.ground.view(brain.position))
+            if there:  # or as near as a body can get
+                words.append(search.ground.word_at(self._goal))
+            self._knowledge.merge_words(words)
+            search.mark(words)
+        return search
+
+    def _watch(self) -> None:
+        """Report the parked robots that should be in range but have long been silent."""
+        brain, gossip = self._brain, self._gossip
+        reach = self._mission.r_comm - self._mission.tolerance - 4 * self._mission.radius
+        silence = (self._timing.repeats + 1.5) * gossip.heartbeat
+        near = [
+            claim
+            for robot, claim in self._knowledge.claims.items()
+            if claim.state == State.PARKED
+            and robot != self._robot
+            and math.dist(brain.position, (claim.x, claim.y)) < max(reach, self._mission.r_comm / 2)
+        ]
+        self._near_since = {c.robot: self._near_since.get(c.robot, brain.now) for c in near}
+        for claim in near:
+            if (
+                brain.now
+                > max(self._near_since[claim.robot], gossip.heard_at(claim.robot)) + silence
+            ):
+                self._knowledge.merge_claims([obituary(claim)], brain.now)
+        self._watch_at = brain.after(gossip.heartbeat)
+
+    def _intent(self) -> Intent:
+        claim, due = self._claim, self._brain.due
+        if claim.state == State.PARKED:
+            return Intent(Role.ARRIVED, self._goal, f"is on target {claim.target}")
+        if claim.state == State.IDLE:
+            return Intent(Role.SPARE, None, "knows of no target that needs it")
+        if self._stopped_at is not None:
+            return Intent(Role.WAITING, None, f"heard that target {claim.target} is taken")
+        if not due(self._start_at):
+            return Intent(Role.WAITING, None, "lets smaller groups come and find its own")
+        if not due(self._paused_until):
+            return Intent(Role.WAITING, None, "waits for a neighbour's census")
+        role = Role.EXPLORING if claim.target == NO_TARGET else Role.DRIVING
+        return Intent(role, self._goal, self._why)

@@ -1,0 +1,80 @@
+"""What the root of a census decides for its group."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from ta_core.geometry import Point
+from ta_core.matching import solve
+from ta_core.mission import Mission
+from ta_core.packets import NO_TARGET, Word
+from ta_core.strategies.adaptive.facts import Facts, State, new_claim
+from ta_core.strategies.adaptive.ground import Ground, Search
+from ta_core.strategies.adaptive.prices import costs, prices
+from ta_core.strategies.adaptive.timing import timing
+
+_SHARED_UP_TO = 1000  # robots; a larger plan for the whole mission reaches each only in part
+_PRICED_UP_TO = 4_000_000  # pairs of a robot and a target
+_HOLD = 0.7  # of r_comm: how far a lone robot drives before a group of e robots sets off
+
+
+class Plan(NamedTuple):
+    """A claim for each robot. One whose age is negative starts that much later."""
+
+    facts: Facts
+    duration: float  # within which all will have arrived; 0 unless it covers the whole mission
+
+    def is_excerpt(self, mission: Mission) -> bool:
+        """Return whether a robot gets only the claims of its own subtree."""
+        return self.duration > 0 and mission.robot_count > _SHARED_UP_TO
+
+
+def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
+    """Assign a group's robots to the targets that it knows. `elapsed` is the census so far."""
+    claims = list({claim.robot: claim for claim in group.claims}.values())
+    starts = [(claim.from_x, claim.from_y) for claim in claims]
+    sightings = [row for row in group.sightings if row.target != NO_TARGET]
+    targets = dict(enumerate(mission.known_targets)) or {r.target: (r.x, r.y) for r in sightings}
+    ids, points = list(targets), list(targets.values())
+    all_targets = len(targets) == mission.target_count
+    whole = all_targets and len(claims) == mission.robot_count
+
+    if all_targets and not whole and len(starts) * len(points) <= _PRICED_UP_TO:
+        assignment = _wary_assignment(mission, starts, points)
+    else:
+        assignment = solve(starts, points, mission.power).assignment
+    # A wrong guess costs a large group more than a small one, so the small ones move first.
+    reach = min(mission.r_comm, mission.arena.side)
+    hold = _HOLD * math.log(len(claims)) * reach / mission.speed
+    if len(claims) == mission.robot_count:
+        hold = 0.0
+    longest = 0.0
+    for row, (claim, start, index) in enumerate(zip(claims, starts, assignment, strict=True)):
+        if index is not None:
+            claim = new_claim(claim.robot, claim, State.DRIVING, ids[index], points[index], start)
+            longest = max(longest, math.dist(start, points[index]))
+        claims[row] = claim._replace(age=-hold)
+
+    seen: dict[int, int] = {}
+    if not all_targets:
+        search = Search(Ground(mission), seen)
+        search.mark(word for start in starts for word in search.ground.view(start))
+    duration = mission.travel_time(longest) + 2 * elapsed + timing(mission).patience
+    return Plan(Facts(claims, sightings, list(map(Word._make, seen.items()))), whole * duration)
+
+
+def _wary_assignment(
+    mission: Mission, starts: list[Point], points: list[Point]
+) -> Sequence[int | None]:
+    """Return the best assignment once targets that strangers may take are made dearer."""
+    lengths = cdist(starts, points) + prices(mission, np.array(starts), np.array(points))
+    assignment: list[int | None] = [None] * len(starts)
+    for row, column in zip(*linear_sum_assignment(costs(mission, lengths)), strict=True):
+        assignment[row] = int(column)
+    return assignment
