@@ -10,6 +10,7 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from ta_bringup.share import share_path
 from ta_core.errors import InputError
@@ -21,6 +22,7 @@ DOMAINS = range(64, 101)
 UNSET = (
     "FASTDDS_BUILTIN_TRANSPORTS",
     "FASTDDS_ENVIRONMENT_FILE",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
     "ROS_DISCOVERY_SERVER",
     "ROS_LOCALHOST_ONLY",
     "ROS_STATIC_PEERS",
@@ -32,14 +34,17 @@ UNSET = (
 
 def variables(domain: int) -> dict[str, str]:
     """Return the environment variables that put a ROS process in `domain`, on loopback alone."""
-    profile = str(share_path("config/loopback.xml"))
-    return {
+    chosen = {
         "ROS_DOMAIN_ID": str(domain),
         "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",  # which leaves it to the profile
-        "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
-        "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+        "FASTDDS_DEFAULT_PROFILES_FILE": str(share_path("config/loopback_fastdds3.xml")),
     }
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    if not any(Path(prefix, "lib", "libfastdds.so").exists() for prefix in prefixes):
+        # Version 2 reads only this variable. Version 3 does not need it, and warns about it.
+        chosen["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(share_path("config/loopback_fastdds2.xml"))
+    return chosen
 
 
 def environment(domain: int) -> dict[str, str]:

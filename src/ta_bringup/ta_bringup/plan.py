@@ -17,7 +17,7 @@ from ta_core.errors import InputError
 from ta_core.scenario import Scenario
 
 MAX_ROBOTS = 1000
-MAX_PROCESSES = 48  # config/loopback.xml looks for 64; the rest are for the other nodes and tools
+MAX_PROCESSES = 48  # the DDS profile looks for 64; the rest are for the other nodes and tools
 SMALL_FLEET = 8  # up to this many robots, each has a process of its own
 
 PROCESSES_HELP = (

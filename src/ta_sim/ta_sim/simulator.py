@@ -55,8 +55,8 @@ class Base:
         self.commands = 0  # that have come in since the last step
         self.answer: StepDone | None = None
 
-    def show(self, header: Header, pose: Pose) -> None:
-        if pose != self.pose:
+    def show(self, header: Header, pose: Pose, again: bool = False) -> None:
+        if again or pose != self.pose:
             self.pose = pose
             message = PoseStamped(header=header)
             at, turn = message.pose.position, message.pose.orientation
@@ -98,7 +98,8 @@ class Simulator(Follower):
         self._stepping: set[int] = set()
         self._look: int | None = None
         self._next: int | None = 0
-        self._moved_at = self._clock_at = self._shown_at = self._epoch = -math.inf
+        self._moved_at = self._clock_at = self._shown_at = 0.0  # on the wall clock
+        self._epoch = -math.inf  # the wall time of mission time 0, at this rate
 
         self._ends = [
             topics.CMD_VEL.of(robot).subscribe(self, partial(self._on_command, robot))
@@ -153,9 +154,10 @@ class Simulator(Follower):
             self._clock_at = now
             self._clocks.publish(Clock(clock=header.stamp))
         if late < _FRAME and now - self._shown_at >= 2 * _FRAME:  # there is time to spare
+            again = now // 1 != self._shown_at // 1  # once a second, for those who join late
             self._shown_at = now
             for robot, base in enumerate(self._bases):
-                base.show(header, world.pose(robot))
+                base.show(header, world.pose(robot), again)
 
         mail = Counter(self._report.mail if self._report.tick == tick - 1 else ())
         due = {*mail, *detections}

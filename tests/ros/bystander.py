@@ -1,0 +1,78 @@
+"""A user's own node. It joins a run, sends it bad packets, and prints what it saw as JSON."""
+
+import json
+import math
+import sys
+from array import array
+from importlib.util import find_spec
+
+import rclpy
+from geometry_msgs.msg import PoseArray, PoseStamped
+from rosgraph_msgs.msg import Clock
+from visualization_msgs.msg import MarkerArray
+
+from ta_core.packets import MAX_ROWS, Order, Packet, RobotAt, TargetAt
+from ta_robot import topics
+from ta_robot.wire import to_message
+
+
+def bad_packets(mission):
+    sound = Packet("junk", receiver=0, sender=1, mission=mission)
+    uneven = to_message(sound._replace(robots=(RobotAt(1, 1.0, 1.0),)))
+    uneven.robots_x = array("d", [1.0, 2.0])
+    changes = [
+        {"mission": mission ^ 1},
+        {"robots": (RobotAt(1, math.nan, 0.0),)},
+        {"time": math.inf},
+        {"sender": 99},
+        {"orders": (Order(0, 99, 1.0, 1.0),)},
+        {"targets": (TargetAt(0, 1.0, 1.0),) * (MAX_ROWS + 1)},
+        {"targets": (TargetAt(0, 1.0, 1.0),) * 5000},
+    ]
+    return [uneven, *(to_message(sound._replace(**change)) for change in changes)]
+
+
+def wait_until(condition):
+    while not condition():
+        rclpy.spin_once(node, timeout_sec=0.05)
+
+
+rclpy.init()
+node = rclpy.create_node("bystander")
+robots, heard = range(int(sys.argv[1])), {}
+kinds = {"/markers": MarkerArray, "/clock": Clock, "/fleet/poses": PoseArray}
+kinds["/robot_0/pose"] = PoseStamped
+if find_spec("tf2_msgs"):
+    from tf2_msgs.msg import TFMessage
+
+    kinds["/tf"] = TFMessage
+watched = [topics.MISSION, *(topics.Topic(name, kind, 1) for name, kind in kinds.items())]
+for topic in watched:
+    topic.subscribe(node, lambda message, name=topic.name: heard.update({name: message}))
+to_robot = topics.RADIO_RX.of(0)._replace(depth=100).publisher(node)
+to_relay = topics.RADIO_TX.of(1)._replace(depth=100).publisher(node)
+wait_until(lambda: len(heard) == len(watched) and not topics.unmatched([to_robot, to_relay]))
+
+mission = heard["/mission"].id
+packets = bad_packets(mission)
+for packet in packets:
+    to_robot.publish(packet)
+    to_relay.publish(packet)
+to_relay.publish(to_message(Packet("forged", sender=2, mission=mission)))
+to_robot.wait_for_all_acked()
+to_relay.wait_for_all_acked()
+
+names = [("robot", topics.namespace(robot)) for robot in robots]
+wait_until(lambda: set(names) <= set(node.get_node_names_and_namespaces()))
+report = {
+    "sent": 2 * len(packets) + 1,
+    "markers": [marker.ns for marker in heard["/markers"].markers],
+    "poses": len(heard["/fleet/poses"].poses),
+    "frames": [t.child_frame_id for t in heard["/tf"].transforms] if "/tf" in heard else None,
+    "subscriptions": [
+        [name for name, _ in node.get_subscriber_names_and_types_by_node(*name)] for name in names
+    ],
+}
+print(json.dumps(report))
+node.destroy_node()
+rclpy.shutdown()

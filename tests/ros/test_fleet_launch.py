@@ -1,0 +1,64 @@
+"""fleet.launch.py under the real `ros2 launch`."""
+
+import os
+import shutil
+import signal
+from importlib.util import find_spec
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from ros_runs import Mission, assert_same_as_fast
+
+from ta_core.loading import load_scenario
+
+pytestmark = pytest.mark.skipif(
+    not (find_spec("launch_ros") and find_spec("ros2launch") and shutil.which("ros2")),
+    reason="launch_ros and `ros2 launch` are not installed, and no wheel has them; source a ROS 2",
+)
+
+
+def launch(folder, *arguments):
+    command = ["ros2", "launch", "ta_bringup", "fleet.launch.py", f"out:={folder}", *arguments]
+    return Mission(folder, command)
+
+
+def test_a_mission_completes_with_an_integer_range(tmp_path):
+    rviz = f"rviz:={not shutil.which('rviz2')}"  # ask for it only where it is missing
+    arguments = ("robots:=9", "r_comm:=2", "rate:=max", "processes:=1", "trace:=true", rviz)
+    with launch(tmp_path / "run", *arguments) as mission:
+        assert mission.wait() == 0
+    assert mission.result["status"] == "complete"
+    assert load_scenario(mission.folder / "scenario.yaml").r_comm == 2.0
+    assert ("rviz2 is not installed; going on" in mission.log) == (not shutil.which("rviz2"))
+    assert "died" not in mission.log
+    assert_same_as_fast(mission.folder)
+
+
+def test_ctrl_c_ends_it_with_the_folder_written(tmp_path):
+    with launch(tmp_path / "run", "robots:=2", "rviz:=false") as mission:
+        mission.under_way()
+        os.killpg(mission.process.pid, signal.SIGINT)
+        mission.wait(5)
+    assert mission.result["reason"] == "interrupted by Ctrl-C or SIGTERM"
+
+
+def test_a_dead_node_ends_it_by_name(tmp_path):
+    with launch(tmp_path / "run", "robots:=2", "rviz:=false") as mission:
+        mission.under_way()
+        next(node for node in mission.nodes() if node.name() == "relay").kill()
+        mission.wait()
+    assert mission.result["reason"] == "relay died (Killed)"
+
+
+@pytest.mark.parametrize(
+    ("argument", "message"),
+    [("r_comm:=-1", "r_comm"), ("r_com:=2", "did you mean r_comm?"), ("rviz:=maybe", "'maybe'")],
+)
+def test_bad_input_is_refused_before_any_node_starts(tmp_path, argument, message):
+    with launch(tmp_path / "run", argument) as mission:
+        assert mission.wait() != 0
+    assert message in mission.log
+    assert "process started" not in mission.log
+    assert not mission.folder.exists()

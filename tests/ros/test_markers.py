@@ -1,0 +1,106 @@
+"""The markers show the mission, keep RViz's rules, and do not grow."""
+
+import math
+
+import numpy as np
+import pytest
+import yaml
+
+pytest.importorskip("rclpy")
+
+from rclpy.serialization import serialize_message
+from std_msgs.msg import Header
+from ta_interfaces.msg import FleetState
+from visualization_msgs.msg import Marker
+
+from ta_bringup.share import share_path
+from ta_core.brain import Intent, Role
+from ta_core.loading import make_scenario
+from ta_robot.topics import FRAME
+from ta_sim import palette, viewer
+from ta_sim.markers import MAX_SEGMENTS, Scene
+
+SCENARIO = make_scenario(
+    robots=[(1, 1), (2, 1), (8, 8), (2, 2)],
+    targets=[(1, 1), (5, 5), (9, 1)],
+    arena=[0, 0, 10, 10],
+    r_comm=1,
+    r_sense=1,
+)
+
+
+def state_of(points, alive=None, found_at=()):
+    x, y = np.array(points, dtype=float).T.tolist()
+    alive = alive or [True] * len(x)
+    return FleetState(x=x, y=y, heading=[math.pi / 2] * len(x), alive=alive, found_at=found_at)
+
+
+def drawn(scene, state, intents):
+    """Return the markers by name, having checked what rviz_default_plugins asks of each."""
+    array = scene.markers(state, intents)
+    serialize_message(array)
+    assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
+    for marker in array.markers:
+        assert (marker.header.frame_id, marker.action) == (FRAME, Marker.ADD)
+        assert (marker.pose.orientation.w, marker.color.a) == (1, 1)
+        assert all(math.isfinite(point.x + point.y + point.z) for point in marker.points)
+        assert marker.scale.x > 0
+        if marker.type == Marker.LINE_LIST:
+            assert len(marker.points) % 2 == 0
+        else:
+            assert len(marker.colors) == len(marker.points)
+            assert min(marker.scale.y, marker.scale.z) > 0
+    return {marker.ns: marker for marker in array.markers}
+
+
+def points(marker):
+    return [(point.x, point.y) for point in marker.points]
+
+
+def colours(marker):
+    return [(colour.r, colour.g, colour.b) for colour in marker.colors]
+
+
+def test_markers_show_roles_targets_links_and_goals():
+    state = state_of(SCENARIO.robots, [True, True, True, False], [0.0, 3.0, math.nan])
+    intents = {0: Intent(Role.ARRIVED, (1, 1), ""), 1: Intent(Role.COURIER, (5, 5), "")}
+    markers = drawn(Scene(SCENARIO), state, intents)
+    roles, shades = ("arrived", "courier", "waiting", "crashed"), ("occupied", "free", "unseen")
+    assert colours(markers["robots"]) == [palette.rgb(palette.ROBOT_COLOURS[r]) for r in roles]
+    assert colours(markers["targets"]) == [palette.rgb(palette.TARGET_COLOURS[s]) for s in shades]
+    assert points(markers["links"]) == [(1, 1), (2, 1)]  # robot 3 is in range of 1, but dead
+    assert points(markers["goals"]) == [(2, 1), (5, 5)]
+    assert set(points(markers["arena"])) == {(0, 0), (10, 0), (10, 10), (0, 10)}
+    assert len(markers["cells"].points) == 2 * 2 * 14  # b = 15
+
+
+def test_a_fleet_with_nobody_alive_can_be_drawn():
+    markers = drawn(Scene(SCENARIO), state_of(SCENARIO.robots, [False] * 4), {})
+    assert not markers["links"].points
+
+
+def test_a_long_mission_of_a_dense_fleet_has_bounded_markers():
+    scenario = make_scenario(robots=1000, r_comm=5)
+    scene, chance = Scene(scenario), np.random.default_rng(0)
+    for _ in range(10):
+        scene.track(positions := chance.uniform(0, 10, (1000, 2)))
+    markers = drawn(scene, state_of(positions), {})
+    assert len(markers["trails"].points) == 2 * MAX_SEGMENTS
+    assert 1000 < len(markers["links"].points) <= 2 * MAX_SEGMENTS
+
+
+def test_each_robot_has_a_frame():
+    frames = viewer.transforms(state_of(SCENARIO.robots), Header(frame_id=FRAME))
+    assert (frames[1].header.frame_id, frames[1].child_frame_id) == (FRAME, "robot_1/base_link")
+    shift, turn = frames[1].transform.translation, frames[1].transform.rotation
+    assert (shift.x, shift.y, turn.z, turn.w) == pytest.approx((2, 1, 0.5**0.5, 0.5**0.5))
+
+
+def test_the_rviz_config_shows_what_the_viewer_publishes():
+    manager = yaml.safe_load(share_path("config/fleet.rviz").read_text())["Visualization Manager"]
+    displays = {display["Class"].split("/")[1]: display for display in manager["Displays"]}
+    assert manager["Global Options"]["Fixed Frame"] == FRAME
+    for topic in (viewer.MARKERS, viewer.POSES):
+        assert displays[topic.type.__name__]["Topic"]["Value"] == topic.name
+    markers = drawn(Scene(SCENARIO), state_of(SCENARIO.robots), {})
+    assert set(displays["MarkerArray"]["Namespaces"]) == set(markers)

@@ -1,0 +1,69 @@
+"""However a run ends, it writes its folder, says why, and leaves no process."""
+
+import os
+import signal
+
+import psutil
+import pytest
+
+pytest.importorskip("rclpy")
+
+from ros_runs import Mission
+
+from ta_core.loading import make_scenario
+from ta_core.run import Run
+
+ENDLESS = make_scenario(robots=2, r_comm=20, speed=0.001, tick=0.1)
+SLOWLY = ("--rate", "1", "--processes", "1")
+
+
+def test_ctrl_c_twice_ends_a_run_with_its_motion_recorded(tmp_path):
+    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+        mission.under_way()
+        for _ in range(2):
+            os.killpg(mission.process.pid, signal.SIGINT)
+        assert mission.wait(5) == 1
+    result = Run.read(mission.folder).result
+    assert (result.status, result.reason) == ("incomplete", "interrupted by Ctrl-C or SIGTERM")
+    assert result.duration > 0
+
+
+def test_ctrl_c_before_the_monitor_is_up_still_writes_the_folder(tmp_path):
+    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+        mission.joining_variables()
+        os.killpg(mission.process.pid, signal.SIGINT)
+        assert mission.wait(5) == 1
+    assert Run.read(mission.folder).result.reason.startswith("interrupted")
+
+
+def test_a_dead_robot_process_ends_the_run_by_name(tmp_path):
+    with Mission.run(tmp_path / "run", ENDLESS, "--rate", "1") as mission:
+        mission.under_way()
+        mission.node("ta_robot.fleet", "1").kill()
+        assert mission.wait() == 1
+    assert mission.result["reason"] == "robot_1 died (Killed)"
+
+
+def test_a_dead_monitor_is_named_too(tmp_path):
+    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+        mission.node("ta_coordinator.monitor").kill()
+        assert mission.wait() == 1
+    assert Run.read(mission.folder).result.reason.startswith("monitor died (Killed)")
+
+
+def test_a_node_that_is_never_ready_is_named(tmp_path):
+    with Mission.run(tmp_path / "run", ENDLESS, "--node-timeout", "2") as mission:
+        mission.node("ta_robot.fleet", "1").suspend()
+        assert mission.wait() == 1
+    assert mission.result["reason"].startswith("not ready after 2 s: ")
+    assert "/robot_1/robot: has not been heard from" in mission.result["reason"]
+
+
+def test_the_nodes_end_when_ta_itself_is_killed(tmp_path):
+    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+        mission.node("ta_robot.fleet")
+        nodes = mission.nodes()
+        mission.process.kill()
+        mission.process.wait()
+        psutil.wait_procs(nodes, timeout=20)
+        assert not mission.nodes()

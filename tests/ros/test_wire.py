@@ -1,0 +1,82 @@
+"""Packet.msg and ta_core.packets stay in step, and nothing unsound gets past the decoder."""
+
+import math
+import random
+from array import array
+from typing import get_type_hints
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from rclpy.serialization import serialize_message
+from ta_interfaces import msg
+
+from ta_core import packets
+from ta_core.loading import make_scenario
+from ta_core.packets import MAX_ROWS, TABLES, Packet, RobotAt
+from ta_robot.wire import Decoder, encode, to_message
+
+MISSION = make_scenario(robots=100, r_comm=2).mission(7)
+SOUND = Packet("hello", sender=1, mission=7, robots=(RobotAt(1, 0.5, 0.25),))
+
+
+def test_the_message_has_the_packets_fields_and_no_other():
+    types = msg.Packet.get_fields_and_field_types()
+    columns = {
+        f"{table}_{name}": kind
+        for table, row in TABLES.items()
+        for name, kind in get_type_hints(row).items()
+    }
+    assert set(types) == set(Packet._fields) - set(TABLES) | set(columns)
+    for name, kind in columns.items():
+        assert types[name] == {int: "sequence<int32>", float: "sequence<double>"}[kind], name
+    for name in ("EVERYONE", "BY_RANGE", "NO_TARGET"):
+        assert getattr(msg.Packet, name) == getattr(packets, name)
+
+
+def test_every_field_of_every_table_survives_the_wire():
+    numbers = iter(range(10**6))
+
+    def row_of(row):
+        kinds = get_type_hints(row).values()
+        return row(*(next(numbers) % 100 if kind is int else next(numbers) / 3 for kind in kinds))
+
+    tables = {table: (row_of(row), row_of(row)) for table, row in TABLES.items()}
+    packet = Packet("all", 2, 3, 2**40, 4, 5, 6, 8, 9, 0.1, sender=1, mission=7, **tables)
+    decoded = Decoder(MISSION).decode(encode(packet))
+    assert decoded == packet
+    assert [type(getattr(decoded, table)[0]) for table in TABLES] == list(TABLES.values())
+
+
+@pytest.mark.parametrize(
+    ("change", "flaw"),
+    [
+        ({"mission": 8}, "another mission"),
+        ({"sender": 100}, "unknown robot"),
+        ({"robots": (RobotAt(-2, 0, 0),)}, "unknown robot"),
+        ({"robots": (RobotAt(1, math.nan, 0),)}, "not finite"),
+        ({"robots": SOUND.robots * (MAX_ROWS + 1)}, "oversized"),
+        ({"kind": "x" * 100_000}, "oversized"),
+    ],
+)
+def test_an_unsound_packet_is_refused_with_its_flaw(change, flaw):
+    assert Decoder(MISSION).decode(encode(SOUND._replace(**change))) == flaw
+
+
+@pytest.mark.parametrize("values", [[], [1.0, 2.0]])
+def test_columns_of_unequal_length_are_refused(values):
+    message = to_message(SOUND)
+    message.robots_y = array("d", values)
+    assert Decoder(MISSION).decode(serialize_message(message)) == "unequal columns"
+
+
+def test_damaged_bytes_give_a_flaw_or_a_sound_packet():
+    decoder, data, chance = Decoder(MISSION), encode(SOUND), random.Random(0)
+    for length in range(len(data) // 2):
+        assert decoder.decode(data[:length]) == "unreadable"
+    for _ in range(2000):
+        damaged = bytearray(data)
+        damaged[chance.randrange(len(data))] = chance.randrange(256)
+        decoded = decoder.decode(bytes(damaged))
+        assert isinstance(decoded, str) or not packets.defect(decoded, MISSION)
