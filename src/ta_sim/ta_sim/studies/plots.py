@@ -58,7 +58,7 @@ def save(figure: Figure, path: Path) -> None:
     full_colour = io.BytesIO()
     figure.savefig(full_colour, format="png", dpi=100)
     picture = Image.open(full_colour).convert("RGB")
-    picture.quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+    picture.quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
 
 def _distinct(rows: _Rows, key: str) -> list[Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -104,6 +105,7 @@ def _on_cluster(trials: Sequence[Trial], address: str) -> Generator[_Measured, N
         import distributed
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we say it, in words
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -117,5 +119,6 @@ def _on_cluster(trials: Sequence[Trial], address: str) -> Generator[_Measured, N
                 yield future.result()
         except Exception as error:  # Dask passes on whatever went wrong on a worker
             raise WorkerLost(
-                f"the cluster at {address} failed ({error!r}); does every worker have this project?"
+                f"the cluster at {address} failed with {error!r}; check that it is still up, "
+                "and that its scheduler and workers have this project installed"
             ) from None
