@@ -6,8 +6,11 @@ Give two files of points, or one benchmark file. Robots and targets are numbered
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +18,7 @@ import numpy as np
 from ta_core.errors import InputError
 from ta_core.geometry import Points
 from ta_core.loading import read_points, values
-from ta_core.loading.benchmarks import read_scen, read_tsp
+from ta_core.loading.benchmarks import read_benchmark
 from ta_core.loading.text import located
 from ta_core.matching import Matching, solve
 
@@ -41,8 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     with located("--power"):
         power = values.positive(args.power)
-    robots, targets = _split_benchmark(args) if args.benchmark else _read_files(args)
-    matching = solve(robots, targets, power)
+    with _no_collection():
+        robots, targets = _split_benchmark(args) if args.benchmark else _read_files(args)
+        matching = solve(robots, targets, power)
     unserved = sorted(set(range(len(targets))).difference(matching.assignment))
     if args.json:
         answer = {
@@ -62,17 +66,19 @@ def read_sides(benchmark: str) -> tuple[Points, Points]:
     """Return the robots and the targets of a `.scen` or `.tsp` file."""
     path = Path(benchmark).expanduser()
     with located(path):
-        match path.suffix.lower():
-            case ".scen":
-                robots, targets = read_scen(path)
-            case ".tsp":
-                nodes = read_tsp(path)
-                robots, targets = nodes[0::2], nodes[1::2]
-            case _:
-                raise InputError("only a .scen or .tsp file holds both robots and targets")
-        if not targets:
-            raise InputError("it holds one point, and a robot needs a target")
+        robots, targets = read_benchmark(path)
     return np.array(robots), np.array(targets)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Keep the garbage collector off Numba's many objects, which live on, even at exit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _read_files(args: argparse.Namespace) -> tuple[Points, Points]:
