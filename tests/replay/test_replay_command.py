@@ -91,6 +91,12 @@ def test_a_missing_or_damaged_file_is_named(folder, name, damage, capsys):
     assert name in capsys.readouterr().err
 
 
+def test_a_run_outlives_its_plug_in(story, tmp_path, caplog):
+    replace(story, scenario=replace(story.scenario, strategy="gone")).write(tmp_path)
+    assert main(["replay", str(tmp_path)]) == 0
+    assert "drawing no cells" in caplog.text
+
+
 def test_a_missing_folder_is_named(folder, capsys):
     shutil.rmtree(folder)
     assert main(["replay", str(folder)]) == 2

@@ -66,12 +66,6 @@ def test_the_pace_hurries_through_waits(story):
     assert (times > 6).sum() < 5  # nobody drives in the last quarter
 
 
-def test_a_run_outlives_its_plug_in(story, caplog):
-    timeline = Timeline(replace(story, scenario=replace(story.scenario, strategy="gone")))
-    assert not timeline.grids
-    assert "drawing no cells" in caplog.text
-
-
 @pytest.mark.parametrize(
     "keys",
     [

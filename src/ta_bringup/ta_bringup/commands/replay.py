@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
     folder = Path(args.folder).expanduser()
     if args.at is not None and args.png is None:
         raise InputError("--at chooses the moment that --png draws; add --png")
-    timeline = Timeline(Run.read(folder))
+    timeline = Timeline(Run.read(folder, messages=False))
     at = timeline.duration if args.at is None else args.at
     if not 0 <= at <= timeline.duration:
         raise InputError(f"--at {at:g}: the mission runs from 0 to {timeline.duration:g} s")
