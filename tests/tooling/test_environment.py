@@ -25,8 +25,12 @@ def sources(tmp_path):
     manifest = (ROOT / "src" / "ta_core" / "package.xml").read_text()
     (package / "package.xml").write_text(manifest.replace("ta_core", "tiny"))
     (package / "setup.py").write_text(
-        "import setuptools\nsetuptools.setup(name='tiny', packages=['tiny'])\n"
+        "import glob, setuptools\n"
+        "data = [('share/tiny/config', glob.glob('config/*'))]\n"
+        "setuptools.setup(name='tiny', packages=['tiny'], data_files=data)\n"
     )
+    (package / "config").mkdir()
+    (package / "config" / "old.yaml").touch()
     return package.parent
 
 
@@ -86,6 +90,10 @@ def test_two_at_once_build_once_and_python_edits_need_no_build(sources, tmp_path
     assert workspace.stale_packages(sources, out) == {}
     shell = f". {out}/install/local_setup.sh && {sys.executable} -m tiny.added"
     assert subprocess.check_output(shell, shell=True, text=True) == "linked\n"
+
+    (sources / "tiny" / "config" / "old.yaml").rename(sources / "tiny" / "config" / "new.yaml")
+    workspace.build(sources, out, os.environ)
+    assert os.listdir(out / "install" / "share" / "tiny" / "config") == ["new.yaml"]
 
     (sources / "tiny" / "setup.py").write_text("raise SystemExit(1)")
     with pytest.raises(SetupError, match="the build failed"):

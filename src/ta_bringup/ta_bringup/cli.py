@@ -17,11 +17,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from ta_bringup.environment.steps import SetupError
+from ta_bringup.environment.steps import SetupError, say
 from ta_bringup.environment.workspace import require_ros
-from ta_core.errors import InputError
 
 _COMMANDS = {path.stem: path for path in sorted(Path(__file__).parent.glob("commands/[!_]*.py"))}
+
+
+class _UsageError(Exception):
+    """The command line itself is wrong."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,7 +33,7 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if unknown := re.match(r"unrecognized arguments:.*? (--[\w-]+)", message):
             message += _did_you_mean(unknown[1], re.findall(r"--[\w-]+", self.format_usage()))
-        raise InputError(f"{message} (see `{self.prog} --help`)")
+        raise _UsageError(f"{message} (see `{self.prog} --help`)")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -38,13 +41,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     logging.basicConfig(format="ta: %(message)s")
     try:
-        status = _dispatch(name, arguments)
+        from ta_core.errors import InputError  # loads NumPy, which is long enough for a Ctrl-C
+
+        try:
+            status = _dispatch(name, arguments)
+        except (InputError, SetupError, _UsageError) as error:
+            say(f"error: {error}")
+            return 2
         sys.stdout.flush()
-    except (InputError, SetupError) as error:
-        print(f"ta: error: {error}", file=sys.stderr)
-        return 2
     except KeyboardInterrupt:
-        print("ta: interrupted", file=sys.stderr)
+        say("interrupted")
         return 130
     except BrokenPipeError:  # as in `ta solve ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -58,7 +64,7 @@ def _dispatch(name: str, arguments: list[str]) -> int:
         return 0
     if name not in _COMMANDS:
         hint = _did_you_mean(name, list(_COMMANDS))
-        raise InputError(f"unknown command {name!r}{hint} (see `ta --help`)")
+        raise _UsageError(f"unknown command {name!r}{hint} (see `ta --help`)")
     command = importlib.import_module(f"ta_bringup.commands.{name}")
     parser = _Parser(prog=f"ta {name}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)

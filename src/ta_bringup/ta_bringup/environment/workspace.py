@@ -105,6 +105,12 @@ def build(sources: Path, folder: Path, env: Mapping[str, str]) -> None:
         say(f"building {', '.join(stale)} with colcon{note}")
         for name in stale:
             _stamp(folder, name).unlink(missing_ok=True)
+            for link in (
+                *folder.glob(f"build/{name}/*/*"),
+                *folder.glob(f"install/share/{name}/*/*"),
+            ):
+                if not link.exists():  # its source was deleted, which colcon does not survive
+                    link.unlink()
         if not succeeds(_colcon(sources, list(stale)), _without(folder / "install", env), folder):
             raise SetupError(f"the build failed; see above, or {folder / 'log' / 'latest_build'}")
         for name, state in stale.items():
