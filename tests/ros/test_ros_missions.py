@@ -76,7 +76,10 @@ def test_differential_bodies_keep_apart(tmp_path):
         robots=[(1, 2), (4, 2), (1, 3)],
         targets=[(2.2, 2), (2.8, 2), (4, 1)],
         arena=[0, 0, 5, 4],
-        r_comm=2, drive="differential", radius=0.15, strategy="adaptive",
+        r_comm=2,
+        drive="differential",
+        radius=0.15,
+        strategy="adaptive",
     )
     result = in_one_process(tmp_path / "run", scenario)
     assert result["status"] == "complete"
@@ -97,7 +100,9 @@ def test_moving_a_robot_out_of_range_changes_nothing_in_anothers_early_path(tmp_
         robots=[*near, (9, 9)],
         targets=[(3, 3), (5, 1), (6, 8)],
         arena=[0, 0, 10, 10],
-        r_comm=1, strategy="adaptive", time_limit=6,
+        r_comm=1,
+        strategy="adaptive",
+        time_limit=6,
     )
     in_one_process(tmp_path / "a", scenario)
     in_one_process(tmp_path / "b", replace(scenario, robots=(*near, (9.0, 4.0))))

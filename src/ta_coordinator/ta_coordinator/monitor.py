@@ -172,6 +172,7 @@ class LockstepMonitor(Monitor):
 
     def on_ready(self) -> None:
         if self.state.state == MissionState.WAITING:
+            self.progress.show(f"all {len(self._expected)} nodes are ready")
             self.set_state(MissionState.RUNNING)
 
     def on_status(self, status: RobotStatus) -> None:
