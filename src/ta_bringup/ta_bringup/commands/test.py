@@ -19,7 +19,7 @@ _PYTEST = [sys.executable, "-m", "pytest"]
 _CHECKS = {
     "ruff check": ["ruff", "check", "--quiet"],
     "ruff format": ["ruff", "format", "--check", "--quiet"],
-    "import directions": ["lint-imports", "--no-cache"],
+    "import directions": ["lint-imports", "--no-cache", "--no-logo"],
     "mypy": ["mypy"],
     "pytest": [*_PYTEST, "--quiet", "--numprocesses=auto", "--dist=loadgroup", "--durations=10"],
 }

@@ -46,6 +46,10 @@ class Recipe(NamedTuple):
     def python(self) -> Path:
         return self.venv / "bin" / "python"
 
+    @property
+    def site_packages(self) -> Path:
+        return Path(sysconfig.get_path("purelib", "posix_prefix", {"base": str(self.venv)}))
+
 
 def enter(checkout: str, arguments: Sequence[str]) -> int:
     """Become the environment's `ta`, installing it first if need be. Return only on failure."""
@@ -94,8 +98,11 @@ def choose(root: Path, env: Mapping[str, str]) -> Recipe:
 
 def _variables(root: Path, recipe: Recipe) -> dict[str, str]:
     env = dict(os.environ)
-    if not recipe.sourced and sys.prefix != str(recipe.venv) and env.pop(wheels.RESTARTED, None):
+    if recipe.sourced:  # `ros2 launch` reads our launch files with its own Python
+        prepend(env, "PYTHONPATH", recipe.site_packages)
+    elif sys.prefix != str(recipe.venv) and wheels.RESTARTED in env:
         # This Python has ROS wheels of its own, whose libraries must not mix with ours.
+        del env[wheels.RESTARTED]
         others = (sys.prefix + os.sep, str(root / ".ta"))
         for name in ("LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "PYTHONPATH"):
             env[name] = os.pathsep.join(e for e in entries(env, name) if not e.startswith(others))
@@ -137,8 +144,7 @@ def _create(root: Path, recipe: Recipe, env: Mapping[str, str]) -> None:
     if not succeeds([sys.executable, "-m", "venv", recipe.venv], env, root):
         raise SetupError(f"cannot make a virtual environment in {recipe.venv}; see above")
     if recipe.sourced:  # --system-site-packages would miss those of an enclosing venv
-        packages = sysconfig.get_path("purelib", "posix_prefix", {"base": str(recipe.venv)})
-        Path(packages, "sourced.pth").write_text("\n".join(site.getsitepackages()) + "\n")
+        (recipe.site_packages / "sourced.pth").write_text("\n".join(site.getsitepackages()) + "\n")
     stamp.write_text(state)
 
 

@@ -81,4 +81,4 @@ def entries(env: Mapping[str, str], variable: str) -> list[str]:
 def become(command: Sequence[str | Path], env: Mapping[str, str]) -> NoReturn:
     """Replace this process, so that signals and the exit status are the command's own."""
     sys.stdout.flush()
-    os.execvpe(command[0], list(command), env)
+    os.execvpe(command[0], tuple(command), env)

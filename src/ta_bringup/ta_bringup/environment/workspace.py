@@ -149,10 +149,10 @@ def _stamp(folder: Path, package: str) -> Path:
     return folder / "install" / f".{package}.built"
 
 
-def _colcon(sources: Path, packages: list[str]) -> list[str | Path]:
+def _colcon(sources: Path, packages: list[str]) -> list[str]:
     return [
         *(sys.executable, "-m", "colcon", "--log-level", "error", "build"),
-        *("--base-paths", sources, "--packages-select", *packages),
+        *("--base-paths", str(sources), "--packages-select", *packages),
         *("--merge-install", "--symlink-install", "--event-handlers", "desktop_notification-"),
         *("--cmake-args", "--no-warn-unused-cli", "-Wno-dev", "-DBUILD_TESTING=OFF"),
         f"-DPython3_EXECUTABLE={sys.executable}",

@@ -27,7 +27,10 @@ def number(value: object) -> float:
             raise InputError(f"{reprlib.repr(value)} is not a number{_number_hint(value.strip())}")
         result = float(value)
     elif isinstance(value, Real) and not isinstance(value, bool):
-        result = float(value) if abs(value) < 1e300 or value != value else math.inf
+        try:
+            result = float(value)
+        except OverflowError:
+            result = math.inf
     else:
         raise InputError(f"{reprlib.repr(value)} is not a number")
     if not abs(result) <= LARGEST:
