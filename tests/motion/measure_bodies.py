@@ -10,7 +10,7 @@ from ta_sim.fast import simulate
 GRID = [(4 + i / 2, 4 + j / 2) for i in range(5) for j in range(5)]
 MISSIONS = {
     "30 robots": ({"robots": 30}, 1),
-    "30 robots, `loss` 0.3, `delay` 0.2": ({"robots": 30, "loss": 0.3, "delay": 0.2}, 5),
+    "30 robots, `loss` 0.3, `delay` 0.4": ({"robots": 30, "loss": 0.3, "delay": 0.4}, 5),
     "5 x 5 targets, 0.5 m apart": ({"robots": 25, "targets": GRID}, 5),
 }
 

@@ -59,7 +59,7 @@ def test_parked_robots_let_one_in_to_the_middle_and_go_back(script, drive):
 @pytest.mark.parametrize("radio", [{}, {"loss": 0.3, "delay": 0.4}], ids=["good", "bad"])
 def test_two_couriers_pass_each_other_head_on(script, drive, radio):
     script({0: [(8, 5)], 1: [(2, 5)]})
-    run = safely(robots=[(2, 5), (8, 5)], targets=[(9, 5), (1, 5)], drive=drive, r_comm=3, **radio)
+    run = safely(robots=[(2, 5), (8, 5)], targets=[(9, 5), (1, 5)], drive=drive, **radio)
     assert run.result.assignment == (0, 1)
     assert run.result.distance < 1.05 * 14
 

@@ -27,7 +27,7 @@ class Goal:
         if intent.goal is not None:
             if self.firm and not self.walls.contains(intent.goal):
                 self.walls = settings.arena  # the target itself puts the body over the edge
-            self.point = clamp(self.walls.inset(settings.tolerance / 4), complex(*intent.goal))
+            self.point = clamp(self.walls.inset(clearance.verge), complex(*intent.goal))
         self._tolerance, self._clearance = settings.tolerance, clearance
         self._rest: complex | None = None
         self._nearest, self._gained_at = math.inf, math.inf

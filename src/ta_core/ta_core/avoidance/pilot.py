@@ -26,7 +26,7 @@ class Pilot:
         self._clearance = clearance = Clearance.of(settings)
         self._wheels = Wheels(settings)
         self._neighbours = Neighbours(settings, clearance)
-        floor = settings.arena.inset(settings.radius + settings.tolerance / 4)
+        floor = settings.arena.inset(settings.radius + clearance.verge)
         self._traffic = Traffic(robot, clearance, floor)
         self._goal = Goal(Intent(Role.WAITING, None, ""), settings, clearance)
 
