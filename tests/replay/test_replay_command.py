@@ -92,7 +92,8 @@ def test_a_missing_or_damaged_file_is_named(folder, name, damage, capsys):
 
 
 def test_a_run_outlives_its_plug_in(story, tmp_path, caplog):
-    replace(story, scenario=replace(story.scenario, strategy="gone")).write(tmp_path)
+    scenario, result = (replace(part, strategy="gone") for part in (story.scenario, story.result))
+    replace(story, scenario=scenario, result=result).write(tmp_path)
     assert main(["replay", str(tmp_path)]) == 0
     assert "drawing no cells" in caplog.text
 
