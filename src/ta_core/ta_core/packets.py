@@ -67,7 +67,7 @@ class Beacon(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """What `robot` is doing about the goal (x, y), since `age` seconds ago at (from_x, from_y)."""
+    """What `robot` is doing about the goal (x, y), since it left (from_x, from_y)."""
 
     robot: int
     version: int  # of two claims by one robot, the higher holds
@@ -77,7 +77,7 @@ class Claim(NamedTuple):
     y: float
     from_x: float
     from_y: float
-    age: float
+    since: float  # by the clock that gave `Packet.time`
 
 
 class Sighting(NamedTuple):

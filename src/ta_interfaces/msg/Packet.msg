@@ -51,7 +51,8 @@ float64[] beacons_aim_y
 float64[] beacons_pace
 int32[] beacons_stance  # 0 resting, 1 parked on its target, 2 held up, 3 moving
 
-# What the robot is doing about the goal (x, y), since `age` seconds ago at (from_x, from_y).
+# What the robot is doing about the goal (x, y), since it left (from_x, from_y) at `since`, by
+# the clock that gave `time`.
 # `state` is 0 idle, 1 driving, 2 parked or 3 lost. Of one robot's claims the highest version holds.
 int32[] claims_robot
 int32[] claims_version
@@ -61,7 +62,7 @@ float64[] claims_x
 float64[] claims_y
 float64[] claims_from_x
 float64[] claims_from_y
-float64[] claims_age
+float64[] claims_since
 
 # Targets that some robot has sensed. `key` is the same for all who pass the row on.
 int32[] sightings_key

@@ -18,7 +18,14 @@ from collections.abc import Callable, Sequence
 from ta_core.geometry import Point
 from ta_core.mission import Mission
 from ta_core.packets import EVERYONE, NO_TARGET, Packet, Sighting
-from ta_core.strategies.adaptive.facts import Facts, State, new_claim
+from ta_core.strategies.adaptive.facts import (
+    Facts,
+    State,
+    is_plausible,
+    is_target,
+    new_claim,
+    surroundings,
+)
 from ta_core.strategies.adaptive.plan import Plan, make_plan
 from ta_core.strategies.adaptive.timing import timing
 
@@ -26,7 +33,7 @@ from ta_core.strategies.adaptive.timing import timing
 JOIN = "join"
 ASK = "ask"  # a JOIN that wants an answer
 REPORT = "report"  # `sequence` counts the sender's reports
-PLAN = "plan"  # `time` is how long the plan needs if it is for the whole mission, or else 0
+PLAN = "plan"  # `time` is the plan's duration, and its claims count time from when it arrives
 OUT = "out"  # the sender has a plan
 KINDS = frozenset((JOIN, ASK, REPORT, PLAN, OUT))
 
@@ -108,7 +115,15 @@ class Census:
         if packet.part in pages:
             return None
         pages[packet.part] = packet
-        return Facts.of(list(pages.values())) if len(pages) == packet.parts else None
+        if len(pages) != packet.parts:
+            return None
+        claims, sightings, words = Facts.of(list(pages.values()))
+        room = surroundings(self._mission.arena)
+        return Facts(
+            [row for row in claims if is_plausible(row, room)],
+            [row for row in sightings if is_target(row, room)],
+            words,
+        )
 
     def _answer(self, asker: int) -> None:
         if asker == self._parent and self._report:
@@ -176,7 +191,7 @@ class Census:
         self._ask_at = now + self._timing.round_trip * (1.5 if urgent else leisure)
 
     def _gather(self, position: Point, sightings: Sequence[Sighting]) -> Facts:
-        claims = [new_claim(self._robot, None, State.IDLE, NO_TARGET, position, position)]
+        claims = [new_claim(self._robot, None, State.IDLE, NO_TARGET, (position, position), 0.0)]
         seen = {row.target: row for row in sightings}
         for report in filter(None, self._children.values()):
             claims += report.claims

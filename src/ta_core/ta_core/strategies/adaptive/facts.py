@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from ta_core.geometry import Point
-from ta_core.packets import MAX_ROWS, Claim, Packet, Sighting, TargetAt, Word
+from ta_core.geometry import Box, Point
+from ta_core.mission import Settings
+from ta_core.packets import MAX_ROWS, NO_TARGET, Claim, Packet, Sighting, TargetAt, Word
 
 WORD_BITS = 31
 WORD_MASK = 2**WORD_BITS - 1
-MAX_VERSION = 2**30
+_MAX_VERSION = 2**30  # leaves room to outrank it in 32 bits
+_MAX_TIME = 1e12
 _VERSION_STEP = 4096  # the bits below it tell apart two claims that a restart gave one number
 
 
@@ -55,12 +57,26 @@ class Facts(NamedTuple):
 
 
 def new_claim(
-    robot: int, last: Claim | None, state: State, target: int, goal: Point, position: Point
+    robot: int,
+    last: Claim | None,
+    state: State,
+    target: int,
+    way: tuple[Point, Point],
+    since: float,
 ) -> Claim:
-    """Return a claim that outranks `last`."""
+    """Return a claim that outranks `last`. `way` is from where the robot is to its goal."""
+    position, goal = way
     salt = _checksum(state, *goal, *position) % _VERSION_STEP & ~1
     version = ((last.version if last else 0) // _VERSION_STEP + 1) * _VERSION_STEP + salt
-    return Claim(robot, version, int(state), target, *goal, *position, 0.0)
+    return Claim(robot, version, int(state), target, *goal, *position, since)
+
+
+def on_my_clock(packet: Packet, now: float, settings: Settings) -> Sequence[Claim]:
+    """Return a packet's claims with their times translated from the sender's clock."""
+    offset = now - packet.time - settings.tick - settings.delay / 2
+    if abs(offset) <= settings.hop:  # as far as a packet can tell, the two clocks agree
+        return packet.claims
+    return [Claim(*row[:-1], row.since + offset) for row in packet.claims]
 
 
 def obituary(claim: Claim) -> Claim:
@@ -70,6 +86,26 @@ def obituary(claim: Claim) -> Claim:
 
 def sighting(target: TargetAt) -> Sighting:
     return Sighting(_checksum(target.x, target.y, target.target), *target)
+
+
+def surroundings(arena: Box) -> Box:
+    """Return the box outside which a position can only be a mistake."""
+    return arena.inset(-arena.side)
+
+
+def is_plausible(claim: Claim, room: Box) -> bool:
+    _, version, _, _, x, y, from_x, from_y, since = claim
+    left, bottom, right, top = room
+    return (
+        0 < version <= _MAX_VERSION
+        and left <= x <= right >= from_x >= left
+        and bottom <= y <= top >= from_y >= bottom
+        and abs(since) < _MAX_TIME
+    )
+
+
+def is_target(row: Sighting, room: Box) -> bool:
+    return row.target != NO_TARGET and room.contains((row.x, row.y))
 
 
 def _checksum(*numbers: float) -> int:

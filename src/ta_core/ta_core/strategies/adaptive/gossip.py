@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 from ta_core.mission import Mission
 from ta_core.packets import Packet
+from ta_core.strategies.adaptive.facts import on_my_clock
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
 
@@ -23,7 +24,8 @@ ROWS = "rows"
 KINDS = frozenset((HELLO, COMPARE, ROWS))
 
 _GAP = 4  # ticks between two broadcasts of news, which therefore travel in batches
-_STARVED = 4  # patiences after which a robot compares even amid news
+_BATCH = 4
+_STARVED = 16  # patiences after which a robot compares even amid news
 _HEARTBEAT = 8  # patiences between the hellos of a robot at rest
 _WATCHED_HEARTBEAT = 2  # the same when there are spares, which could replace it
 
@@ -41,6 +43,8 @@ class Gossip:
     ) -> None:
         self.uneven_at = -math.inf  # when a newcomer last turned out to know something else
         self._robot, self._knowledge, self._send = robot, knowledge, send
+        self._mission = mission
+        self._gap = mission.tick * max(_GAP, math.sqrt(mission.robot_count) / _BATCH)
         self._timing = pace = timing(mission)
         spares = mission.robot_count > mission.target_count
         self.heartbeat = pace.patience * (_WATCHED_HEARTBEAT if spares else _HEARTBEAT)
@@ -59,10 +63,10 @@ class Gossip:
 
     def hear(self, packets: Iterable[Packet], now: float) -> None:
         knowledge = self._knowledge
-        sent_at = now - self._timing.latency
         packets = [packet for packet in packets if packet.kind in KINDS]
+        in_flux = knowledge.has_news or now - self._told_at <= self._timing.round_trip
         for packet in packets:
-            knowledge.merge_claims(packet.claims, sent_at)
+            knowledge.merge_claims(on_my_clock(packet, now, self._mission))
             if knowledge.ground and packet.kind != COMPARE:
                 knowledge.merge_sightings(packet.sightings)
                 knowledge.merge_words(packet.words)
@@ -77,28 +81,29 @@ class Gossip:
                 if packet.rank == digest:
                     neighbour.level = True
                 else:
-                    self._differ(packet.sender, neighbour, now)
+                    self._differ(packet.sender, neighbour, now, in_flux)
             elif packet.kind == COMPARE:
                 self._compare(packet, neighbour, now)
             neighbour.heard_at = now
 
-    def _differ(self, robot: int, neighbour: _Neighbour, now: float) -> None:
-        """Compare, unless news that is still on its way may be all that differs."""
+    def _differ(self, robot: int, neighbour: _Neighbour, now: float, in_flux: bool) -> None:
+        """Compare, but only now and then while news that is on its way may be all that differs."""
         pace = self._timing
         if not neighbour.level:
             self.uneven_at = now
-        elif self._knowledge.has_news or now - self._told_at <= pace.round_trip:
-            if now - self._compared_at < _STARVED * pace.patience:
-                return
+        in_flux |= neighbour.level and self._knowledge.has_news
+        wait = pace.patience * (_STARVED if neighbour.level else 1)
+        if in_flux and now - self._compared_at < wait:
+            return
         if now - neighbour.compared_at > 1.25 * pace.round_trip:
             self._send_checksums(robot, neighbour, now, ask=True)
 
     def _compare(self, packet: Packet, neighbour: _Neighbour, now: float) -> None:
-        facts = self._knowledge.differences(packet.words, now)
+        facts = self._knowledge.differences(packet.words)
         if any(facts):
-            for page in facts.pages(Packet(ROWS, packet.sender)):
+            for page in facts.pages(Packet(ROWS, packet.sender, time=now)):
                 self._send(page)
-        if packet.words != self._knowledge.checksums():
+        if any(facts) or packet.words != self._knowledge.checksums():
             if not neighbour.level:
                 self.uneven_at = now
             if packet.stage and now - neighbour.compared_at > self._timing.round_trip / 2:
@@ -107,9 +112,9 @@ class Gossip:
 
     def _send_checksums(self, robot: int, neighbour: _Neighbour, now: float, ask: bool) -> None:
         neighbour.compared_at = self._compared_at = now
-        own = self._knowledge.claim_now(self._robot, now)
+        own = self._knowledge.claims[self._robot]
         checksums = self._knowledge.checksums()
-        self._send(Packet(COMPARE, robot, stage=int(ask), claims=(own,), words=checksums))
+        self._send(Packet(COMPARE, robot, stage=int(ask), time=now, claims=(own,), words=checksums))
 
     def speak(self, now: float, on_the_way: bool) -> float:
         """Say hello if it is time, and return when it next is."""
@@ -119,13 +124,13 @@ class Gossip:
                 self._told_at, self._pause = now, pace.round_trip
             self._pause = min(max(self._pause, pace.beacon) * self._backoff, self.heartbeat)
             self._spoke_at = now
-            envelope = Packet(HELLO, rank=knowledge.digest, stage=int(on_the_way))
-            for page in knowledge.take_news(now, always=self._robot).pages(envelope):
+            envelope = Packet(HELLO, rank=knowledge.digest, stage=int(on_the_way), time=now)
+            for page in knowledge.take_news(always=self._robot).pages(envelope):
                 self._send(page)
         return self._next_hello(on_the_way)
 
     def _next_hello(self, on_the_way: bool) -> float:
         pause = self._timing.beacon if on_the_way else self._pause
         if self._knowledge.has_news:
-            pause = min(pause, _GAP * self._timing.tick)
+            pause = min(pause, self._gap)
         return self._spoke_at + pause

@@ -8,25 +8,35 @@ all. Checksums leave out target ids and positions, which differ between real det
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ta_core.geometry import Point
 from ta_core.mission import Mission
-from ta_core.packets import NO_TARGET, Claim, Sighting, TargetAt, Word
-from ta_core.strategies.adaptive.facts import MAX_VERSION, WORD_MASK, Facts, State, sighting
+from ta_core.packets import Claim, Sighting, TargetAt, Word
+from ta_core.strategies.adaptive.facts import (
+    WORD_MASK,
+    Facts,
+    State,
+    is_plausible,
+    is_target,
+    sighting,
+    surroundings,
+)
 from ta_core.strategies.adaptive.ground import Ground
 
 _MAX_BUCKETS = 64  # of each kind of row
-_DRIVING, _PARKED = int(State.DRIVING), int(State.PARKED)
+_PARKED = State.PARKED.value
 
 
 class Knowledge:
     def __init__(self, mission: Mission) -> None:
         self.claims: dict[int, Claim] = {}
         self.parked: dict[int, set[int]] = {}  # by target, who says so; never loses a key
+        self.claimed_at: dict[int, int] = {}  # by target, the revision of the last claim on it
         self.targets: dict[int, Point] = {}  # empty if the mission lists them
         self.seen: dict[int, int] = {}  # the bitmap of `ground`
         self.ground = None if mission.known_targets else Ground(mission)
@@ -34,8 +44,7 @@ class Knowledge:
         self.digest = 0  # the checksum of all the buckets
         self.has_news = False
 
-        self._mission = mission
-        self._since: dict[int, float] = {}  # when each claim was made, on this robot's clock
+        self._mission, self._room = mission, surroundings(mission.arena)
         self._sightings: dict[int, Sighting] = {}
         self._buckets = min(_MAX_BUCKETS, math.isqrt(2 * mission.robot_count) + 1)
         self._sums = [0] * self._buckets * (3 if self.ground else 1)
@@ -52,26 +61,30 @@ class Knowledge:
         """A count that never falls, and is at most twice the number of targets."""
         return len(self.parked) + len(self.targets)
 
-    def merge_claims(self, rows: Iterable[Claim], sent_at: float) -> None:
+    def merge_claims(self, rows: Iterable[Claim]) -> None:
         claims = self.claims
         for row in rows:
             old = claims.get(row[0])
-            if (old[1] if old else 0) < row[1] <= MAX_VERSION:
-                self._replace(old, row, sent_at)
+            if (old is None or old[1] < row[1]) and is_plausible(row, self._room):
+                self.put(row)
 
-    def _replace(self, old: Claim | None, new: Claim, sent_at: float) -> None:
-        robot = new.robot
-        if old and old.state == _PARKED:
-            self.parked[old.target].discard(robot)
-        if new.state == _PARKED:
-            self.parked.setdefault(new.target, set()).add(robot)
-        self.claims[robot], self._since[robot] = new, sent_at - new.age
+    def put(self, new: Claim) -> None:
+        """Replace a robot's claim with a higher one."""
+        robot, rise, state, target = new[:4]
+        if old := self.claims.get(robot):
+            rise -= old.version
+            if old.state == _PARKED:
+                self.parked[old.target].discard(robot)
+        if state == _PARKED:
+            self.parked.setdefault(target, set()).add(robot)
+        self.claims[robot] = new
         self._stale.add(robot)
-        self._changed(0, robot, new.version - (old.version if old else 0))
+        self._changed(0, robot, rise)
+        self.claimed_at[target] = self.revision
 
     def merge_sightings(self, rows: Iterable[Sighting]) -> None:
         for row in rows:
-            if self.ground and row.key not in self._sightings and row.target != NO_TARGET:
+            if self.ground and row.key not in self._sightings and is_target(row, self._room):
                 self._sightings[row.key] = row
                 self.targets.setdefault(row.target, (row.x, row.y))
                 self._changed(1, row.key, 1)
@@ -84,8 +97,8 @@ class Knowledge:
                 self.seen[place] = old | new
                 self._changed(2, place, new)
 
-    def merge(self, facts: Facts, sent_at: float) -> None:
-        self.merge_claims(facts.claims, sent_at)
+    def merge(self, facts: Facts) -> None:
+        self.merge_claims(facts.claims)
         self.merge_sightings(facts.sightings)
         self.merge_words(facts.words)
 
@@ -103,7 +116,7 @@ class Knowledge:
     def checksums(self) -> tuple[Word, ...]:
         return tuple(map(Word._make, enumerate(total & WORD_MASK for total in self._sums)))
 
-    def differences(self, checksums: Iterable[Word], now: float) -> Facts:
+    def differences(self, checksums: Iterable[Word]) -> Facts:
         """Return the rows of every bucket for which another robot has another checksum."""
         sums = dict(enumerate(self._sums))
         places = {place for place, bits in checksums if sums.get(place, bits) & WORD_MASK != bits}
@@ -112,42 +125,31 @@ class Knowledge:
             [key for key in table if kind * size + key % size in places] if places else []
             for kind, table in enumerate((self.claims, self._sightings, self.seen))
         )
-        return self._rows(claims, sightings, words, now)
+        return self._rows(claims, sightings, words)
 
-    def take_news(self, now: float, always: int) -> Facts:
+    def take_news(self, always: int) -> Facts:
         """Return the rows that have changed since the last call, and robot `always`'s claim."""
         claims, sightings, words = self._news
         self.forget_news()
-        return self._rows(claims | {always}, sightings, words, now)
+        return self._rows(claims | {always}, sightings, words)
 
     def forget_news(self) -> None:
         self._news, self.has_news = (set(), set(), set()), False
 
-    def claim_now(self, robot: int, now: float) -> Claim:
-        """Return a claim for sending. Clocks differ, so it carries its age and not its time."""
-        claim = self.claims[robot]
-        return Claim(*claim[:-1], now - self._since[robot]) if claim.state == _DRIVING else claim
-
-    def _rows(
-        self,
-        claims: Collection[int],
-        sightings: Collection[int],
-        words: Collection[int],
-        now: float,
-    ) -> Facts:
+    def _rows(self, claims: Iterable[int], sightings: Iterable[int], words: Iterable[int]) -> Facts:
         return Facts(
-            [self.claim_now(robot, now) for robot in claims],
+            [self.claims[robot] for robot in claims],
             [self._sightings[key] for key in sightings],
             [Word(place, self.seen[place]) for place in words],
         )
 
     def matrix(self) -> NDArray[np.float64]:
-        """Return a row for each claim, with its fields, but with its time in place of its age."""
+        """Return the claims as rows of numbers, in order of robot."""
+        width = len(Claim._fields)
         if self._matrix is None:
-            self._matrix = np.zeros((self._mission.robot_count, len(Claim._fields)))
+            self._matrix = np.zeros((self._mission.robot_count, width))
         if stale := list(self._stale):
-            self._matrix[stale] = [
-                (*self.claims[robot][:-1], self._since[robot]) for robot in stale
-            ]
+            numbers = chain.from_iterable(self.claims[robot] for robot in stale)
+            self._matrix[stale] = np.fromiter(numbers, float).reshape(-1, width)
             self._stale.clear()
         return self._matrix[self._matrix[:, 1] > 0]

@@ -48,6 +48,8 @@ class Member:
         self._why = f"was assigned target {self._claim.target}"
         if self._search or self._claim.state == State.IDLE:
             self._chosen_on = -1  # the census did not look at every kind of goal
+        else:
+            self._planner.rest(brain.now, len(knowledge.claims))
 
     def pause(self) -> None:
         """Stand still for a moment, as a neighbour is about to have news."""
@@ -77,9 +79,9 @@ class Member:
 
     def _publish(self, state: State, target: int, goal: Point) -> None:
         brain, known = self._brain, self._knowledge.claims.get(self._robot)
-        claim = new_claim(self._robot, known, state, target, goal, brain.position)
-        self._claim = claim._replace(age=min(brain.now - self._start_at, 0.0))
-        self._knowledge.merge_claims([self._claim], brain.now)
+        way, since = (brain.position, goal), max(brain.now, self._start_at)
+        self._claim = new_claim(self._robot, known, state, target, way, since)
+        self._knowledge.put(self._claim)
 
     def _claim_again(self) -> None:
         self._publish(State(self._claim.state), self._claim.target, self._goal)
@@ -127,8 +129,9 @@ class Member:
 
     def _is_behind(self) -> bool:
         """Return whether the others' idea of where this robot is has become wrong."""
-        claim, speed = self._knowledge.claim_now(self._robot, self._brain.now), self._mission.speed
-        expected = math.dist((claim.from_x, claim.from_y), self._goal) - claim.age * speed
+        claim, speed = self._claim, self._mission.speed
+        driven = speed * (self._brain.now - claim.since)
+        expected = math.dist((claim.from_x, claim.from_y), self._goal) - driven
         lag = math.dist(self._brain.position, self._goal) - expected
         return lag > speed * self._timing.patience * 2 / 3
 
@@ -138,7 +141,13 @@ class Member:
         if knowledge.progress > self._progress:
             self._whims, self._progress = _WHIMS, knowledge.progress
         driving = self._claim.state == State.DRIVING
-        review_at = self._planner.review_at if knowledge.revision == self._chosen_on else -math.inf
+        planner = self._planner
+        if knowledge.revision == self._chosen_on:
+            review_at = planner.review_at
+        elif not driving or knowledge.claimed_at.get(self._claim.target, 0) > self._chosen_on:
+            review_at = -math.inf
+        else:
+            review_at = min(planner.review_at, planner.news_matters_at)
         if (self._whims or not driving) and self._brain.due(max(review_at, self._choose_at)):
             before = self._claim
             self._choose(search)
@@ -158,8 +167,7 @@ class Member:
             self._why = goal.why
             self._publish(State.DRIVING, goal.target, goal.point)
         self._stopped_at, self._chosen_on = None, self._knowledge.revision
-        waiting = brain.now < self._start_at
-        self._choose_at = brain.now + self._timing.beacon * (2 * _REPLAN if waiting else _REPLAN)
+        self._choose_at = brain.now + self._timing.beacon * _REPLAN
         brain.due(max(self._planner.review_at, self._choose_at))
 
     def _is_bound_for(self, goal: Goal) -> bool:
@@ -199,7 +207,7 @@ class Member:
                 brain.now
                 > max(self._near_since[claim.robot], gossip.heard_at(claim.robot)) + silence
             ):
-                self._knowledge.merge_claims([obituary(claim)], brain.now)
+                self._knowledge.put(obituary(claim))
         self._watch_at = brain.after(gossip.heartbeat)
 
     def _intent(self) -> Intent:

@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from ta_core.geometry import Point
 from ta_core.matching import solve
 from ta_core.mission import Mission
-from ta_core.packets import NO_TARGET, Word
+from ta_core.packets import Word
 from ta_core.strategies.adaptive.facts import Facts, State, new_claim
 from ta_core.strategies.adaptive.ground import Ground, Search
 from ta_core.strategies.adaptive.prices import costs, prices
@@ -21,11 +21,11 @@ from ta_core.strategies.adaptive.timing import timing
 
 _SHARED_UP_TO = 1000  # robots; a larger plan for the whole mission reaches each only in part
 _PRICED_UP_TO = 4_000_000  # pairs of a robot and a target
-_HOLD = 0.7  # of r_comm: how far a lone robot drives before a group of e robots sets off
+_HOLD = 0.7  # how far a lone robot gets, in radio ranges, before a group of e robots sets off
 
 
 class Plan(NamedTuple):
-    """A claim for each robot. One whose age is negative starts that much later."""
+    """A claim for each robot. Their times count from when the robot has it."""
 
     facts: Facts
     duration: float  # within which all will have arrived; 0 unless it covers the whole mission
@@ -39,7 +39,7 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
     """Assign a group's robots to the targets that it knows. `elapsed` is the census so far."""
     claims = list({claim.robot: claim for claim in group.claims}.values())
     starts = [(claim.from_x, claim.from_y) for claim in claims]
-    sightings = [row for row in group.sightings if row.target != NO_TARGET]
+    sightings = group.sightings
     targets = dict(enumerate(mission.known_targets)) or {r.target: (r.x, r.y) for r in sightings}
     ids, points = list(targets), list(targets.values())
     all_targets = len(targets) == mission.target_count
@@ -50,16 +50,17 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
     else:
         assignment = solve(starts, points, mission.power).assignment
     # A wrong guess costs a large group more than a small one, so the small ones move first.
-    reach = min(mission.r_comm, mission.arena.side)
+    reach = min(mission.r_comm, mission.arena.side / math.sqrt(mission.robot_count))
     hold = _HOLD * math.log(len(claims)) * reach / mission.speed
     if len(claims) == mission.robot_count:
         hold = 0.0
     longest = 0.0
     for row, (claim, start, index) in enumerate(zip(claims, starts, assignment, strict=True)):
         if index is not None:
-            claim = new_claim(claim.robot, claim, State.DRIVING, ids[index], points[index], start)
-            longest = max(longest, math.dist(start, points[index]))
-        claims[row] = claim._replace(age=-hold)
+            way = start, points[index]
+            claim = new_claim(claim.robot, claim, State.DRIVING, ids[index], way, hold)
+            longest = max(longest, math.dist(*way))
+        claims[row] = claim._replace(since=hold)
 
     seen: dict[int, int] = {}
     if not all_targets:

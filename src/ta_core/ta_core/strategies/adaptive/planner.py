@@ -30,6 +30,7 @@ _TEAM = 32  # the most robots that are solved for at once
 _LOYALTY = 0.05  # of r_comm: what a change of goal must save
 _EARSHOT = 0.6  # of r_comm: from this near, a robot that is parked on a target has been heard
 _SEARCH = 2.0  # of r_sense: the further drive that it takes to find a target on unseen ground
+_REST = 0.5  # beacons
 _NONE = -1  # a column
 
 
@@ -42,6 +43,7 @@ class Goal(NamedTuple):
 class Planner:
     def __init__(self, robot: int, mission: Mission, knowledge: Knowledge) -> None:
         self.review_at = math.inf  # when the last choice could change with no news
+        self.news_matters_at = -math.inf  # news that is not about its own target, that is
         self._robot, self._mission, self._knowledge = robot, mission, knowledge
         self._timing = timing(mission)
         self._margin = _LOYALTY * min(mission.r_comm, mission.arena.side)
@@ -64,16 +66,19 @@ class Planner:
             lengths, holds = np.hstack([lengths, to_patches]), np.hstack([holds, holds_patch])
         chosen = self._assign(lengths, holds, fleet.robots[team])
 
-        changes = [row for row, column in enumerate(chosen) if column != _NONE]
-        changes = [team[row] for row in changes if row and not holds[row, chosen[row]]]
+        column = chosen[0]
+        # This robot depends on those who are to leave its new target, or to do its work for it.
+        depends = holds[:, column] if 0 <= column < len(targets) else np.ones(len(team), dtype=bool)
+        stays = [new == _NONE or holds[row, new] for row, new in enumerate(chosen)]
+        changes = [team[row] for row in range(1, len(team)) if depends[row] and not stays[row]]
         self.review_at = self._expect(fleet.robots[changes].tolist(), now)
-        if not fleet.driving[fleet.me]:
+        self.rest(now, len(team))
+        if column == _NONE:
             pending = fleet.due[others & ~fleet.overdue]
             self.review_at = float(pending.min(initial=self.review_at))
         elif (fleet.idle | (fleet.to_go > 0)).sum() > 1:  # the team may change as robots move
-            self.review_at = min(self.review_at, now + 4 * self._timing.beacon)
+            self.review_at = min(self.review_at, self.news_matters_at + 2 * self._timing.beacon)
 
-        column = chosen[0]
         if column == _NONE:
             return None
         if search and column >= len(targets):
@@ -85,6 +90,10 @@ class Planner:
         doubted = (others & fleet.overdue & (fleet.targets == target)).any()
         why = "checks an unconfirmed claim on" if doubted else "drives to"
         return Goal(target, (x, y), f"{why} target {target}")
+
+    def rest(self, now: float, team: int) -> None:
+        """Think less often in a large team, where a change is passed on as a conflict anyway."""
+        self.news_matters_at = now + self._timing.beacon * (2 + _REST * (min(team, _TEAM) - 1))
 
     def _team(self, fleet: Fleet, now: float) -> list[int]:
         """Return this robot, then the nearest of its group that could still change their goal."""

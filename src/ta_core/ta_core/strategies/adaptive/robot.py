@@ -97,13 +97,14 @@ class Adaptive(Brain):
 
     def _join(self, plan: Plan) -> Member:
         knowledge = Knowledge(self.mission)
-        knowledge.merge(plan.facts, self._planned_at)
+        claims = [Claim(*row[:-1], row.since + self._planned_at) for row in plan.facts.claims]
+        knowledge.merge(plan.facts._replace(claims=claims))
         if not plan.is_excerpt(self.mission):
             knowledge.forget_news()
         knowledge.merge_sightings(r for r in self._sighted if r.target not in knowledge.targets)
         talk = gossip.Gossip(self.robot, self.mission, knowledge, self.send)
         talk.know(self._census.neighbours, self.now)
-        start_at = self._planned_at - (self._order.age if self._order else 0.0)
+        start_at = self._planned_at + (self._order.since if self._order else 0.0)
         # After a silence, news of the others takes about as long to arrive as the census took.
         catching_up = self._planned_at - self._census.began if plan.duration else 0.0
         return Member(self, knowledge, talk, start_at, choose_at=self.now + catching_up)

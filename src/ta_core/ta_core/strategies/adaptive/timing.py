@@ -16,7 +16,6 @@ class Timing:
     """Durations in seconds. A robot only ever compares them with its own clock."""
 
     tick: float
-    latency: float  # of a packet, on average
     round_trip: float  # at the longest
     beacon: float  # between the hellos of a robot that drives
     repeats: int  # broadcasts after which a neighbour has all but surely heard one
@@ -31,7 +30,6 @@ def timing(settings: Settings) -> Timing:
     beacon = max(settings.tick, reach / (8 * settings.speed))
     return Timing(
         tick=settings.tick,
-        latency=settings.tick + settings.delay / 2,
         round_trip=2 * settings.hop,
         beacon=beacon,
         repeats=math.ceil(math.log(1.1e-4, loss)),

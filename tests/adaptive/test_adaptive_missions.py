@@ -1,0 +1,181 @@
+"""Whole missions under `adaptive`, on the fast engine."""
+
+from collections import Counter
+
+import pytest
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
+
+from ta_core.brain import Role
+from ta_core.faults import Faults, Partition, Restart
+from ta_core.loading import make_scenario
+from ta_core.strategies.adaptive import plan
+from ta_sim.fast import simulate
+
+BAD_RADIO = {"loss": 0.3, "delay": 0.2}
+
+
+def scenario(**keys):
+    return make_scenario(**{"strategy": "adaptive", "arena": [0, 0, 10, 10], "speed": 1, **keys})
+
+
+def complete(scenario, **options):
+    run = simulate(scenario, **options)
+    assert run.result.status == "complete", run.result.reason
+    assert run.result.dropped == 0  # no packet was oversized or malformed
+    return run
+
+
+def least_cost(scenario):
+    costs = cdist(scenario.robots, scenario.targets) ** scenario.power
+    return costs[linear_sum_assignment(costs)].sum()
+
+
+def groups(scenario):
+    return connected_components(cdist(scenario.robots, scenario.robots) <= scenario.r_comm)[0]
+
+
+def row(count, y=5.0):
+    return [[1.0 + index, y] for index in range(count)]
+
+
+LATTICE = [[x, y] for x in range(1, 6) for y in range(1, 6)]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"robots": 1, "r_comm": 1},
+        {"robots": 40, "r_comm": 3},
+        {"robots": 40, "r_comm": 3, "r_sense": 3},
+        {"robots": 40, "r_comm": 3, **BAD_RADIO},
+        {"robots": 40, "targets": 25, "r_comm": 3},
+        {"robots": 40, "targets": 60, "r_comm": 3},
+        {"robots": 40, "r_comm": 3, "power": 2},
+        {"robots": row(9), "r_comm": 1, **BAD_RADIO},
+        {"robots": LATTICE, "targets": [[x + 2, y + 1] for x, y in LATTICE], "r_comm": 1},
+    ],
+    ids=["alone", "plain", "sensing", "lossy", "spares", "short", "power", "chain", "ties"],
+)
+def test_it_is_exactly_optimal_under_theorem_4(keys):
+    mission = scenario(**keys)
+    assert groups(mission) == 1
+    faults = Faults(duplicates=0.2, clock_offsets={0: 1e4, 3: -77.7})
+    assert complete(mission, faults=faults).result.cost == pytest.approx(least_cost(mission))
+
+
+def test_a_large_fleet_gets_its_optimum_in_excerpts_of_several_packets(monkeypatch):
+    mission = scenario(robots=300, r_comm=1.2, loss=0.05)
+    shared = complete(mission).result
+    monkeypatch.setattr(plan, "_SHARED_UP_TO", 100)
+    routed = complete(mission).result
+    assert shared.distance == pytest.approx(least_cost(mission)) == routed.distance
+    assert routed.bytes < shared.bytes / 3
+
+
+def test_the_optimum_is_driven_in_silence():
+    run = complete(scenario(robots=30, r_comm=6), trace=True)
+    last_to_leave = max(event.t for event in run.events if event.role is Role.DRIVING)
+    assert max(message.t for message in run.messages) <= last_to_leave < run.result.makespan / 2
+
+
+def test_a_fleet_with_nothing_new_to_say_goes_nearly_quiet():
+    # The mission is not judged before its last crash, so this one lasts 400 s.
+    run = complete(scenario(robots=20, r_comm=2, crashes=[{"robot": 0, "at": 400}]), trace=True)
+    assert run.result.makespan < 100
+    late = [message for message in run.messages if 200 <= message.t < 400]
+    assert {message.kind for message in late} == {"hello"}
+    hellos = Counter(sender for _, sender in {(message.t, message.sender) for message in late})
+    assert max(hellos.values()) <= 200 / run.scenario.tick / 150
+
+
+@pytest.mark.parametrize("keys", [{}, {"r_sense": 1.3}], ids=["known", "unseen"])
+def test_it_drives_less_than_the_auction_when_the_fleet_is_scattered(keys):
+    def distance(strategy):
+        fleets = (
+            scenario(robots=30, r_comm=1.6, seed=s, strategy=strategy, **keys) for s in range(5)
+        )
+        return sum(complete(fleet).result.distance for fleet in fleets)
+
+    assert distance("adaptive") < distance("cbaa")
+
+
+def test_a_lone_robot_finds_a_target_in_the_far_corner():
+    run = complete(scenario(robots=[[5, 5]], targets=[[10, 0]], r_comm=1, r_sense=1))
+    assert Role.EXPLORING in {event.role for event in run.events}
+    assert run.result.distance < 100  # lanes 2 m apart would take 60 m
+
+
+@pytest.mark.parametrize("r_comm", [1.5, 15], ids=["scattered", "connected"])
+@pytest.mark.parametrize("radio", [{}, BAD_RADIO], ids=["clear", "lossy"])
+def test_spares_fill_the_targets_of_robots_that_die_on_their_way(r_comm, radio):
+    keys = {"robots": row(6, y=1), "targets": row(4, y=9), "r_comm": r_comm, **radio}
+    crashes = [{"robot": 0, "at": 7}, {"robot": 1, "at": 7}]
+    result = complete(scenario(**keys, crashes=crashes)).result
+    assert result.unserved == ()
+    assert sorted(result.assignment[2:]) == [0, 1, 2, 3]
+
+
+def dies_on_target(targets):
+    robots = [[1, 4], [2, 4], [2.5, 4]]
+    crashes = [{"robot": 0, "at": 30}]
+    return simulate(scenario(robots=robots, targets=targets, r_comm=2, crashes=crashes)).result
+
+
+def test_a_robot_that_dies_on_its_target_is_replaced_if_a_neighbour_notices():
+    result = dies_on_target([[0.5, 5], [2, 5]])  # the spare hears robot 1, but not robot 0
+    assert (result.status, result.assignment) == ("complete", (None, 1, 0))
+
+
+def test_a_death_that_nobody_can_notice_is_named_in_the_result():
+    robots, targets = [[1, 9], [8, 1], [7, 1]], [[1, 9.5], [9, 1]]
+    crashes = [{"robot": 0, "at": 100}]
+    result = simulate(scenario(robots=robots, targets=targets, r_comm=2, crashes=crashes)).result
+    assert (result.status, result.unserved) == ("incomplete", (0,))
+    assert "target 0" in result.reason
+
+
+@pytest.mark.parametrize("robot", [0, 3, 6], ids=["leaf", "middle", "root"])
+@pytest.mark.parametrize("tick", [3, 10, 15, 20])
+def test_the_census_survives_a_death_or_a_restart_at_any_stage(robot, tick):
+    keys = {"robots": row(7), "targets": row(7, y=7), "r_comm": 1.1, "tick": 0.05}
+    complete(scenario(**keys, crashes=[{"robot": robot, "at": tick * 0.05}]))
+    complete(scenario(**keys), faults=Faults(restarts=(Restart(robot, tick * 0.05),)))
+
+
+def test_a_robot_that_restarts_on_its_target_stays_there():
+    mission = scenario(robots=row(5), targets=row(5, y=6), r_comm=1.5)
+    result = complete(mission, faults=Faults(restarts=(Restart(2, 20),))).result
+    assert result.distance == pytest.approx(5)
+
+
+def test_a_late_starter_learns_from_its_neighbours_which_target_is_left():
+    mission = scenario(robots=row(5), targets=[*row(4, y=5.5), [9, 9]], r_comm=1.5)
+    result = complete(mission, faults=Faults(late_starts={4: 30})).result
+    assert result.assignment == (0, 1, 2, 3, 4)
+    assert result.distance < 1.03 * least_cost(mission)
+
+
+def test_two_robots_that_parked_on_one_target_part_when_the_partition_heals():
+    mission = scenario(robots=[[4, 5], [6, 5]], targets=[[5, 5], [5, 9.9]], r_comm=3)
+    run = complete(mission, faults=Faults(partitions=(Partition(0, 60, frozenset({0})),)))
+    arrivals = [(e.robot, e.goal) for e in run.events if e.role is Role.ARRIVED and e.t < 60]
+    assert sorted(arrivals) == [(0, (5, 5)), (1, (5, 5))]
+    assert run.result.assignment == (1, 0)
+
+
+def test_wheeled_bodies_search_and_keep_apart():
+    keys = {"drive": "differential", "radius": 0.15, "speed": 0.5, "arena": [0, 0, 5, 5]}
+    result = complete(scenario(robots=6, r_comm=2, r_sense=1, **keys)).result
+    assert result.min_separation >= 0.3
+
+
+def test_moving_a_robot_that_nobody_hears_changes_nothing_for_the_others():
+    def first_moves(stranger):
+        robots = [[1, 1], [2, 1], stranger]
+        run = complete(scenario(robots=robots, targets=[[1, 3], [3, 3], [9, 6]], r_comm=1.5))
+        return [event for event in run.events if event.robot < 2 and event.t < 2]
+
+    assert first_moves([9, 9]) == first_moves([8, 4])
+    assert any(event.role is Role.DRIVING for event in first_moves([9, 9]))
