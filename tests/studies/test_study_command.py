@@ -7,8 +7,6 @@ import textwrap
 import time
 from pathlib import Path
 
-import dask
-import distributed
 import pytest
 from PIL import Image
 
@@ -104,6 +102,7 @@ def test_an_interrupted_study_keeps_its_trials_and_leaves_no_worker(tmp_path):
 
 
 def test_a_dask_cluster_runs_the_same_trials(tmp_path, small_table, monkeypatch):
+    dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
     with (
         dask.config.set({"distributed.scheduler.http.routes": []}),
@@ -115,6 +114,7 @@ def test_a_dask_cluster_runs_the_same_trials(tmp_path, small_table, monkeypatch)
 
 
 def test_a_scheduler_that_does_not_answer_is_named(tmp_path, capsys, monkeypatch):
+    pytest.importorskip("distributed")
     monkeypatch.setattr(runner, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -25,7 +25,7 @@ __all__ = [
     "theorem16",
 ]
 
-# The paper proves that its constant C exists. Fig. 6 measures D*/√(n ln n) at under 0.5.
+# The paper proves only that C exists. In Fig. 6, D*/√(n ln n) is under 0.5 from 50 robots on.
 _C = 0.5
 _SMALLEST_RANGE = 1e-6  # of the side
 
