@@ -40,21 +40,21 @@ def _fleet(context: LaunchContext) -> list[Action]:
     scenario = load_scenario(path, {key.name: given[key.name] for key in KEYS})
     plan.check_size(scenario)
 
-    held = ExitStack()  # launch has no event for "every process has ended"
+    held = ExitStack()  # the domain, until launch itself ends
     atexit.register(held.close)
     domain = held.enter_context(loopback.private_domain())
+    environment = loopback.environment(domain)
     folder = claim_folder(given["out"] or None, scenario)
 
-    @held.callback
     def ensure_result() -> None:
         if run := ending.ensure_result(scenario, folder):
-            print(console.summary(run.result, folder))
+            print(console.summary(run.result, folder), flush=True)
 
-    environment = loopback.environment(domain)
     actions = launching.plan_actions(
         plan.fleet_plan(scenario, folder, options),
         environment=environment,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
+        after_leader=ensure_result,
     )
     if rviz:
         actions.append(

@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from array import array
+from collections import Counter
 from importlib.util import find_spec
 
 import rclpy
@@ -49,6 +50,9 @@ if find_spec("tf2_msgs"):
 watched = [topics.MISSION, *(topics.Topic(name, kind, 1) for name, kind in kinds.items())]
 for topic in watched:
     topic.subscribe(node, lambda message, name=topic.name: heard.update({name: message}))
+dropped = Counter()
+topics.REPORT.subscribe(node, lambda report: dropped.__setitem__("relay", report.dropped))
+topics.STATUS.subscribe(node, lambda status: dropped.__setitem__(status.robot, status.dropped))
 to_robot = topics.RADIO_RX.of(0)._replace(depth=100).publisher(node)
 to_relay = topics.RADIO_TX.of(1)._replace(depth=100).publisher(node)
 wait_until(lambda: len(heard) == len(watched) and not topics.unmatched([to_robot, to_relay]))
@@ -59,8 +63,7 @@ for packet in packets:
     to_robot.publish(packet)
     to_relay.publish(packet)
 to_relay.publish(to_message(Packet("forged", sender=2, mission=mission)))
-to_robot.wait_for_all_acked()
-to_relay.wait_for_all_acked()
+wait_until(lambda: dropped["relay"] > len(packets) and dropped[0] >= len(packets))
 
 names = [("robot", topics.namespace(robot)) for robot in robots]
 wait_until(lambda: set(names) <= set(node.get_node_names_and_namespaces()))

@@ -5,6 +5,7 @@ import shutil
 import signal
 from importlib.util import find_spec
 
+import psutil
 import pytest
 
 pytest.importorskip("rclpy")
@@ -36,10 +37,14 @@ def test_a_mission_completes_with_an_integer_range(tmp_path):
     assert_same_as_fast(mission.folder)
 
 
-def test_ctrl_c_ends_it_with_the_folder_written(tmp_path):
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)]
+)
+def test_a_signal_ends_it_with_the_folder_written(tmp_path, send, number):
     with launch(tmp_path / "run", "robots:=2", "rviz:=false") as mission:
         mission.under_way()
-        os.killpg(mission.process.pid, signal.SIGINT)
+        send(mission.process.pid, number)
+        psutil.wait_procs(mission.nodes(), timeout=5)
         mission.wait(5)
     assert mission.result["reason"] == "interrupted by Ctrl-C or SIGTERM"
 

@@ -95,3 +95,9 @@ def test_the_users_discovery_settings_do_not_reach_the_nodes(monkeypatch):
     environment = loopback.environment(70)
     assert "ROS_STATIC_PEERS" not in environment
     assert environment["RMW_IMPLEMENTATION"] == "rmw_fastrtps_cpp"
+
+
+def test_a_simulation_does_not_start_without_its_profile(tmp_path, monkeypatch):
+    monkeypatch.setattr(loopback, "share_path", tmp_path.joinpath)
+    with pytest.raises(InputError, match="cannot be kept on loopback"):
+        loopback.environment(70)

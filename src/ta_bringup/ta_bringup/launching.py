@@ -16,6 +16,7 @@ from launch.logging import launch_config
 from launch_ros.actions import Node
 
 from ta_bringup.plan import NodeSpec
+from ta_bringup.runner import child_environment
 from ta_bringup.share import share_path
 from ta_core.errors import InputError
 from ta_core.geometry import Box
@@ -53,16 +54,17 @@ def plan_actions(
     *,
     environment: Mapping[str, str] | None = None,
     on_exit: Callable[[NodeSpec, int], None] | None = None,
+    after_leader: Callable[[], None] | None = None,
 ) -> list[Action]:
     """Return actions that run until any of the plan's processes exits, as `run_plan` does."""
 
     def ending(spec: NodeSpec) -> Callable[[Any, LaunchContext], Action | None]:
         def react(event: Any, context: LaunchContext) -> Action | None:
-            if context.is_shutdown:
-                return None
-            if on_exit:
+            if on_exit and not context.is_shutdown:
                 on_exit(spec, event.returncode)
-            return Shutdown(reason=f"{spec.name} has ended")
+            if after_leader and spec.leads:
+                after_leader()
+            return None if context.is_shutdown else Shutdown(reason=f"{spec.name} has ended")
 
         return react
 
@@ -75,7 +77,7 @@ def plan_actions(
             namespace=spec.namespace,
             parameters=[dict(spec.parameters)],
             remappings=list(spec.remappings.items()),
-            env=environment,
+            env=child_environment(environment),
             output="screen",
             on_exit=ending(spec),
         )

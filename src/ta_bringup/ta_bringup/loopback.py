@@ -38,12 +38,12 @@ def variables(domain: int) -> dict[str, str]:
         "ROS_DOMAIN_ID": str(domain),
         "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",  # which leaves it to the profile
-        "FASTDDS_DEFAULT_PROFILES_FILE": str(share_path("config/loopback_fastdds3.xml")),
+        "FASTDDS_DEFAULT_PROFILES_FILE": _profile(3),
     }
     prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
     if not any(Path(prefix, "lib", "libfastdds.so").exists() for prefix in prefixes):
         # Version 2 reads only this variable. Version 3 does not need it, and warns about it.
-        chosen["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(share_path("config/loopback_fastdds2.xml"))
+        chosen["FASTRTPS_DEFAULT_PROFILES_FILE"] = _profile(2)
     return chosen
 
 
@@ -73,6 +73,13 @@ def private_domain() -> Iterator[int]:
                 yield domain
                 return
     raise InputError(f"DDS domains {DOMAINS[0]} to {DOMAINS[-1]} are all in use; end a simulation")
+
+
+def _profile(version: int) -> str:
+    path = share_path(f"config/loopback_fastdds{version}.xml")
+    if not path.is_file():  # Fast DDS would only log that, and multicast on every interface
+        raise InputError(f"{path} is missing, so a simulation cannot be kept on loopback")
+    return str(path)
 
 
 def _is_free(port: int) -> bool:

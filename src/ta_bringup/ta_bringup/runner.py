@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import ctypes
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -14,7 +14,6 @@ from contextlib import contextmanager, suppress
 from ta_bringup.plan import NodeSpec
 
 _GRACE = 3.5  # seconds from SIGTERM to SIGKILL
-_PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
@@ -46,6 +45,11 @@ def command_line(spec: NodeSpec) -> list[str]:
     return line
 
 
+def child_environment(environment: Mapping[str, str] | None) -> dict[str, str]:
+    """Return `environment`, or this process's, for a node that is to end if this process dies."""
+    return {**(os.environ if environment is None else environment), "TA_PARENT": str(os.getpid())}
+
+
 def run_plan(
     plan: Sequence[NodeSpec],
     *,
@@ -65,11 +69,10 @@ def run_plan(
                 children.append(
                     subprocess.Popen(
                         command_line(spec),
-                        env=environment,
+                        env=child_environment(environment),
                         stdin=subprocess.DEVNULL,
                         stdout=2 if quiet or not spec.leads else None,
                         start_new_session=True,  # Ctrl-C comes here, and is passed on once
-                        preexec_fn=_end_with_parent,
                     )
                 )
             while not signals:
@@ -94,9 +97,3 @@ def _stop(children: Sequence[subprocess.Popen[bytes]]) -> None:
     for child in children:
         child.kill()
         child.wait()
-
-
-def _end_with_parent() -> None:
-    """In a child: ask for SIGTERM if the runner is killed."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

@@ -7,6 +7,7 @@ folder and then signals the monitor, which takes the note as the mission's `reas
 from __future__ import annotations
 
 import signal
+from contextlib import suppress
 from pathlib import Path
 
 from ta_core.radio import Traffic
@@ -26,8 +27,8 @@ def death(name: str, status: int) -> str:
 
 def leave_note(folder: Path, reason: str) -> None:
     """Keep the first reason: later deaths follow from it."""
-    if not (folder / _NOTE).exists():
-        (folder / _NOTE).write_text(reason)
+    with suppress(OSError), (folder / _NOTE).open("x") as note:
+        note.write(reason)
 
 
 def take_note(folder: Path) -> str:
@@ -38,7 +39,7 @@ def take_note(folder: Path) -> str:
 
 
 def ensure_result(scenario: Scenario, folder: Path) -> Run | None:
-    """Call once every node has ended. If the monitor wrote no result, write and return one."""
+    """Call once the monitor has ended. If it wrote no result, write and return one."""
     reason = take_note(folder)
     if (folder / "result.json").exists():
         return None

@@ -15,11 +15,11 @@ from std_msgs.msg import Int64
 from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, RobotStatus
 
 from ta_coordinator import console, ending, views
-from ta_core.brain import Role
+from ta_core.brain import Intent, Role
 from ta_core.loading import load_scenario
 from ta_core.radio import Traffic
 from ta_core.referee import Referee, Verdict
-from ta_core.run import Delivery
+from ta_core.run import Delivery, claim_folder
 from ta_core.scenario import Scenario
 from ta_robot import process, topics
 from ta_robot.member import Member, checksum
@@ -37,7 +37,8 @@ class Monitor(Member):
     def __init__(self, peers: list[str], scenario: Scenario | None = None, **options: Any) -> None:
         super().__init__("monitor", **options)
         self.scenario = scenario or load_scenario(self.scenario_path())
-        self.folder = Path(self.setting("out", "", "the run's folder, new or made for it"))
+        out = self.setting("out", "", "a folder for the run; by default a new one in runs/")
+        self.folder = Path(out) if out else claim_folder(None, self.scenario)
         trace = self.setting("trace", False, "whether to write messages.csv")
         self._ready_timeout = self.setting(
             "ready_timeout", 0.0, "seconds to wait for the nodes to be ready; 0 is for ever"
@@ -165,10 +166,11 @@ class LockstepMonitor(Monitor):
     def __init__(self) -> None:
         super().__init__(["/simulator", "/relay"])
         self._scored = topics.SCORED.publisher(self)
-        self._fresh: list[RobotStatus] = []
+        self._intents: dict[int, Intent] = {}
+        self._fresh: list[RobotStatus] = []  # with a new intent, and not yet noted
         self._noted = 0
         self._unscored = False
-        self._answered = -1  # the last tick that the relay has reported on
+        self._answer = RadioReport(tick=-1)  # the relay's last, to a tick
 
     def on_ready(self) -> None:
         if self.state.state == MissionState.WAITING:
@@ -176,16 +178,20 @@ class LockstepMonitor(Monitor):
             self.set_state(MissionState.RUNNING)
 
     def on_status(self, status: RobotStatus) -> None:
-        self._fresh.append(status)
-        self._try_score()
+        intent = views.intent(status)
+        if intent != self._intents.get(status.robot):  # the simulator counts only these
+            self._intents[status.robot] = intent
+            self._fresh.append(status)
+            self._try_score()
 
     def on_fleet(self) -> None:
         self._unscored = True
         self._try_score()
 
     def on_report(self) -> None:
-        self._answered = self.report.tick
-        self._try_score()
+        if self.report.tick >= 0:
+            self._answer = self.report
+            self._try_score()
 
     def end(self, reason: str) -> None:
         if self.fleet.x and self.exit_status is None:
@@ -200,16 +206,16 @@ class LockstepMonitor(Monitor):
         if (
             not self._unscored
             or self._noted + len(self._fresh) < fleet.statuses
-            or (fleet.mail and self._answered != fleet.tick)
+            or (fleet.mail and self._answer.tick != fleet.tick)
         ):
             return
         for status in sorted(self._fresh, key=lambda status: status.robot):
-            self.referee.note(status.time, status.robot, views.intent(status))
+            self.referee.note(status.time, status.robot, self._intents[status.robot])
         self._fresh, self._noted, self._unscored = [], fleet.statuses, False
 
         if fleet.turned or not fleet.moving or fleet.tick >= scenario.tick_at(scenario.time_limit):
             self._observe()
-            upcoming = self.report.next_tick if fleet.mail else fleet.next_tick
+            upcoming = self._answer.next_tick if fleet.mail else fleet.next_tick
             if verdict := self.referee.verdict(fleet.time, upcoming < 0 and not fleet.moving):
                 self.finish(verdict)
                 return

@@ -115,7 +115,7 @@ class LockstepRelay(Relay):
 
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
         self._heard: list[tuple[Packet, bytes]] = []
-        self._routed = 0
+        self._routed = self._dropped = 0
         self._unanswered: FleetState | None = None
         super().__init__(scenario, **options)
 
@@ -126,7 +126,12 @@ class LockstepRelay(Relay):
             self._try_answer()
 
     def _start_clock(self) -> None:
-        """Start no timer: the simulator's ticks are the clock."""
+        self.create_timer(0.5, self._report_drops)  # all else goes by the simulator's ticks
+
+    def _report_drops(self) -> None:
+        if self._dropped != self.radio.traffic.dropped:
+            self._dropped, self._report.tick = self.radio.traffic.dropped, -1
+            self._publish_report()
 
     def _accept(self, packet: Packet, data: bytes) -> None:
         self._heard.append((packet, data))

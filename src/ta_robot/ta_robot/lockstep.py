@@ -7,6 +7,7 @@ first, and the answer says how many it has published. That makes a run independe
 from __future__ import annotations
 
 import math
+import traceback
 
 from geometry_msgs.msg import PoseStamped, Twist
 from ta_interfaces.msg import Detections, MissionState, Step, StepDone
@@ -74,8 +75,13 @@ class Lockstep:
         ):
             return
         self._step = None
-        statuses = node.statuses
-        command, packets, _, wake_at = node.step(step.time, self._pose)
+        intent = node.intent
+        try:
+            command, packets, _, wake_at = node.step(step.time, self._pose)
+        except Exception as error:  # a plug-in can raise anything; say which robot's did
+            node.get_logger().error(traceback.format_exc())
+            node.give_up(f"raised {error!r} at {step.time:.1f} s")
+            return
         for packet in packets:
             self._transmitter.publish(encode(packet))
         changed, self._command = command != self._command, command
@@ -89,6 +95,6 @@ class Lockstep:
                 wake_at=float(wake_at),
                 commands=int(changed),
                 packets=len(packets),
-                statuses=node.statuses - statuses,
+                statuses=int(node.intent != intent),
             )
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import zlib
 from dataclasses import astuple, replace
 from functools import lru_cache
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
@@ -31,7 +31,7 @@ class Member(Node):
         descriptor = ParameterDescriptor(
             description=description, read_only=True, dynamic_typing=True
         )
-        value = self.declare_parameter(name, default, descriptor).value
+        value: object = self.declare_parameter(name, default, descriptor).value
         if isinstance(default, float) and type(value) is int:
             value = float(value)
         if type(value) is not type(default):
@@ -39,7 +39,7 @@ class Member(Node):
                 f"parameter {name} of {self.get_fully_qualified_name()} must be of type "
                 f"{type(default).__name__}, not {value!r}"
             )
-        return cast(Value, value)
+        return value
 
     def scenario_path(self) -> str:
         path = self.setting("scenario", "", "path of the scenario file")

@@ -26,6 +26,8 @@ from ta_robot import topics
 from ta_robot.member import Follower
 from ta_robot.wire import Decoder
 
+_NOT_STARTED = Intent(Role.WAITING, None, "has not started")
+
 
 class Driver(Protocol):
     """What joins a robot node to a simulated or a physical base."""
@@ -68,8 +70,9 @@ class RobotNode(Follower):
         self.inbox: list[Packet] = []
         self.sensed: list[TargetAt] = []
         self.dropped: Counter[str] = Counter()  # packets, by what was wrong with them
-        self.statuses = 0
-        self._forget()
+        self.intent = _NOT_STARTED
+        self._agent: Agent | None = None
+        self._stepped: tuple[float, Pose] | None = None  # when and where it last did
         self._status = self.status_topic.publisher(self)
         self.receiver = radio.subscribe(self, self._receive, raw=True)
         self.driver = make_driver(self)
@@ -84,18 +87,16 @@ class RobotNode(Follower):
         sensed, self.sensed, inbox, self.inbox = self.sensed, [], self.inbox, []
         self._agent = self._agent or Agent(self.robot, self.mission)
         output = self._agent.step(now, pose, sensed, inbox)
-        output = output._replace(packets=list(filter(self._sound, output.packets)))
-        self.intent = output.intent
-        if self._reported != (self.intent, self.dropped.total()):
+        self._stepped = now, pose
+        if output.intent != self.intent:
+            self.intent = output.intent
             self.report(now, pose)
-        return output
+        return output._replace(packets=list(filter(self._sound, output.packets)))
 
     def report(self, now: float, pose: Pose) -> None:
         """Publish the robot's status."""
         role, goal, why = self.intent
         goal_x, goal_y = goal or (0.0, 0.0)
-        self._reported = (self.intent, self.dropped.total())
-        self.statuses += 1
         self._status.publish(
             RobotStatus(
                 robot=self.robot,
@@ -125,9 +126,7 @@ class RobotNode(Follower):
         self.driver.close()
 
     def _forget(self) -> None:
-        self._agent: Agent | None = None
-        self.intent = Intent(Role.WAITING, None, "has not started")
-        self._reported: tuple[Intent, int] | None = None
+        self._agent, self.intent, self._stepped = None, _NOT_STARTED, None
         self.inbox.clear()
 
     def _receive(self, data: bytes) -> None:
@@ -147,6 +146,8 @@ class RobotNode(Follower):
         if not self.dropped[flaw]:
             self.get_logger().warning(f"dropped a packet ({flaw}); more like it are only counted")
         self.dropped[flaw] += 1
+        if self._stepped:
+            self.report(*self._stepped)
 
 
 @lru_cache(maxsize=1)

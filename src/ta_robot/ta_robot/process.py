@@ -18,7 +18,7 @@ from ta_robot.member import Member
 _MANY_ENDPOINTS = 200  # leaving the graph in good order takes time that is quadratic in these
 
 
-def make_executor() -> Executor:
+def _make_executor() -> Executor:
     """Return the events executor, whose cost does not grow with idle nodes, where it exists."""
     try:
         from rclpy.experimental import EventsExecutor
@@ -33,41 +33,16 @@ def run(make_nodes: Callable[[], Iterable[Member]]) -> None:
     A signal only sets a flag. So the nodes can still publish as they close, and the second
     SIGINT that `ros2 launch` sends does not cut that short.
     """
-    signals: list[int] = []
-    _on_signals(
-        lambda *_: os._exit(0)
-    )  # making many nodes takes long, and there is nothing to close
+    _on_signals(lambda *_: os._exit(0))  # until the nodes are made, there is nothing to close
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    executor = make_executor()
     nodes: list[Member] = []
     try:
         nodes += make_nodes()
-        _on_signals(lambda number, _: signals.append(number))
-        for node in nodes:
-            executor.add_node(node)
-        gc.freeze()
-        while not signals and nodes[0].exit_status is None:
-            executor.spin_once(timeout_sec=0.1)  # the events executor's spin() ignores signals
+        _spin(nodes)
+        status = nodes[0].exit_status or 0
     except InputError as error:
         print(f"ta: error: {error}", file=sys.stderr)
-        _leave(nodes, 2)
-    except BaseException:
-        for node in nodes:
-            node.close()
-        raise
-    _leave(nodes, None)
-
-
-def _on_signals(handler: Callable[[int, object], None]) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, handler)
-
-
-def _leave(nodes: list[Member], status: int | None) -> None:
-    for node in nodes:
-        node.close()
-    if status is None:
-        status = nodes[0].exit_status or 0
+        status = 2
     if sum(len([*node.publishers, *node.subscriptions]) for node in nodes) < _MANY_ENDPOINTS:
         for node in nodes:
             node.destroy_node()
@@ -75,3 +50,39 @@ def _leave(nodes: list[Member], status: int | None) -> None:
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)
+
+
+def _spin(nodes: list[Member]) -> None:
+    signals: list[int] = []
+    _on_signals(lambda number, _: signals.append(number))
+    executor = _make_executor()
+    for node in nodes:
+        executor.add_node(node)
+    orphaned = _orphan_check()
+    gc.freeze()
+    try:
+        while not (signals or orphaned()) and nodes[0].exit_status is None:
+            executor.spin_once(timeout_sec=0.1)  # the events executor's spin() ignores signals
+    finally:
+        for node in nodes:
+            node.close()
+
+
+def _orphan_check() -> Callable[[], bool]:
+    """Return a test for the death of the process that ran the plan, if one did.
+
+    `ros2 launch` leaves its children running on SIGTERM, as anything does on SIGKILL.
+    """
+    owner, parent = os.environ.get("TA_PARENT", ""), os.getppid()
+    if not owner.isdecimal():
+        return lambda: False
+    try:
+        os.kill(int(owner), 0)  # it may have died before `parent` was read
+    except OSError:
+        return lambda: True
+    return lambda: os.getppid() != parent
+
+
+def _on_signals(handler: Callable[[int, object], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handler)

@@ -227,8 +227,9 @@ class Simulator(Follower):
         return bool(self._fleet.mail and self._report.tick != self._fleet.tick)
 
     def _on_report(self, report: RadioReport) -> None:
-        self._report = report
-        self._try_close()
+        if report.tick >= 0:
+            self._report = report
+            self._try_close()
 
     def _on_scored(self, look: Int64) -> None:
         self._look = look.data

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ta_bringup import loopback
+from ta_bringup.bench.figure import Failed
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import run_plan
 from ta_core.loading import dump_scenario, make_scenario
@@ -43,5 +44,5 @@ def _rate(forwarder: NodeSpec, load: NodeSpec, answer: Path) -> float:
         if run_plan([forwarder, load], environment=loopback.environment(domain)) is None:
             raise KeyboardInterrupt
     if not answer.exists():
-        raise RuntimeError("a process of the relay benchmark died; see above")
+        raise Failed("a process of the relay benchmark died; see above")
     return float(answer.read_text())

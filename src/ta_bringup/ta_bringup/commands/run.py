@@ -62,12 +62,13 @@ def run(args: argparse.Namespace) -> int:
 
 def _run_ros(scenario: Scenario, options: plan.Options, args: argparse.Namespace) -> Path:
     with loopback.private_domain() as domain:
+        environment = loopback.environment(domain)
         folder = claim_folder(args.out, scenario)
         nodes = plan.fleet_plan(scenario, folder, options)
         print(loopback.announcement(domain), file=sys.stderr)
         run_plan(
             nodes,
-            environment=loopback.environment(domain),
+            environment=environment,
             on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
             quiet=args.json,
         )
