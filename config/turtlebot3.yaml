@@ -7,7 +7,7 @@ strategy: adaptive
 r_comm: 1.5
 delay: 0.1                # how late a packet may be on Wi-Fi
 drive: differential
-radius: 0.12              # a Waffle needs 0.22
+radius: 0.15              # the body's 0.125 and AMCL's error; 0.26 for a Waffle
 speed: 0.2                # a Burger's top speed is 0.22
 turn_rate: 1.8
 acceleration: 1.0

@@ -7,7 +7,7 @@ strategy: adaptive
 r_comm: 2.0
 delay: 0.1                # how late a packet may be on Wi-Fi
 drive: differential
-radius: 0.19
+radius: 0.2               # the body's 0.175 and AMCL's error
 speed: 0.26
 turn_rate: 1.0
 acceleration: 0.5

@@ -37,6 +37,9 @@ class Bench:
             print(f"--- {name}\n{self.output(name)}")  # pytest shows it if the test fails
 
     def spawn(self, name, command, host=None):
+        for variable, path in self.environment.items():
+            # Without its profile, Fast DDS would leave loopback and only log an error.
+            assert not variable.endswith("DEFAULT_PROFILES_FILE") or os.path.isfile(path), path
         with (self.folder / f"{name}.out").open("w") as output:
             self.processes[name] = subprocess.Popen(
                 [*self.hosts.get(host, []), *map(str, command)],

@@ -53,7 +53,7 @@ def lossy_network(names, percent):
             pid, hosts[name] = _namespace(stack)
             _run(switch, f"ip link add port{number} type veth peer name eth0 netns {pid}")
             _run(switch, f"ip link set port{number} master air up")
-            _run(hosts[name], f"ip address add 192.0.2.{number}/24 dev eth0")
+            _run(hosts[name], f"ip address add 198.51.100.{number}/24 dev eth0")
             _run(hosts[name], "ip link set eth0 up")
             _run(hosts[name], "ip link set lo up")
             _run(hosts[name], "nft -f -", RULES.format(percent=percent))

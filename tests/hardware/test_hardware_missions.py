@@ -22,7 +22,9 @@ def test_four_turtlebots_finish_on_a_lossy_network_without_their_base_station(tm
     # Every robot is nearest to a target that another wants too, so they have to talk.
     starts = [(0.3, 0.3, 2.0), (0.9, 0.25, -1.0), (0.25, 0.9, 0.5), (1.5, 0.3, 3.0)]
     targets, robots = [(1.0, 1.0), (2.0, 1.0), (1.0, 2.0), (2.0, 2.0)], range(4)
-    environment = {k: v for k, v in os.environ.items() if k not in loopback.UNSET} | {
+    environment = {
+        k: v for k, v in os.environ.items() if k not in loopback.UNSET and "PROFILES" not in k
+    } | {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",  # multicast, as in a lab
         "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
         "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",  # shared memory would go round the network
@@ -50,7 +52,7 @@ def test_four_turtlebots_finish_on_a_lossy_network_without_their_base_station(tm
         arrived, dropped = map(sum, zip(*(counted(hosts[robot]) for robot in robots), strict=True))
         print(f"drove {sum(map(bench.driven, robots)):.2f} m, closest {separation:.3f} m")
         print(f"{dropped} of {arrived} packets dropped")
-        assert separation >= 2 * 0.12
+        assert separation >= 2 * 0.125  # a Burger's body
         assert dropped / arrived == pytest.approx(0.2, abs=0.03)
 
 

@@ -31,9 +31,14 @@ from std_srvs.srv import Trigger
 rclpy.init()
 node = rclpy.create_node("button")
 client = node.create_client(Trigger, "/mission/estop")
+probe = node.create_client(Trigger, "/mission/resume")  # changes nothing, and ends discovery
 client.wait_for_service()
+call = rclpy.task.Future()
+while not call.done():
+    call = probe.call_async(Trigger.Request())
+    rclpy.spin_until_future_complete(node, call, timeout_sec=1.0)
 print(time.monotonic(), flush=True)
-rclpy.spin_until_future_complete(node, client.call_async(Trigger.Request()))
+rclpy.spin_until_future_complete(node, client.call_async(Trigger.Request()), timeout_sec=5.0)
 """
 READ_DIAGNOSTICS = """
 import json, rclpy

@@ -1,10 +1,11 @@
 import math
+from pathlib import Path
 
 import pytest
 
 from ta_bringup.cli import main
 from ta_bringup.hardware_plan import EXAMPLES, Lab
-from ta_core.deployment import load_deployment
+from ta_core.deployment import HARDWARE_KEYS, load_deployment
 from ta_core.errors import InputError
 from ta_sim.fast import simulate
 
@@ -28,6 +29,12 @@ def test_each_example_is_adaptive_and_completes_in_simulation(name):
     scenario = Lab(name, {}).scenario
     assert scenario.strategy == "adaptive"
     assert simulate(scenario).result.complete
+
+
+def test_the_manual_lists_every_key():
+    manual = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
+    for key in HARDWARE_KEYS:
+        assert f"| `{key.name}` | {key.meaning} | {key.default_text} |" in manual
 
 
 def test_the_strategy_is_adaptive_unless_one_is_named(tmp_path):

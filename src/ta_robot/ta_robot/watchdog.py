@@ -47,6 +47,7 @@ class Watchdog(Member):
         topics.EMERGENCY.subscribe(self, lambda _: interlock.emergency_stop(time.monotonic()))
         self.create_timer(PERIOD, self._watch, clock=Clock(clock_type=ClockType.STEADY_TIME))
         publish_diagnostics(self, self._diagnose)
+        self.get_logger().info("holding the base still until the robot node is heard")
 
     def close(self) -> None:
         self._base.close(self._pose)

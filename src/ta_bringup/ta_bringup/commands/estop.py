@@ -6,8 +6,6 @@ from ta_bringup.commands._operator import add_arguments, needs_ros, send
 
 __all__ = ["add_arguments", "needs_ros", "run"]
 
-URGENT = True  # never wait for a build
-
 
 def run(args: Namespace) -> int:
     return send("estop", args)

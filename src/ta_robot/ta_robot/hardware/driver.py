@@ -60,12 +60,16 @@ class RealTime:
         self._heartbeat = topics.HEARTBEAT.publisher(node)
         topics.WATCHING.subscribe(node, self._on_watching)
         topics.EMERGENCY.subscribe(node, self._on_emergency)
-        self._watched_at = self._brake_until = -math.inf
-        self._miswired = "is starting"
+        self._watched_at = -math.inf
+        self._brake_until = time.monotonic() + BRAKING
+        self._miswired = ""
         self._peers, self._peer_found_at = 0, time.monotonic()
         self._speed = 0.0
         self._said = ""
         self._begin()
+        self._check_wiring()
+        # A process's first log line is slow enough to miss heartbeats, so it is written here.
+        node.get_logger().info(f"{wiring.pose_source} in, {wiring.command_type} out on {topic}")
         steady = Clock(clock_type=ClockType.STEADY_TIME)  # time daemons step the other one
         node.create_timer(node.mission.tick, self._step, clock=steady)
         node.create_timer(GUARD_PERIOD, self._guard, clock=steady)
