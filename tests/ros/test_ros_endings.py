@@ -2,13 +2,14 @@
 
 import os
 import signal
+import sys
 
 import psutil
 import pytest
 
 pytest.importorskip("rclpy")
 
-from ros_runs import Mission
+from ros_runs import PATIENCE, Mission
 
 from ta_core.loading import make_scenario
 from ta_core.run import Run
@@ -67,3 +68,52 @@ def test_the_nodes_end_when_ta_itself_is_killed(tmp_path):
         mission.process.wait()
         psutil.wait_procs(nodes, timeout=20)
         assert not mission.nodes()
+
+
+IMPATIENT = """
+import sys
+from ta_bringup import cli, plan
+
+def impatient(*arguments, fleet_plan=plan.fleet_plan):
+    nodes = fleet_plan(*arguments)
+    next(node for node in nodes if node.name == "simulator").parameters["step_timeout"] = 4
+    return nodes
+
+plan.fleet_plan = impatient
+sys.exit(cli.main())
+"""
+
+
+def test_a_robot_that_hangs_is_named(tmp_path):
+    """`--node-timeout` would also cut short the start, which takes long on a busy machine."""
+    folder = tmp_path / "run"
+    flags = ["--robots", "2", "--strategy", "adaptive", "--rate", "1", "--out", folder]
+    with Mission(folder, [sys.executable, "-c", IMPATIENT, "run", *flags]) as mission:
+        robot = mission.node("ta_robot.fleet", "1")
+        mission.until(lambda: "nodes are ready" in mission.log)
+        robot.suspend()
+        assert mission.wait() == 1
+    assert mission.result["reason"] == "/simulator had no answer from robot 1 for 4 s"
+
+
+FAULTY = """
+from ta_core.brain import Brain
+
+class Faulty(Brain):
+    def think(self, senses):
+        if self.robot == 1 and self.due(2.5):
+            raise KeyError(3)
+"""
+
+
+def test_a_strategy_that_raises_is_named_with_its_robot(tmp_path, monkeypatch):
+    (tmp_path / "faulty.py").write_text(FAULTY)
+    record = tmp_path / "faulty-1.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text("Name: faulty\nVersion: 1\n")
+    (record / "entry_points.txt").write_text("[ta.strategies]\nfaulty = faulty:Faulty\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    with Mission.run(tmp_path / "run", ENDLESS, "--strategy", "faulty") as mission:
+        assert mission.process.wait(PATIENCE) == 1
+    assert mission.result["reason"] == "/robot_1/robot raised KeyError(3) at 2.5 s"
+    assert "in think" in mission.log  # its author gets the traceback
