@@ -66,17 +66,18 @@ class Census:
         self._ask_at = math.inf
 
     def hear(self, packets: Sequence[Packet]) -> None:
-        if self.plan:
-            for packet in packets:
-                self._hear_with_plan(packet)
-            return
-        if calls := [p for p in packets if p.rank > self._root and p.kind in (JOIN, ASK)]:
+        calls = [p for p in packets if p.rank > self._root and p.kind in (JOIN, ASK)]
+        if calls and not self.plan:
             best = max(calls, key=lambda packet: (packet.rank, -packet.stage))
-            self._follow(best.rank, best.sender, min(best.stage, self._mission.robot_count) + 1)
+            depth = min(max(best.stage, 0), self._mission.robot_count) + 1
+            self._follow(best.rank, best.sender, depth)
         for packet in packets:
             sender = packet.sender
             if packet.kind == OUT:
                 self._drop(sender)
+            elif self.plan:
+                if packet.kind in (ASK, PLAN) and sender not in self._children:
+                    self._send(self._packet(OUT, sender))
             elif packet.kind in KINDS:
                 self._unanswered.pop(sender, None)
                 if packet.rank == self._root:
@@ -102,12 +103,6 @@ class Census:
         elif packet.kind == PLAN and sender == self._parent and (facts := self._assemble(packet)):
             self._send(self._packet(OUT, sender))
             self._adopt(Plan(facts, packet.time))
-
-    def _hear_with_plan(self, packet: Packet) -> None:
-        if packet.kind == OUT:
-            self._drop(packet.sender)
-        elif packet.kind in (ASK, PLAN) and packet.sender not in self._children:
-            self._send(self._packet(OUT, packet.sender))
 
     def _assemble(self, packet: Packet) -> Facts | None:
         """Return a long message when its last part first comes in."""
@@ -136,7 +131,7 @@ class Census:
         self._behind.discard(neighbour)
         if self.plan or self._children.get(neighbour) is None:
             self._children.pop(neighbour, None)
-        if neighbour == self._parent:
+        if neighbour == self._parent and not self.plan:
             self._parent = _NOBODY
 
     def advance(self, now: float, position: Point, sightings: Sequence[Sighting]) -> None:
@@ -175,7 +170,7 @@ class Census:
     def _ask(self, now: float) -> None:
         """Ask everyone that this robot waits for, and give up on those who never answer."""
         awaited = {*self._behind, *self._awaited_children()}
-        if self._report and self._parent != _NOBODY and not self.plan:
+        if self._report and not (self._parent == _NOBODY or self.plan):
             awaited.add(self._parent)
         urgent = bool(self._behind or self.plan or awaited & self._unanswered.keys())
         for neighbour in sorted(awaited):

@@ -16,7 +16,10 @@ WORD_BITS = 31
 WORD_MASK = 2**WORD_BITS - 1
 _MAX_VERSION = 2**30  # leaves room to outrank it in 32 bits
 _MAX_TIME = 1e12
-_VERSION_STEP = 4096  # the bits below it tell apart two claims that a restart gave one number
+# A version is a count, then 8 bits that tell apart two claims that a restart gave one count, and
+# then 5 bits that let others overrule that one claim but nothing that its robot says later.
+_RIDERS = 32
+_VERSION_STEP = 256 * _RIDERS
 
 
 class State(IntEnum):
@@ -66,7 +69,7 @@ def new_claim(
 ) -> Claim:
     """Return a claim that outranks `last`. `way` is from where the robot is to its goal."""
     position, goal = way
-    salt = _checksum(state, *goal, *position) % _VERSION_STEP & ~1
+    salt = _checksum(state, *goal, *position) % 256 * _RIDERS
     version = ((last.version if last else 0) // _VERSION_STEP + 1) * _VERSION_STEP + salt
     return Claim(robot, version, int(state), target, *goal, *position, since)
 
@@ -80,8 +83,12 @@ def on_my_clock(packet: Packet, now: float, settings: Settings) -> Sequence[Clai
 
 
 def obituary(claim: Claim) -> Claim:
-    """Return a claim that outranks `claim`, but nothing that its robot says later."""
-    return claim._replace(version=claim.version + 1, state=int(State.LOST))
+    return claim._replace(version=claim.version | _RIDERS - 1, state=State.LOST.value)
+
+
+def proposal(claim: Claim, proposer: int, instead: Claim) -> Claim:
+    """Return `instead`, numbered to overrule `claim` but no obituary."""
+    return instead._replace(version=claim.version // _RIDERS * _RIDERS + 1 + proposer % 30)
 
 
 def sighting(target: TargetAt) -> Sighting:

@@ -24,7 +24,7 @@ class Fleet:
     ) -> None:
         rows = knowledge.matrix()
         self.robots, _, states, self.targets = rows[:, :4].astype(np.int64).T
-        self.goals, starts, since = rows[:, 4:6], rows[:, 6:8], rows[:, 8]
+        self.goals, starts, self.since = rows[:, 4:6], rows[:, 6:8], rows[:, 8]
         self.me = int(np.searchsorted(self.robots, robot))
         self.idle: Mask = states == State.IDLE.value
         self.driving: Mask = states == State.DRIVING.value
@@ -33,16 +33,23 @@ class Fleet:
 
         way = starts - self.goals
         length = np.hypot(*way.T)
-        driven = mission.speed * np.maximum(now - since, 0)
+        driven = mission.speed * np.maximum(now - self.since, 0)
         self.to_go = np.maximum(length - driven, 0) * self.driving
         self.places = self.goals + way * (self.to_go / np.maximum(length, 1e-300))[:, None]
         self.places[self.me] = position
 
         start_and_stop = mission.travel_time(0)
         drive = start_and_stop + (mission.travel_time(1) - start_and_stop) * length
-        self.due = since + drive + timing(mission).patience  # when each should have been confirmed
+        self.due = (
+            self.since + drive + timing(mission).patience
+        )  # when each should have been confirmed
         self.overdue: Mask = self.driving & (self.due <= now)
         self.group = self._group(mission.r_comm, relays=states != State.LOST.value)
+
+    @property
+    def movable(self) -> Mask:
+        """Who could still change their goal."""
+        return np.asarray(self.idle | (self.to_go > 0))
 
     def _group(self, reach: float, relays: Mask) -> Mask:
         """Return who is connected to this robot, over any number of hops."""

@@ -11,7 +11,7 @@ from ta_core.strategies.adaptive.facts import State, new_claim, obituary
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.ground import Search
 from ta_core.strategies.adaptive.knowledge import Knowledge
-from ta_core.strategies.adaptive.planner import Goal, Planner
+from ta_core.strategies.adaptive.planner import TEAM, Goal, Planner
 from ta_core.strategies.adaptive.timing import timing
 
 _WHIMS = 16  # changes of mind that a robot may make before it next learns of real progress
@@ -19,19 +19,24 @@ _REPLAN = 2
 
 
 class Member:
-    """It leaves at `start_at`, and changes its goal from `choose_at` on, or when it has to."""
+    """From `choose_at` on it may change its goal. At `propose_at` it plans for its whole group."""
 
     def __init__(
-        self, brain: Brain, knowledge: Knowledge, gossip: Gossip, start_at: float, choose_at: float
+        self,
+        brain: Brain,
+        knowledge: Knowledge,
+        gossip: Gossip,
+        choose_at: float,
+        propose_at: float,
     ) -> None:
         self._brain, self._knowledge, self._gossip = brain, knowledge, gossip
         self._robot, self._mission = brain.robot, brain.mission
         self._timing = timing(brain.mission)
         self._planner = Planner(brain.robot, brain.mission, knowledge)
-        self._start_at, self._choose_at = start_at, choose_at
+        self._choose_at, self._propose_at = choose_at, propose_at
         self._paused_until = -math.inf
         self._stopped_at: float | None = None  # on hearing that its target is taken
-        self._chosen_on = knowledge.revision
+        self._chosen_on = -1
         self._whims, self._progress = _WHIMS, 0
         self._search = Search(knowledge.ground, knowledge.seen) if knowledge.ground else None
         self._looked_from: Point = (math.inf, math.inf)
@@ -41,15 +46,13 @@ class Member:
         self._near_since: dict[int, float] = {}
 
         self._claim: Claim
+        self._start_at, self._why = brain.now, ""
         if brain.robot in knowledge.claims:
-            self._claim = knowledge.claims[brain.robot]
+            self._obey(knowledge.claims[brain.robot])
         else:
             self._publish(State.IDLE, NO_TARGET, brain.position)
-        self._why = f"was assigned target {self._claim.target}"
-        if self._search or self._claim.state == State.IDLE:
-            self._chosen_on = -1  # the census did not look at every kind of goal
-        else:
-            self._planner.rest(brain.now, len(knowledge.claims))
+        self._in_crowd = knowledge.knows_every_target and len(knowledge.claims) > TEAM
+        self._in_crowd &= self._start_at > brain.now
 
     def pause(self) -> None:
         """Stand still for a moment, as a neighbour is about to have news."""
@@ -61,8 +64,14 @@ class Member:
             knowledge.sense(senses.targets)
         if senses.packets:
             self._gossip.hear(senses.packets, brain.now)
-        if knowledge.claims[self._robot] is not self._claim:
-            self._claim_again()  # over an obituary, or a claim from before a restart
+        if brain.due(self._propose_at):
+            knowledge.merge_claims(self._planner.propose(brain.now, brain.position, self._start_at))
+            self._propose_at = math.inf
+        if (claim := knowledge.claims[self._robot]) is not self._claim:
+            if self._in_crowd and claim.state in (State.IDLE, State.DRIVING):
+                self._obey(claim)
+            else:  # an obituary, a late proposal, or a claim from before a restart
+                self._claim_again()
         if self._claim.state != State.PARKED or self._must_give_way():
             self._travel()
             brain.intent = self._intent()
@@ -83,6 +92,10 @@ class Member:
         self._claim = new_claim(self._robot, known, state, target, way, since)
         self._knowledge.put(self._claim)
 
+    def _obey(self, claim: Claim) -> None:
+        self._claim, self._start_at = claim, claim.since
+        self._why = f"was assigned target {claim.target}"
+
     def _claim_again(self) -> None:
         self._publish(State(self._claim.state), self._claim.target, self._goal)
 
@@ -101,6 +114,9 @@ class Member:
 
     def _travel(self) -> None:
         brain, pace = self._brain, self._timing
+        if self._in_crowd and not brain.due(self._start_at):
+            return
+        self._in_crowd = False
         search = self._look()
         if self._claim.state == State.IDLE:
             self._reconsider(search)
@@ -121,7 +137,7 @@ class Member:
             if not brain.at(self._goal):
                 self._reconsider(search)
 
-        if self._claim.state == State.DRIVING and self._stopped_at is None:
+        if self._claim.state == State.DRIVING and self._stopped_at is None and not self._in_crowd:
             if self._claim.target != NO_TARGET and brain.at(self._goal):
                 self._publish(State.PARKED, self._claim.target, self._goal)
             elif self._is_behind():
@@ -160,7 +176,10 @@ class Member:
             # All the ground has been seen and targets are missing: a detector has missed one.
             self._search = Search(search.ground, {})
             goal = self._planner.choose(brain.now, brain.position, self._search)
-        if goal is None:
+        if self._planner.crowd_leaves_at > brain.now + self._timing.patience:
+            self._in_crowd, self._start_at = True, self._planner.crowd_leaves_at
+            self._claim_again()
+        elif goal is None:
             if claim.state != State.IDLE:
                 self._publish(State.IDLE, NO_TARGET, brain.position)
         elif not self._is_bound_for(goal):
@@ -169,6 +188,7 @@ class Member:
         self._stopped_at, self._chosen_on = None, self._knowledge.revision
         self._choose_at = brain.now + self._timing.beacon * _REPLAN
         brain.due(max(self._planner.review_at, self._choose_at))
+        brain.due(self._start_at)
 
     def _is_bound_for(self, goal: Goal) -> bool:
         same = goal.point == self._goal if goal.target == NO_TARGET else True

@@ -16,11 +16,13 @@ from ta_core.mission import Mission
 from ta_core.packets import Word
 from ta_core.strategies.adaptive.facts import Facts, State, new_claim
 from ta_core.strategies.adaptive.ground import Ground, Search
+from ta_core.strategies.adaptive.planner import TEAM
 from ta_core.strategies.adaptive.prices import costs, prices
 from ta_core.strategies.adaptive.timing import timing
 
 _SHARED_UP_TO = 1000  # robots; a larger plan for the whole mission reaches each only in part
 _PRICED_UP_TO = 4_000_000  # pairs of a robot and a target
+_LISTEN = 1.5  # censuses: how long news of the newcomers takes to reach the root
 _HOLD = 0.7  # how far a lone robot gets, in radio ranges, before a group of e robots sets off
 
 
@@ -29,6 +31,7 @@ class Plan(NamedTuple):
 
     facts: Facts
     duration: float  # within which all will have arrived; 0 unless it covers the whole mission
+    second_plan_in: float = math.inf  # only the root knows
 
     def is_excerpt(self, mission: Mission) -> bool:
         """Return whether a robot gets only the claims of its own subtree."""
@@ -45,14 +48,19 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
     all_targets = len(targets) == mission.target_count
     whole = all_targets and len(claims) == mission.robot_count
 
-    if all_targets and not whole and len(starts) * len(points) <= _PRICED_UP_TO:
+    wary = all_targets and not whole and len(starts) * len(points) <= _PRICED_UP_TO
+    if wary:
         assignment = _wary_assignment(mission, starts, points)
     else:
         assignment = solve(starts, points, mission.power).assignment
     # A wrong guess costs a large group more than a small one, so the small ones move first.
     reach = min(mission.r_comm, mission.arena.side / math.sqrt(mission.robot_count))
     hold = _HOLD * math.log(len(claims)) * reach / mission.speed
-    if len(claims) == mission.robot_count:
+    second_plan_in = math.inf
+    if wary and len(claims) > TEAM:  # too many to settle the newcomers among themselves
+        second_plan_in = hold / 2 + _LISTEN * elapsed
+        hold = second_plan_in + elapsed
+    elif len(claims) == mission.robot_count:
         hold = 0.0
     longest = 0.0
     for row, (claim, start, index) in enumerate(zip(claims, starts, assignment, strict=True)):
@@ -67,7 +75,8 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
         search = Search(Ground(mission), seen)
         search.mark(word for start in starts for word in search.ground.view(start))
     duration = mission.travel_time(longest) + 2 * elapsed + timing(mission).patience
-    return Plan(Facts(claims, sightings, list(map(Word._make, seen.items()))), whole * duration)
+    facts = Facts(claims, sightings, list(map(Word._make, seen.items())))
+    return Plan(facts, whole * duration, second_plan_in)
 
 
 def _wary_assignment(

@@ -17,7 +17,8 @@ from scipy.spatial.distance import cdist
 
 from ta_core.geometry import Ids, Point, Points
 from ta_core.mission import Mission
-from ta_core.packets import NO_TARGET
+from ta_core.packets import NO_TARGET, Claim
+from ta_core.strategies.adaptive.facts import State, new_claim, proposal
 from ta_core.strategies.adaptive.fleet import Fleet, Mask
 from ta_core.strategies.adaptive.ground import Search
 from ta_core.strategies.adaptive.knowledge import Knowledge
@@ -26,7 +27,7 @@ from ta_core.strategies.adaptive.timing import timing
 
 Lengths = NDArray[np.float64]
 
-_TEAM = 32  # the most robots that are solved for at once
+TEAM = 32  # the most robots that are solved for at once
 _LOYALTY = 0.05  # of r_comm: what a change of goal must save
 _EARSHOT = 0.6  # of r_comm: from this near, a robot that is parked on a target has been heard
 _SEARCH = 2.0  # of r_sense: the further drive that it takes to find a target on unseen ground
@@ -44,6 +45,7 @@ class Planner:
     def __init__(self, robot: int, mission: Mission, knowledge: Knowledge) -> None:
         self.review_at = math.inf  # when the last choice could change with no news
         self.news_matters_at = -math.inf  # news that is not about its own target, that is
+        self.crowd_leaves_at = -math.inf  # if at the last choice it was among one that stood
         self._robot, self._mission, self._knowledge = robot, mission, knowledge
         self._timing = timing(mission)
         self._margin = _LOYALTY * min(mission.r_comm, mission.arena.side)
@@ -54,6 +56,7 @@ class Planner:
     def choose(self, now: float, position: Point, search: Search | None) -> Goal | None:
         """Return where to go, or None to stay. With `search`, unseen ground is a goal too."""
         fleet = Fleet(self._robot, self._mission, self._knowledge, now, position)
+        self.crowd_leaves_at = _crowd_leaves_at(fleet, now)
         team = self._team(fleet, now)
         others = fleet.driving.copy()
         others[team] = False
@@ -74,9 +77,9 @@ class Planner:
         self.review_at = self._expect(fleet.robots[changes].tolist(), now)
         self.rest(now, len(team))
         if column == _NONE:
-            pending = fleet.due[others & ~fleet.overdue]
+            pending = fleet.due[fleet.driving & ~fleet.overdue]
             self.review_at = float(pending.min(initial=self.review_at))
-        elif (fleet.idle | (fleet.to_go > 0)).sum() > 1:  # the team may change as robots move
+        elif fleet.movable.sum() > 1:  # the team may change as robots move
             self.review_at = min(self.review_at, self.news_matters_at + 2 * self._timing.beacon)
 
         if column == _NONE:
@@ -91,21 +94,45 @@ class Planner:
         why = "checks an unconfirmed claim on" if doubted else "drives to"
         return Goal(target, (x, y), f"{why} target {target}")
 
+    def propose(self, now: float, position: Point, start_at: float) -> list[Claim]:
+        """Solve for the whole group, however large, and return the claims that should change."""
+        fleet = Fleet(self._robot, self._mission, self._knowledge, now, position)
+        if _crowd_leaves_at(fleet, now) > 2 * start_at - now:
+            return []  # the group has met a larger one, whose root will do this
+        team = np.flatnonzero(fleet.group & fleet.movable).tolist()
+        others = fleet.driving.copy()
+        others[team] = False
+        targets, points = self._open_targets(fleet)
+        lengths = self._to_targets(fleet, team, others, targets, points)
+        holds = fleet.targets[team, None] == targets
+        proposals = []
+        for index, column in zip(
+            team, self._assign(lengths, holds, fleet.robots[team]), strict=True
+        ):
+            claim, place = self._knowledge.claims[fleet.robots[index]], fleet.places[index].tolist()
+            state, target, goal = State.IDLE, NO_TARGET, place
+            if column != _NONE:
+                state, target, goal = State.DRIVING, int(targets[column]), points[column].tolist()
+            if target != claim.target:
+                instead = new_claim(claim.robot, claim, state, target, (place, goal), start_at)
+                proposals.append(proposal(claim, self._robot, instead))
+        return proposals
+
     def rest(self, now: float, team: int) -> None:
         """Think less often in a large team, where a change is passed on as a conflict anyway."""
-        self.news_matters_at = now + self._timing.beacon * (2 + _REST * (min(team, _TEAM) - 1))
+        self.news_matters_at = now + self._timing.beacon * (2 + _REST * (min(team, TEAM) - 1))
 
     def _team(self, fleet: Fleet, now: float) -> list[int]:
         """Return this robot, then the nearest of its group that could still change their goal."""
         claims = self._knowledge.claims
         self._expected = {r: e for r, e in self._expected.items() if claims[r].version == e[0]}
         deaf = [robot for robot, (_, deadline) in self._expected.items() if deadline <= now]
-        free = fleet.group & (fleet.idle | (fleet.to_go > 0))
+        free = fleet.group & fleet.movable
         free[np.searchsorted(fleet.robots, [self._robot, *deaf])] = False
         mates, mine = np.flatnonzero(free), fleet.targets[fleet.me]
         gaps = np.hypot(*(fleet.places[mates] - fleet.places[fleet.me]).T)
         gaps[(fleet.targets[mates] == mine) & (mine != NO_TARGET)] = 0
-        return [fleet.me, *mates[gaps.argsort(kind="stable")[: _TEAM - 1]].tolist()]
+        return [fleet.me, *mates[gaps.argsort(kind="stable")[: TEAM - 1]].tolist()]
 
     def _expect(self, robots: list[int], now: float) -> float:
         """Note that `robots` should change their claims, and return when the first is late."""
@@ -187,3 +214,9 @@ class Planner:
             if not barred[row, column]:
                 chosen[row] = int(column)
         return chosen
+
+
+def _crowd_leaves_at(fleet: Fleet, now: float) -> float:
+    """Return until when more than a team of this robot's group stand waiting for a second plan."""
+    waiting = np.sort(fleet.since[fleet.group & fleet.movable & (fleet.since > now)])
+    return float(waiting[-TEAM - 1]) if len(waiting) > TEAM else -math.inf

@@ -104,7 +104,7 @@ class Adaptive(Brain):
         knowledge.merge_sightings(r for r in self._sighted if r.target not in knowledge.targets)
         talk = gossip.Gossip(self.robot, self.mission, knowledge, self.send)
         talk.know(self._census.neighbours, self.now)
-        start_at = self._planned_at + (self._order.since if self._order else 0.0)
         # After a silence, news of the others takes about as long to arrive as the census took.
         catching_up = self._planned_at - self._census.began if plan.duration else 0.0
-        return Member(self, knowledge, talk, start_at, choose_at=self.now + catching_up)
+        second_plan_at = self._planned_at + plan.second_plan_in
+        return Member(self, knowledge, talk, self.now + catching_up, second_plan_at)
