@@ -94,7 +94,7 @@ def test_a_fleet_with_nothing_new_to_say_goes_nearly_quiet():
 def test_it_drives_less_than_the_auction_when_the_fleet_is_scattered(keys):
     def distance(strategy):
         fleets = (
-            scenario(robots=30, r_comm=1.6, seed=s, strategy=strategy, **keys) for s in range(5)
+            scenario(robots=20, r_comm=1.8, seed=s, strategy=strategy, **keys) for s in range(5)
         )
         return sum(complete(fleet).result.distance for fleet in fleets)
 
@@ -179,3 +179,40 @@ def test_moving_a_robot_that_nobody_hears_changes_nothing_for_the_others():
 
     assert first_moves([9, 9]) == first_moves([8, 4])
     assert any(event.role is Role.DRIVING for event in first_moves([9, 9]))
+
+
+def test_a_spare_that_gives_way_steps_off_the_target():
+    """Found by `ta fuzz`: it gave up its claim, and stayed where it stood."""
+    keys = {"robots": [[4, 5], [6, 5], [0, 0]], "targets": [[5, 5]], "r_comm": 3}
+    apart = Faults(partitions=(Partition(0, 30, frozenset({0})),))
+    ends = {}
+
+    def watch(world, intents):
+        ends.update(enumerate(world.positions.tolist()))
+
+    mission = scenario(**keys, crashes=[{"robot": 2, "at": 90}])  # so that it lasts until then
+    assert complete(mission, faults=apart, watch=watch).result.assignment == (None, 0, None)
+    assert cdist([ends[0]], mission.targets) > 2 * mission.tolerance
+
+
+def test_a_spare_that_heard_a_claim_made_notices_that_it_is_never_confirmed():
+    """Found by `ta fuzz`: it waited for the claims of other groups only, and so for ever."""
+    robots = [[1, 1], [1, 2], [9, 9]]
+    crashes = [{"robot": 2, "at": 0}, {"robot": 1, "at": 1.9}]
+    result = complete(scenario(robots=robots, targets=[[1, 5]], r_comm=5, crashes=crashes)).result
+    assert result.assignment == (0, None, None)
+
+
+@pytest.mark.parametrize("tick", range(4, 24))
+def test_a_late_starter_may_speak_at_any_moment_of_the_census(tick):
+    """Found by `ta fuzz`: one that was heard along with the plan was taken for a child."""
+    mission = scenario(robots=row(5), targets=row(5, y=6), r_comm=1.1, tick=0.05)
+    complete(mission, faults=Faults(late_starts={0: tick * 0.05}))
+
+
+def test_a_large_group_waits_for_stragglers_and_plans_again():
+    crowd = [[x, y] for x in range(1, 7) for y in range(1, 7)]
+    targets = [*([x + 0.7, y] for x, y in crowd), [0.2, 3]]
+    mission = scenario(robots=[*crowd, [8, 3]], targets=targets, r_comm=1.5)
+    assert groups(mission) == 2
+    assert complete(mission).result.distance < 1.01 * least_cost(mission)

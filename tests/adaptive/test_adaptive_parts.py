@@ -67,7 +67,7 @@ def test_robots_that_number_the_targets_differently_have_one_digest():
     assert mine.digest != yours.digest
     facts = mine.differences(yours.checksums())
     yours.merge_sightings(row._replace(target=2, x=4.03) for row in facts.sightings)
-    yours.merge_claims((row._replace(target=2) for row in facts.claims))
+    yours.merge_claims(row._replace(target=2) for row in facts.claims)
     assert mine.digest == yours.digest
 
 

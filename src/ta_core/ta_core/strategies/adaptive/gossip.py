@@ -3,7 +3,8 @@
 A hello carries the sender's own claim, the rows that are new to it, and a digest of the rest. So
 news floods a group once. Digests that still differ reveal a newcomer or a lost packet, and then
 the two robots compare checksums and swap the buckets that differ. A robot that drives says hello
-often. One at rest does so ever less often, down to a slow heartbeat.
+often. One at rest does so ever less often, down to a slow heartbeat, but answers at once anyone
+who claims the target that it is parked on.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from dataclasses import dataclass
 
 from ta_core.mission import Mission
 from ta_core.packets import Packet
-from ta_core.strategies.adaptive.facts import on_my_clock
+from ta_core.strategies.adaptive.facts import State, on_my_clock
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
 
@@ -70,12 +71,15 @@ class Gossip:
             if knowledge.ground and packet.kind != COMPARE:
                 knowledge.merge_sightings(packet.sightings)
                 knowledge.merge_words(packet.words)
-        digest = knowledge.digest
+        digest, own = knowledge.digest, knowledge.claims[self._robot]
         for packet in packets:
             neighbour = self._neighbours.get(packet.sender)
             if neighbour is None:
                 neighbour = self._neighbours[packet.sender] = _Neighbour(now)
             if packet.kind == HELLO:
+                theirs = knowledge.claims.get(packet.sender)
+                if theirs and theirs.target == own.target and own.state == State.PARKED:
+                    self._send(Packet(ROWS, packet.sender, time=now, claims=(own,)))
                 if packet.stage and now - neighbour.heard_at > self._timing.patience:
                     neighbour.level = False
                 if packet.rank == digest:

@@ -99,6 +99,18 @@ class Member:
     def _claim_again(self) -> None:
         self._publish(State(self._claim.state), self._claim.target, self._goal)
 
+    def _stand_by(self) -> None:
+        """Give up the goal and stop, but not on a target that is another's."""
+        spot, mission = self._brain.position, self._mission
+        if self._claim.target != NO_TARGET and self._brain.at(self._goal):
+            (x, y), middle = self._goal, mission.arena.centre
+            bearing = math.atan2(middle[1] - y, middle[0] - x)
+            step = 3 * (mission.tolerance + mission.radius)
+            spot = mission.arena.nearest(
+                (x + step * math.cos(bearing), y + step * math.sin(bearing))
+            )
+        self._publish(State.IDLE, NO_TARGET, spot)
+
     def _rivals(self) -> list[int]:
         """Return the other robots that are said to be parked on this one's target."""
         parked = self._knowledge.parked.get(self._claim.target, ())
@@ -108,7 +120,7 @@ class Member:
         """Leave a shared target to the higher id, but only on that robot's own word."""
         for rival in self._rivals():
             if rival > self._robot and self._gossip.heard_at(rival) == self._brain.now:
-                self._publish(State.IDLE, NO_TARGET, self._brain.position)
+                self._stand_by()
                 return True
         return False
 
@@ -181,7 +193,7 @@ class Member:
             self._claim_again()
         elif goal is None:
             if claim.state != State.IDLE:
-                self._publish(State.IDLE, NO_TARGET, brain.position)
+                self._stand_by()
         elif not self._is_bound_for(goal):
             self._why = goal.why
             self._publish(State.DRIVING, goal.target, goal.point)
@@ -235,7 +247,8 @@ class Member:
         if claim.state == State.PARKED:
             return Intent(Role.ARRIVED, self._goal, f"is on target {claim.target}")
         if claim.state == State.IDLE:
-            return Intent(Role.SPARE, None, "knows of no target that needs it")
+            aside = None if self._goal == (claim.from_x, claim.from_y) else self._goal
+            return Intent(Role.SPARE, aside, "knows of no target that needs it")
         if self._stopped_at is not None:
             return Intent(Role.WAITING, None, f"heard that target {claim.target} is taken")
         if not due(self._start_at):
