@@ -13,6 +13,7 @@ dead robot.
 
 from __future__ import annotations
 
+import heapq
 import math
 from abc import abstractmethod
 from collections.abc import Iterable
@@ -94,11 +95,11 @@ class _Bidder(Brain):
             if bid.target == NO_TARGET:
                 self._searchers[bid.robot] = bid
             elif _beats(bid, self.winning.get(bid.target)):
-                self._sight([TargetAt(bid.target, bid.x, bid.y)])
                 self.winning[bid.target] = bid
                 better.append(bid)
             elif self.bid and bid.target == self.bid.target and bid.robot == packet.sender:
                 self._repeats_left = max(self._repeats_left, 1)  # a rival has yet to hear
+        self._sight(TargetAt(bid.target, bid.x, bid.y) for bid in better)
         return better
 
     def _sight(self, targets: Iterable[TargetAt]) -> None:
@@ -201,9 +202,12 @@ class Greedy(_Bidder):
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
-        self._on_the_way: dict[int, Bid] = {}
+        self._on_the_way: list[tuple[float, Bid]] = []  # a heap, by arrival
 
     def pass_on(self, heard: Iterable[Bid]) -> None:
-        self._on_the_way.update((bid.target, bid) for bid in heard)
-        for bid in [bid for bid in self._on_the_way.values() if bid.arrival <= self.now]:
-            self.journal.add(self._on_the_way.pop(bid.target), subject=bid.target)
+        for bid in heard:
+            heapq.heappush(self._on_the_way, (bid.arrival, bid))
+        while self._on_the_way and self._on_the_way[0][0] <= self.now:
+            _, bid = heapq.heappop(self._on_the_way)
+            if self.winning[bid.target] is bid:
+                self.journal.add(bid, subject=bid.target)
