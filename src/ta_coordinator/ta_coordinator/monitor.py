@@ -147,14 +147,12 @@ class Monitor(Member):
         self.on_report()
 
     def _look_around(self) -> None:
-        waiting = self.state.state == MissionState.WAITING
-        if waiting and 0 < self._ready_timeout < time.monotonic() - self._created:
+        waiting, waited = self.state.state == MissionState.WAITING, time.monotonic() - self._created
+        if waiting and 0 < self._ready_timeout < waited:
             self.end(f"not ready after {self._ready_timeout:g} s: {self.absentees()}")
         elif waiting and self.progress.due:
-            total = len(self._expected)
-            self.progress.show(
-                f"{total - len(self.problems)} of {total} nodes ready; {self.absentees(1)}"
-            )
+            ready = f"{len(self._expected) - len(self.problems)} of {len(self._expected)}"
+            self.progress.show(f"{ready} nodes ready after {waited:.0f} s; {self.absentees(1)}")
         elif self.state.state == MissionState.RUNNING and self.progress.due:
             roles = (Role(status.role) for status in self.statuses.values())
             self.progress.show_fleet(self.fleet.time, roles)

@@ -75,7 +75,7 @@ class Scene:
             markers=[
                 *self._floor,
                 self._lines("links", self._links(live), scene["link"], 0.08),
-                self._lines("trails", self._trails, scene["muted"], 0.1),
+                self._lines("trails", self._trails, palette.ROBOT_COLOURS[Role.SPARE.value], 0.1),
                 self._lines("goals", goals, palette.ROBOT_COLOURS[Role.DRIVING.value], 0.12),
                 _dots("targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10),
                 _dots("robots", Marker.SPHERE_LIST, positions, colours, size, size),
