@@ -64,6 +64,17 @@ def test_coincident_targets_need_a_robot_each(robots, complete):
     assert show(judge, 9, robots, idle=True).complete is complete
 
 
+def test_the_verdict_waits_for_a_second_robot_on_a_target_to_give_way():
+    judge = referee(targets=[(0, 3)])
+    for robot in range(2):
+        judge.note(1, robot, Intent(Role.ARRIVED, (0, 3), "is on target 0"))
+    show(judge, 1, [(0, 3), (0, 3)])
+    assert show(judge, 9, [(0, 3), (0, 3)]) is None
+    judge.note(10, 1, Intent(Role.SPARE, (1, 3), "gives way"))
+    show(judge, 12, [(0, 3), (1, 3)])
+    assert show(judge, 13, [(0, 3), (1, 3)]).complete
+
+
 def test_a_robot_that_passes_over_its_target_as_time_runs_out_is_not_on_it():
     assert not show(referee(), 100, TARGETS).complete
 

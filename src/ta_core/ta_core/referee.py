@@ -1,7 +1,7 @@
 """Scores a mission from true positions, for both engines and for physical robots.
 
-What robots say about themselves is recorded for people. It can end a run as incomplete, when a
-robot gives up, and can never make one complete.
+What robots say about themselves is recorded for people. It can put off a verdict, or end a run as
+incomplete when a robot gives up. It can never make one complete.
 """
 
 from __future__ import annotations
@@ -98,7 +98,8 @@ class Referee:
         """
         settled = self._reached(t, max(self._changed_at, self._last_crash) + self._settle)
         out_of_time = self._reached(t, self.scenario.time_limit)
-        if (settled or out_of_time) and self._served():
+        final = out_of_time or (settled and idle)
+        if (settled or final) and self._served() and (final or not self._crowded()):
             if self._alive.sum() >= len(self.scenario.targets):
                 return Verdict(True, "every target has its own robot")
             return Verdict(True, "every live robot has its own target")
@@ -177,6 +178,14 @@ class Referee:
             needed = min(int(self._alive.sum()), self._targets.n)
             self._served_now = 0 < needed == int((self.assignment() >= 0).sum())
         return self._served_now
+
+    def _crowded(self) -> bool:
+        """Return whether a spare still takes itself for a target's robot, and so may yet leave."""
+        intents = self._intents.items()
+        arrived = sum(
+            intent.role is Role.ARRIVED and self._alive[robot] for robot, intent in intents
+        )
+        return bool(arrived > self._targets.n)
 
     def _unserved(self, assignment: Ids) -> list[int]:
         return sorted(set(range(self._targets.n)) - set(assignment.tolist()))
