@@ -23,6 +23,7 @@ function odometer({ x, y }) {
 class Mission {
   constructor(data) {
     Object.assign(this, data);
+    this.arrived = this.roles.findIndex(({ name }) => name === "arrived");
     this.crashed = this.roles.findIndex(({ name }) => name === "crashed");
     for (const robot of this.robots) robot.path.driven = odometer(robot.path);
     this.seek(0);

@@ -55,7 +55,7 @@ class Panel {
   legend(id, glyphs) {
     return glyphs.map((glyph) => {
       const count = element("span", { id: `count-${glyph.name}` });
-      const mark = sprite(element("canvas"), glyph, 5.5);
+      const mark = sprite(element("canvas"), [glyph], 5.5);
       byId(id).append(element("li", { hidden: !glyph.used }, mark, glyph.name, count));
       return count;
     });

@@ -1,16 +1,19 @@
 // Draws the mission on the canvas. Lengths here are CSS pixels unless they come from the mission.
 
-/** Draw a glyph of style.py on `canvas`, which is cut to fit it. */
-function sprite(canvas, { outline, filled, colour }, radius) {
+/** Draw glyphs of style.py on `canvas`, which is cut to fit them. */
+function sprite(canvas, glyphs, radius) {
   const pen = canvas.getContext("2d"), pixels = radius * devicePixelRatio;
   canvas.width = canvas.height = 2 * Math.ceil(1.65 * pixels);
   const middle = canvas.width / 2;
-  for (const [x, y] of outline) pen.lineTo(middle + x * pixels, middle - y * pixels);
-  pen.closePath();
-  pen.fillStyle = pen.strokeStyle = colour;
   pen.lineWidth = clamp(radius / 4, 0.8, 1.6) * devicePixelRatio;
-  if (filled) pen.fill();
-  else pen.stroke();
+  for (const { outline, filled, colour } of glyphs) {
+    pen.beginPath();
+    for (const [x, y] of outline) pen.lineTo(middle + x * pixels, middle - y * pixels);
+    pen.closePath();
+    pen.fillStyle = pen.strokeStyle = colour;
+    if (filled) pen.fill();
+    else pen.stroke();
+  }
   return canvas;
 }
 
@@ -87,10 +90,11 @@ class Scene {
     const size = Math.round(clamp(room / 3.5, 3, 12)) / 2;
     if (size === this.size && ratio === this.ratio) return;
     Object.assign(this, { size, ratio });
-    const bitmap = (glyph) =>
-      sprite(new OffscreenCanvas(1, 1), glyph, size).transferToImageBitmap();
-    this.robotSprites = mission.roles.map(bitmap);
-    this.targetSprites = mission.states.map(bitmap);
+    const bitmap = (...glyphs) =>
+      sprite(new OffscreenCanvas(1, 1), glyphs, size).transferToImageBitmap();
+    this.robotSprites = mission.roles.map((glyph) => bitmap(glyph));
+    this.targetSprites = mission.states.map((glyph) => bitmap(glyph));
+    this.parkedSprite = bitmap(mission.states[OCCUPIED], mission.roles[mission.arrived]);
   }
 
   /** Draw the ground that has been within `r_sense` of a robot. */
@@ -211,11 +215,21 @@ class Scene {
       const half = image.width / 2, left = camera.screenX(x) * ratio - half;
       pen.drawImage(image, Math.round(left), Math.round(camera.screenY(y) * ratio - half));
     };
+    // Stamps are most of a large fleet's frame, so a robot right on its target shares one with it.
+    const parked = new Set(), others = [], near = 0.5 / (camera.scale * ratio);
+    for (const robot of mission.robots) {
+      const target = mission.targets[robot.target];
+      const home = robot.role === mission.arrived && target?.state === OCCUPIED;
+      if (home && Math.hypot(robot.x - target.x, robot.y - target.y) < near) parked.add(target);
+      else others.push(robot);
+    }
     pen.save();
     pen.resetTransform();
     pen.imageSmoothingEnabled = false;
-    for (const target of mission.targets) stamp(this.targetSprites[target.state], target);
-    for (const robot of mission.robots) stamp(this.robotSprites[robot.role], robot);
+    for (const target of mission.targets) {
+      stamp(parked.has(target) ? this.parkedSprite : this.targetSprites[target.state], target);
+    }
+    for (const robot of others) stamp(this.robotSprites[robot.role], robot);
     pen.restore();
   }
 
