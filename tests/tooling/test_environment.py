@@ -126,7 +126,7 @@ def test_an_interrupted_step_leaves_no_process(tmp_path, stop):
     assert ta.returncode != 0
 
 
-@pytest.mark.skipif("TA_BUILD_DIR" not in os.environ, reason="not started by ./ta")
+@pytest.mark.skipif(ROOT / ".ta" not in Path(sys.prefix).parents, reason="not started by ./ta")
 def test_ta_becomes_its_command():
     pytest.importorskip("rclpy")
     code = "import os, ta_interfaces.msg; print(os.getpid()); exit(7)"

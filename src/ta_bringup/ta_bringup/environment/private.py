@@ -108,7 +108,6 @@ def _variables(root: Path, recipe: Recipe) -> dict[str, str]:
             env[name] = os.pathsep.join(e for e in entries(env, name) if not e.startswith(others))
     prepend(env, "PATH", recipe.venv / "bin")
     env.pop("PYTHONDONTWRITEBYTECODE", None)  # or every node compiles NumPy and rclpy anew
-    env["TA_BUILD_DIR"] = str(recipe.folder)
     return env
 
 

@@ -79,8 +79,9 @@ def _activate(folder: Path, env: dict[str, str]) -> None:
 
 def _build_folder(sources: Path) -> Path | None:
     """Return where to build, or None if the user's own workspace provides the messages."""
-    if chosen := os.environ.get("TA_BUILD_DIR"):
-        return Path(chosen).absolute()
+    private = Path(sys.prefix).resolve().parent
+    if private.parent == (sources.parent / ".ta").resolve():  # this checkout's `./ta`
+        return private
     messages = find_spec("ta_interfaces")
     if messages and messages.origin:
         return None
