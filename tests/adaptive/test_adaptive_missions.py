@@ -203,13 +203,6 @@ def test_a_spare_that_heard_a_claim_made_notices_that_it_is_never_confirmed():
     assert result.assignment == (0, None, None)
 
 
-@pytest.mark.parametrize("tick", range(4, 24))
-def test_a_late_starter_may_speak_at_any_moment_of_the_census(tick):
-    """Found by `ta fuzz`: one that was heard along with the plan was taken for a child."""
-    mission = scenario(robots=row(5), targets=row(5, y=6), r_comm=1.1, tick=0.05)
-    complete(mission, faults=Faults(late_starts={0: tick * 0.05}))
-
-
 def test_a_large_group_waits_for_stragglers_and_plans_again():
     crowd = [[x, y] for x in range(1, 7) for y in range(1, 7)]
     targets = [*([x + 0.7, y] for x, y in crowd), [0.2, 3]]

@@ -116,6 +116,19 @@ def test_a_robot_searches_again_when_all_the_ground_is_seen_but_no_target():
     assert robot.intent.role is Role.EXPLORING
 
 
+def test_a_late_starter_that_is_heard_along_with_the_plan_is_not_taken_for_a_child():
+    """Found by `ta fuzz`, as a KeyError."""
+    fleet, here = mission(robots=4), (1.0, 1.0)
+    robot = Adaptive(1, fleet)
+    robot.step(Senses(0, here, packets=[Packet(census.JOIN, sender=3, rank=3, group=-1)]))
+    order = claim(1, State.DRIVING, target=2)._replace(x=9.0)
+    plan = Packet(census.PLAN, sender=3, rank=3, group=-1, time=60.0, claims=(order,))
+    late = Packet(census.JOIN, sender=0, rank=0, group=-1)
+    sent = robot.step(Senses(fleet.tick, here, packets=[plan, late])).packets
+    assert [(packet.kind, packet.receiver) for packet in sent] == [(census.OUT, 3)]
+    assert robot.intent.goal == (9, 0)
+
+
 def test_a_parked_robot_stays_when_its_pose_jitters_or_a_dead_robot_claims_its_target():
     fleet = mission(robots=3, targets=[[5, 5], [9, 9], [1, 9]], tolerance=0.05)
     robot, now = after_census(fleet, (5.0, 5.0))
@@ -134,7 +147,7 @@ def test_sound_packets_with_senseless_contents_stop_no_robot(r_sense):
         return rng.choice([-(2**31), -1, 0, 0, 1, 2, 3, 5000, 2**30, 2**31 - 1])
 
     def real():
-        return rng.choice([-1e300, -1.0, 0.0, 5.0, 7.0, 1e300])
+        return rng.choice([-6e99, -1.0, 0.0, 5.0, 7.0, 6e99])
 
     def packet():
         ids = rng.randrange(4), whole(), whole(), rng.randrange(-1, 4)

@@ -105,8 +105,10 @@ def is_plausible(claim: Claim, room: Box) -> bool:
     left, bottom, right, top = room
     return (
         0 < version <= _MAX_VERSION
-        and left <= x <= right >= from_x >= left
-        and bottom <= y <= top >= from_y >= bottom
+        and left <= x <= right
+        and left <= from_x <= right
+        and bottom <= y <= top
+        and bottom <= from_y <= top
         and abs(since) < _MAX_TIME
     )
 

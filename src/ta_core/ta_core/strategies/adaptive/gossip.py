@@ -24,8 +24,7 @@ COMPARE = "compare"  # `words` are checksums, and `stage` is 1 if the sender wan
 ROWS = "rows"
 KINDS = frozenset((HELLO, COMPARE, ROWS))
 
-_GAP = 4  # ticks between two broadcasts of news, which therefore travel in batches
-_BATCH = 4
+_GAP = 4  # ticks between two broadcasts of news, at least; a large fleet sends larger batches
 _STARVED = 16  # patiences after which a robot compares even amid news
 _HEARTBEAT = 8  # patiences between the hellos of a robot at rest
 _WATCHED_HEARTBEAT = 2  # the same when there are spares, which could replace it
@@ -45,7 +44,7 @@ class Gossip:
         self.uneven_at = -math.inf  # when a newcomer last turned out to know something else
         self._robot, self._knowledge, self._send = robot, knowledge, send
         self._mission = mission
-        self._gap = mission.tick * max(_GAP, math.sqrt(mission.robot_count) / _BATCH)
+        self._gap = mission.tick * max(_GAP, math.sqrt(mission.robot_count) / 3)
         self._timing = pace = timing(mission)
         spares = mission.robot_count > mission.target_count
         self.heartbeat = pace.patience * (_WATCHED_HEARTBEAT if spares else _HEARTBEAT)
@@ -126,7 +125,7 @@ class Gossip:
         if now + pace.tick / 2 >= self._next_hello(on_the_way):
             if knowledge.has_news:
                 self._told_at, self._pause = now, pace.round_trip
-            self._pause = min(max(self._pause, pace.beacon) * self._backoff, self.heartbeat)
+            self._pause = min(max(self._pause, self._gap) * self._backoff, self.heartbeat)
             self._spoke_at = now
             envelope = Packet(HELLO, rank=knowledge.digest, stage=int(on_the_way), time=now)
             for page in knowledge.take_news(always=self._robot).pages(envelope):

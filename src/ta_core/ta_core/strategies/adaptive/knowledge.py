@@ -78,7 +78,8 @@ class Knowledge:
         if state == _PARKED:
             self.parked.setdefault(target, set()).add(robot)
         self.claims[robot] = new
-        self._stale.add(robot)
+        if self._matrix is not None:
+            self._stale.add(robot)
         self._changed(0, robot, rise)
         self.claimed_at[target] = self.revision
 
@@ -148,6 +149,7 @@ class Knowledge:
         width = len(Claim._fields)
         if self._matrix is None:
             self._matrix = np.zeros((self._mission.robot_count, width))
+            self._stale = set(self.claims)
         if stale := list(self._stale):
             numbers = chain.from_iterable(self.claims[robot] for robot in stale)
             self._matrix[stale] = np.fromiter(numbers, float).reshape(-1, width)

@@ -7,15 +7,15 @@ import math
 from ta_core.brain import Brain, Intent, Role, Senses
 from ta_core.geometry import Point
 from ta_core.packets import NO_TARGET, Claim
-from ta_core.strategies.adaptive.facts import State, new_claim, obituary
+from ta_core.strategies.adaptive.facts import State, new_claim
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.ground import Search
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.planner import TEAM, Goal, Planner
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.adaptive.vigil import Vigil
 
 _WHIMS = 16  # changes of mind that a robot may make before it next learns of real progress
-_REPLAN = 2
 
 
 class Member:
@@ -36,14 +36,12 @@ class Member:
         self._choose_at, self._propose_at = choose_at, propose_at
         self._paused_until = -math.inf
         self._stopped_at: float | None = None  # on hearing that its target is taken
-        self._chosen_on = -1
+        self._chosen_on = -1  # the revision of its knowledge
         self._whims, self._progress = _WHIMS, 0
         self._search = Search(knowledge.ground, knowledge.seen) if knowledge.ground else None
         self._looked_from: Point = (math.inf, math.inf)
-        self._watch_at = (
-            brain.now if brain.mission.robot_count > brain.mission.target_count else None
-        )
-        self._near_since: dict[int, float] = {}
+        spares = brain.mission.robot_count > brain.mission.target_count
+        self._vigil = Vigil(brain, knowledge, gossip) if spares else None
 
         self._claim: Claim
         self._start_at, self._why = brain.now, ""
@@ -51,6 +49,7 @@ class Member:
             self._obey(knowledge.claims[brain.robot])
         else:
             self._publish(State.IDLE, NO_TARGET, brain.position)
+        # A crowd is a group that is larger than a team, and stands until its root's second plan.
         self._in_crowd = knowledge.knows_every_target and len(knowledge.claims) > TEAM
         self._in_crowd &= self._start_at > brain.now
 
@@ -78,8 +77,8 @@ class Member:
         elif brain.intent.role is not Role.ARRIVED:
             brain.intent = self._intent()
         driving = self._claim.state == State.DRIVING
-        if not driving and self._watch_at is not None and brain.due(self._watch_at):
-            self._watch()
+        if self._vigil and not driving:
+            self._vigil.keep()
         brain.due(self._gossip.speak(brain.now, driving and brain.due(self._start_at)))
 
     @property
@@ -198,9 +197,8 @@ class Member:
             self._why = goal.why
             self._publish(State.DRIVING, goal.target, goal.point)
         self._stopped_at, self._chosen_on = None, self._knowledge.revision
-        self._choose_at = brain.now + self._timing.beacon * _REPLAN
+        self._choose_at = brain.now + 2 * self._timing.beacon
         brain.due(max(self._planner.review_at, self._choose_at))
-        brain.due(self._start_at)
 
     def _is_bound_for(self, goal: Goal) -> bool:
         same = goal.point == self._goal if goal.target == NO_TARGET else True
@@ -220,27 +218,6 @@ class Member:
             self._knowledge.merge_words(words)
             search.mark(words)
         return search
-
-    def _watch(self) -> None:
-        """Report the parked robots that should be in range but have long been silent."""
-        brain, gossip = self._brain, self._gossip
-        reach = self._mission.r_comm - self._mission.tolerance - 4 * self._mission.radius
-        silence = (self._timing.repeats + 1.5) * gossip.heartbeat
-        near = [
-            claim
-            for robot, claim in self._knowledge.claims.items()
-            if claim.state == State.PARKED
-            and robot != self._robot
-            and math.dist(brain.position, (claim.x, claim.y)) < max(reach, self._mission.r_comm / 2)
-        ]
-        self._near_since = {c.robot: self._near_since.get(c.robot, brain.now) for c in near}
-        for claim in near:
-            if (
-                brain.now
-                > max(self._near_since[claim.robot], gossip.heard_at(claim.robot)) + silence
-            ):
-                self._knowledge.put(obituary(claim))
-        self._watch_at = brain.after(gossip.heartbeat)
 
     def _intent(self) -> Intent:
         claim, due = self._claim, self._brain.due

@@ -31,7 +31,6 @@ TEAM = 32  # the most robots that are solved for at once
 _LOYALTY = 0.05  # of r_comm: what a change of goal must save
 _EARSHOT = 0.6  # of r_comm: from this near, a robot that is parked on a target has been heard
 _SEARCH = 2.0  # of r_sense: the further drive that it takes to find a target on unseen ground
-_REST = 0.5  # beacons
 _NONE = -1  # a column
 
 
@@ -75,7 +74,8 @@ class Planner:
         stays = [new == _NONE or holds[row, new] for row, new in enumerate(chosen)]
         changes = [team[row] for row in range(1, len(team)) if depends[row] and not stays[row]]
         self.review_at = self._expect(fleet.robots[changes].tolist(), now)
-        self.rest(now, len(team))
+        # A large team thinks less often: there, a change reaches whom it concerns as a conflict.
+        self.news_matters_at = now + self._timing.beacon * (len(team) + 3) / 2
         if column == _NONE:
             pending = fleet.due[fleet.driving & ~fleet.overdue]
             self.review_at = float(pending.min(initial=self.review_at))
@@ -117,10 +117,6 @@ class Planner:
                 instead = new_claim(claim.robot, claim, state, target, (place, goal), start_at)
                 proposals.append(proposal(claim, self._robot, instead))
         return proposals
-
-    def rest(self, now: float, team: int) -> None:
-        """Think less often in a large team, where a change is passed on as a conflict anyway."""
-        self.news_matters_at = now + self._timing.beacon * (2 + _REST * (min(team, TEAM) - 1))
 
     def _team(self, fleet: Fleet, now: float) -> list[int]:
         """Return this robot, then the nearest of its group that could still change their goal."""

@@ -21,7 +21,6 @@ from ta_core.mission import Mission
 _FINEST = 250  # robots; a larger fleet gets prices that are no finer than this one's
 _ROUNDS = 8
 _LEAST_DEMAND = 0.1  # robots: a target that draws fewer is as good as free
-_GAIN = 1.0
 _MAX_POWER = 6.0  # above it, the costs of near goals would vanish in rounding
 
 
@@ -47,7 +46,7 @@ def prices(mission: Mission, known: Points, targets: Points) -> NDArray[np.float
         demand = (strangers / len(spots) / (appeal @ share)) @ appeal
         share = 1 / np.maximum(demand, 1)
     crowding = min(mission.robot_count / mission.target_count, 1) ** 2
-    price = _GAIN * crowding * spacing * np.log(np.maximum(demand, _LEAST_DEMAND))
+    price = crowding * spacing * np.log(np.maximum(demand, _LEAST_DEMAND))
     return np.asarray(price - price.min())
 
 

@@ -1,13 +1,15 @@
 """`adaptive`: solve exactly for whoever can be heard, then drive, gossip and think again.
 
-1. Census (`census.py`). Each connected group gathers at one solver and gets its optimal plan. If
+1. Census (`census.py`, `plan.py`). Each connected group gathers at one solver and gets a plan. If
    that covers every robot and target, it is the mission's optimum, and all drive it in silence.
-2. Gossip (`gossip.py`, `knowledge.py`). Otherwise, or once that plan should have been finished,
-   robots share claims, sightings and seen ground. A robot holds one claim, and only it changes it.
-3. Choice (`planner.py`). A robot that has not parked keeps solving for its group and taking its
-   own row. It prefers free targets and unseen ground, and last checks claims that are overdue.
-4. Rest. A robot that reaches its target parks for good and relays. If it hears that a higher id
-   is parked there too, it leaves. If it stops hearing a parked neighbour, it reports that one lost.
+   If not, small groups set off first, and a large one waits to be found and is planned again.
+2. Gossip (`gossip.py`, `knowledge.py`). Without such a plan, or once it should have been finished,
+   robots share claims, sightings and seen ground. A robot holds one claim, and has the last word.
+3. Choice (`planner.py`, `prices.py`). A robot that has not parked keeps solving for its group and
+   taking its own row. It prefers targets that strangers are unlikely to take, then unseen ground,
+   and last checks claims that are overdue.
+4. Rest (`member.py`, `vigil.py`). A robot that reaches its target parks for good and relays. It
+   leaves only on hearing a higher id parked there too. It reports parked neighbours that fall mute.
 
 docs/adaptive.md argues why this ends, and why no two robots end on one target.
 """
