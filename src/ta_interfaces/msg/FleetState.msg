@@ -11,7 +11,7 @@ float64[] found_at  # indexed by target: when it was first sensed, or NaN
 int64 tick
 int64 next_tick     # when a robot or the world is next due, mail aside; -1 for never
 uint64 packets      # how many the fleet has sent so far
-uint64 statuses     # how many RobotStatus messages the fleet has sent so far
+uint64 statuses     # how many changes of role, goal or reason the fleet has reported so far
 bool mail           # packets were sent or are on their way, so the relay is to answer
 bool moving         # some robot is under way
 bool turned         # some robot's velocity may have changed at this tick
