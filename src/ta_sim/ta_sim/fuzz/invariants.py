@@ -93,7 +93,7 @@ class Witness:
             yield f"false success: only {served} targets have a live robot of their own"
         if not result.complete and promises.completes(self._case, positions[~alive]):
             yield f"incomplete: {result.reason}"
-        if promises.shares_no_target(self._case, self._times[-1]):
+        if promises.shares_no_target(self._case):
             held = Counter(
                 goal
                 for robot, (role, goal, _) in self._intents.items()

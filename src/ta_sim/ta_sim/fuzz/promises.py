@@ -27,10 +27,8 @@ def keeps_apart(case: Case) -> bool:
     return case.scenario.radius > 0 and not case.troubles & _SILENCE
 
 
-def shares_no_target(case: Case, end: float) -> bool:
-    """Two robots cannot settle who stays if the mission ends with the radio between them cut."""
-    cut = any(partition.start <= end <= partition.end for partition in case.faults.partitions)
-    return _beyond_design(case) <= {"crashes"} and not cut
+def shares_no_target(case: Case) -> bool:
+    return _beyond_design(case) <= {"crashes"}
 
 
 def completes(case: Case, dead: Points) -> bool:
