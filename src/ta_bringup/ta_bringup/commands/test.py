@@ -10,17 +10,22 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+
 from ta_bringup.environment.steps import become, say
 from ta_bringup.environment.workspace import ros_missing
 from ta_bringup.share import share_path
 from ta_core.errors import InputError
 
 _PYTEST = [sys.executable, "-m", "pytest"]
+# Before 2.3, NumPy's stubs take arrays of different shapes for different types.
+_OLD_STUBS = np.lib.NumpyVersion(np.__version__) < "2.3.0"
+_SHAPE_ERRORS = [f"--disable-error-code={c}" for c in ("arg-type", "assignment", "no-any-return")]
 _CHECKS = {
     "ruff check": ["ruff", "check", "--quiet"],
     "ruff format": ["ruff", "format", "--check", "--quiet"],
     "import directions": ["lint-imports", "--no-cache", "--no-logo"],
-    "mypy": ["mypy"],
+    "mypy": ["mypy", *(_SHAPE_ERRORS if _OLD_STUBS else [])],
     "pytest": [*_PYTEST, "--quiet", "--numprocesses=auto", "--dist=loadgroup", "--durations=10"],
 }
 
