@@ -88,8 +88,9 @@ def test_two_at_once_build_once_and_python_edits_need_no_build(sources, tmp_path
 
     (sources / "tiny" / "tiny" / "added.py").write_text("print('linked')")
     assert workspace.stale_packages(sources, out) == {}
-    shell = f". {out}/install/local_setup.sh && {sys.executable} -m tiny.added"
-    assert subprocess.check_output(shell, shell=True, text=True) == "linked\n"
+    env = dict(os.environ)
+    workspace._activate(out, env)
+    assert subprocess.check_output([sys.executable, "-m", "tiny.added"], env=env) == b"linked\n"
 
     (sources / "tiny" / "config" / "old.yaml").rename(sources / "tiny" / "config" / "new.yaml")
     workspace.build(sources, out, os.environ)
