@@ -96,13 +96,14 @@ def _draw_lines(y_label: str, figure: Figure, rows: list[Row]) -> None:
 
 def _draw_regions(figure: Figure, rows: list[Row]) -> None:
     axes = figure.subplots()
-    axes.axhspan(1.06, 2, color="0.95", label="the paper's text")
+    axes.axhline(2, color="0.4", linestyle="--", linewidth=0.8, label="the paper's range")
+    axes.axhline(1.06, color="0.4", linestyle="--", linewidth=0.8)
     for index, (m, cells) in enumerate(groups(rows, "m").items()):
         for pick, line in groups(cells, "pick").items():
             look = style(index)
             look |= {"label": f"m = {m}"} if pick == "first" else {"linestyle": ":", "mfc": "none"}
             axes.plot(column(line, "robots"), column(line, "ratio"), **look)
-    axes.set_ylim(bottom=0.98)
+    axes.set_ylim(0.98, max(2.25, axes.get_ylim()[1]))
     axes.legend(ncol=3, loc="upper left", fontsize=9)
     log_x(axes, rows, "robots")
     label(axes, "robots, n", "D / D*; solid: pick first; dotted: pick best")
