@@ -13,7 +13,7 @@ from ta_core.mission import Settings
 from ta_core.packets import MAX_ROWS, NO_TARGET, Claim, Packet, Sighting, TargetAt, Word
 
 WORD_BITS = 31
-WORD_MASK = 2**WORD_BITS - 1
+WORD_MASK = (1 << WORD_BITS) - 1
 _MAX_VERSION = 2**30  # leaves room to outrank it in 32 bits
 _MAX_TIME = 1e12
 # A version is a count, then 8 bits that tell apart two claims that a restart gave one count, and

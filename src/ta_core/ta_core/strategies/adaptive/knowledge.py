@@ -122,9 +122,10 @@ class Knowledge:
         sums = dict(enumerate(self._sums))
         places = {place for place, bits in checksums if sums.get(place, bits) & WORD_MASK != bits}
         size = self._buckets
+        tables: list[Iterable[int]] = [self.claims, self._sightings, self.seen]
         claims, sightings, words = (
             [key for key in table if kind * size + key % size in places] if places else []
-            for kind, table in enumerate((self.claims, self._sightings, self.seen))
+            for kind, table in enumerate(tables)
         )
         return self._rows(claims, sightings, words)
 
