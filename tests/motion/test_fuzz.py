@@ -122,3 +122,14 @@ def test_workers_give_the_same_answer_as_one_process(capsys):
 def test_bad_flags_are_refused(flags, message, capsys):
     assert main(["fuzz", *flags.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_robot_left_behind_finds_the_last_of_three_coincident_targets():
+    scenario = make_scenario(
+        arena=[0, 0.818, 0.79, 1.213],
+        robots=[(0.53, 1.133), *[(0.718, 1.132)] * 3],
+        targets=[(0.345, 0.889), *[(0.019, 1.122)] * 3],
+        strategy="adaptive",
+        **{"r_comm": 0.1816, "r_sense": 0.357, "speed": 0.00812, "tick": 2.8, "power": 2},
+    )
+    assert run_case(Case(0, scenario, NO_FAULTS)).violations == []
