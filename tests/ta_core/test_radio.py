@@ -29,13 +29,13 @@ def test_the_dead_neither_send_nor_hear():
 
 
 def test_the_index_of_a_large_fleet_follows_its_motion():
-    scenario = make_scenario(robots=1500, r_comm=0.5)
+    scenario = make_scenario(robots=2500, r_comm=0.5)
     radio, positions, rng = Radio(scenario), np.array(scenario.robots), np.random.default_rng(0)
     velocities = rng.uniform(-0.02, 0.02, positions.shape)
     for _ in range(30):
         positions = positions + velocities
-        radio.locate(positions, np.ones(1500, dtype=bool))
-        for sender in rng.integers(1500, size=20).tolist():
+        radio.locate(positions, np.ones(2500, dtype=bool))
+        for sender in rng.integers(2500, size=20).tolist():
             near = np.flatnonzero(np.hypot(*(positions - positions[sender]).T) <= 0.5)
             assert heard(radio, sender) == [robot for robot in near if robot != sender]
 

@@ -7,6 +7,9 @@ target ids, and the position is what lets the receiver translate.
 
 from __future__ import annotations
 
+import math
+from itertools import chain
+from operator import attrgetter, mul
 from typing import Any, NamedTuple
 
 from ta_core.mission import Mission
@@ -134,15 +137,16 @@ TABLES: dict[str, Any] = {
     "words": Word,
 }
 
-_ROW_BYTES = {
-    table: sum(8 if "float" in str(kind) else 4 for kind in row.__annotations__.values())
-    for table, row in TABLES.items()
-}
+_tables = attrgetter(*TABLES)
+_ROW_BYTES = [
+    sum(8 if "float" in str(kind) else 4 for kind in row.__annotations__.values())
+    for row in TABLES.values()
+]
 
 
 def size(packet: Packet) -> int:
     """Return the bytes of payload, without the middleware's own framing."""
-    rows = sum(len(getattr(packet, table)) * width for table, width in _ROW_BYTES.items())
+    rows = sum(map(mul, map(len, _tables(packet)), _ROW_BYTES))
     return HEADER_BYTES + len(packet.kind) + rows
 
 
@@ -157,16 +161,19 @@ def defect(packet: Packet, mission: Mission) -> str | None:
         return "unknown part"
     if not abs(packet.time) < _HUGE:
         return "not finite"
-    tables = [rows for table in TABLES if (rows := getattr(packet, table))]
+    tables = list(filter(None, _tables(packet)))
     if sum(map(len, tables)) > MAX_ROWS or len(packet.kind) > MAX_KIND_LENGTH:
         return "oversized"
     for rows in tables:
-        for name, column in zip(rows[0]._fields, zip(*rows, strict=True), strict=True):
-            if not sum(map(abs, column)) < _HUGE:
-                return "not finite"
-            if name == "robot" and not 0 <= min(column) <= max(column) < robots:
+        if not math.hypot(*chain.from_iterable(rows)) < _HUGE:
+            return "not finite"
+        if "robot" in rows[0]._fields:
+            ids = [row.robot for row in rows]
+            if min(ids) < 0 or max(ids) >= robots:
                 return "unknown robot"
+        if "target" in rows[0]._fields:
+            ids = [row.target for row in rows]
             lowest = 0 if isinstance(rows[0], TargetAt) else NO_TARGET
-            if name == "target" and not lowest <= min(column) <= max(column) < mission.target_count:
+            if min(ids) < lowest or max(ids) >= mission.target_count:
                 return "unknown target"
     return None

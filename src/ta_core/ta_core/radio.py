@@ -21,7 +21,7 @@ from ta_core.packets import EVERYONE
 from ta_core.scenario import Scenario
 from ta_core.strategies import load_strategy
 
-_INDEX_ABOVE = 1000  # robots; below this, measuring every distance is quicker than a tree
+_INDEX_ABOVE = 2000  # robots; below this, measuring every distance is quicker than a tree
 _SLACK = 0.25  # of r_comm: how far a robot may move before the tree is built again
 
 
@@ -110,12 +110,16 @@ class Radio:
     def _within_range(self, sender: int) -> Ids:
         positions, centre = self._positions, self._positions[sender]
         if len(positions) <= _INDEX_ABOVE:
-            return np.flatnonzero(np.hypot(*(positions - centre).T) <= self._reach)
+            return self._in_reach(positions, centre)
         found = self._index().query_ball_point(
             centre, self._reach * (1 + _SLACK), return_sorted=True
         )
         near: Ids = np.array(found, dtype=np.int64)
-        return near.compress(np.hypot(*(positions[near] - centre).T) <= self._reach)
+        return near.take(self._in_reach(positions[near], centre))
+
+    def _in_reach(self, points: Points, centre: Points) -> Ids:
+        dx, dy = points[:, 0] - centre[0], points[:, 1] - centre[1]
+        return (dx * dx + dy * dy <= self._reach**2).nonzero()[0]
 
     def _index(self) -> cKDTree:
         """Return a tree in which no robot is further than the slack from where it is now."""

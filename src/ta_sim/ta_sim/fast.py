@@ -7,6 +7,7 @@ none is due are skipped.
 
 from __future__ import annotations
 
+import gc
 import heapq
 import math
 import time
@@ -40,7 +41,12 @@ def simulate(
     `watch` is called after each tick that is not skipped. If it returns a reason, the mission
     ends there as incomplete. `optimum`, from `solve`, saves finding D* again for the same points.
     """
-    return _Engine(scenario, trace, faults).run(watch, optimum)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)  # a large fleet makes many rows, and none is in a cycle
+    try:
+        return _Engine(scenario, trace, faults).run(watch, optimum)
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 class _Engine:
