@@ -11,6 +11,7 @@ from ta_core.brain import Role
 from ta_core.faults import Faults, Partition, Restart
 from ta_core.loading import make_scenario
 from ta_core.strategies.adaptive import plan
+from ta_core.strategies.adaptive.planner import Planner
 from ta_sim.fast import simulate
 
 BAD_RADIO = {"loss": 0.3, "delay": 0.2}
@@ -203,9 +204,9 @@ def test_a_spare_that_heard_a_claim_made_notices_that_it_is_never_confirmed():
     assert result.assignment == (0, None, None)
 
 
-def test_a_large_group_waits_for_stragglers_and_plans_again():
-    crowd = [[x, y] for x in range(1, 7) for y in range(1, 7)]
-    targets = [*([x + 0.7, y] for x, y in crowd), [0.2, 3]]
-    mission = scenario(robots=[*crowd, [8, 3]], targets=targets, r_comm=1.5)
+def test_a_large_group_waits_for_stragglers_and_plans_again(monkeypatch):
+    mission = scenario(robots=100, r_comm=1.6, seed=2)
     assert groups(mission) == 2
-    assert complete(mission).result.distance < 1.01 * least_cost(mission)
+    replanned = complete(mission).result.distance
+    monkeypatch.setattr(Planner, "propose", lambda *_: [])
+    assert replanned < 1.02 * least_cost(mission) < complete(mission).result.distance

@@ -74,8 +74,9 @@ class Planner:
         stays = [new == _NONE or holds[row, new] for row, new in enumerate(chosen)]
         changes = [team[row] for row in range(1, len(team)) if depends[row] and not stays[row]]
         self.review_at = self._expect(fleet.robots[changes].tolist(), now)
-        # A large team thinks less often: there, a change reaches whom it concerns as a conflict.
-        self.news_matters_at = now + self._timing.beacon * (len(team) + 3) / 2
+        # Think less often where it costs more. What concerns this robot comes as a conflict anyway.
+        beacons = (len(team) + 3) / 2 + 2 * (len(fleet.robots) // 200)
+        self.news_matters_at = now + beacons * self._timing.beacon
         if column == _NONE:
             pending = fleet.due[fleet.driving & ~fleet.overdue]
             self.review_at = float(pending.min(initial=self.review_at))
