@@ -94,17 +94,20 @@ def _draw(figure: Figure, rows: list[Row]) -> None:
         stack[0].set_title(", ".join(fixed), fontsize=10)
     for axes in panels[:-1, 0]:
         axes.set_yscale("log")
-    for axes in panels[:2, 0]:
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    for axes, ticks in zip(panels[:, 0], [(1, 1.25, 1.5, 2, 3, 4, 6), (1, 2, 5)], strict=False):
+        axes.yaxis.set_major_locator(LogLocator(subs=ticks, numticks=20))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.yaxis.set_minor_locator(NullLocator())
     panels[-1, 0].set_ylim(-0.08, 1.08)
-    names = groups(rows, "strategy")
+    names = [
+        f"{name} (radio by region)" if load_strategy(name).by_region else name
+        for name in groups(rows, "strategy")
+    ]
     figure.legend(
         handles=[Line2D([], [], label=name, **style(index)) for index, name in enumerate(names)],
         title="means of the complete runs; a ring: not every run completed; a gap: none did",
         loc="outside lower center",
-        ncol=min(len(names), 8),
+        ncol=4,
         fontsize=9,
     )
 
