@@ -6,7 +6,9 @@ import math
 import numpy as np
 import pytest
 
+from ta_core.avoidance.neighbours import Neighbours, Stance
 from ta_core.brain import Role
+from ta_core.clearance import Clearance
 from ta_core.errors import InputError
 from ta_core.loading import make_scenario
 from ta_sim.fast import simulate
@@ -154,3 +156,14 @@ def test_wheels_with_no_radius_keep_to_the_arena_along_its_very_edge():
     run = simulate(make_scenario(**LAB | keys, strategy="greedy"))
     assert run.result.complete
     assert np.all((run.trajectories.points >= 0) & (run.trajectories.points <= 10))
+
+
+@pytest.mark.parametrize(("last_heard_at", "remembered"), [(1.9, False), (1.4, True)])
+def test_a_robot_that_drove_out_of_range_is_not_taken_for_a_wreck(last_heard_at, remembered):
+    """The listener drives toward the spot meanwhile, which then lies well within its range."""
+    scenario = make_scenario(**LAB, robots=2)
+    other, listener = (Neighbours(scenario, Clearance.of(scenario)) for _ in range(2))
+    other.ask(0, wants_to_move=True)
+    listener.ask(0, wants_to_move=True)
+    listener.hear(0, 0j, other.beacons(0, (last_heard_at + 0j, 9 + 0j), 0.5, Stance.MOVING, None))
+    assert [body.lost for body in listener.hear(2, 1 + 0j, [])] == [True] * remembered

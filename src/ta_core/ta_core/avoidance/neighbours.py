@@ -56,6 +56,7 @@ class Body:
     right: Right | None
     sequence: int
     heard_at: float
+    farthest: float = 0.0  # the listener's greatest distance from `at` since then
     drift: float = 0.0  # how far from `at` it may be by now
     lost: bool = False  # it fell silent within range, and is taken to stand there
 
@@ -160,9 +161,9 @@ class Neighbours:
     def _age(self, now: float, body: Body, distance: float) -> bool:
         """Work out the body's drift. Return False if it has simply gone out of range."""
         settings, clearance = self._settings, self._clearance
-        silence = now - body.heard_at
+        silence, body.farthest = now - body.heard_at, max(body.farthest, distance)
         if silence > clearance.patience:
-            if distance + body.pace * clearance.patience > settings.r_comm:
+            if body.farthest + body.pace * clearance.patience > settings.r_comm:
                 return False
             body.aim, body.right = body.at, None
             if now - self._asking_since > clearance.patience:
