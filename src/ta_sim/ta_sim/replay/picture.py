@@ -99,6 +99,7 @@ class _Picture:
         names, points = np.array(roles + states), np.vstack([positions, timeline.scenario.targets])
         for name, marks in self.marks.items():
             marks.set_offsets(points[names == name])
+            marks.set_visible(name in names)  # with no points, matplotlib 3.10 draws one at (0, 0)
         if self.layers.get("sensed"):  # a line of no length is not drawn, so each starts a hair off
             hair = 1e-4 * timeline.scenario.arena.side
             self.sensed.set_segments([np.vstack([trail[0] + hair, trail]) for trail in trails])
