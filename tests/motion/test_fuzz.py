@@ -130,6 +130,10 @@ def test_a_robot_left_behind_finds_the_last_of_three_coincident_targets():
         robots=[(0.53, 1.133), *[(0.718, 1.132)] * 3],
         targets=[(0.345, 0.889), *[(0.019, 1.122)] * 3],
         strategy="adaptive",
-        **{"r_comm": 0.1816, "r_sense": 0.357, "speed": 0.00812, "tick": 2.8, "power": 2},
+        r_comm=0.1816,
+        r_sense=0.357,
+        speed=0.00812,
+        tick=2.8,
+        power=2,
     )
     assert run_case(Case(0, scenario, NO_FAULTS)).violations == []
