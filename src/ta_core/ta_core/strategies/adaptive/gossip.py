@@ -48,6 +48,10 @@ class Gossip:
         self._timing = pace = timing(mission)
         spares = mission.robot_count > mission.target_count
         self.heartbeat = pace.patience * (_WATCHED_HEARTBEAT if spares else _HEARTBEAT)
+        # Under loss a difference is more often real, and in a small fleet comparing is cheap.
+        self._reluctance = pace.patience * (
+            min(mission.robot_count / 2000, 1) if mission.loss else 1
+        )
         self._backoff = 2.0 if mission.loss else 8.0
         self._neighbours: dict[int, _Neighbour] = {}
         self._spoke_at = self._told_at = self._compared_at = -math.inf
@@ -95,7 +99,7 @@ class Gossip:
         if not neighbour.level:
             self.uneven_at = now
         in_flux |= neighbour.level and self._knowledge.has_news
-        wait = pace.patience * (_STARVED if neighbour.level else 1)
+        wait = self._reluctance * (_STARVED if neighbour.level else 1)
         if in_flux and now - self._compared_at < wait:
             return
         if now - neighbour.compared_at > 1.25 * pace.round_trip:
@@ -111,7 +115,7 @@ class Gossip:
                 self.uneven_at = now
             if packet.stage and now - neighbour.compared_at > self._timing.round_trip / 2:
                 self._send_checksums(packet.sender, neighbour, now, ask=False)
-        neighbour.level = True
+        neighbour.level |= not self._mission.loss  # if the rows cannot go missing
 
     def _send_checksums(self, robot: int, neighbour: _Neighbour, now: float, ask: bool) -> None:
         neighbour.compared_at = self._compared_at = now
