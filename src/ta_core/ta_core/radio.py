@@ -115,11 +115,13 @@ class Radio:
             centre, self._reach * (1 + _SLACK), return_sorted=True
         )
         near: Ids = np.array(found, dtype=np.int64)
-        return near.take(self._in_reach(positions[near], centre))
+        near = near[self._in_reach(positions[near], centre)]
+        return near
 
     def _in_reach(self, points: Points, centre: Points) -> Ids:
         dx, dy = points[:, 0] - centre[0], points[:, 1] - centre[1]
-        return (dx * dx + dy * dy <= self._reach**2).nonzero()[0]
+        rows: Ids = (dx * dx + dy * dy <= self._reach**2).nonzero()[0]
+        return rows
 
     def _index(self) -> cKDTree:
         """Return a tree in which no robot is further than the slack from where it is now."""
