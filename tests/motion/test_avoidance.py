@@ -167,3 +167,11 @@ def test_a_robot_that_drove_out_of_range_is_not_taken_for_a_wreck(last_heard_at,
     listener.ask(0, wants_to_move=True)
     listener.hear(0, 0j, other.beacons(0, (last_heard_at + 0j, 9 + 0j), 0.5, Stance.MOVING, None))
     assert [body.lost for body in listener.hear(2, 1 + 0j, [])] == [True] * remembered
+
+
+@pytest.mark.parametrize("spread", [0.4, 0.6, 0.9])
+def test_robots_abreast_on_slowly_closing_paths_keep_their_margin(script, spread):
+    """Each one's last beacon puts it behind the other, where it seems to be no danger."""
+    script()
+    robots, targets = [(1, 5 - spread), (1, 5 + spread)], [(9, 5 + spread), (9, 5 - spread)]
+    assert safely(robots=robots, targets=targets).result.min_separation >= 0.325

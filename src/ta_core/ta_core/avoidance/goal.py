@@ -12,7 +12,7 @@ from ta_core.clearance import Clearance
 from ta_core.mission import Settings
 
 _STOP, _RESUME = 0.4, 0.7  # of `tolerance`
-_SMOOTHING = 0.2  # the weight of a new pose at rest, so that noise alone starts no wheel
+_SMOOTHING = 0.05  # the weight of a new pose at rest, so that noise alone starts no wheel
 
 
 class Goal:

@@ -103,10 +103,11 @@ class Neighbours:
         room = math.inf
         for body in near:
             offset = body.at - at
-            if (closing := dot(offset, direction)) > 0:
+            # A body that was abreast or just behind when it spoke may be ahead by now.
+            if (closing := dot(offset, direction) + (0.0 if body.lost else body.drift)) > 0:
                 distance = abs(offset)
                 gap = max(distance - self._clearance.keep - body.drift, 0.0)
-                room = min(room, gap / 2 * distance / closing)
+                room = min(room, gap / 2 * max(distance / closing, 1.0))
         return room
 
     def pace(self, at: complex, near: Sequence[Body]) -> float:

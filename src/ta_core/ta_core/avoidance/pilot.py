@@ -57,8 +57,9 @@ class Pilot:
             return self._steer(pose, plan, settings.speed, near), [], holds
 
         neighbours.ask(now, active)
-        pace = max(neighbours.pace(at, near), wheels.speed) if active else 0.0
-        command = self._steer(pose, plan, min(pace, neighbours.promised(now)), near)
+        limit = neighbours.pace(at, near) if active else 0.0
+        command = self._steer(pose, plan, min(limit, neighbours.promised(now)), near)
+        pace = max(limit, wheels.speed)  # it may still be slowing down
         if active:
             stance = Stance.MOVING if wheels.speed > settings.speed / 4 else Stance.HELD
         else:
