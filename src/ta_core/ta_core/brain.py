@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from enum import Enum
 from typing import ClassVar, NamedTuple
 
@@ -125,8 +125,3 @@ class Brain(ABC):
             self.intent = Intent(Role.ARRIVED, point, f"is on target {target}")
         else:
             self.intent = Intent(Role.DRIVING, point, f"was assigned target {target}")
-
-
-def as_points(rows: Iterable[TargetAt]) -> dict[int, Point]:
-    """Return the targets' positions by id."""
-    return {row.target: (row.x, row.y) for row in rows}
