@@ -7,6 +7,7 @@ import time
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
@@ -20,13 +21,16 @@ from ta_robot.hardware.interlock import EMERGENCY_STOP
 REPEAT = 0.5  # seconds after which a request is sent again
 
 
-def command(name: str, timeout: float, *, insist: bool = False) -> Answer:
+def operator_node() -> Node:
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    return rclpy.create_node(f"operator_{os.getpid()}", start_parameter_services=False)
+
+
+def command(node: Node, name: str, timeout: float, *, insist: bool = False) -> Answer:
     """Give the base station one of `control.COMMANDS`. With `insist`, try again if it refuses.
 
     The emergency stop also goes straight to the robots, so it works without a base station.
     """
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    node = rclpy.create_node(f"operator_{os.getpid()}", start_parameter_services=False)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     service = f"{topics.MISSION.name}/{name}"
@@ -44,21 +48,15 @@ def command(name: str, timeout: float, *, insist: bool = False) -> Answer:
     answers: list[Answer] = []
     next_request = time.monotonic()
     deadline = next_request + timeout
-    try:
-        while (now := time.monotonic()) < deadline:
-            if now >= next_request and client.service_is_ready():
-                next_request = now + REPEAT
-                client.call_async(Trigger.Request()).add_done_callback(
-                    lambda call: answers.append(
-                        Answer(call.result().success, call.result().message)
-                    )
-                )
-            executor.spin_once(timeout_sec=0.02)
-            if answers and (answers[-1].success or not insist):
-                break
-    finally:
-        node.destroy_node()
-        rclpy.shutdown()
+    while (now := time.monotonic()) < deadline:
+        if now >= next_request and client.service_is_ready():
+            next_request = now + REPEAT
+            client.call_async(Trigger.Request()).add_done_callback(
+                lambda call: answers.append(Answer(call.result().success, call.result().message))
+            )
+        executor.spin_once(timeout_sec=0.02)
+        if answers and (answers[-1].success or not insist):
+            break
     if answers:
         return answers[-1]
     domain = os.environ.get("ROS_DOMAIN_ID", "0")

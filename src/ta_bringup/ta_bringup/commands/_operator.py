@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
 import sys
 
 from ta_core.errors import InputError
@@ -20,11 +21,14 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 
 def send(name: str, args: argparse.Namespace, *, insist: bool = False) -> int:
-    """Return 0 if the command took effect, and 1 if it was refused or nobody answered."""
-    from ta_coordinator.remote import command
+    """Exit with 0 if the command took effect, and with 1 if it was refused or nobody answered."""
+    from ta_coordinator.remote import command, operator_node
 
     if not 0 < args.timeout < math.inf:
         raise InputError(f"timeout must be a number of seconds above 0: {args.timeout:g}")
-    success, message = command(name, args.timeout, insist=insist)
-    print(message if success else f"ta: {message}", file=sys.stdout if success else sys.stderr)
-    return 0 if success else 1
+    node = operator_node()
+    success, message = command(node, name, args.timeout, insist=insist)
+    stream = sys.stdout if success else sys.stderr
+    print(message if success else f"ta: {message}", file=stream, flush=True)
+    # Fast DDS 3 can crash in its type lookup thread when so young a node is destroyed.
+    os._exit(0 if success else 1)
