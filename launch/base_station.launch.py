@@ -10,7 +10,7 @@ from launch.actions import OpaqueFunction
 from ta_bringup import launching
 from ta_bringup.hardware_plan import CONFIG_HELP, LAB_KEYS, Lab
 from ta_coordinator import ending
-from ta_core.run import claim_folder
+from ta_core.io.run import claim_folder
 
 ARGUMENTS = {
     "config": ("", CONFIG_HELP),

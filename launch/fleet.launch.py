@@ -11,8 +11,8 @@ from launch.actions import LogInfo, OpaqueFunction
 from ta_bringup import launching, loopback, plan
 from ta_bringup.share import share_path
 from ta_coordinator import console, ending
-from ta_core.loading import KEYS, load_scenario
-from ta_core.run import claim_folder
+from ta_core.io import KEYS, load_scenario
+from ta_core.io.run import claim_folder
 
 ARGUMENTS = {
     "scenario": ("", "a YAML, MovingAI .scen or TSPLIB .tsp file (default: config/demo.yaml)"),

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
 from ta_sim.fast import simulate
 
 SPEED = 0.1

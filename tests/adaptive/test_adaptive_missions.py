@@ -7,11 +7,11 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from ta_core.brain import Role
-from ta_core.faults import Faults, Partition, Restart
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
+from ta_core.robot.brain import Role
 from ta_core.strategies.adaptive import plan
 from ta_core.strategies.adaptive.planner import Planner
+from ta_core.world.faults import Faults, Partition, Restart
 from ta_sim.fast import simulate
 
 BAD_RADIO = {"loss": 0.3, "delay": 0.2}

@@ -6,10 +6,10 @@ import random
 import numpy as np
 import pytest
 
-from ta_core.brain import Role, Senses
-from ta_core.errors import InputError
-from ta_core.loading import make_scenario
-from ta_core.packets import MAX_ROWS, Claim, Packet, Sighting, TargetAt, Word, defect
+from ta_core.io import make_scenario
+from ta_core.model.errors import InputError
+from ta_core.model.packets import MAX_ROWS, Claim, Packet, Sighting, TargetAt, Word, defect
+from ta_core.robot.brain import Role, Senses
 from ta_core.strategies.adaptive import Adaptive, census, gossip
 from ta_core.strategies.adaptive.facts import Facts, State, new_claim, obituary
 from ta_core.strategies.adaptive.ground import Ground, Search

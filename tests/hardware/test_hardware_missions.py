@@ -11,8 +11,8 @@ from bench import Bench, family, until
 from lossy_network import counted, lossy_network
 
 from ta_bringup import loopback
-from ta_core.deployment import load_deployment
-from ta_core.run import Run
+from ta_core.io.deployment import load_deployment
+from ta_core.io.run import Run
 
 pytest.importorskip("rclpy")
 pytestmark = pytest.mark.xdist_group("hardware")

@@ -5,8 +5,8 @@ import pytest
 
 from ta_bringup.cli import main
 from ta_bringup.hardware_plan import EXAMPLES, Lab
-from ta_core.deployment import HARDWARE_KEYS, load_deployment
-from ta_core.errors import InputError
+from ta_core.io.deployment import HARDWARE_KEYS, load_deployment
+from ta_core.model.errors import InputError
 from ta_sim.fast import simulate
 
 SCENARIO = """\

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from ta_core.geometry import Box, Pose
+from ta_core.model.geometry import Box, Pose
 from ta_robot.hardware.interlock import Interlock
 from ta_robot.hardware.locating import AmclLocator, Locator, OdometryLocator
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ta_coordinator.tracking import Scorer, Steady
-from ta_core.agent import Agent
-from ta_core.loading import make_scenario
-from ta_core.packets import NO_TARGET, Order, Packet, TargetAt
+from ta_core.io import make_scenario
+from ta_core.model.packets import NO_TARGET, Order, Packet, TargetAt
+from ta_core.robot.agent import Agent
 from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
 from ta_sim import fast
 

@@ -4,8 +4,8 @@ import codecs
 
 import pytest
 
-from ta_core.errors import InputError
-from ta_core.loading import read_points, text
+from ta_core.io import read_points, text
+from ta_core.model.errors import InputError
 
 POINTS = [[0.5, 1.25], [1234.5, -7.0]]
 CLEAN = "x,y\n0.5,1.25\n1234.5,-7\n"

@@ -8,8 +8,8 @@ import pytest
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist
 
-from ta_core.errors import InputError
-from ta_core.loading import KEYS, dump_scenario, load_scenario, make_scenario
+from ta_core.io import KEYS, dump_scenario, load_scenario, make_scenario
+from ta_core.model.errors import InputError
 
 ROOT = Path(__file__).parents[2]
 CLEAN = """\

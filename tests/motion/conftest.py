@@ -1,6 +1,6 @@
 import pytest
 
-from ta_core.brain import Brain, Intent, Role
+from ta_core.robot.brain import Brain, Intent, Role
 
 
 @pytest.fixture
@@ -23,6 +23,6 @@ def script(monkeypatch):
                 else:
                     self.intent = Intent(Role.SPARE, None, "is spare")
 
-        monkeypatch.setattr("ta_core.agent.load_strategy", lambda _: Scripted)
+        monkeypatch.setattr("ta_sim.fast.load_strategy", lambda _: Scripted)
 
     return install

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
 from ta_sim.fast import simulate
 
 GRID = [(4 + i / 2, 4 + j / 2) for i in range(5) for j in range(5)]

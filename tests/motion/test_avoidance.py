@@ -6,11 +6,11 @@ import math
 import numpy as np
 import pytest
 
-from ta_core.avoidance.neighbours import Neighbours, Stance
-from ta_core.brain import Role
-from ta_core.clearance import Clearance
-from ta_core.errors import InputError
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
+from ta_core.model.errors import InputError
+from ta_core.robot.avoidance.neighbours import Neighbours, Stance
+from ta_core.robot.brain import Role
+from ta_core.robot.clearance import Clearance
 from ta_sim.fast import simulate
 
 LAB = {"arena": [0, 0, 10, 10], "r_comm": 2, "radius": 0.15, "drive": "differential"}

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from ta_core.brain import Role
-from ta_core.faults import Faults
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
+from ta_core.robot.brain import Role
+from ta_core.world.faults import Faults
 from ta_sim.fast import simulate
 
 BOTH = pytest.mark.parametrize("strategy", ["greedy", "cbaa"])

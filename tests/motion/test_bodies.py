@@ -9,10 +9,10 @@ from random import Random
 import numpy as np
 import pytest
 
-from ta_core.agent import Agent
-from ta_core.geometry import Pose
-from ta_core.loading import make_scenario
-from ta_core.steering import STOP, Command
+from ta_core.io import make_scenario
+from ta_core.model.geometry import Pose
+from ta_core.robot.agent import Agent
+from ta_core.robot.steering import STOP, Command
 from ta_sim.bodies import make_bodies
 from ta_sim.fast import simulate
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from ta_bringup.cli import main
-from ta_core.brain import Brain
-from ta_core.faults import NO_FAULTS
-from ta_core.loading import make_scenario
-from ta_core.packets import Packet
-from ta_core.run import Run
+from ta_core.io import make_scenario
+from ta_core.io.run import Run
+from ta_core.model.packets import Packet
+from ta_core.robot.brain import Brain
+from ta_core.world.faults import NO_FAULTS
 from ta_sim import bodies
 from ta_sim.fuzz import Case, make_case, run_case
 
@@ -43,7 +43,7 @@ def violated(cpu_limit=60, **keys):
 def brain(monkeypatch):
     def install(think):
         broken = type("Broken", (Brain,), {"think": think})
-        monkeypatch.setattr("ta_core.agent.load_strategy", lambda _: broken)
+        monkeypatch.setattr("ta_sim.fast.load_strategy", lambda _: broken)
 
     return install
 
@@ -54,7 +54,7 @@ def test_a_sound_mission_violates_nothing():
 
 def test_it_catches_a_false_success(brain, monkeypatch):
     brain(lambda self, senses: None)
-    monkeypatch.setattr("ta_core.referee.Referee._served", lambda _: True)
+    monkeypatch.setattr("ta_core.world.referee.Referee._served", lambda _: True)
     assert violated() == {"false success"}
 
 
@@ -73,7 +73,7 @@ def test_it_catches_a_hang_an_exception_and_a_malformed_packet(brain):
 
 
 def test_it_catches_a_delivery_beyond_range(monkeypatch):
-    monkeypatch.setattr("ta_core.radio.inclusive", lambda reach: 5 * reach)
+    monkeypatch.setattr("ta_core.world.radio.inclusive", lambda reach: 5 * reach)
     assert violated() == {"range"}
 
 
@@ -87,7 +87,7 @@ def test_it_catches_speeding_and_leaving_the_arena(brain, monkeypatch):
 
 def test_it_catches_a_collision(script, monkeypatch):
     script()
-    monkeypatch.setattr("ta_core.avoidance.neighbours.Neighbours.hear", lambda *_: [])
+    monkeypatch.setattr("ta_core.robot.avoidance.neighbours.Neighbours.hear", lambda *_: [])
     assert violated(radius=0.15) == {"collision"}
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from chromium import MISSING, chromium, find_chromium
 
-from ta_core.brain import Intent, Role
-from ta_core.loading import make_scenario
-from ta_core.radio import Traffic
-from ta_core.referee import Referee, Verdict
+from ta_core.io import make_scenario
+from ta_core.io.run import Run
+from ta_core.robot.brain import Intent, Role
+from ta_core.world.radio import Traffic
+from ta_core.world.referee import Referee, Verdict
 from ta_sim.replay import page
 from ta_sim.replay.timeline import Timeline
 
@@ -52,13 +53,13 @@ def story():
     for t in range(9):
         positions = [(np.interp(t, ts, xs), np.interp(t, ts, ys)) for ts, xs, ys in paths]
         referee.observe(float(t), np.array(positions), np.array([True, True, t < 7, True]))
-    return referee.finish(
+    score = referee.finish(
         Verdict(False, "no robot on targets 2, 3"),
         engine="fast",
         traffic=Traffic(),
         wall_seconds=0.0,
-        found_at={2: 0.0, 0: 4.0, 1: 4.0},
     )
+    return Run(scenario, *score, found_at={2: 0.0, 0: 4.0, 1: 4.0})
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image, ImageColor
 
 from ta_bringup.cli import main
-from ta_core.geometry import Box
+from ta_core.model.geometry import Box
 from ta_sim.palette import ROBOT_COLOURS
 from ta_sim.replay import picture
 from ta_sim.replay.timeline import Timeline

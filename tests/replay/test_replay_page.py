@@ -9,9 +9,10 @@ from PIL import Image, ImageColor
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import pdist, squareform
 
-from ta_core.loading import make_scenario
-from ta_core.radio import Traffic
-from ta_core.referee import Referee, Verdict
+from ta_core.io import make_scenario
+from ta_core.io.run import Run
+from ta_core.world.radio import Traffic
+from ta_core.world.referee import Referee, Verdict
 from ta_sim.fast import simulate
 from ta_sim.palette import ROBOT_COLOURS
 
@@ -136,10 +137,10 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans_without_picking(show,
 
 def test_a_run_that_was_stopped_before_it_began_still_opens(show, story):
     verdict = Verdict(False, "interrupted")
-    run = Referee(story.scenario).finish(
-        verdict, engine="ros", traffic=Traffic(), wall_seconds=0.0, found_at={}
+    score = Referee(story.scenario).finish(
+        verdict, engine="ros", traffic=Traffic(), wall_seconds=0.0
     )
-    tab = show(run, reduced_motion="no-preference")
+    tab = show(Run(story.scenario, *score, found_at={}), reduced_motion="no-preference")
     expect(tab.locator("#play")).to_have_text("Play")
     expect_counts(tab, waiting=4, unseen=4)
     expect(tab.locator("#clock")).to_have_text("0.000 / 0.000 s")

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
 from ta_sim.fast import simulate
 from ta_sim.replay.timeline import Timeline
 

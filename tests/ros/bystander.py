@@ -12,7 +12,7 @@ from geometry_msgs.msg import PoseArray, PoseStamped
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
-from ta_core.packets import MAX_ROWS, Order, Packet, RobotAt, TargetAt
+from ta_core.model.packets import MAX_ROWS, Order, Packet, RobotAt, TargetAt
 from ta_robot import topics
 from ta_robot.wire import to_message
 

@@ -14,8 +14,8 @@ import numpy as np
 import psutil
 
 from ta_bringup import loopback
-from ta_core.loading import dump_scenario, load_scenario
-from ta_core.run import claim_folder
+from ta_core.io import dump_scenario, load_scenario
+from ta_core.io.run import claim_folder
 from ta_sim.fast import simulate
 
 HERE = Path(__file__).parent

@@ -12,7 +12,7 @@ pytest.importorskip("rclpy")
 
 from ros_runs import Mission, assert_same_as_fast
 
-from ta_core.loading import load_scenario
+from ta_core.io import load_scenario
 
 pytestmark = pytest.mark.skipif(
     not (find_spec("launch_ros") and find_spec("ros2launch") and shutil.which("ros2")),

@@ -14,8 +14,8 @@ from ta_interfaces.msg import FleetState
 from visualization_msgs.msg import Marker
 
 from ta_bringup.share import share_path
-from ta_core.brain import Intent, Role
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
+from ta_core.robot.brain import Intent, Role
 from ta_robot.topics import FRAME
 from ta_sim import palette, viewer
 from ta_sim.markers import MAX_SEGMENTS, Scene

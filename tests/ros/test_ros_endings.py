@@ -11,8 +11,8 @@ pytest.importorskip("rclpy")
 
 from ros_runs import PATIENCE, Mission
 
-from ta_core.loading import make_scenario
-from ta_core.run import Run
+from ta_core.io import make_scenario
+from ta_core.io.run import Run
 
 ENDLESS = make_scenario(robots=2, r_comm=20, speed=0.001, tick=0.1)
 SLOWLY = ("--rate", "1", "--processes", "1")
@@ -97,7 +97,7 @@ def test_a_robot_that_hangs_is_named(tmp_path):
 
 
 FAULTY = """
-from ta_core.brain import Brain
+from ta_core.robot.brain import Brain
 
 class Faulty(Brain):
     def think(self, senses):

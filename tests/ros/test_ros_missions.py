@@ -13,7 +13,7 @@ pytest.importorskip("rclpy")
 
 from ros_runs import HERE, PATIENCE, Mission, assert_same_as_fast, in_one_process, paths, rows
 
-from ta_core.loading import make_scenario
+from ta_core.io import make_scenario
 from ta_core.matching import solve
 
 

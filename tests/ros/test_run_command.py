@@ -9,9 +9,9 @@ from ros_runs import Mission
 
 from ta_bringup import loopback, plan
 from ta_bringup.cli import main
-from ta_core.errors import InputError
-from ta_core.loading import make_scenario
-from ta_core.run import Run
+from ta_core.io import make_scenario
+from ta_core.io.run import Run
+from ta_core.model.errors import InputError
 
 FAST = ["run", "--engine", "fast", "--robots", "5"]
 

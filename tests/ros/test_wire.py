@@ -1,4 +1,4 @@
-"""Packet.msg and ta_core.packets stay in step, and nothing unsound gets past the decoder."""
+"""Packet.msg and ta_core.model.packets stay in step, and nothing unsound gets past the decoder."""
 
 import math
 import random
@@ -12,9 +12,9 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import serialize_message
 from ta_interfaces import msg
 
-from ta_core import packets
-from ta_core.loading import make_scenario
-from ta_core.packets import MAX_ROWS, TABLES, Packet, RobotAt
+from ta_core.io import make_scenario
+from ta_core.model import packets
+from ta_core.model.packets import MAX_ROWS, TABLES, Packet, RobotAt
 from ta_robot.wire import Decoder, encode, to_message
 
 MISSION = make_scenario(robots=100, r_comm=2).mission(7)

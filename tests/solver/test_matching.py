@@ -12,8 +12,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from ta_core import matching
-from ta_core.errors import InputError
 from ta_core.matching import metered, solve
+from ta_core.model.errors import InputError
 
 
 def clusters(rng, count):

@@ -6,8 +6,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from ta_core import InputError, Role, make_scenario
-from ta_core.faults import Faults, Partition
 from ta_core.strategies import load_strategy
+from ta_core.world.faults import Faults, Partition
 from ta_sim.fast import simulate
 
 GATHERING = ["regions", "rendezvous", "hierarchical", "quad"]

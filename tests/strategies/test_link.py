@@ -3,7 +3,7 @@
 import random
 
 from ta_core import Brain, Order, Packet, RobotAt, Senses, make_scenario
-from ta_core.packets import MAX_ROWS
+from ta_core.model.packets import MAX_ROWS
 from ta_core.strategies.paper.link import Link, patience
 
 MISSION = make_scenario(robots=2, r_comm=1, loss=0.5).mission()

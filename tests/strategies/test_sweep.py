@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ta_core import Role, make_scenario
-from ta_core.faults import Faults, Partition
+from ta_core.world.faults import Faults, Partition
 from ta_sim.fast import simulate
 
 UNIT = {"arena": [0, 0, 1, 1], "tick": None}

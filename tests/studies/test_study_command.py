@@ -133,7 +133,7 @@ def test_compare_takes_in_plug_ins_and_shows_what_did_not_complete(tmp_path):
     plug_in = tmp_path / "by_id.py"
     plug_in.write_text(
         textwrap.dedent("""
-        from ta_core.brain import Brain
+        from ta_core.robot.brain import Brain
 
         class ById(Brain):
             def think(self, senses):

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from ta_core import bounds
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
+from ta_core.theory import bounds
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from ta_core import NO_TARGET, Order, Packet, RobotAt, TargetAt, make_scenario
-from ta_core.packets import MAX_ROWS, defect, size
+from ta_core.model.packets import MAX_ROWS, defect, size
 
 MISSION = make_scenario(robots=3, targets=2, r_comm=1).mission(7)
 SOUND = Packet("hello", robots=(RobotAt(2, 0, 0),), orders=(Order(0, NO_TARGET, 0, 0),), mission=7)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from ta_core import EVERYONE, make_scenario
-from ta_core.faults import Faults, Partition
-from ta_core.packets import BY_RANGE
-from ta_core.radio import Radio, Traffic
+from ta_core.model.packets import BY_RANGE
+from ta_core.world.faults import Faults, Partition
+from ta_core.world.radio import Radio, Traffic
 
 LINE = [(0, 0), (0.3, 0.4), (0.5000001, 0), (0, 0)]
 

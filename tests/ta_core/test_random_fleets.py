@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 from scipy.stats import binomtest
 
-from ta_core.bounds import theorem12
-from ta_core.errors import InputError
-from ta_core.random_fleets import (
+from ta_core.model.errors import InputError
+from ta_core.theory.bounds import theorem12
+from ta_core.theory.random_fleets import (
     TooLargeToSimulate,
     connected,
     ready_by_size,

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from ta_core import Intent, Role, make_scenario
-from ta_core.radio import Traffic
-from ta_core.referee import Referee, Verdict
+from ta_core.world.radio import Traffic
+from ta_core.world.referee import Referee, Verdict
 
 STARTS, TARGETS = [(0, 0), (4, 0)], [(0, 3), (4, 3)]
 
@@ -20,7 +20,7 @@ def show(judge, t, positions, dead=(), idle=False):
 
 
 def score(judge, verdict):
-    return judge.finish(verdict, engine="fast", traffic=Traffic(), wall_seconds=0, found_at={})
+    return judge.finish(verdict, engine="fast", traffic=Traffic(), wall_seconds=0)
 
 
 def test_robots_have_to_rest_on_their_targets_and_distance_comes_from_their_paths():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ta_core import InputError, Run, load_scenario, make_scenario
-from ta_core.run import claim_folder
+from ta_core.io.run import claim_folder
 from ta_sim.fast import simulate
 
 STORED = Path(__file__).parent / "stored"

@@ -1,7 +1,7 @@
 import numpy as np
 
 from ta_core import make_scenario
-from ta_core.faults import Faults, Restart
+from ta_core.world.faults import Faults, Restart
 from ta_sim.fast import simulate
 
 KEYS = {"robots": 10, "r_comm": 3, "r_sense": 3, "loss": 0.2, "delay": 0.5}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ta_core import make_scenario
-from ta_core.steering import Command
+from ta_core.robot.steering import Command
 from ta_sim.world import World
 
 KEYS = {"arena": [0, 0, 10, 10], "r_comm": 1, "speed": 1, "tick": 0.1}

@@ -41,7 +41,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     logging.basicConfig(format="ta: %(message)s")
     try:
-        from ta_core.errors import InputError  # loads NumPy, which is long enough for a Ctrl-C
+        from ta_core.model.errors import (
+            InputError,  # loads NumPy, which is long enough for a Ctrl-C
+        )
 
         try:
             status = _dispatch(name, arguments)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ta_bringup.plan import NodeSpec
 from ta_bringup.share import share_path
-from ta_core.deployment import HARDWARE_KEYS, load_deployment
-from ta_core.errors import InputError
-from ta_core.loading import KEYS, values
-from ta_core.loading.text import located
+from ta_core.io import KEYS, values
+from ta_core.io.deployment import HARDWARE_KEYS, load_deployment
+from ta_core.io.text import located
+from ta_core.model.errors import InputError
 
 EXAMPLES = ("turtlebot3", "turtlebot4", "mocap_holonomic")
 CONFIG_HELP = f"the lab's config, or one of the examples: {', '.join(EXAMPLES)}"

@@ -18,8 +18,8 @@ from launch_ros.actions import Node
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import child_environment
 from ta_bringup.share import share_path
-from ta_core.errors import InputError
-from ta_core.geometry import Box
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Box
 
 _VIEW_PIXELS = 700
 

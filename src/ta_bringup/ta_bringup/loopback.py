@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ta_bringup.share import share_path
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
 
 # Low domains are the ones that people choose, and above 100 the ports are ephemeral ones.
 DOMAINS = range(64, 101)

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
-from ta_core.errors import InputError
-from ta_core.scenario import Scenario
+from ta_core.model.errors import InputError
+from ta_core.model.scenario import Scenario
 
 MAX_ROBOTS = 1000
 MAX_PROCESSES = 48  # the DDS profile looks for 64; the rest are for the other nodes and tools

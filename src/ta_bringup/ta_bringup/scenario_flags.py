@@ -6,9 +6,9 @@ import argparse
 import logging
 
 from ta_bringup.share import share_path
-from ta_core.loading import KEYS, load_scenario
-from ta_core.loading.keys import names_a_file
-from ta_core.scenario import Scenario
+from ta_core.io import KEYS, load_scenario
+from ta_core.io.keys import names_a_file
+from ta_core.model.scenario import Scenario
 
 _log = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from ta_core.brain import Role
-from ta_core.result import Result
+from ta_core.model.result import Result
+from ta_core.robot.brain import Role
 
 
 class Progress:

@@ -10,10 +10,10 @@ import signal
 from contextlib import suppress
 from pathlib import Path
 
-from ta_core.radio import Traffic
-from ta_core.referee import Referee, Verdict
-from ta_core.run import Run
-from ta_core.scenario import Scenario
+from ta_core.io.run import Run
+from ta_core.model.scenario import Scenario
+from ta_core.world.radio import Traffic
+from ta_core.world.referee import Referee, Verdict
 
 INTERRUPTED = "interrupted by Ctrl-C or SIGTERM"
 _NOTE = ".reason"
@@ -45,12 +45,12 @@ def ensure_result(scenario: Scenario, folder: Path) -> Run | None:
         return None
     for part in (*folder.glob("*.csv"), *folder.glob("result.part")):  # it died as it wrote them
         part.unlink()
-    run = Referee(scenario).finish(
+    score = Referee(scenario).finish(
         Verdict(False, f"{reason}; no motion was recorded"),
         engine="ros",
         traffic=Traffic(),
         wall_seconds=0.0,
-        found_at={},
     )
+    run = Run(scenario, *score, found_at={})
     run.write(folder)
     return run

@@ -15,12 +15,12 @@ from std_msgs.msg import Int64
 from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, RobotStatus
 
 from ta_coordinator import console, ending, views
-from ta_core.brain import Intent, Role
-from ta_core.loading import load_scenario
-from ta_core.radio import Traffic
-from ta_core.referee import Referee, Verdict
-from ta_core.run import Delivery, claim_folder
-from ta_core.scenario import Scenario
+from ta_core.io import load_scenario
+from ta_core.io.run import Run, claim_folder
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent, Role
+from ta_core.world.radio import Delivery, Traffic
+from ta_core.world.referee import Referee, Verdict
 from ta_robot import process, topics
 from ta_robot.member import Member, checksum
 
@@ -97,14 +97,13 @@ class Monitor(Member):
             return
         self.exit_status = 0 if verdict.complete else 1
         self.set_state(MissionState.FINISHED, verdict.reason)
-        run = self.referee.finish(
+        score = self.referee.finish(
             verdict,
             engine="ros",
             traffic=self.traffic(),
             wall_seconds=time.monotonic() - self._started if self._started else 0.0,
-            found_at=views.found_at(self.fleet),
-            messages=self.messages,
         )
+        run = Run(self.referee.scenario, *score, views.found_at(self.fleet), self.messages)
         run.write(self.folder)
         self.progress.clear()
         print(console.summary(run.result, self.folder), flush=True)

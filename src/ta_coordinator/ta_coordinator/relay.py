@@ -1,4 +1,4 @@
-"""The relay: the only way from robot to robot. It delivers as `ta_core.radio.Radio` says.
+"""The relay: the only way from robot to robot. It delivers as `ta_core.world.radio.Radio` says.
 
 It decodes a packet once, to check it and read its envelope, and passes the bytes on as they came.
 """
@@ -14,10 +14,10 @@ from typing import Any
 from ta_interfaces.msg import FleetState, MissionState, RadioReport
 
 from ta_coordinator import views
-from ta_core.loading import load_scenario
-from ta_core.packets import Packet, size
-from ta_core.radio import Radio
-from ta_core.scenario import Scenario
+from ta_core.io import load_scenario
+from ta_core.model.packets import Packet, size
+from ta_core.model.scenario import Scenario
+from ta_core.world.radio import Radio
 from ta_robot import process, topics
 from ta_robot.member import Follower
 from ta_robot.wire import Decoder

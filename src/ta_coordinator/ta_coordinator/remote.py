@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from ta_interfaces.msg import Telemetry
 
 from ta_coordinator.control import Answer
-from ta_core.result import named
+from ta_core.model.result import named
 from ta_robot import topics
 from ta_robot.hardware.interlock import EMERGENCY_STOP
 

@@ -22,13 +22,13 @@ from ta_coordinator.control import COMMANDS, Control
 from ta_coordinator.monitor import Monitor
 from ta_coordinator.relay import Relay
 from ta_coordinator.tracking import Scorer, Steady
-from ta_core import clearance
-from ta_core.deployment import Deployment
-from ta_core.errors import InputError
-from ta_core.geometry import Point
-from ta_core.loading import dump_scenario
-from ta_core.radio import Traffic
-from ta_core.referee import Verdict
+from ta_core.io import dump_scenario
+from ta_core.io.deployment import Deployment
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Point
+from ta_core.world.radio import Traffic
+from ta_core.world.referee import Verdict
+from ta_core.world.spacing import spacing_problem
 from ta_robot import process, topics
 from ta_robot.hardware.diagnostics import check, publish_diagnostics
 from ta_robot.member import Member
@@ -144,7 +144,7 @@ class Station(Monitor):
         for robot, start in enumerate(starts):
             if not self.scenario.arena.contains(start):
                 return f"robot {robot} stands outside the arena, at {start[0]:.2f}, {start[1]:.2f}"
-        return clearance.objection(replace(self.scenario, robots=starts)) or ""
+        return spacing_problem(replace(self.scenario, robots=starts)) or ""
 
     def _troubles(self) -> dict[int, str]:
         """Return, for each robot that is not known to be fit to drive, why."""

@@ -13,10 +13,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ta_core.brain import Intent
-from ta_core.geometry import Point, Points
-from ta_core.referee import Referee, Verdict
-from ta_core.scenario import Scenario
+from ta_core.model.geometry import Point, Points
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent
+from ta_core.world.referee import Referee, Verdict
 
 WINDOW = 10  # samples that are averaged for a robot at rest
 REST = 2.0  # seconds for which the fleet must stand on its targets

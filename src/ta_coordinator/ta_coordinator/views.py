@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from ta_interfaces.msg import FleetState, RadioReport, RobotStatus
 
-from ta_core.brain import Intent, Role
-from ta_core.geometry import Points
-from ta_core.run import Delivery
+from ta_core.model.geometry import Points
+from ta_core.robot.brain import Intent, Role
+from ta_core.world.radio import Delivery
 
 _ROLES = {role.value for role in Role}
 

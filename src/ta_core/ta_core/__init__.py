@@ -1,17 +1,22 @@
 """Target assignment without ROS: scenarios, matching, bounds and the robots' strategies.
 
-docs/api.md lists what is public. All else in these packages may change.
+docs/api.md lists what is public. All else in these packages may change. The public names are
+imported on first use, so that `ta estop` does not wait for NumPy and SciPy.
 """
 
-from ta_core.brain import Brain, Intent, Role, Senses
-from ta_core.errors import InputError
-from ta_core.loading import load_scenario, make_scenario, read_points
-from ta_core.matching import Matching, solve
-from ta_core.mission import Mission, Settings
-from ta_core.packets import EVERYONE, NO_TARGET, Order, Packet, RobotAt, TargetAt
-from ta_core.result import Result
-from ta_core.run import Run
-from ta_core.scenario import Scenario
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ta_core.io import load_scenario, make_scenario, read_points
+    from ta_core.io.run import Run
+    from ta_core.matching import Matching, solve
+    from ta_core.model.errors import InputError
+    from ta_core.model.mission import Mission, Settings
+    from ta_core.model.packets import EVERYONE, NO_TARGET, Order, Packet, RobotAt, TargetAt
+    from ta_core.model.result import Result
+    from ta_core.model.scenario import Scenario
+    from ta_core.robot.brain import Brain, Intent, Role, Senses
 
 __all__ = [
     "EVERYONE",
@@ -36,3 +41,27 @@ __all__ = [
     "read_points",
     "solve",
 ]
+
+_MODULES = {
+    "io": ("load_scenario", "make_scenario", "read_points"),
+    "io.run": ("Run",),
+    "matching": ("Matching", "solve"),
+    "model.errors": ("InputError",),
+    "model.mission": ("Mission", "Settings"),
+    "model.packets": ("EVERYONE", "NO_TARGET", "Order", "Packet", "RobotAt", "TargetAt"),
+    "model.result": ("Result",),
+    "model.scenario": ("Scenario",),
+    "robot.brain": ("Brain", "Intent", "Role", "Senses"),
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,4 +1,4 @@
-# One radio transmission from a robot. It mirrors ta_core.packets.Packet, field for field.
+# One radio transmission from a robot. It mirrors ta_core.model.packets.Packet, field for field.
 # The strategy gives `kind` and the numbers their meaning.
 
 int32 EVERYONE=-1

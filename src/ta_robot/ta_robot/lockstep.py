@@ -12,9 +12,9 @@ import traceback
 from geometry_msgs.msg import PoseStamped, Twist
 from ta_interfaces.msg import Detections, MissionState, Step, StepDone
 
-from ta_core.geometry import Pose
-from ta_core.packets import TargetAt
-from ta_core.steering import STOP
+from ta_core.model.geometry import Pose
+from ta_core.model.packets import TargetAt
+from ta_core.robot.steering import STOP
 from ta_robot import topics
 from ta_robot.node import RobotNode
 from ta_robot.wire import encode

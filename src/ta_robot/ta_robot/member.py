@@ -11,8 +11,8 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from ta_interfaces.msg import MissionState, Readiness
 
-from ta_core.errors import InputError
-from ta_core.mission import Mission
+from ta_core.model.errors import InputError
+from ta_core.model.mission import Mission
 from ta_robot import topics
 
 Value = TypeVar("Value")

@@ -15,13 +15,14 @@ from typing import Any, Protocol
 
 from ta_interfaces.msg import MissionState, RobotStatus
 
-from ta_core.agent import Agent, Output
-from ta_core.brain import Intent, Role
-from ta_core.errors import InputError
-from ta_core.geometry import Pose
-from ta_core.loading import load_scenario
-from ta_core.mission import Mission
-from ta_core.packets import EVERYONE, Packet, TargetAt, defect
+from ta_core.io import load_scenario
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Pose
+from ta_core.model.mission import Mission
+from ta_core.model.packets import EVERYONE, Packet, TargetAt, defect
+from ta_core.robot.agent import Agent, Output
+from ta_core.robot.brain import Intent, Role
+from ta_core.strategies import load_strategy
 from ta_robot import topics
 from ta_robot.member import Follower
 from ta_robot.wire import Decoder
@@ -85,7 +86,9 @@ class RobotNode(Follower):
     def step(self, now: float, pose: Pose) -> Output:
         """Let the agent act on all that has come in. The driver carries out the result."""
         sensed, self.sensed, inbox, self.inbox = self.sensed, [], self.inbox, []
-        self._agent = self._agent or Agent(self.robot, self.mission)
+        self._agent = self._agent or Agent(
+            self.robot, self.mission, load_strategy(self.mission.strategy)
+        )
         output = self._agent.step(now, pose, sensed, inbox)
         self._stepped = now, pose
         if output.intent != self.intent:

@@ -10,7 +10,7 @@ import time
 from rclpy.utilities import remove_ros_args
 from ta_interfaces.msg import MissionState
 
-from ta_core.deployment import Deployment, load_deployment
+from ta_core.io.deployment import Deployment, load_deployment
 from ta_core.matching import solve
 from ta_robot import process, topics
 from ta_robot.hardware.driver import RealTime

@@ -12,7 +12,7 @@ import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
 from ta_robot.member import Member
 
 _MANY_ENDPOINTS = 200  # leaving the graph in good order takes time that is quadratic in these

@@ -16,7 +16,7 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from std_msgs.msg import Empty
 
-from ta_core.geometry import Pose
+from ta_core.model.geometry import Pose
 from ta_robot import process, topics
 from ta_robot.hardware.diagnostics import check, publish_diagnostics
 from ta_robot.hardware.inputs import seconds

@@ -13,8 +13,8 @@ from builtin_interfaces.msg import Time
 from rclpy.serialization import deserialize_message, serialize_message
 from ta_interfaces import msg
 
-from ta_core.mission import Mission
-from ta_core.packets import TABLES, Packet, defect
+from ta_core.model.mission import Mission
+from ta_core.model.packets import TABLES, Packet, defect
 
 MAX_BYTES = 65_536  # far above any sound packet; a larger one is not even decoded
 CACHED = 2048  # packets

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ta_core.scenario import Scenario
-from ta_core.steering import STOP, Command
+from ta_core.model.scenario import Scenario
+from ta_core.robot.steering import STOP, Command
 
 
 class PointBodies:

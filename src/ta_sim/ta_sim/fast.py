@@ -14,15 +14,16 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
-from ta_core.agent import Agent
-from ta_core.brain import Intent
-from ta_core.faults import NO_FAULTS, Faults
+from ta_core.io.run import Run
 from ta_core.matching import Matching
-from ta_core.packets import Packet, TargetAt, defect, size
-from ta_core.radio import Radio
-from ta_core.referee import Referee, Verdict
-from ta_core.run import Delivery, Run
-from ta_core.scenario import Scenario
+from ta_core.model.packets import Packet, TargetAt, defect, size
+from ta_core.model.scenario import Scenario
+from ta_core.robot.agent import Agent
+from ta_core.robot.brain import Intent
+from ta_core.strategies import load_strategy
+from ta_core.world.faults import NO_FAULTS, Faults
+from ta_core.world.radio import Delivery, Radio
+from ta_core.world.referee import Referee, Verdict
 from ta_sim.world import World
 
 Watch = Callable[[World, Mapping[int, Intent]], str | None]
@@ -85,15 +86,14 @@ class _Engine:
                 verdict = Verdict(False, stop)
             look = self.scenario.time_limit if world.moving else referee.next_look
             tick = max(tick + 1, min(self.scenario.tick_at(look), upcoming or 2**62))
-        return referee.finish(
+        score = referee.finish(
             verdict,
             engine="fast",
             traffic=self.radio.traffic,
             wall_seconds=time.perf_counter() - self.started,
-            found_at=world.found_at,
-            messages=self.messages,
             optimum=optimum,
         )
+        return Run(self.scenario, *score, dict(world.found_at), self.messages)
 
     def _run_tick(self, tick: int) -> None:
         due: dict[int, list[Packet]] = {}
@@ -101,7 +101,7 @@ class _Engine:
             due = self.agenda.pop(heapq.heappop(self.ticks))
         while self.starts and self.starts[-1][0] <= tick:
             _, robot = self.starts.pop()
-            self.agents[robot] = Agent(robot, self.mission)
+            self.agents[robot] = Agent(robot, self.mission, load_strategy(self.mission.strategy))
             self.world.forget(robot)
             due.setdefault(robot, [])
         detections = self.world.advance(tick)

@@ -15,9 +15,9 @@ from ta_interfaces.msg import FleetState
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ta_coordinator import views
-from ta_core.brain import Intent, Role
-from ta_core.geometry import Box, Point, Points, inclusive
-from ta_core.scenario import Scenario
+from ta_core.model.geometry import Box, Point, Points, inclusive
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_robot.topics import FRAME
 from ta_sim import palette
@@ -130,7 +130,7 @@ def _outline(box: Box) -> list[tuple[Point, Point]]:
 
 def _cell_borders(scenario: Scenario) -> list[tuple[Point, Point]]:
     """Return the inner borders of the strategy's finest grid that is not too fine to draw."""
-    grids = load_strategy(scenario.strategy).grids(scenario)
+    grids = load_strategy(scenario.strategy).grids(scenario.settings)
     grids = [grid for grid in grids if grid.columns + grid.rows <= MAX_SEGMENTS]
     if not grids:
         return []

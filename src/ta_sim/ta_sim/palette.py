@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ta_core.brain import Role
+from ta_core.robot.brain import Role
 
 CRASHED = "crashed"  # shown like a role, but no robot can say it of itself
 

@@ -7,9 +7,9 @@ import math
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ta_core.geometry import Points, inclusive
-from ta_core.packets import TargetAt
-from ta_core.scenario import Scenario
+from ta_core.model.geometry import Points, inclusive
+from ta_core.model.packets import TargetAt
+from ta_core.model.scenario import Scenario
 
 
 class Sensor:

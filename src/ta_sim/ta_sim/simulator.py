@@ -28,12 +28,12 @@ from std_msgs.msg import Header, Int64
 from ta_interfaces.msg import Detections, FleetState, MissionState, RadioReport, Step, StepDone
 
 from ta_coordinator import views
-from ta_core.errors import InputError
-from ta_core.geometry import Pose
-from ta_core.loading import load_scenario
-from ta_core.packets import TargetAt
-from ta_core.result import named
-from ta_core.steering import Command
+from ta_core.io import load_scenario
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Pose
+from ta_core.model.packets import TargetAt
+from ta_core.model.result import named
+from ta_core.robot.steering import Command
 from ta_robot import process, topics
 from ta_robot.member import Follower
 from ta_robot.wire import stamp

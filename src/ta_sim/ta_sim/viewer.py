@@ -17,9 +17,9 @@ from ta_interfaces.msg import FleetState, RobotStatus
 from visualization_msgs.msg import MarkerArray
 
 from ta_coordinator import views
-from ta_core.brain import Intent
-from ta_core.loading import load_scenario
-from ta_core.scenario import Scenario
+from ta_core.io import load_scenario
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent
 from ta_robot import process, topics
 from ta_robot.member import Member
 from ta_robot.wire import stamp

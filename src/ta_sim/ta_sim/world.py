@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from ta_core.geometry import Points, Pose
-from ta_core.packets import TargetAt
-from ta_core.scenario import Scenario
-from ta_core.steering import Command
-from ta_core.trajectories import Floats
+from ta_core.model.geometry import Points, Pose
+from ta_core.model.packets import TargetAt
+from ta_core.model.scenario import Scenario
+from ta_core.robot.steering import Command
+from ta_core.world.trajectories import Floats
 from ta_sim.bodies import make_bodies
 from ta_sim.sensor import Sensor
 

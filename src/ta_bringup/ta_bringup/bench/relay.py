@@ -11,7 +11,7 @@ from ta_bringup import loopback
 from ta_bringup.bench.figure import Failed
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import run_plan
-from ta_core.loading import dump_scenario, make_scenario
+from ta_core.io import dump_scenario, make_scenario
 
 
 def measure(robots: int, seconds: float) -> tuple[float, float]:

@@ -10,8 +10,8 @@ from pathlib import Path
 from rclpy.serialization import deserialize_message
 from ta_interfaces import msg
 
-from ta_core.loading import load_scenario
-from ta_core.packets import Packet, RobotAt
+from ta_core.io import load_scenario
+from ta_core.model.packets import Packet, RobotAt
 from ta_robot import process, topics
 from ta_robot.member import Member
 from ta_robot.wire import CACHED, encode

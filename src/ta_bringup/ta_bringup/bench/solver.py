@@ -14,7 +14,7 @@ import numpy as np
 
 from ta_bringup.bench.child import Usage, measure_module
 from ta_bringup.bench.figure import Failed, Figure
-from ta_core.geometry import Points
+from ta_core.model.geometry import Points
 
 # In a child, as Linux counts this process's memory into the peak of every child that it starts.
 _WARM_UP = "from ta_core.matching import warm_up; warm_up()"

@@ -7,7 +7,7 @@ import math
 import os
 import sys
 
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

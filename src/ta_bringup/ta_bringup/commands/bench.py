@@ -19,9 +19,9 @@ from pathlib import Path
 from ta_bringup.bench import fleet, solver
 from ta_bringup.bench.figure import Failed, Figure
 from ta_bringup.commands.solve import read_sides
-from ta_core.errors import InputError
-from ta_core.loading import values
-from ta_core.loading.text import located
+from ta_core.io import values
+from ta_core.io.text import located
+from ta_core.model.errors import InputError
 
 _PARTS = {
     "solver": "ta solve, with the same optimum as SciPy to 1e-9",

@@ -6,7 +6,7 @@ import argparse
 import os
 
 from ta_bringup.environment.steps import become
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

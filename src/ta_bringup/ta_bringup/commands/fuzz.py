@@ -19,10 +19,10 @@ from functools import partial
 
 from tqdm import tqdm
 
-from ta_core.errors import InputError
-from ta_core.loading import dump_scenario, values
-from ta_core.loading.text import located
-from ta_core.run import claim_folder
+from ta_core.io import dump_scenario, values
+from ta_core.io.run import claim_folder
+from ta_core.io.text import located
+from ta_core.model.errors import InputError
 from ta_sim.fuzz import Case, make_case, run_case
 
 _BATCH = 1000  # seeds that wait for a worker at once

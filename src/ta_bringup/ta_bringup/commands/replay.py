@@ -7,8 +7,8 @@ import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
-from ta_core.errors import InputError
-from ta_core.run import Run
+from ta_core.io.run import Run
+from ta_core.model.errors import InputError
 from ta_sim.replay import page
 from ta_sim.replay.timeline import Timeline
 

@@ -17,10 +17,10 @@ from ta_bringup import loopback, plan
 from ta_bringup.runner import caught_signals, run_plan
 from ta_bringup.scenario_flags import add_scenario_flags, scenario_from_args
 from ta_coordinator import console, ending
-from ta_core.brain import Intent
-from ta_core.errors import InputError
-from ta_core.run import claim_folder
-from ta_core.scenario import Scenario
+from ta_core.io.run import claim_folder
+from ta_core.model.errors import InputError
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent
 from ta_sim.fast import simulate
 from ta_sim.world import World
 

@@ -13,8 +13,8 @@ from functools import partial
 
 from tqdm import tqdm
 
-from ta_core import bounds
-from ta_core.random_fleets import SimulatedSize, TooLargeToSimulate, simulated_size
+from ta_core.theory import bounds
+from ta_core.theory.random_fleets import SimulatedSize, TooLargeToSimulate, simulated_size
 
 _MEANINGS = {
     "penrose": "(4)   asymptotic estimate for one network; no guarantee",

@@ -15,12 +15,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ta_core.errors import InputError
-from ta_core.geometry import Points
-from ta_core.loading import read_points, values
-from ta_core.loading.benchmarks import read_benchmark
-from ta_core.loading.text import located
+from ta_core.io import read_points, values
+from ta_core.io.benchmarks import read_benchmark
+from ta_core.io.text import located
 from ta_core.matching import Matching, solve
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Points
 
 MAX_POINTS = 250_000
 _LISTED = 40  # robots in the summary

@@ -11,7 +11,7 @@ import json
 from ta_bringup.hardware_flags import add_lab_flags, lab_from_args
 from ta_bringup.runner import run_plan
 from ta_coordinator import console, ending
-from ta_core.run import claim_folder
+from ta_core.io.run import claim_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,9 +13,9 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 
-from ta_core.errors import InputError
-from ta_core.loading import values
-from ta_core.loading.text import located
+from ta_core.io import values
+from ta_core.io.text import located
+from ta_core.model.errors import InputError
 from ta_sim.studies.catalogue import STUDIES
 from ta_sim.studies.journal import Journal
 from ta_sim.studies.runner import WorkerLost, run_trials

@@ -15,7 +15,7 @@ import numpy as np
 from ta_bringup.environment.steps import become, say
 from ta_bringup.environment.workspace import ros_missing
 from ta_bringup.share import share_path
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
 
 _PYTEST = [sys.executable, "-m", "pytest"]
 # Before 2.3, NumPy's stubs take arrays of different shapes for different types.

@@ -15,9 +15,9 @@ from importlib.util import find_spec
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ta_core.errors import InputError
-from ta_core.geometry import Ids, Points
 from ta_core.matching.meter import metered, readings
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Ids, Points
 
 __all__ = ["Matching", "metered", "solve", "warm_up"]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ta_core.geometry import Ids, Points
+from ta_core.model.geometry import Ids, Points
 
 Values = NDArray[np.float64]
 

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ta_core.geometry import Ids, Points
 from ta_core.matching.crowd import Crowd, Values, pair_costs
 from ta_core.matching.pricing import cheapest
 from ta_core.matching.transport import Flow, transport
+from ta_core.model.geometry import Ids, Points
 
 _GROUP = 4  # places that become one, a level up
 _COARSEST = 16

@@ -12,9 +12,9 @@ import math
 
 import numpy as np
 
-from ta_core.geometry import Ids, Points
 from ta_core.matching.crowd import Values
 from ta_core.matching.jit import compiled, inlined
+from ta_core.model.geometry import Ids, Points
 
 _LEAF = 16
 # A box: centre, half sides, highest dual, and the plane's height at the centre and its slopes.

@@ -17,8 +17,8 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ta_core.geometry import Ids
 from ta_core.matching.jit import compiled, inlined
+from ta_core.model.geometry import Ids
 
 Nodes = NDArray[np.uint32]  # unsigned, or Numba would test every index for being negative
 

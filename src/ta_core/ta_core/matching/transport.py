@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ta_core.geometry import Ids
 from ta_core.matching.crowd import Crowd, Values, pair_costs
 from ta_core.matching.pricing import cheapest
 from ta_core.matching.simplex import Basis, Nodes
+from ta_core.model.geometry import Ids
 
 _FIRST_ARCS = 8  # for each place, at the start
 _MORE_ARCS = 5  # and at most, in each round

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 
-from ta_core.brain import Brain
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
+from ta_core.robot.brain import Brain
 
 ENTRY_POINT_GROUP = "ta.strategies"
 

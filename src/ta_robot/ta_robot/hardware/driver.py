@@ -16,10 +16,10 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.clock import Clock, ClockType
 from ta_interfaces.msg import MissionState, Telemetry
 
-from ta_core.deployment import Deployment
-from ta_core.geometry import Point, Pose
-from ta_core.packets import size
-from ta_core.steering import Command
+from ta_core.io.deployment import Deployment
+from ta_core.model.geometry import Point, Pose
+from ta_core.model.packets import size
+from ta_core.robot.steering import Command
 from ta_robot import topics
 from ta_robot.hardware.diagnostics import check, publish_diagnostics
 from ta_robot.hardware.inputs import DetectorInput, PoseInput

@@ -10,8 +10,8 @@ from geometry_msgs.msg import PoseArray, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from ta_core.deployment import Deployment, Wiring
-from ta_core.geometry import Pose
+from ta_core.io.deployment import Deployment, Wiring
+from ta_core.model.geometry import Pose
 from ta_robot.hardware.graph import miswired
 from ta_robot.hardware.locating import (
     ORIGIN,

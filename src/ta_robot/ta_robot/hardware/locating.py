@@ -11,7 +11,7 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from ta_core.geometry import Box, Pose
+from ta_core.model.geometry import Box, Pose
 
 ORIGIN = Pose(0.0, 0.0, 0.0)
 HISTORY = 5.0  # seconds for which poses are kept, to place late fixes and sightings

@@ -11,9 +11,9 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from ta_core.errors import InputError
-from ta_core.geometry import Point, Pose
-from ta_core.steering import STOP, Command
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Point, Pose
+from ta_core.robot.steering import STOP, Command
 from ta_robot.hardware.graph import miswired
 from ta_robot.topics import Topic
 from ta_robot.wire import stamp

@@ -12,9 +12,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ta_core.geometry import Point, inclusive
-from ta_core.mission import Mission
-from ta_core.packets import NO_TARGET, TABLES, Packet, TargetAt
+from ta_core.model.geometry import Point, inclusive
+from ta_core.model.mission import Mission
+from ta_core.model.packets import NO_TARGET, TABLES, Packet, TargetAt
 
 PATIENCE = 2.0  # seconds for which an unconfirmed target is remembered without a new sighting
 MAX_CANDIDATES = 256

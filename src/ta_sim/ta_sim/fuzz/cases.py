@@ -7,12 +7,12 @@ from dataclasses import fields, replace
 from random import Random
 from typing import Any, NamedTuple
 
-from ta_core.errors import InputError
-from ta_core.faults import NO_FAULTS, Faults, Partition, Restart
-from ta_core.geometry import Box, Point
-from ta_core.loading import make_scenario
-from ta_core.scenario import Scenario
+from ta_core.io import make_scenario
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Box, Point
+from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
+from ta_core.world.faults import NO_FAULTS, Faults, Partition, Restart
 
 _STRATEGIES = {  # and how often each is drawn
     "adaptive": 8,

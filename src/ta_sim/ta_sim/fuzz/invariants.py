@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist, pdist
 
-from ta_core.brain import Intent, Role
-from ta_core.geometry import Points
-from ta_core.run import Run
+from ta_core.io.run import Run
+from ta_core.model.geometry import Points
+from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_sim.fuzz import promises
 from ta_sim.fuzz.cases import Case

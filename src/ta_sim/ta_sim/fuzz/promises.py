@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from ta_core.geometry import Points
+from ta_core.model.geometry import Points
 from ta_sim.fuzz.cases import Case
 
 _BAD_RADIO = {"loss", "delay", "duplicates"}

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, NoReturn
 
-from ta_core.run import Run
+from ta_core.io.run import Run
 from ta_sim.fast import simulate
 from ta_sim.fuzz.cases import Case
 from ta_sim.fuzz.invariants import Witness

@@ -16,7 +16,7 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from ta_core.mission import Settings
+from ta_core.model.mission import Settings
 from ta_sim.palette import ROBOT_COLOURS, SCENE_COLOURS
 from ta_sim.replay import style
 from ta_sim.replay.timeline import Timeline

@@ -22,7 +22,7 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 from scipy.spatial import cKDTree
 
-from ta_core.geometry import Points, inclusive
+from ta_core.model.geometry import Points, inclusive
 from ta_sim.palette import CRASHED, ROBOT_COLOURS, SCENE_COLOURS, rgb
 from ta_sim.replay import style
 from ta_sim.replay.timeline import Timeline

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ta_core.geometry import Point
+from ta_core.model.geometry import Point
 from ta_sim.palette import ROBOT_COLOURS, TARGET_COLOURS
 from ta_sim.replay.timeline import Timeline
 

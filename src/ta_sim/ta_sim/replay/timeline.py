@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ta_core.brain import Role
-from ta_core.errors import InputError
-from ta_core.geometry import Grid, Ids, Point, Points, inclusive
-from ta_core.run import Run
+from ta_core.io.run import Run
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Grid, Ids, Point, Points, inclusive
+from ta_core.robot.brain import Role
 from ta_core.strategies import load_strategy
-from ta_core.trajectories import Floats
+from ta_core.world.trajectories import Floats
 from ta_sim.palette import CRASHED
 
 _PACE_SAMPLES = 1000
@@ -109,7 +109,7 @@ class Timeline:
         except InputError as error:  # a run can outlive the plug-in that made it
             logging.getLogger(__name__).warning("drawing no cells: %s", error)
         else:
-            self.grids, self.by_region = strategy.grids(run.scenario), strategy.by_region
+            self.grids, self.by_region = strategy.grids(run.scenario.settings), strategy.by_region
 
     @property
     def fleet(self) -> str:

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
 from ta_core.strategies import load_strategy, strategy_names
 from ta_sim.studies.plots import column, groups, label, log_x, style
 from ta_sim.studies.study import Point, Row, Scope, Study

@@ -9,8 +9,8 @@ from statistics import fmean, stdev
 
 from matplotlib.figure import Figure
 
-from ta_core import bounds
-from ta_core.random_fleets import share_interval
+from ta_core.theory import bounds
+from ta_core.theory.random_fleets import share_interval
 from ta_sim.studies.plots import column, groups, label, log_x, style
 from ta_sim.studies.study import Point, Row, Scope, Study
 from ta_sim.studies.trials import Connectivity, Optimum, Outcome

@@ -15,7 +15,7 @@ from multiprocessing.connection import Connection, wait
 
 from tqdm import tqdm
 
-from ta_core.errors import InputError
+from ta_core.model.errors import InputError
 from ta_sim.studies.journal import Journal
 from ta_sim.studies.trials import Outcome, Trial
 

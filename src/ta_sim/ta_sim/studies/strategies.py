@@ -9,7 +9,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ta_core import bounds
+from ta_core.theory import bounds
 from ta_sim.studies.plots import column, groups, label, log_x, style
 from ta_sim.studies.study import Point, Row, Scope, Study
 from ta_sim.studies.summaries import completion, deviation, mean

@@ -14,11 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from ta_core import matching, random_fleets
-from ta_core.errors import InputError
-from ta_core.loading import make_scenario
-from ta_core.scenario import Scenario
+from ta_core import matching
+from ta_core.io import make_scenario
+from ta_core.model.errors import InputError
+from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
+from ta_core.theory import random_fleets
 from ta_sim import fast
 
 Outcome = dict[str, Any]  # what a trial measured, as JSON can hold it

@@ -15,9 +15,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from ta_core.geometry import Point
-from ta_core.mission import Mission
-from ta_core.packets import EVERYONE, NO_TARGET, Packet, Sighting
+from ta_core.model.geometry import Point
+from ta_core.model.mission import Mission
+from ta_core.model.packets import EVERYONE, NO_TARGET, Packet, Sighting
 from ta_core.strategies.adaptive.facts import (
     Facts,
     State,

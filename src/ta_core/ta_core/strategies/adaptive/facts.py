@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from ta_core.geometry import Box, Point
-from ta_core.mission import Settings
-from ta_core.packets import MAX_ROWS, NO_TARGET, Claim, Packet, Sighting, TargetAt, Word
+from ta_core.model.geometry import Box, Point
+from ta_core.model.mission import Settings
+from ta_core.model.packets import MAX_ROWS, NO_TARGET, Claim, Packet, Sighting, TargetAt, Word
 
 WORD_BITS = 31
 WORD_MASK = (1 << WORD_BITS) - 1

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from ta_core.geometry import Point
-from ta_core.mission import Mission
-from ta_core.packets import NO_TARGET
+from ta_core.model.geometry import Point
+from ta_core.model.mission import Mission
+from ta_core.model.packets import NO_TARGET
 from ta_core.strategies.adaptive.facts import State
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing

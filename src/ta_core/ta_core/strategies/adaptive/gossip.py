@@ -13,8 +13,8 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ta_core.mission import Mission
-from ta_core.packets import Packet
+from ta_core.model.mission import Mission
+from ta_core.model.packets import Packet
 from ta_core.strategies.adaptive.facts import State, on_my_clock
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ta_core.geometry import Grid, Ids, Point, Points, ceil
-from ta_core.mission import Settings
-from ta_core.packets import Word
+from ta_core.model.geometry import Grid, Ids, Point, Points, ceil
+from ta_core.model.mission import Settings
+from ta_core.model.packets import Word
 from ta_core.strategies.adaptive.facts import WORD_BITS, WORD_MASK
 
 MAX_CELLS = 1_000_000

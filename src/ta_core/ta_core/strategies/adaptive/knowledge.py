@@ -14,9 +14,9 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from ta_core.geometry import Point
-from ta_core.mission import Mission
-from ta_core.packets import Claim, Sighting, TargetAt, Word
+from ta_core.model.geometry import Point
+from ta_core.model.mission import Mission
+from ta_core.model.packets import Claim, Sighting, TargetAt, Word
 from ta_core.strategies.adaptive.facts import (
     WORD_MASK,
     Facts,

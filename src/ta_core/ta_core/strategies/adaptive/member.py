@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from ta_core.brain import Brain, Intent, Role, Senses
-from ta_core.geometry import Point
-from ta_core.packets import NO_TARGET, Claim
+from ta_core.model.geometry import Point
+from ta_core.model.packets import NO_TARGET, Claim
+from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.adaptive.facts import State, new_claim
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.ground import Search

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ta_core.geometry import Point
 from ta_core.matching import solve
-from ta_core.mission import Mission
-from ta_core.packets import Word
+from ta_core.model.geometry import Point
+from ta_core.model.mission import Mission
+from ta_core.model.packets import Word
 from ta_core.strategies.adaptive.facts import Facts, State, new_claim
 from ta_core.strategies.adaptive.ground import Ground, Search
 from ta_core.strategies.adaptive.planner import TEAM

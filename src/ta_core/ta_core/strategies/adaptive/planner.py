@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ta_core.geometry import Ids, Point, Points
-from ta_core.mission import Mission
-from ta_core.packets import NO_TARGET, Claim
+from ta_core.model.geometry import Ids, Point, Points
+from ta_core.model.mission import Mission
+from ta_core.model.packets import NO_TARGET, Claim
 from ta_core.strategies.adaptive.facts import State, new_claim, proposal
 from ta_core.strategies.adaptive.fleet import Fleet, Mask
 from ta_core.strategies.adaptive.ground import Search

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ta_core.geometry import Points
-from ta_core.mission import Mission
+from ta_core.model.geometry import Points
+from ta_core.model.mission import Mission
 
 _FINEST = 250  # robots; a larger fleet gets prices that are no finer than this one's
 _ROUNDS = 8

@@ -18,9 +18,9 @@ from __future__ import annotations
 
 import math
 
-from ta_core.brain import Brain, Intent, Role, Senses
-from ta_core.mission import Mission, Settings
-from ta_core.packets import NO_TARGET, Claim, Packet, Sighting
+from ta_core.model.mission import Mission, Settings
+from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting
+from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.adaptive import census, gossip
 from ta_core.strategies.adaptive.facts import sighting
 from ta_core.strategies.adaptive.ground import MAX_CELLS, Ground

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ta_core.mission import Settings
+from ta_core.model.mission import Settings
 
 _LEAST_LOSS = 0.1  # assumed of every radio, as a real one loses packets whatever `loss` says
 

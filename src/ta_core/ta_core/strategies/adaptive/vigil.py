@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ta_core.brain import Brain
+from ta_core.robot.brain import Brain
 from ta_core.strategies.adaptive.facts import State, obituary
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.knowledge import Knowledge

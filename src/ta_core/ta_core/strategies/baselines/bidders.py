@@ -20,10 +20,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ta_core.brain import Brain, Intent, Role, Senses
-from ta_core.geometry import Point
-from ta_core.mission import Mission, Settings
-from ta_core.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
+from ta_core.model.geometry import Point
+from ta_core.model.mission import Mission, Settings
+from ta_core.model.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
+from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.baselines.frontier import MAX_PATCHES, Frontier, patches
 from ta_core.strategies.baselines.journal import Journal
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ta_core.geometry import Grid, Point
-from ta_core.mission import Settings
+from ta_core.model.geometry import Grid, Point
+from ta_core.model.mission import Settings
 
 MAX_PATCHES = 250_000
 

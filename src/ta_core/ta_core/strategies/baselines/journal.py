@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator
 
-from ta_core.packets import EVERYONE, MAX_ROWS, Bid, Packet, RobotAt, TargetAt
+from ta_core.model.packets import EVERYONE, MAX_ROWS, Bid, Packet, RobotAt, TargetAt
 
 Row = Bid | RobotAt | TargetAt
 ASK = "ask"

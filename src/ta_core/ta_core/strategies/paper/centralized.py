@@ -10,11 +10,11 @@ from __future__ import annotations
 
 import math
 
-from ta_core.brain import Brain, Intent, Role, Senses
-from ta_core.geometry import Grid
-from ta_core.mission import Mission
-from ta_core.packets import EVERYONE, Packet, RobotAt, TargetAt
-from ta_core.result import named
+from ta_core.model.geometry import Grid
+from ta_core.model.mission import Mission
+from ta_core.model.packets import EVERYONE, Packet, RobotAt, TargetAt
+from ta_core.model.result import named
+from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.paper.dispatch import Dispatch
 from ta_core.strategies.paper.link import Letter, Link, patience, repeats
 from ta_core.strategies.paper.report import Report, Targets

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ta_core.brain import Brain, Intent, Role
-from ta_core.geometry import Point
-from ta_core.packets import BY_RANGE, NO_TARGET, Order, Packet
+from ta_core.model.geometry import Point
+from ta_core.model.packets import BY_RANGE, NO_TARGET, Order, Packet
+from ta_core.robot.brain import Brain, Intent, Role
 from ta_core.strategies.paper.link import Letter, Link
 
 ORDERS = "orders"

@@ -19,11 +19,11 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
-from ta_core.brain import Brain, Intent, Role, Senses
-from ta_core.geometry import Grid, Point
-from ta_core.mission import Mission, Settings
-from ta_core.packets import BY_RANGE, Packet
-from ta_core.result import named
+from ta_core.model.geometry import Grid, Point
+from ta_core.model.mission import Mission, Settings
+from ta_core.model.packets import BY_RANGE, Packet
+from ta_core.model.result import named
+from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.paper.dispatch import Dispatch
 from ta_core.strategies.paper.holder import REFUSED, REPORT, Holder
 from ta_core.strategies.paper.itinerary import Itinerary, Leg

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, zip_longest
 from operator import mul
 
-from ta_core.geometry import Box, Grid, ceil
-from ta_core.mission import Settings
+from ta_core.model.geometry import Box, Grid, ceil
+from ta_core.model.mission import Settings
 from ta_core.strategies.paper.gathering import Gathering
 from ta_core.strategies.paper.itinerary import Itinerary, Leg
 

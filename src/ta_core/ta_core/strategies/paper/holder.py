@@ -18,9 +18,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from ta_core.brain import Brain, Intent, Role
-from ta_core.geometry import Point
-from ta_core.packets import EVERYONE, Packet, RobotAt
+from ta_core.model.geometry import Point
+from ta_core.model.packets import EVERYONE, Packet, RobotAt
+from ta_core.robot.brain import Brain, Intent, Role
 from ta_core.strategies.paper.itinerary import Leg, Pace
 from ta_core.strategies.paper.link import Letter, Link, patience
 from ta_core.strategies.paper.report import Report

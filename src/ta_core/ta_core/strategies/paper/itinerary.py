@@ -10,9 +10,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ta_core.geometry import Box, Cell, Grid, Point
-from ta_core.mission import Mission, Settings
-from ta_core.packets import BY_RANGE
+from ta_core.model.geometry import Box, Cell, Grid, Point
+from ta_core.model.mission import Mission, Settings
+from ta_core.model.packets import BY_RANGE
 from ta_core.strategies.paper.link import patience, repeats
 from ta_core.strategies.paper.report import Region
 

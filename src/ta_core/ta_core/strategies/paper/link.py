@@ -12,9 +12,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ta_core.brain import Brain
-from ta_core.mission import Settings
-from ta_core.packets import MAX_ROWS, TABLES, Packet
+from ta_core.model.mission import Settings
+from ta_core.model.packets import MAX_ROWS, TABLES, Packet
+from ta_core.robot.brain import Brain
 
 _ACK = "ack"
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ta_core.geometry import Cell, Grid, Ids, Point, Points
 from ta_core.matching import solve
-from ta_core.mission import Mission
-from ta_core.packets import NO_TARGET, Order, RobotAt, TargetAt
+from ta_core.model.geometry import Cell, Grid, Ids, Point, Points
+from ta_core.model.mission import Mission
+from ta_core.model.packets import NO_TARGET, Order, RobotAt, TargetAt
 
 
 class Region(NamedTuple):

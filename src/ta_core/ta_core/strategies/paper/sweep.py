@@ -13,9 +13,9 @@ from __future__ import annotations
 
 import math
 
-from ta_core.brain import Brain, Intent, Role, Senses
-from ta_core.geometry import Point
-from ta_core.packets import Packet, TargetAt
+from ta_core.model.geometry import Point
+from ta_core.model.packets import Packet, TargetAt
+from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.paper.link import join, split
 from ta_core.strategies.paper.sweep_plan import Lanes, SweepPlan
 

@@ -11,8 +11,8 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from ta_core.geometry import Box, Grid, Point, ceil
-from ta_core.mission import Settings
+from ta_core.model.geometry import Box, Grid, Point, ceil
+from ta_core.model.mission import Settings
 from ta_core.strategies.paper.link import repeats
 
 

@@ -1,9 +1,0 @@
-"""Takes a body to its goal without touching another. docs/motion.md explains the method.
-
-Points and vectors in this package are complex numbers, x + iy.
-"""
-
-from ta_core.avoidance.neighbours import BEACON
-from ta_core.avoidance.pilot import Pilot
-
-__all__ = ["BEACON", "Pilot"]

@@ -1,0 +1,254 @@
+"""A lab's config: a scenario file with a `hardware` section that says how robots are wired.
+
+Every computer of a fleet reads the same file. `{id}` in a name stands for the robot's id.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import combinations, starmap
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ta_core.io import KEYS, Key, load_scenario, values
+from ta_core.io.keys import names_a_file
+from ta_core.io.plain_yaml import parse_document, parse_value
+from ta_core.io.text import located, read_text, suggestion
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Pose
+from ta_core.model.scenario import Scenario
+from ta_core.strategies import load_strategy
+
+SECTION = "hardware"
+LONGEST_TICK = 0.1  # seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wiring:
+    """The `hardware` section, resolved. `HARDWARE_KEYS` says what each field means."""
+
+    radio: str
+    frame: str
+    base_namespace: str
+    base_frame: str
+    pose_source: str
+    pose_topic: str
+    odom_topic: str
+    start_heading: tuple[float, ...]
+    pose_noise: float
+    pose_timeout: float
+    command_type: str
+    command_topic: str
+    detector_topic: str | None
+    sightings: int
+    merge_distance: float
+
+    @property
+    def command_frame(self) -> str:
+        return self.frame if self.command_type == "goal_pose" else self.base_frame
+
+    def topic(self, name: str, robot: int) -> str:
+        """Return the full name of one of a base's topics."""
+        full = name if name.startswith("/") else f"/{self.base_namespace}/{name}"
+        return re.sub("/+", "/", full).replace("{id}", str(robot))
+
+
+class Deployment(NamedTuple):
+    """All that a lab's config says."""
+
+    scenario: Scenario
+    wiring: Wiring
+    surveyed: bool  # False: only a detector will tell where the targets are
+
+    @property
+    def checksum(self) -> int:
+        """A number for what all computers must agree on, besides the mission's constants."""
+        listed = None if self.wiring.detector_topic else self.scenario.targets
+        return zlib.crc32(repr((listed, self.wiring.radio)).encode())
+
+    def start(self, robot: int) -> Pose:
+        headings = self.wiring.start_heading
+        return Pose(*self.scenario.robots[robot], headings[robot % len(headings)])
+
+
+def _text(pattern: str, form: str) -> Callable[[object], str]:
+    def parse(value: object) -> str:
+        if not isinstance(value, str):
+            hint = "; put a name that starts with {id} in quotes" if isinstance(value, dict) else ""
+            raise InputError(f"must be {form}{hint}")
+        if not re.fullmatch(pattern, value.strip().replace("{id}", "0"), re.ASCII):
+            raise InputError(f"{value!r} is not {form}")
+        return value.strip()
+
+    return parse
+
+
+def _headings(value: object) -> tuple[float, ...]:
+    if isinstance(value, str) and value.lstrip().startswith("["):
+        value = parse_value(value)
+    headings = tuple(map(values.number, value if isinstance(value, list | tuple) else [value]))
+    if not headings or max(map(abs, headings)) > 6.3:
+        raise InputError("must be an angle in radians, from -6.3 to 6.3, or a list of them")
+    return headings
+
+
+def _timeout(value: object) -> float:
+    if (seconds := values.positive(value)) > 2:
+        raise InputError(
+            f"must be at most 2 seconds, not {seconds:g}: a robot drives blind so long"
+        )
+    return seconds
+
+
+_WORDS = r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*"
+_NAME_RULE = "words of letters, digits and _ between slashes, none starting with a digit"
+_topic = _text(f"/?{_WORDS}", f"a topic name: {_NAME_RULE}")
+_frame = _text(r"[^\s{}]+", "a frame's name, with no spaces")
+
+HARDWARE_KEYS = (
+    Key(
+        "radio",
+        "direct (robot to robot) or relay (through the base station, cut off at r_comm)",
+        values.one_of("direct", "relay"),
+        "direct",
+    ),
+    Key("frame", "the fixed frame of the arena, which all robots share", _frame, "map"),
+    Key(
+        "base_namespace",
+        "where a base's topics are, unless they start with /",
+        _text(f"/?({_WORDS}/?)?", f"a namespace: {_NAME_RULE}"),
+        "/robot_{id}",
+    ),
+    Key("base_frame", "the frame of a robot's body", _frame, "base_link"),
+    Key(
+        "pose_source",
+        "pose (PoseStamped), odometry (from a known start) or amcl (carried on odometry)",
+        values.one_of("pose", "odometry", "amcl"),
+        "pose",
+    ),
+    Key("pose_topic", "the topic of pose and amcl", _topic, derived="pose, or amcl_pose"),
+    Key("odom_topic", "the topic of the base's Odometry", _topic, "odom"),
+    Key(
+        "start_heading",
+        "for odometry: the heading at the start in radians, one for all or a list",
+        _headings,
+        (0.0,),
+        derived="0",
+    ),
+    Key("pose_noise", "standard deviation of a position, in metres", values.positive, 0.005),
+    Key("pose_timeout", "seconds after which a pose is stale and the base stops", _timeout, 0.3),
+    Key(
+        "command_type",
+        "twist, twist_stamped, or goal_pose for a navigation stack",
+        values.one_of("twist", "twist_stamped", "goal_pose"),
+        "twist_stamped",
+    ),
+    Key("command_topic", "where commands go", _topic, derived="cmd_vel, or goal_pose"),
+    Key(
+        "detector_topic",
+        "a PoseArray of the targets in view",
+        _topic,
+        derived="none: the listed targets are revealed within r_sense",
+    ),
+    Key("sightings", "how many sightings confirm a target", values.whole(1, 1000), 5),
+    Key(
+        "merge_distance",
+        "sightings within this many metres are of one target",
+        values.positive,
+        derived="1.5 radius",
+    ),
+)
+_BY_NAME = {key.name: key for key in HARDWARE_KEYS}
+
+
+def load_deployment(
+    path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+) -> Deployment:
+    """Read a lab's config. `overrides` replace scenario and hardware keys; blanks do not."""
+    path = Path(os.path.expanduser(path))
+    given = {k: v for k, v in (overrides or {}).items() if v is not None and str(v).strip()}
+    typed = _parse({name: given.pop(name) for name in _BY_NAME if name in given}, {})
+    with located(path):
+        document, lines = parse_document(read_text(path))
+        if not isinstance(document, dict) or not isinstance(document.get(SECTION), dict):
+            raise InputError(
+                f"it has no `{SECTION}:` section with keys indented below it; "
+                "see config/turtlebot3.yaml"
+            )
+        for name in _BY_NAME.keys() & document.keys():
+            raise InputError(f"line {lines[name]}: indent {name} below `{SECTION}:`")
+        section = {name: value for name, value in document[SECTION].items() if name not in typed}
+        keys: dict[str, Any] = (
+            {key.name: key.default for key in HARDWARE_KEYS} | _parse(section, lines) | typed
+        )
+    if document.get("strategy") is None:
+        given.setdefault("strategy", "adaptive")
+    scenario = load_scenario(path, given)
+
+    keys["pose_topic"] = keys["pose_topic"] or (
+        "amcl_pose" if keys["pose_source"] == "amcl" else "pose"
+    )
+    keys["command_topic"] = keys["command_topic"] or (
+        "goal_pose" if keys["command_type"] == "goal_pose" else "cmd_vel"
+    )
+    keys["merge_distance"] = keys["merge_distance"] or 1.5 * scenario.radius
+    wiring = Wiring(**keys)
+    listed = {name for name in ("robots", "targets") if _is_listed((document | given).get(name))}
+    deployment = Deployment(scenario, wiring, "targets" in listed or not wiring.detector_topic)
+    if objection := _objection(deployment, starts_listed="robots" in listed):
+        raise InputError(f"{path}: {objection}")
+    return deployment
+
+
+def _parse(section: Mapping[str, object], lines: Mapping[str, int]) -> dict[str, Any]:
+    parsed = {}
+    for name, value in section.items():
+        line = lines.get(f"{SECTION}.{name}")
+        with located(f"line {line}: {name}" if line else name):
+            if any(key.name == name for key in KEYS):
+                raise InputError(f"it is a scenario key, which is not indented below `{SECTION}:`")
+            if name not in _BY_NAME:
+                raise InputError(f"unknown key of `{SECTION}`; {suggestion(name, _BY_NAME)}")
+            if value is not None:
+                parsed[name] = _BY_NAME[name].parse(value)
+    return parsed
+
+
+def _is_listed(points: object) -> bool:
+    """Return whether a value of `robots` or `targets` gives positions, not a count."""
+    return names_a_file(points) or isinstance(points, list | tuple) or "[" in str(points)
+
+
+def _objection(deployment: Deployment, *, starts_listed: bool) -> str | None:
+    """Return why physical robots cannot run this, if they cannot."""
+    scenario, wiring, _ = deployment
+    robots = len(scenario.robots)
+    if scenario.radius == 0:
+        return "radius is required: physical robots avoid each other only if they know their size"
+    if scenario.crashes:
+        return "crashes are for simulations; leave the key out"
+    if scenario.tick > LONGEST_TICK:
+        return f"tick must be at most {LONGEST_TICK} s on physical robots, not {scenario.tick:g}"
+    if scenario.tolerance < 6 * wiring.pose_noise - 1e-9:
+        return (
+            f"tolerance {scenario.tolerance:g} is too tight for pose_noise {wiring.pose_noise:g}: "
+            f"robots would never settle; make it at least {6 * wiring.pose_noise:g}"
+        )
+    if wiring.pose_source == "odometry" and not starts_listed:
+        return "pose_source odometry needs each robot's start: give robots as a list of [x, y]"
+    if len(wiring.start_heading) not in (1, robots):
+        return f"start_heading lists {len(wiring.start_heading)} angles for {robots} robots"
+    if wiring.detector_topic and math.isinf(scenario.r_sense):
+        return "detector_topic needs r_sense: the range within which the detector misses nothing"
+    if wiring.detector_topic and deployment.surveyed and len(scenario.targets) > 1:
+        gap = min(starmap(math.dist, combinations(scenario.targets, 2)))
+        if gap <= wiring.merge_distance:
+            return f"two targets are {gap:.3g} m apart, which merge_distance would make one"
+    if wiring.radio == "direct" and load_strategy(scenario.strategy).by_region:
+        return f"strategy {scenario.strategy} delivers by region, which needs `radio: relay`"
+    return None

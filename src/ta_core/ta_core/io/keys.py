@@ -1,0 +1,173 @@
+"""The scenario keys. Files, flags, launch arguments and the manual's table all come from here."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ta_core.io import values
+from ta_core.io.plain_yaml import parse_value
+from ta_core.io.points import read_points
+from ta_core.io.text import suggestion
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Point
+from ta_core.strategies import strategy_names
+
+MAX_POINTS = 100_000
+
+
+class Key(NamedTuple):
+    """One scenario key. `parse` takes a Python value or typed text, and raises `InputError`."""
+
+    name: str
+    meaning: str
+    parse: Callable[[object], object]
+    default: object = None  # None: it follows from other keys, as `derived` says
+    derived: str = ""
+
+    @property
+    def default_text(self) -> str:
+        return self.derived or str(self.default)
+
+    @property
+    def help(self) -> str:
+        return f"{self.meaning} (default: {self.default_text})"
+
+
+def names_a_file(value: object) -> bool:
+    """Return whether a value of `robots` or `targets` is a path, not a count or a list."""
+    if isinstance(value, str):
+        return not (values.NUMBER.fullmatch(value.strip()) or value.lstrip().startswith("["))
+    return isinstance(value, os.PathLike)
+
+
+def _count_or_points(*, goals: bool) -> Callable[[object], int | tuple[Point, ...]]:
+    def parse(value: object) -> int | tuple[Point, ...]:
+        if names_a_file(value):
+            value = read_points(str(value), goals=goals, first=MAX_POINTS + 1)
+        elif isinstance(value, str):
+            value = parse_value(value)
+        if isinstance(value, str) or not hasattr(value, "__len__"):
+            return _within_limit(values.whole(1, 10**12)(value))
+        _within_limit(len(value))
+        return values.point_list(value)
+
+    return parse
+
+
+def _within_limit(count: int) -> int:
+    if count > MAX_POINTS:
+        raise InputError(
+            f"over a mission's limit of {MAX_POINTS:,}; `ta solve` finds the optimum for more"
+        )
+    return count
+
+
+def _strategy(value: object) -> str:
+    return values.one_of(*strategy_names())(value)
+
+
+KEYS = (
+    Key(
+        "arena",
+        "the rectangle [xmin, ymin, xmax, ymax], in metres",
+        values.box,
+        derived="the points' bounding box, or 10 x 10 for counts",
+    ),
+    Key(
+        "robots",
+        "a count, a list of [x, y] or a file of points",
+        _count_or_points(goals=False),
+        derived="as many as targets",
+    ),
+    Key(
+        "targets",
+        "a count, a list of [x, y] or a file of points",
+        _count_or_points(goals=True),
+        derived="as many as robots",
+    ),
+    Key(
+        "placement",
+        "how a count of points is placed: uniform or clustered",
+        values.one_of("uniform", "clustered"),
+        "uniform",
+    ),
+    Key("seed", "fixes placement, loss and delay", values.whole(0, 2**63 - 1), 0),
+    Key(
+        "r_comm",
+        "radio range in metres, inclusive",
+        values.positive,
+        derived="required, but a cell's diagonal for regions with cells",
+    ),
+    Key(
+        "r_sense",
+        "range in metres at which a robot senses a target, inclusive, or unlimited",
+        values.positive_or_unlimited,
+        float("inf"),
+        derived="unlimited",
+    ),
+    Key("speed", "top speed in m/s", values.positive, 0.5),
+    Key(
+        "tolerance",
+        "how near counts as on a target, in metres",
+        values.positive,
+        derived="1e-4 of the arena's longer side for point robots of radius 0, otherwise 0.05",
+    ),
+    Key(
+        "strategy",
+        "centralized, regions, rendezvous, hierarchical, quad, adaptive, greedy, cbaa, "
+        "or a plug-in's name",
+        _strategy,
+        "hierarchical",
+    ),
+    Key("levels", "depth of the hierarchy", values.whole(1, 16), 2),
+    Key(
+        "cells",
+        "finest cells per side, for regions",
+        values.whole(1, 10**6),
+        derived="from r_comm",
+    ),
+    Key(
+        "pick",
+        "which robots a region matches when it has spares: first (the paper's rule) or best",
+        values.one_of("first", "best"),
+        "best",
+    ),
+    Key("power", "minimise the sum of distance to this power", values.positive, 1.0),
+    Key("loss", "chance that a delivery is dropped, below 1", values.chance, 0.0),
+    Key("delay", "each delivery is late by up to this many seconds", values.not_negative, 0.0),
+    Key(
+        "crashes",
+        "a list of {robot: ID, at: SECONDS}: that robot stops and falls silent",
+        values.crash_list,
+        (),
+        derived="none",
+    ),
+    Key("drive", "point or differential", values.one_of("point", "differential"), "point"),
+    Key(
+        "radius", "body radius in metres; above 0 robots avoid each other", values.not_negative, 0.0
+    ),
+    Key("turn_rate", "top turn rate of a differential drive, in rad/s", values.positive, 2.0),
+    Key("acceleration", "top acceleration of a differential drive, in m/s²", values.positive, 1.0),
+    Key(
+        "tick",
+        "control period in seconds, and the time that one radio hop takes",
+        values.positive,
+        derived="min(r_comm, r_sense, side / 4) / (32 speed); with a body or a differential "
+        "drive, 0.1 at most",
+    ),
+    Key(
+        "time_limit",
+        "mission seconds after which the run ends incomplete",
+        values.positive,
+        derived="the strategy's own bound, plus the last crash's time",
+    ),
+)
+_BY_NAME = {key.name: key for key in KEYS}
+
+
+def find_key(name: str) -> Key:
+    if name not in _BY_NAME:
+        raise InputError(f"unknown key {name!r}; {suggestion(name, _BY_NAME)}")
+    return _BY_NAME[name]

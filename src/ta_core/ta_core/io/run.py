@@ -1,0 +1,119 @@
+"""A finished mission, and its folder. docs/results.md describes the files."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from ta_core.io import dump_scenario, run_files
+from ta_core.model.errors import InputError
+from ta_core.model.result import Result
+from ta_core.model.scenario import Scenario
+from ta_core.world.radio import Delivery
+from ta_core.world.referee import Event
+from ta_core.world.trajectories import Trajectories
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """All that is kept of a mission."""
+
+    scenario: Scenario
+    result: Result
+    trajectories: Trajectories
+    events: Sequence[Event]
+    found_at: Mapping[int, float]  # when each target was first sensed, if it was
+    messages: Sequence[Delivery] | None = None  # None unless the run was traced
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write into a new or empty folder, or into the one that `claim_folder` made for it."""
+        folder = Path(folder)
+        claim = folder / "scenario.yaml"
+        taken = any((folder / name).exists() for name in ("result.json", *run_files.HEADERS))
+        if taken or not claim.is_file() or claim.read_bytes() != _scenario_bytes(self.scenario):
+            claim_folder(folder, self.scenario)
+        paths = self.trajectories
+        tables: dict[str, Iterable[Sequence[object]] | None] = {
+            "trajectories.csv": zip(
+                paths.t.tolist(), paths.robot.tolist(), *paths.points.T.tolist(), strict=True
+            ),
+            "events.csv": (
+                (t, robot, role.value, *(goal or ("", "")), why)
+                for t, robot, role, goal, why in self.events
+            ),
+            "targets.csv": (
+                (target, self.found_at.get(target, ""))
+                for target in range(len(self.scenario.targets))
+            ),
+            "messages.csv": self.messages,
+        }
+        try:
+            for name, rows in tables.items():
+                if rows is not None:
+                    with (folder / name).open("x", encoding="utf-8", newline="") as file:
+                        writer = csv.writer(file, lineterminator="\n")
+                        writer.writerow(run_files.HEADERS[name])
+                        writer.writerows(rows)
+            # Last and in one step, so that a folder with a result is whole.
+            (folder / "result.part").write_text(json.dumps(asdict(self.result)) + "\n")
+            (folder / "result.part").rename(folder / "result.json")
+        except OSError as error:
+            raise InputError(f"{folder}: cannot write the run: {error.strerror}") from None
+
+    @classmethod
+    def read(cls, folder: str | os.PathLike[str], *, messages: bool = True) -> Run:
+        """Open a run's folder, with its trace if `messages`. Damage raises `InputError`."""
+        folder = Path(folder)
+        if not (folder / "result.json").is_file():
+            cause = "it has no result.json" if folder.is_dir() else "no such folder"
+            raise InputError(f"{folder}: not a finished run: {cause}")
+        result = run_files.read_result(folder)
+        scenario = run_files.read_scenario(folder, result)
+        table = partial(run_files.read_table, folder, scenario)
+        events = [
+            Event(t, robot, role, None if x is None or y is None else (x, y), why)
+            for t, robot, role, x, y, why in table("events.csv")
+        ]
+        found_at = {target: t for target, t in table("targets.csv") if t is not None}
+        trace = None
+        if messages and (folder / "messages.csv").exists():
+            trace = [Delivery(*row) for row in table("messages.csv")]
+        trajectories = run_files.read_trajectories(folder, scenario, result.duration)
+        return cls(scenario, result, trajectories, events, found_at, trace)
+
+
+def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> Path:
+    """Make a run's folder, by default a new one in runs/, and write scenario.yaml into it.
+
+    A folder that holds anything is refused, so no run is ever overwritten.
+    """
+    stem = f"runs/{time.strftime('%Y%m%d-%H%M%S')}"
+    for attempt in count(1):
+        path = Path(folder or (stem if attempt == 1 else f"{stem}-{attempt}")).expanduser()
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            if any(path.iterdir()):
+                raise FileExistsError
+            with (path / "scenario.yaml").open("xb") as file:
+                file.write(_scenario_bytes(scenario))
+            break
+        except FileExistsError:
+            if folder:
+                raise InputError(
+                    f"{path}: it exists and is not an empty folder; choose another, "
+                    "as a run never overwrites anything"
+                ) from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot write the run there: {error.strerror}") from None
+    return path
+
+
+def _scenario_bytes(scenario: Scenario) -> bytes:
+    return dump_scenario(scenario).encode()

@@ -1,0 +1,139 @@
+"""Reads the files of a run's folder, and checks them against each other."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ta_core.io import load_scenario
+from ta_core.io.text import located
+from ta_core.model.errors import InputError
+from ta_core.model.result import FORMAT, Result
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Role
+from ta_core.world.trajectories import Trajectories
+
+HEADERS = {
+    "trajectories.csv": ["t", "robot", "x", "y"],
+    "events.csv": ["t", "robot", "role", "goal_x", "goal_y", "why"],
+    "targets.csv": ["target", "found_at"],
+    "messages.csv": ["t", "sender", "receiver", "kind"],
+}
+_RESAVED = "was it saved again by a spreadsheet?"
+
+
+def read_result(folder: Path) -> Result:
+    with located(folder / "result.json"):
+        try:
+            stored = json.loads((folder / "result.json").read_bytes())
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot read it: {error}") from None
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+            raise InputError(f"not a result of format {FORMAT}, which this version reads")
+        values: dict[str, Any] = {}
+        for field in fields(Result):
+            if field.name not in stored:
+                raise InputError(f"{field.name} is missing")
+            value = stored[field.name]
+            if not _is_a(str(field.type), value):
+                raise InputError(f"{field.name} cannot be {json.dumps(value)[:40]}")
+            values[field.name] = tuple(value) if isinstance(value, list) else value
+        if values["status"] not in ("complete", "incomplete"):
+            raise InputError("status is neither complete nor incomplete")
+        return Result(**values)
+
+
+def read_scenario(folder: Path, result: Result) -> Scenario:
+    # The run's strategy may be a plug-in that is not installed here. This one takes any settings.
+    scenario = load_scenario(folder / "scenario.yaml", {"strategy": "centralized"})
+    robots, targets = len(scenario.robots), len(scenario.targets)
+    with located(folder / "result.json"):
+        if len(result.assignment) != robots:
+            raise InputError(f"assignment does not list the {robots} robots of scenario.yaml")
+        for name, limit in (("assignment", targets), ("unserved", targets), ("crashed", robots)):
+            if any(index and index >= limit for index in getattr(result, name)):
+                raise InputError(f"{name} holds an id that is not in scenario.yaml")
+    return replace(scenario, strategy=result.strategy)
+
+
+def read_trajectories(folder: Path, scenario: Scenario, duration: float) -> Trajectories:
+    rows = sorted(read_table(folder, scenario, "trajectories.csv"), key=lambda row: row[0])
+    ends = {robot: t for t, robot, _, _ in rows}
+    for robot in range(len(scenario.robots)):
+        if not math.isclose(ends.get(robot, math.nan), duration, rel_tol=1e-6):
+            raise InputError(
+                f"{folder / 'trajectories.csv'}: robot {robot}'s rows do not end with the run, "
+                f"at {duration:g} s; is the file cut short?"
+            )
+    table = np.array(rows)
+    return Trajectories(table[:, 0], table[:, 1].astype(np.int64), table[:, 2:])
+
+
+def read_table(folder: Path, scenario: Scenario, name: str) -> list[list[Any]]:
+    """Return the rows of one of the CSV files, parsed."""
+    robot = _index(len(scenario.robots))
+    parsers: dict[str, Callable[[str], Any]] = {
+        **dict.fromkeys(("t", "x", "y"), _finite),
+        **dict.fromkeys(("goal_x", "goal_y", "found_at"), _optional),
+        **dict.fromkeys(("robot", "sender", "receiver"), robot),
+        "target": _index(len(scenario.targets)),
+        "role": Role,
+    }
+    header = HEADERS[name]
+    columns = [parsers.get(column, str) for column in header]
+
+    def parse(row: list[str]) -> list[Any]:
+        if len(row) != len(header):
+            raise ValueError(f"not {len(header)} values")
+        return [column(cell) for column, cell in zip(columns, row, strict=True)]
+
+    with located(folder / name):
+        try:
+            with (folder / name).open(encoding="utf-8-sig", newline="") as file:
+                reader = csv.reader(file)
+                if next(reader, None) != header:
+                    raise ValueError(f"the header is not {','.join(header)}; {_RESAVED}")
+                return [parse(row) for row in reader if "".join(row).strip()]
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror}") from None
+        except UnicodeError:
+            raise InputError(f"it is not UTF-8 text; {_RESAVED}") from None
+        except (ValueError, csv.Error) as error:
+            raise InputError(f"line {max(reader.line_num, 1)}: {error}") from None
+
+
+def _is_a(annotation: str, value: object) -> bool:
+    """Return whether a JSON value fits one of `Result`'s annotations. No number is negative."""
+    if annotation.startswith("tuple["):
+        item = annotation.removeprefix("tuple[").removesuffix(", ...]")
+        return isinstance(value, list) and all(_is_a(item, each) for each in value)
+    if value is None or isinstance(value, str):
+        return annotation.endswith("None") if value is None else annotation == "str"
+    kinds = {"int": (int,), "float": (int, float)}.get(annotation.split()[0], ())
+    return type(value) in kinds and isinstance(value, int | float) and 0 <= value < math.inf
+
+
+def _finite(cell: str) -> float:
+    if not math.isfinite(value := float(cell)):
+        raise ValueError(f"{cell!r} is not finite")
+    return value
+
+
+def _optional(cell: str) -> float | None:
+    return _finite(cell) if cell else None
+
+
+def _index(limit: int) -> Callable[[str], int]:
+    def parse(cell: str) -> int:
+        if not 0 <= (value := int(cell)) < limit:
+            raise ValueError(f"id {value} is not in scenario.yaml")
+        return value
+
+    return parse

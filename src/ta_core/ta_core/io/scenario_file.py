@@ -1,0 +1,106 @@
+"""Scenario files: reading YAML, MovingAI and TSPLIB, and writing YAML."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ta_core.io import values
+from ta_core.io.benchmarks import is_benchmark, read_benchmark
+from ta_core.io.keys import KEYS, names_a_file
+from ta_core.io.plain_yaml import parse_document
+from ta_core.io.resolve import parse_keys, resolve
+from ta_core.io.text import located, read_text
+from ta_core.model.errors import InputError
+from ta_core.model.scenario import Crash, Scenario
+
+FORMAT = 1
+_POINT_KEYS = ("robots", "targets")
+
+
+def load_scenario(
+    path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+) -> Scenario:
+    """Read a YAML, `.scen` or `.tsp` scenario.
+
+    `overrides` replace the file's keys. They are Python values, or text as typed on a command
+    line; one that is None or empty is not given.
+    """
+    path = Path(os.path.expanduser(path))
+    typed = (overrides or {}).items()
+    given = parse_keys({name: None if _is_blank(value) else value for name, value in typed})
+    with located(path):
+        if is_benchmark(path):
+            return resolve(given | _benchmark_points(path, given))
+        return resolve(_yaml_keys(path, given) | given)
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """Return YAML, with every key resolved, that `load_scenario` reads back exactly."""
+    lines = [f"format: {FORMAT}"]
+    for key in KEYS:
+        if key.name not in (*_POINT_KEYS, "placement"):
+            lines.append(f"{key.name}: {_yaml(getattr(scenario, key.name))}")
+    for name in _POINT_KEYS:
+        lines.append(f"{name}:")
+        lines += (f"  - {_yaml(point)}" for point in getattr(scenario, name))
+    return "\n".join(lines) + "\n"
+
+
+def _is_blank(value: object) -> bool:
+    return isinstance(value, str) and not value.strip()
+
+
+def _benchmark_points(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the robots and targets of a benchmark file. A count takes the first so many."""
+    robots, targets = read_benchmark(path)
+    pairs = given.get("robots") if isinstance(given.get("robots"), int) else None
+    found = {}
+    for name, points in (("robots", robots), ("targets", targets)):
+        count = given.get(name)
+        if isinstance(count, tuple):
+            continue
+        if count and count > len(points):
+            raise InputError(f"{count} {name} were asked for, but it holds {len(points)}")
+        found[name] = points[: count or pairs]
+    return parse_keys(found)
+
+
+def _yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parsed keys of a YAML file, without those that are `given` instead."""
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError("a table of points is not a scenario; give it as --robots or --targets")
+    document, lines = parse_document(read_text(path))
+    if not isinstance(document, dict):
+        raise InputError(
+            "not a scenario, which has lines such as `r_comm: 2`, with a space after the colon; "
+            "give a file of points as --robots or --targets"
+        )
+    keys: dict[str, Any] = {}
+    for name, value in document.items():
+        with located(f"line {lines[name]}"):
+            if name == "format":
+                if values.number(value) != FORMAT:
+                    raise InputError(f"format {value} is unknown; this version reads {FORMAT}")
+            elif name not in given and name != "hardware":  # that is for `ta_core.io.deployment`
+                if name in _POINT_KEYS and names_a_file(value):
+                    value = path.parent / os.path.expanduser(value.replace("\\", "/"))
+                keys |= parse_keys({name: value})
+    return keys
+
+
+def _yaml(value: object) -> str:
+    if isinstance(value, float):
+        if math.isinf(value):
+            return "unlimited"
+        text = repr(float(value))
+        return text if "." in text else text.replace("e", ".0e")  # other readers need the point
+    if isinstance(value, Crash):
+        return f"{{robot: {value.robot}, at: {_yaml(value.at)}}}"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_yaml, value))}]"
+    return value if isinstance(value, str) and value.isidentifier() else json.dumps(value)

@@ -1,0 +1,82 @@
+"""The one place where a user's file becomes text, and where errors learn their place."""
+
+from __future__ import annotations
+
+import codecs
+import difflib
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ta_core.model.errors import InputError
+
+MAX_FILE_BYTES = 32_000_000
+
+_MARKS = (  # UTF-32 comes first, as its mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PLAIN = str.maketrans(  # what word processors and locales put in place of spaces and minus signs
+    dict.fromkeys("\u00a0\u2009\u202f", " ")
+    | dict.fromkeys("\ufeff\u200b\x1a", "")
+    | {"\u2212": "-"}
+)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return the end of a message about an unknown `word`: the likely one, or all of them."""
+    known = list(known)
+    close = difflib.get_close_matches(word.lower(), known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text with plain line ends, whatever it was saved with."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"cannot read it: {cause}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(
+            f"it is over the limit of {MAX_FILE_BYTES // 10**6} MB; keep only the x and y "
+            "columns, or pass arrays to the Python API"
+        )
+    if data.startswith(_WORKBOOKS):
+        raise InputError("it is a workbook or an archive, not text; save the sheet as CSV")
+    text = _decode(data).translate(_PLAIN)
+    if control := re.search(r"[\x00-\x08]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"it is not plain text: line {line} holds the byte {control[0]!r}")
+    text = re.sub(r"\r+\n|\r", "\n", text)
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # pasted with its Markdown fence
+    if not text.strip():
+        raise InputError("it is empty")
+    return text
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"it is not valid {encoding.upper()} text: {error.reason}") from None
+        # Some legacy code page. Digits and keys are the same in all of them.
+        return data.decode("cp1252", errors="replace")

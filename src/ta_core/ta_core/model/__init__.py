@@ -1,0 +1,1 @@
+"""Plain values: settings, the scenario, packets, the result and geometry."""

@@ -1,0 +1,179 @@
+"""What robots tell each other: one envelope, and tables of typed rows.
+
+`ta_interfaces/msg/Packet.msg` has the same fields, with each table stored column by column.
+A row that names a target also gives its position. Robots that use a real detector share no
+target ids, and the position is what lets the receiver translate.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import chain
+from operator import attrgetter, mul
+from typing import Any, NamedTuple
+
+from ta_core.model.mission import Mission
+
+EVERYONE = -1  # a receiver: all who can hear
+NO_TARGET = -1
+BY_RANGE = -1  # a level: delivered within `r_comm`, not by region
+MAX_ROWS = 256  # in all tables together
+MAX_KIND_LENGTH = 16
+HEADER_BYTES = 40
+_HUGE = 1e100  # as bad as infinity, since arithmetic on it overflows; NaN fails the test too
+
+
+class RobotAt(NamedTuple):
+    """Where a robot is."""
+
+    robot: int
+    x: float
+    y: float
+
+
+class TargetAt(NamedTuple):
+    """Where a target is."""
+
+    target: int
+    x: float
+    y: float
+
+
+class Order(NamedTuple):
+    """`robot` is to take `target`, at (x, y), or to stay where it is for `NO_TARGET`."""
+
+    robot: int
+    target: int
+    x: float
+    y: float
+
+
+class Bid(NamedTuple):
+    """`robot` expects to reach `target`, at (x, y), at `arrival`; or a place, for `NO_TARGET`."""
+
+    robot: int
+    target: int
+    x: float
+    y: float
+    arrival: float
+
+
+class Beacon(NamedTuple):
+    """Where the sender's body is, the end of the lane that it needs, and its top speed for now."""
+
+    x: float
+    y: float
+    aim_x: float
+    aim_y: float
+    pace: float
+    stance: int
+
+
+class Claim(NamedTuple):
+    """What `robot` is doing about the goal (x, y), since it left (from_x, from_y)."""
+
+    robot: int
+    version: int  # of two claims by one robot, the higher holds
+    state: int  # an `adaptive.facts.State`
+    target: int  # NO_TARGET: the goal is ground to explore, or where the robot waits
+    x: float
+    y: float
+    from_x: float
+    from_y: float
+    since: float  # by the clock that gave `Packet.time`
+
+
+class Sighting(NamedTuple):
+    """A target that some robot has sensed. `key` is the same for all who pass the row on."""
+
+    key: int
+    target: int
+    x: float
+    y: float
+
+
+class Word(NamedTuple):
+    """One 31-bit word of a bitmap, or of a list of checksums."""
+
+    place: int
+    bits: int
+
+
+class Packet(NamedTuple):
+    """One transmission. The strategy gives `kind` and the numbers their meaning."""
+
+    kind: str
+    receiver: int = EVERYONE
+    level: int = BY_RANGE  # for Communication Model 2: deliver within my region at this level
+    sequence: int = 0  # which message of the sender's this is, or answers
+    part: int = 0  # a long message travels as `parts` packets
+    parts: int = 1
+    stage: int = 0  # the step or round of the protocol that this belongs to
+    group: int = 0  # which of that step's meetings, trees or auctions
+    rank: int = 0  # the sender's precedence in that group
+    time: float = 0.0
+    robots: tuple[RobotAt, ...] = ()
+    targets: tuple[TargetAt, ...] = ()
+    orders: tuple[Order, ...] = ()
+    bids: tuple[Bid, ...] = ()
+    beacons: tuple[Beacon, ...] = ()
+    claims: tuple[Claim, ...] = ()
+    sightings: tuple[Sighting, ...] = ()
+    words: tuple[Word, ...] = ()
+    sender: int = 0  # `sender` and `mission` are filled in on sending
+    mission: int = 0
+
+
+# Each table's field in `Packet`, and its row. A column is a 32-bit int or a 64-bit float.
+# Columns called `robot` and `target` hold ids; `x` and `y` beside `target` are its position.
+TABLES: dict[str, Any] = {
+    "robots": RobotAt,
+    "targets": TargetAt,
+    "orders": Order,
+    "bids": Bid,
+    "beacons": Beacon,
+    "claims": Claim,
+    "sightings": Sighting,
+    "words": Word,
+}
+
+_tables = attrgetter(*TABLES)
+_ROW_BYTES = [
+    sum(8 if "float" in str(kind) else 4 for kind in row.__annotations__.values())
+    for row in TABLES.values()
+]
+
+
+def size(packet: Packet) -> int:
+    """Return the bytes of payload, without the middleware's own framing."""
+    rows = sum(map(mul, map(len, _tables(packet)), _ROW_BYTES))
+    return HEADER_BYTES + len(packet.kind) + rows
+
+
+def defect(packet: Packet, mission: Mission) -> str | None:
+    """Return why a robot must drop `packet`, or None if it is sound."""
+    if packet.mission != mission.id:
+        return "another mission"
+    robots = mission.robot_count
+    if not (0 <= packet.sender < robots and EVERYONE <= packet.receiver < robots):
+        return "unknown robot"
+    if not 0 <= packet.part < packet.parts:
+        return "unknown part"
+    if not abs(packet.time) < _HUGE:
+        return "not finite"
+    tables = list(filter(None, _tables(packet)))
+    if sum(map(len, tables)) > MAX_ROWS or len(packet.kind) > MAX_KIND_LENGTH:
+        return "oversized"
+    for rows in tables:
+        if not math.hypot(*chain.from_iterable(rows)) < _HUGE:
+            return "not finite"
+        if "robot" in rows[0]._fields:
+            ids = [row.robot for row in rows]
+            if min(ids) < 0 or max(ids) >= robots:
+                return "unknown robot"
+        if "target" in rows[0]._fields:
+            ids = [row.target for row in rows]
+            lowest = 0 if isinstance(rows[0], TargetAt) else NO_TARGET
+            if min(ids) < lowest or max(ids) >= mission.target_count:
+                return "unknown target"
+    return None

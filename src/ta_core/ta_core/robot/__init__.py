@@ -1,0 +1,1 @@
+"""One robot below its strategy: `Brain`, `Agent`, steering and collision avoidance."""

@@ -1,0 +1,104 @@
+"""Where to aim next: round the bodies ahead, or out of another robot's lane.
+
+Nothing here is needed for safety, which the Voronoi cell gives whatever the aim.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ta_core.model.geometry import Box
+from ta_core.robot.avoidance.neighbours import Body
+from ta_core.robot.avoidance.plane import clamp, dot, passes, to_wall, unit
+from ta_core.robot.clearance import Clearance
+
+_RIGHT_HAND = 0.05  # radians in favour of passing on the right, which breaks a symmetry
+_OUTWARD = 0.03  # radians off a tangent, so that a robot which turns slowly still clears it
+_ALMOST = 0.9999  # lets a lane touch what it was drawn to touch
+_LOYALTY = 0.4  # the weight of the last direction against the goal's
+_DIRECTIONS = [cmath.rect(1, math.tau * k / 24) for k in range(24)]
+_STEPS = (0.2, 0.4, 0.7, 1.0, 1.4, 2.0, 3.0)  # of `clear`
+
+
+class Disc(NamedTuple):
+    centre: complex
+    radius: float
+
+
+def detour(
+    at: complex,
+    goal: complex,
+    discs: Sequence[Disc],
+    last: complex,
+    widest: float,
+    floor: Box,
+    clearance: Clearance,
+) -> complex | None:
+    """Return the end of the free lane that points most nearly at `goal`, within `widest`.
+
+    The lanes tried are the straight one and the tangents to each disc.
+    """
+    ahead, length = unit(goal - at), min(abs(goal - at), clearance.look)
+    # From inside a disc, every direction that leads no deeper is free.
+    discs = [Disc(centre, min(radius, abs(centre - at))) for centre, radius in discs if radius]
+
+    def free(end: complex) -> bool:
+        return all(passes(at, end, centre) >= radius * _ALMOST for centre, radius in discs)
+
+    if free(end := at + ahead * length):
+        return end
+    lanes = []
+    for centre, radius in discs:
+        if not (distance := abs(centre - at)):
+            continue
+        angle = math.asin(radius / distance) + _OUTWARD
+        reach = min(math.sqrt(distance**2 - radius**2) + clearance.clear / 2, length)
+        for side in (-angle, angle):
+            direction = unit(centre - at) * cmath.rect(1, side)
+            if abs(off := cmath.phase(direction / ahead)) <= widest:
+                change = abs(cmath.phase(direction / last)) if last else 0.0
+                lanes.append((abs(off + _RIGHT_HAND) + _LOYALTY * change, direction, reach))
+    for _, direction, reach in sorted(lanes, key=lambda lane: lane[0]):
+        room = to_wall(floor, at, direction)
+        if room >= reach and free(at + direction * min(length, room, reach + clearance.clear)):
+            return at + direction * reach
+    return None
+
+
+def in_lane(point: complex, body: Body, width: float) -> bool:
+    ahead = dot(point - body.at, body.aim - body.at) > 0
+    return ahead and passes(body.at, body.aim, point) < width
+
+
+def is_refuge(at: complex, point: complex, fixed: Sequence[Body], clearance: Clearance) -> bool:
+    """Return whether `point` is out of the lanes of `fixed`, and not beyond one of them."""
+    return all(
+        passes(body.at, body.aim, point) >= clearance.clear
+        and passes(at, point, body.at) >= min(clearance.tight, abs(body.at - at) * _ALMOST)
+        for body in fixed
+    )
+
+
+def find_refuge(
+    at: complex,
+    facing: complex,
+    fixed: Sequence[Body],
+    near: Sequence[Body],
+    floor: Box,
+    clearance: Clearance,
+) -> complex | None:
+    """Return the refuge that costs this robot, and those that it would displace, the least."""
+    clear = clearance.clear
+    best, least = None, math.inf
+    for direction in _DIRECTIONS:
+        points = (clamp(floor, at + direction * step * clear) for step in _STEPS)
+        point = next((p for p in points if is_refuge(at, p, fixed, clearance)), None)
+        if point is not None:
+            crowding = sum(max(clear - passes(at, point, body.at), 0) for body in near)
+            cost = abs(point - at) + 2 * crowding - 0.1 * clear * dot(direction, facing)
+            if cost < least:
+                best, least = point, cost
+    return best

@@ -1,0 +1,127 @@
+"""The base of every strategy: a state machine for one robot, with no I/O and no clock.
+
+An engine calls `step` at the start, when packets or newly sensed targets come in, when the
+robot reaches its goal, and when a time that it asked about has come. It may also call at any
+other moment, so a strategy never counts steps.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from enum import Enum
+from typing import ClassVar, NamedTuple
+
+from ta_core.model.geometry import Grid, Point
+from ta_core.model.mission import Mission, Settings
+from ta_core.model.packets import Packet, TargetAt
+
+
+class Role(str, Enum):
+    """What a robot says that it is doing. It is shown to people, and never scored."""
+
+    WAITING = "waiting"
+    COURIER = "courier"
+    EXPLORING = "exploring"
+    DRIVING = "driving"
+    ARRIVED = "arrived"
+    SPARE = "spare"
+    FAILED = "failed"  # the robot knows that the mission cannot complete; this ends the run
+
+
+class Intent(NamedTuple):
+    """Where the robot wants to be (None: where it is), and why, in words."""
+
+    role: Role
+    goal: Point | None
+    why: str
+
+
+class Senses(NamedTuple):
+    """All that goes into one step."""
+
+    now: float  # seconds on the robot's own clock
+    position: Point
+    targets: Sequence[TargetAt] = ()  # sensed for the first time
+    packets: Sequence[Packet] = ()
+    reached: bool = False  # a body has come as near to the goal as walls and other bodies allow
+
+
+class Actions(NamedTuple):
+    """All that comes out of one step."""
+
+    intent: Intent
+    packets: Sequence[Packet]
+    wake_at: float  # math.inf: only when something happens
+
+
+class Brain(ABC):
+    """One robot's strategy. A subclass implements `think`."""
+
+    by_region: ClassVar[bool] = False  # Communication Model 2: `Packet.level` indexes `grids`
+
+    def __init__(self, robot: int, mission: Mission) -> None:
+        self.robot = robot
+        self.mission = mission
+        self.now = 0.0
+        self.position: Point = (math.nan, math.nan)
+        self.intent = Intent(Role.WAITING, None, "has no target yet")
+        self._reached: Point | None = None
+        self._outbox: list[Packet] = []
+        self._wake_at = math.inf
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        """Return why the strategy cannot run with these settings, if it cannot."""
+        return None
+
+    @classmethod
+    def grids(cls, settings: Settings) -> Sequence[Grid]:
+        """Return the grids that the strategy cuts the arena into, coarsest first."""
+        return ()
+
+    @classmethod
+    def time_limit(cls, mission: Mission) -> float:
+        """Return the default `time_limit`: a time by which a mission that can complete has."""
+        arena = mission.arena
+        lanes = arena.side / min(mission.r_sense, arena.side)
+        return (20 + 4 * lanes) * mission.travel_time(arena.diagonal) + 1000 * mission.hop
+
+    @abstractmethod
+    def think(self, senses: Senses) -> None:
+        """React to `senses`: set `intent`, `send` packets, and ask whether times are `due`."""
+
+    def step(self, senses: Senses) -> Actions:
+        self.now, self.position = senses.now, senses.position
+        self._reached = self.intent.goal if senses.reached else None
+        self._outbox, self._wake_at = [], math.inf
+        self.think(senses)
+        return Actions(self.intent, self._outbox, self._wake_at)
+
+    def send(self, packet: Packet) -> None:
+        """Transmit `packet` once. It may be lost, late, reordered or repeated."""
+        self._outbox.append(packet)
+
+    def due(self, time: float) -> bool:
+        """Return whether `time` has come. If it has not, be woken then; ask again at each step."""
+        if self.now >= time - 1e-6 * self.mission.tick:
+            return True
+        self._wake_at = min(self._wake_at, time)
+        return False
+
+    def after(self, seconds: float) -> float:
+        """Return the time that is `seconds` from now, and be woken then, as with `due`."""
+        self._wake_at = min(self._wake_at, self.now + seconds)
+        return self.now + seconds
+
+    def at(self, point: Point) -> bool:
+        """Return whether the robot is at `point`, or has reached it as its goal."""
+        return point == self._reached or math.dist(self.position, point) <= self.mission.tolerance
+
+    def take_target(self, target: int, point: Point) -> None:
+        """Drive to a target and stay on it."""
+        if self.at(point):
+            self.intent = Intent(Role.ARRIVED, point, f"is on target {target}")
+        else:
+            self.intent = Intent(Role.DRIVING, point, f"was assigned target {target}")

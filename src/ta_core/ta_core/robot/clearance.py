@@ -1,0 +1,51 @@
+"""The distances and times that keep bodies apart."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ta_core.model.mission import Settings
+from ta_core.robot.steering import stopping_distance
+
+_LEAST_LOSS = 0.25  # a real link loses packets whatever `loss` says
+_MISSED = 1e-6  # the chance that a neighbour's beacons are all lost for a whole `patience`
+_LATE = 1e-3  # the chance, at the shortest range, that a robot has to use its margin to brake
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """Lengths between bodies are from centre to centre."""
+
+    keep: float  # never closer than this
+    tight: float  # a body this near to a path is in the way
+    clear: float  # paths are planned this far from bodies
+    look: float  # and this far ahead
+    verge: float  # aims are this far inside the walls, so that a robot can drive along one
+    notice: float  # a robot keeps to the pace that it announced for this long
+    patience: float  # a neighbour that is silent for this long has left or died
+    stall: float  # a robot that gets no nearer for this long is stuck
+
+    @classmethod
+    def of(cls, settings: Settings) -> Clearance:
+        radius = settings.radius
+        beacons = math.ceil(math.log(_MISSED, max(settings.loss, _LEAST_LOSS)))
+        notice = settings.hop + 2 * settings.tick
+        about_turn = math.pi / settings.turn_rate if settings.drive == "differential" else 0.0
+        return cls(
+            keep=2.2 * radius,
+            tight=2.4 * radius,
+            clear=2.6 * radius,
+            look=6 * radius + 2 * stopping_distance(settings.speed, settings),
+            verge=settings.tolerance / 8,
+            notice=notice,
+            patience=2 * settings.delay + beacons * settings.tick,
+            stall=about_turn + 3 * radius / settings.speed + 2 * notice,
+        )
+
+
+def shortest_range(settings: Settings) -> float:
+    """Return the `r_comm` in which two robots that meet head-on hear each other and stop."""
+    beacons = math.ceil(math.log(_LATE, settings.loss)) if settings.loss else 1
+    unheard = settings.speed * (settings.hop + beacons * settings.tick)
+    return Clearance.of(settings).keep + 2 * (unheard + stopping_distance(settings.speed, settings))

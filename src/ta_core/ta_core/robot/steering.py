@@ -1,0 +1,109 @@
+"""From a goal to a velocity command."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ta_core.model.geometry import Point, Pose
+from ta_core.model.mission import Settings
+
+_LAG = 0.25  # seconds, from a real robot's pose to its wheels
+_CREEP = 0.02  # m/s; a TurtleBot rounds its speed down to a multiple of 0.01
+_WIDEST_ERROR = 0.7  # radians; further off its way than this, a robot turns on the spot
+
+
+class Command(NamedTuple):
+    """A velocity in the robot's own frame, as in `cmd_vel`. It holds until the next one."""
+
+    forward: float = 0.0
+    left: float = 0.0
+    turn: float = 0.0
+
+
+STOP = Command()
+
+
+def steer_point(pose: Pose, goal: Point | None, settings: Settings) -> tuple[Command, float]:
+    """Return the command that takes a point robot straight to `goal`, and how long it holds."""
+    if goal is None:
+        return STOP, math.inf
+    dx, dy = goal[0] - pose.x, goal[1] - pose.y
+    distance = math.hypot(dx, dy)
+    if distance <= 1e-3 * settings.tolerance:
+        return STOP, math.inf
+    whole_ticks = int(distance / (settings.speed * settings.tick))
+    scale = settings.speed / distance if whole_ticks else 1 / settings.tick
+    cos, sin = math.cos(pose.heading), math.sin(pose.heading)
+    command = Command(scale * (cos * dx + sin * dy), scale * (cos * dy - sin * dx))
+    return command, max(whole_ticks, 1) * settings.tick
+
+
+def stopping_distance(speed: float, settings: Settings) -> float:
+    """Return how far a body at `speed` goes before it stands, if told to stop now."""
+    braking = speed**2 / (2 * settings.acceleration) if settings.drive == "differential" else 0.0
+    return speed * _reaction(settings) + braking
+
+
+def safe_speed(distance: float, settings: Settings) -> float:
+    """Return the highest speed whose `stopping_distance` is within `distance`."""
+    reaction = _reaction(settings)
+    if settings.drive != "differential":
+        return distance / reaction
+    lag = settings.acceleration * reaction
+    return math.sqrt(lag**2 + 2 * settings.acceleration * distance) - lag
+
+
+def _reaction(settings: Settings) -> float:
+    return max(_LAG, 1.5 * settings.tick)
+
+
+class Wheels:
+    """Steers a body that cannot stop at once. Vectors are complex numbers, x + iy."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.speed = 0.0  # as the commands so far imply
+        self._settings = settings
+        self._commanded = 0.0
+        self._time = -math.inf
+
+    def advance(self, now: float) -> None:
+        settings, change = self._settings, self._commanded - self.speed
+        most = settings.acceleration * (now - self._time)
+        if settings.drive == "differential" and abs(change) > most:
+            self.speed += math.copysign(most, change)
+        else:
+            self.speed = self._commanded
+        self._time = now
+
+    def stop(self) -> Command:
+        self._commanded = 0.0
+        return STOP
+
+    def steer(
+        self, heading: float, way: complex, limit: float, room: Callable[[complex], float]
+    ) -> Command:
+        """Drive along `way`, able to stop at its end, and within the `room` in that direction."""
+        settings = self._settings
+        facing = cmath.rect(1, heading)
+        error = cmath.phase(way / facing)
+        if settings.drive != "differential":
+            self._commanded = self._speed(min(abs(way), room(way / abs(way))), limit)
+            velocity = cmath.rect(self._commanded, error)
+            return Command(velocity.real, velocity.imag)
+
+        turn = math.copysign(min(abs(error) / _reaction(settings), settings.turn_rate), error)
+        ahead = room(facing)
+        turned = room(facing * cmath.rect(1, turn * settings.tick))
+        if turned < min(ahead, stopping_distance(self.speed, settings) / 2):
+            turn, turned = 0.0, ahead  # too fast to turn that way: brake in a straight line first
+        aligned = max(0.0, 1 - (error / _WIDEST_ERROR) ** 2)
+        self._commanded = self._speed(min(abs(way), ahead, turned), limit * aligned)
+        return Command(self._commanded, 0.0, turn)
+
+    def _speed(self, distance: float, limit: float) -> float:
+        settings = self._settings
+        creep = min(_CREEP, distance / settings.tick)
+        return min(max(safe_speed(distance, settings), creep), limit)

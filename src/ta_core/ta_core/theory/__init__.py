@@ -1,0 +1,1 @@
+"""The paper's bounds, and the fleet sizes that simulation finds for the same questions."""

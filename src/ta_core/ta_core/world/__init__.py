@@ -1,0 +1,1 @@
+"""What no robot may know: the radio, injected faults, true trajectories and the referee."""

@@ -1,0 +1,236 @@
+"""Scores a mission from true positions, for both engines and for physical robots.
+
+What robots say about themselves is recorded for people. It can put off a verdict, or end a run as
+incomplete when a robot gives up. It can never make one complete.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.spatial import cKDTree
+
+from ta_core.matching import Matching, solve
+from ta_core.model.geometry import Ids, Point, Points, inclusive
+from ta_core.model.result import Result, named
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent, Role
+from ta_core.world.radio import Traffic
+from ta_core.world.trajectories import Recorder, Trajectories
+
+_REST_HOPS = 5
+
+
+class Event(NamedTuple):
+    """At `t`, a robot took a new role or goal."""
+
+    t: float
+    robot: int
+    role: Role
+    goal: Point | None
+    why: str
+
+
+class Score(NamedTuple):
+    """What the referee has recorded of a finished mission."""
+
+    result: Result
+    trajectories: Trajectories
+    events: Sequence[Event]
+
+
+class Verdict(NamedTuple):
+    """How a mission ended. An engine that ends one early makes an incomplete verdict itself."""
+
+    complete: bool
+    reason: str
+
+
+class Referee:
+    """Watches one mission. It is complete once the fleet has stood still for `rest` seconds."""
+
+    def __init__(self, scenario: Scenario, rest: float | None = None) -> None:
+        self.scenario = scenario
+        self._t = 0.0
+        self._positions = np.array(scenario.robots, dtype=float)
+        self._alive = np.ones(len(scenario.robots), dtype=bool)
+        self._stopped_at = np.zeros(len(scenario.robots))
+        self._changed_at = 0.0  # the last motion or crash
+        self._targets = cKDTree(np.array(scenario.targets))
+        self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
+        self._served_now: bool | None = None
+        self._separation = math.inf
+        self._intents: dict[int, Intent] = {}
+        self._events: list[Event] = []
+        self._failure: str | None = None
+        self._settle = rest or _REST_HOPS * scenario.hop
+        crashes = (crash.at for crash in scenario.crashes if crash.at < scenario.time_limit)
+        self._last_crash = max(crashes, default=0.0)
+
+    def observe(self, t: float, positions: Points, alive: NDArray[np.bool_]) -> None:
+        """Take the true positions at `t`. Robots are taken to move evenly between two calls."""
+        if t == self._t == 0:  # physical robots are never exactly where the scenario says
+            self._positions = positions.copy()
+            self._recorder = Recorder(self._positions, 1e-9 * self.scenario.arena.side)
+        if (alive != self._alive).any():
+            self._alive, self._changed_at, self._served_now = alive.copy(), t, None
+        if t <= self._t:
+            return
+        differs = positions != self._positions
+        moved = differs[:, 0] | differs[:, 1]
+        if moved.any():
+            before, self._positions = self._positions, positions.copy()
+            self._stopped_at[moved] = t
+            self._changed_at, self._served_now = t, None
+            self._measure_separation(before)
+        self._t = t
+        self._recorder.sample(t, self._positions)
+
+    def note(self, t: float, robot: int, intent: Intent) -> None:
+        """Record what a robot says that it is doing, if that has changed."""
+        if self._intents.get(robot) != intent:
+            self._intents[robot] = intent
+            self._events.append(Event(t, robot, *intent))
+            if intent.role is Role.FAILED and self._failure is None:
+                self._failure = f"robot {robot} gave up at {t:.1f} s: {intent.why}"
+
+    @property
+    def next_look(self) -> float:
+        """The next time at which the verdict can change with no robot moving."""
+        settled = max(self._changed_at, self._last_crash) + self._settle
+        limit = self.scenario.time_limit
+        return min(settled, limit) if not self._reached(self._t, settled) else limit
+
+    def verdict(self, t: float, idle: bool = False) -> Verdict | None:
+        """Return how the mission ended, if it has. Call `observe` for `t` first.
+
+        `idle` says that nothing can ever happen again: no motion, packet or timer.
+        """
+        settled = self._reached(t, max(self._changed_at, self._last_crash) + self._settle)
+        out_of_time = self._reached(t, self.scenario.time_limit)
+        final = out_of_time or (settled and idle)
+        if (settled or final) and self._served() and (final or not self._crowded()):
+            if self._alive.sum() >= len(self.scenario.targets):
+                return Verdict(True, "every target has its own robot")
+            return Verdict(True, "every live robot has its own target")
+        if self._failure:
+            return self._incomplete(self._failure)
+        if not self._alive.any():
+            return self._incomplete("no robot is left")
+        if out_of_time:
+            return self._incomplete(f"time_limit, {self.scenario.time_limit:g} s, ran out")
+        if idle and settled:
+            return self._incomplete(f"the fleet stalled at {self._changed_at:.1f} s")
+        return None
+
+    def assignment(self) -> Ids:
+        """Return, for each robot, the target of its own that it rests on, or -1."""
+        rested = self._reached(self._t, self._changed_at + self._settle)
+        resting = rested | (self._stopped_at < self._t) | (self._t == 0)
+        reach = inclusive(self.scenario.tolerance)
+        pairs = cKDTree(self._positions).sparse_distance_matrix(
+            self._targets, reach, output_type="ndarray"
+        )
+        pairs = pairs[(self._alive & resting)[pairs["i"]]]
+        shape = len(self._positions), self._targets.n
+        graph = csr_matrix((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape)
+        return np.asarray(maximum_bipartite_matching(graph, perm_type="column"), dtype=np.int64)
+
+    def finish(
+        self,
+        verdict: Verdict,
+        *,
+        engine: str,
+        traffic: Traffic,
+        wall_seconds: float,
+        optimum: Matching | None = None,
+    ) -> Score:
+        """Score the mission as it stood at the last `observe`. `optimum` saves solving for D*."""
+        scenario = self.scenario
+        trajectories = self._recorder.finish()
+        driven = trajectories.distances()
+        distance = float(driven.sum())
+        shortest = optimum or solve(scenario.robots, scenario.targets)
+        cheapest = shortest
+        if scenario.power != 1:
+            cheapest = solve(scenario.robots, scenario.targets, scenario.power)
+        self._measure_separation(self._positions)
+        assignment = self.assignment()
+        result = Result(
+            status="complete" if verdict.complete else "incomplete",
+            reason=verdict.reason,
+            strategy=scenario.strategy,
+            engine=engine,
+            distance=distance,
+            optimal_distance=shortest.distance,
+            ratio=distance / shortest.distance if shortest.distance else None if distance else 1.0,
+            cost=float((driven**scenario.power).sum()),
+            optimal_cost=cheapest.cost,
+            total_time=float(self._stopped_at.sum()),
+            makespan=float(self._stopped_at.max()),
+            duration=self._t,
+            min_separation=self._separation if math.isfinite(self._separation) else None,
+            assignment=tuple(None if target < 0 else target for target in assignment.tolist()),
+            unserved=tuple(self._unserved(assignment)),
+            crashed=tuple(np.flatnonzero(~self._alive).tolist()),
+            wall_seconds=wall_seconds,
+            **asdict(traffic),
+        )
+        return Score(result, trajectories, self._events)
+
+    def _reached(self, t: float, time: float) -> bool:
+        return t >= time - 1e-6 * self.scenario.tick
+
+    def _served(self) -> bool:
+        if self._served_now is None or self._reached(self._t, self.scenario.time_limit):
+            needed = min(int(self._alive.sum()), self._targets.n)
+            self._served_now = 0 < needed == int((self.assignment() >= 0).sum())
+        return self._served_now
+
+    def _crowded(self) -> bool:
+        """Return whether a spare still takes itself for a target's robot, and so may yet leave."""
+        intents = self._intents.items()
+        arrived = sum(
+            intent.role is Role.ARRIVED and self._alive[robot] for robot, intent in intents
+        )
+        return bool(arrived > self._targets.n)
+
+    def _unserved(self, assignment: Ids) -> list[int]:
+        return sorted(set(range(self._targets.n)) - set(assignment.tolist()))
+
+    def _incomplete(self, cause: str) -> Verdict:
+        """Add to `cause` what a person needs in order to act on it."""
+        assignment = self.assignment()
+        parts = [cause]
+        if unserved := self._unserved(assignment):
+            parts.append(f"no robot on {named('target', unserved)}")
+        if crashed := np.flatnonzero(~self._alive).tolist():
+            parts.append(f"{named('robot', crashed)} crashed")
+        astray = np.flatnonzero(self._alive & (assignment < 0)).tolist()
+        if not self._failure and astray and astray[0] in self._intents:
+            parts.append(f"robot {astray[0]} says that it {self._intents[astray[0]].why}")
+        return Verdict(False, "; ".join(parts))
+
+    def _measure_separation(self, before: Points) -> None:
+        """Lower the separation to the closest that two robots came on their way from `before`."""
+        now = self._positions
+        if self.scenario.radius == 0 or len(now) < 2:
+            return
+        tree = cKDTree(before)
+        if math.isinf(self._separation):
+            self._separation = float(tree.query(before, k=2)[0][:, 1].min())
+        reach = self._separation + 2 * np.hypot(*(now - before).T).max()
+        first, second = tree.query_pairs(reach, output_type="ndarray").T
+        if len(first):
+            gap = before[first] - before[second]
+            change = now[first] - now[second] - gap
+            share = -(gap * change).sum(axis=1) / np.maximum((change**2).sum(axis=1), 1e-300)
+            closest = np.hypot(*(gap + change * np.clip(share, 0, 1)[:, None]).T).min()
+            self._separation = min(self._separation, float(closest))
