@@ -19,7 +19,7 @@ def _forbid_skipping_ros(report):
     reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else ""
     if not re.search(r"\b(rclpy|ta_interfaces)\b", reason):
         return
-    from ta_bringup.environment import wheels  # `colcon test` of ta_core cannot import it
+    from ta_tools.environment import wheels  # `colcon test` of ta_core cannot import it
 
     if not wheels.unsupported():
         report.outcome = "failed"

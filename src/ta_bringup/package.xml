@@ -3,29 +3,19 @@
 <package format="3">
   <name>ta_bringup</name>
   <version>0.1.0</version>
-  <description>Launch files, configurations and the ta command for target assignment.</description>
+  <description>Plans, launch files and configurations, and the commands that a robot's own computer needs.</description>
   <maintainer email="maintainers@example.org">The target-assignment maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-psutil</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
-  <exec_depend>rviz2</exec_depend>
   <exec_depend>ta_coordinator</exec_depend>
   <exec_depend>ta_core</exec_depend>
-  <exec_depend>ta_interfaces</exec_depend>
   <exec_depend>ta_robot</exec_depend>
-  <exec_depend>ta_sim</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
-  <test_depend>python3-pytest-timeout</test_depend>
-  <test_depend>python3-pytest-xdist</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -1,6 +1,6 @@
 from setuptools import find_packages, setup
 
-EXECUTABLES = ["relay", "monitor", "station"]
+EXECUTABLES = ["relay", "monitor", "station", "viewer"]
 
 setup(
     name="ta_coordinator",

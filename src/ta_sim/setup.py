@@ -6,7 +6,7 @@ setup(
     name="ta_sim",
     version="0.1.0",
     packages=find_packages(include=["ta_sim*"]),
-    package_data={"ta_sim": ["py.typed", "replay/assets/*"]},
+    package_data={"ta_sim": ["py.typed"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/ta_sim"]),
         ("share/ta_sim", ["package.xml"]),

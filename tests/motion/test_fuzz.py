@@ -13,7 +13,7 @@ from ta_core.model.packets import Packet
 from ta_core.robot.brain import Brain
 from ta_core.world.faults import NO_FAULTS
 from ta_sim import bodies
-from ta_sim.fuzz import Case, make_case, run_case
+from ta_tools.fuzz import Case, make_case, run_case
 
 SEEDS = 300
 

@@ -11,8 +11,8 @@ from ta_core.io.run import Run
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Referee, Verdict
-from ta_sim.replay import page
-from ta_sim.replay.timeline import Timeline
+from ta_tools.replay import page
+from ta_tools.replay.timeline import Timeline
 
 
 @pytest.fixture(scope="session")

@@ -7,10 +7,10 @@ import pytest
 from PIL import Image, ImageColor
 
 from ta_bringup.cli import main
+from ta_coordinator.palette import ROBOT_COLOURS
 from ta_core.model.geometry import Box
-from ta_sim.palette import ROBOT_COLOURS
-from ta_sim.replay import picture
-from ta_sim.replay.timeline import Timeline
+from ta_tools.replay import picture
+from ta_tools.replay.timeline import Timeline
 
 
 @pytest.fixture

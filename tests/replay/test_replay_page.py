@@ -9,12 +9,12 @@ from PIL import Image, ImageColor
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import pdist, squareform
 
+from ta_coordinator.palette import ROBOT_COLOURS
 from ta_core.io import make_scenario
 from ta_core.io.run import Run
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Referee, Verdict
 from ta_sim.fast import simulate
-from ta_sim.palette import ROBOT_COLOURS
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=60_000)  # only a failure waits so long

@@ -6,7 +6,7 @@ import pytest
 
 from ta_core.io import make_scenario
 from ta_sim.fast import simulate
-from ta_sim.replay.timeline import Timeline
+from ta_tools.replay.timeline import Timeline
 
 
 @pytest.mark.parametrize(

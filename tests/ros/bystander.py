@@ -13,8 +13,8 @@ from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
 from ta_core.model.packets import MAX_ROWS, Order, Packet, RobotAt, TargetAt
-from ta_robot import topics
-from ta_robot.wire import to_message
+from ta_ros import topics
+from ta_ros.wire import to_message
 
 
 def bad_packets(mission):

@@ -14,11 +14,11 @@ from ta_interfaces.msg import FleetState
 from visualization_msgs.msg import Marker
 
 from ta_bringup.share import share_path
+from ta_coordinator import palette, viewer
+from ta_coordinator.markers import MAX_SEGMENTS, Scene
 from ta_core.io import make_scenario
 from ta_core.robot.brain import Intent, Role
-from ta_robot.topics import FRAME
-from ta_sim import palette, viewer
-from ta_sim.markers import MAX_SEGMENTS, Scene
+from ta_ros.topics import FRAME
 
 SCENARIO = make_scenario(
     robots=[(1, 1), (2, 1), (8, 8), (2, 2)],

@@ -15,7 +15,7 @@ from ta_interfaces import msg
 from ta_core.io import make_scenario
 from ta_core.model import packets
 from ta_core.model.packets import MAX_ROWS, TABLES, Packet, RobotAt
-from ta_robot.wire import Decoder, encode, to_message
+from ta_ros.wire import Decoder, encode, to_message
 
 MISSION = make_scenario(robots=100, r_comm=2).mission(7)
 SOUND = Packet("hello", sender=1, mission=7, robots=(RobotAt(1, 0.5, 0.25),))

@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pytest
 
-from ta_bringup.bench import fleet, solver
-from ta_bringup.bench.child import Usage, measure_module
-from ta_bringup.bench.figure import Failed, Figure
 from ta_bringup.cli import main
+from ta_tools.bench import fleet, solver
+from ta_tools.bench.child import Usage, measure_module
+from ta_tools.bench.figure import Failed, Figure
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from ta_bringup.cli import main
-from ta_bringup.commands import solve
+from ta_tools.commands import solve
 
 FILES = {
     "robots.csv": "x,y\n0,0\n3,0\n50,50\n",

@@ -11,8 +11,8 @@ import pytest
 from PIL import Image
 
 from ta_bringup.cli import main
-from ta_sim.studies import runner
-from ta_sim.studies.catalogue import STUDIES
+from ta_tools.studies import runner
+from ta_tools.studies.catalogue import STUDIES
 
 SMALL = ("table1", "--max-robots", 400, "--runs", 20)
 

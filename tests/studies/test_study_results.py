@@ -1,8 +1,8 @@
 import pytest
 
-from ta_sim.studies.catalogue import STUDIES
-from ta_sim.studies.study import Scope
-from ta_sim.studies.summaries import completion, mean
+from ta_tools.studies.catalogue import STUDIES
+from ta_tools.studies.study import Scope
+from ta_tools.studies.summaries import completion, mean
 
 
 def measured(name, scope, **where):

@@ -4,8 +4,8 @@ import argparse
 
 import pytest
 
-from ta_bringup import cli
-from ta_bringup.scenario_flags import add_scenario_flags, scenario_from_args
+from ta_tools import cli
+from ta_tools.scenario_flags import add_scenario_flags, scenario_from_args
 
 COMMANDS = ["setup", "run", "test", "solve", "size", "study", "replay", "bench"]
 
@@ -16,7 +16,7 @@ def test_the_overview_lists_the_commands(capsys):
     assert set(COMMANDS) <= set(listed)
 
 
-@pytest.mark.parametrize("name", cli._COMMANDS)
+@pytest.mark.parametrize("name", cli.COMMANDS)
 def test_every_command_has_help(name, capsys):
     with pytest.raises(SystemExit, match="0"):
         cli.main([name, "--help"])

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from ta_bringup.environment import private, wheels, workspace
-from ta_bringup.environment.steps import SetupError
+from ta_tools.environment import private, wheels, workspace
+from ta_tools.environment.steps import SetupError
 
 ROOT = Path(__file__).parents[2]
 needs_wheels = pytest.mark.skipif(bool(wheels.unsupported()), reason=str(wheels.unsupported()))
@@ -58,9 +58,9 @@ def test_an_unsupported_platform_gets_no_wheels_and_is_told_what_to_do(monkeypat
     assert private.choose(ROOT, {}).extras == ("test",)
     # Without site-packages and PYTHONPATH, this Python really has no ROS.
     code = (
-        f"import sys, platform; sys.path.append({str(ROOT / 'src' / 'ta_bringup')!r})\n"
+        f"import sys, platform; sys.path += {list(map(str, ROOT.glob('src/*')))!r}\n"
         "platform.machine = lambda: 'aarch64'\n"
-        "from ta_bringup.environment.workspace import ros_missing; print(ros_missing())"
+        "from ta_tools.environment.workspace import ros_missing; print(ros_missing())"
     )
     said = subprocess.check_output([sys.executable, "-IS", "-c", code], text=True)
     assert "not aarch64" in said and "source an installed ROS 2, or use `--engine fast`" in said
@@ -75,7 +75,7 @@ def test_two_at_once_build_once_and_python_edits_need_no_build(sources, tmp_path
     pytest.importorskip("colcon_core")
     out = tmp_path / "out"
     code = (
-        "import os, sys, pathlib; from ta_bringup.environment.workspace import build\n"
+        "import os, sys, pathlib; from ta_tools.environment.workspace import build\n"
         "build(*map(pathlib.Path, sys.argv[1:]), os.environ)"
     )
     command = [sys.executable, "-c", code, sources, out]
@@ -115,7 +115,7 @@ def test_any_change_to_the_messages_needs_a_build(tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_step_leaves_no_process(tmp_path, stop):
     code = (
-        "import os, signal, pathlib; from ta_bringup.environment.steps import *\n"
+        "import os, signal, pathlib; from ta_tools.environment.steps import *\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "with exclusively(pathlib.Path()):\n"
         "    succeeds(['sh', '-c', 'sleep 0.5; echo started; sleep 100 & wait'], os.environ, '.')"

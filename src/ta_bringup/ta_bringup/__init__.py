@@ -1,1 +1,1 @@
-"""The fleet plan and the command line."""
+"""Plans, launch files and configurations, and the commands that a robot's own computer needs."""

@@ -73,7 +73,7 @@ class Lab:
             leads=True,
         )
         drawing = NodeSpec(
-            package="ta_sim",
+            package="ta_coordinator",
             executable="viewer",
             name="viewer",
             parameters={

@@ -99,7 +99,7 @@ def fleet_plan(scenario: Scenario, folder: Path, options: Options) -> list[NodeS
             name="simulator",
             parameters={**shared, "rate": rate, "step_timeout": timeout},
         ),
-        NodeSpec(package="ta_sim", executable="viewer", name="viewer", parameters=shared),
+        NodeSpec(package="ta_coordinator", executable="viewer", name="viewer", parameters=shared),
         *(
             NodeSpec(
                 package="ta_robot",

@@ -1,1 +1,1 @@
-"""The relay that limits the radio's range, and the monitor that starts and scores a mission."""
+"""The relay, the monitor, the base station and the markers for RViz."""

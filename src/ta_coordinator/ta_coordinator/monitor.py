@@ -14,15 +14,15 @@ from typing import Any
 from std_msgs.msg import Int64
 from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, RobotStatus
 
-from ta_coordinator import console, ending, views
+from ta_coordinator import console, ending
 from ta_core.io import load_scenario
 from ta_core.io.run import Run, claim_folder
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Delivery, Traffic
 from ta_core.world.referee import Referee, Verdict
-from ta_robot import process, topics
-from ta_robot.member import Member, checksum
+from ta_ros import conversions, process, topics
+from ta_ros.nodes import Member, checksum
 
 _NOT_HEARD = "has not been heard from"
 
@@ -103,7 +103,7 @@ class Monitor(Member):
             traffic=self.traffic(),
             wall_seconds=time.monotonic() - self._started if self._started else 0.0,
         )
-        run = Run(self.referee.scenario, *score, views.found_at(self.fleet), self.messages)
+        run = Run(self.referee.scenario, *score, conversions.found_at(self.fleet), self.messages)
         run.write(self.folder)
         self.progress.clear()
         print(console.summary(run.result, self.folder), flush=True)
@@ -131,7 +131,7 @@ class Monitor(Member):
             self.on_ready()
 
     def _on_status(self, status: RobotStatus) -> None:
-        if views.is_sound(status, len(self.scenario.robots)):
+        if conversions.is_sound(status, len(self.scenario.robots)):
             self.statuses[status.robot] = status
             self.on_status(status)
 
@@ -142,7 +142,7 @@ class Monitor(Member):
     def _on_report(self, report: RadioReport) -> None:
         self.report = report
         if self.messages is not None:
-            self.messages += views.deliveries(report)
+            self.messages += conversions.deliveries(report)
         self.on_report()
 
     def _look_around(self) -> None:
@@ -175,7 +175,7 @@ class LockstepMonitor(Monitor):
             self.set_state(MissionState.RUNNING)
 
     def on_status(self, status: RobotStatus) -> None:
-        intent = views.intent(status)
+        intent = conversions.intent(status)
         if intent != self._intents.get(status.robot):  # the simulator counts only these
             self._intents[status.robot] = intent
             self._fresh.append(status)
@@ -196,7 +196,9 @@ class LockstepMonitor(Monitor):
         super().end(reason)
 
     def _observe(self) -> None:
-        self.referee.observe(self.fleet.time, views.positions(self.fleet), views.alive(self.fleet))
+        self.referee.observe(
+            self.fleet.time, conversions.positions(self.fleet), conversions.alive(self.fleet)
+        )
 
     def _try_score(self) -> None:
         fleet, scenario = self.fleet, self.scenario

@@ -13,14 +13,13 @@ from typing import Any
 
 from ta_interfaces.msg import FleetState, MissionState, RadioReport
 
-from ta_coordinator import views
 from ta_core.io import load_scenario
 from ta_core.model.packets import Packet, size
 from ta_core.model.scenario import Scenario
 from ta_core.world.radio import Radio
-from ta_robot import process, topics
-from ta_robot.member import Follower
-from ta_robot.wire import Decoder
+from ta_ros import conversions, process, topics
+from ta_ros.nodes import Follower
+from ta_ros.wire import Decoder
 
 
 class Relay(Follower):
@@ -49,7 +48,7 @@ class Relay(Follower):
             self._reset()
 
     def on_state(self, state: FleetState) -> None:
-        self.radio.locate(views.positions(state), views.alive(state))
+        self.radio.locate(conversions.positions(state), conversions.alive(state))
         self._report.time = state.time
 
     def _reset(self) -> None:

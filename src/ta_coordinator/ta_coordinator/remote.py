@@ -15,8 +15,8 @@ from ta_interfaces.msg import Telemetry
 
 from ta_coordinator.control import Answer
 from ta_core.model.result import named
-from ta_robot import topics
 from ta_robot.hardware.interlock import EMERGENCY_STOP
+from ta_ros import topics
 
 REPEAT = 0.5  # seconds after which a request is sent again
 

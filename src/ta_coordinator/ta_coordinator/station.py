@@ -17,7 +17,6 @@ from rclpy.clock import Clock, ClockType
 from std_srvs.srv import Trigger
 from ta_interfaces.msg import FleetState, MissionState, RobotStatus, Telemetry
 
-from ta_coordinator import views
 from ta_coordinator.control import COMMANDS, Control
 from ta_coordinator.monitor import Monitor
 from ta_coordinator.relay import Relay
@@ -29,10 +28,10 @@ from ta_core.model.geometry import Point
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Verdict
 from ta_core.world.spacing import spacing_problem
-from ta_robot import process, topics
-from ta_robot.hardware.diagnostics import check, publish_diagnostics
-from ta_robot.member import Member
-from ta_robot.onboard import deployment_from_arguments
+from ta_ros import conversions, process, topics
+from ta_ros.arguments import deployment_from_arguments
+from ta_ros.diagnostics import check, publish_diagnostics
+from ta_ros.nodes import Member
 
 PERIOD = 0.05  # seconds, as are the next three
 SILENT = 1.0  # after this long without telemetry, a robot is reported
@@ -72,7 +71,7 @@ class Station(Monitor):
 
     def on_status(self, status: RobotStatus) -> None:
         if self._control.started:  # by this clock, as a robot's starts again with its node
-            self._scorer.note(self._time, status.robot, views.intent(status))
+            self._scorer.note(self._time, status.robot, conversions.intent(status))
 
     def traffic(self) -> Traffic:
         totals = super().traffic()
@@ -182,7 +181,9 @@ class Station(Monitor):
                 self._say(f"robot {robot}: {troubles.get(robot, 'is fit to drive again')}")
         self._said = troubles
         if self.state.state == MissionState.RUNNING and self._time:
-            verdict = self._scorer.observe(self._time, views.positions(fleet), views.alive(fleet))
+            verdict = self._scorer.observe(
+                self._time, conversions.positions(fleet), conversions.alive(fleet)
+            )
             if verdict:
                 self.finish(verdict)
 
@@ -196,8 +197,8 @@ class Station(Monitor):
         found_at = self._scorer.found_at
         return FleetState(
             time=self._time,
-            x=views.floats(x),
-            y=views.floats(y),
+            x=conversions.floats(x),
+            y=conversions.floats(y),
             heading=[self._telemetry[i].heading if i in self._telemetry else 0.0 for i in robots],
             alive=[
                 bool(self._steady[i].position) and now - self._heard_at[i] < LOST for i in robots

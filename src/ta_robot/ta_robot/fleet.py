@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from rclpy.parameter import Parameter
 from rclpy.utilities import remove_ros_args
 
-from ta_robot import process, topics
 from ta_robot.lockstep import Lockstep
 from ta_robot.node import RobotNode
+from ta_ros import process, topics
 
 
 def robots(ids: range) -> Iterator[RobotNode]:

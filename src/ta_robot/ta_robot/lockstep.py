@@ -15,9 +15,9 @@ from ta_interfaces.msg import Detections, MissionState, Step, StepDone
 from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.robot.steering import STOP
-from ta_robot import topics
 from ta_robot.node import RobotNode
-from ta_robot.wire import encode
+from ta_ros import topics
+from ta_ros.wire import encode
 
 
 class Lockstep:

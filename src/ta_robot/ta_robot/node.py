@@ -23,9 +23,9 @@ from ta_core.model.packets import EVERYONE, Packet, TargetAt, defect
 from ta_core.robot.agent import Agent, Output
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
-from ta_robot import topics
-from ta_robot.member import Follower
-from ta_robot.wire import Decoder
+from ta_ros import topics
+from ta_ros.nodes import Follower
+from ta_ros.wire import Decoder
 
 _NOT_STARTED = Intent(Role.WAITING, None, "has not started")
 

@@ -2,29 +2,18 @@
 
 from __future__ import annotations
 
-import argparse
 import math
-import sys
 import time
 
-from rclpy.utilities import remove_ros_args
 from ta_interfaces.msg import MissionState
 
-from ta_core.io.deployment import Deployment, load_deployment
+from ta_core.io.deployment import Deployment
 from ta_core.matching import solve
-from ta_robot import process, topics
 from ta_robot.hardware.driver import RealTime
 from ta_robot.hardware.interlock import STATION_TIMEOUT
 from ta_robot.node import RobotNode
-
-
-def deployment_from_arguments(description: str | None) -> Deployment:
-    """Read the config that this process's arguments name: `CONFIG [KEY=VALUE ...]`."""
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("config")
-    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
-    args = parser.parse_args(remove_ros_args(sys.argv)[1:])
-    return load_deployment(args.config, dict(text.partition("=")[::2] for text in args.overrides))
+from ta_ros import process, topics
+from ta_ros.arguments import deployment_from_arguments
 
 
 class PhysicalRobot(RobotNode):

@@ -17,12 +17,12 @@ from rclpy.clock import Clock, ClockType
 from std_msgs.msg import Empty
 
 from ta_core.model.geometry import Pose
-from ta_robot import process, topics
-from ta_robot.hardware.diagnostics import check, publish_diagnostics
 from ta_robot.hardware.inputs import seconds
 from ta_robot.hardware.interlock import Interlock, obey
 from ta_robot.hardware.outputs import make_output
-from ta_robot.member import Member
+from ta_ros import process, topics
+from ta_ros.diagnostics import check, publish_diagnostics
+from ta_ros.nodes import Member
 
 PERIOD = 0.05
 TIMEOUT = 0.25  # seconds: five heartbeats

@@ -1,1 +1,1 @@
-"""The simulator node, the fast engine, RViz markers, the replay page and the studies."""
+"""The simulated world, the fast engine and the simulator node."""

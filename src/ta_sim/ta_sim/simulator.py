@@ -27,16 +27,15 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header, Int64
 from ta_interfaces.msg import Detections, FleetState, MissionState, RadioReport, Step, StepDone
 
-from ta_coordinator import views
 from ta_core.io import load_scenario
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.result import named
 from ta_core.robot.steering import Command
-from ta_robot import process, topics
-from ta_robot.member import Follower
-from ta_robot.wire import stamp
+from ta_ros import conversions, process, topics
+from ta_ros.nodes import Follower
+from ta_ros.wire import stamp
 from ta_sim.world import World
 
 _FRAME = 0.05  # wall seconds between two /clock messages, and between two ticks that are shown
@@ -211,13 +210,13 @@ class Simulator(Follower):
     def _publish_state(self) -> None:
         world, fleet = self._world, self._fleet
         fleet.time, fleet.tick = world.time, world.tick
-        fleet.x, fleet.y = map(views.floats, world.positions.T)
-        fleet.heading, fleet.alive = views.floats(world.headings), world.alive.tolist()
+        fleet.x, fleet.y = map(conversions.floats, world.positions.T)
+        fleet.heading, fleet.alive = conversions.floats(world.headings), world.alive.tolist()
         if len(world.found_at) != self._found or not fleet.found_at:
             self._found = len(world.found_at)
             found_at = np.full(len(self.scenario.targets), math.nan)
             found_at[list(world.found_at)] = list(world.found_at.values())
-            fleet.found_at = views.floats(found_at)
+            fleet.found_at = conversions.floats(found_at)
         fleet.moving, fleet.turned = world.moving, world.turned
         upcoming = (self._next_wake(), world.next_tick)
         fleet.next_tick = min((tick for tick in upcoming if tick is not None), default=-1)

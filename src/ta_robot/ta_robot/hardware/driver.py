@@ -20,15 +20,15 @@ from ta_core.io.deployment import Deployment
 from ta_core.model.geometry import Point, Pose
 from ta_core.model.packets import size
 from ta_core.robot.steering import Command
-from ta_robot import topics
-from ta_robot.hardware.diagnostics import check, publish_diagnostics
 from ta_robot.hardware.inputs import DetectorInput, PoseInput
 from ta_robot.hardware.interlock import Interlock, obey
 from ta_robot.hardware.locating import ORIGIN
 from ta_robot.hardware.outputs import make_output, pose_message
 from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
 from ta_robot.node import RobotNode
-from ta_robot.wire import encode
+from ta_ros import topics
+from ta_ros.diagnostics import check, publish_diagnostics
+from ta_ros.wire import encode
 
 GUARD_PERIOD = 0.05  # seconds, as are the next four
 BRAKING = 1.0  # for how long "stop" is repeated once the robot is not to drive

@@ -12,7 +12,6 @@ from rclpy.node import Node
 
 from ta_core.io.deployment import Deployment, Wiring
 from ta_core.model.geometry import Pose
-from ta_robot.hardware.graph import miswired
 from ta_robot.hardware.locating import (
     ORIGIN,
     AmclLocator,
@@ -21,7 +20,8 @@ from ta_robot.hardware.locating import (
     compose,
 )
 from ta_robot.hardware.sightings import DetectedTargets
-from ta_robot.topics import Topic
+from ta_ros.graph import miswired
+from ta_ros.topics import Topic
 
 
 class PoseInput:

@@ -14,9 +14,9 @@ from rclpy.node import Node
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point, Pose
 from ta_core.robot.steering import STOP, Command
-from ta_robot.hardware.graph import miswired
-from ta_robot.topics import Topic
-from ta_robot.wire import stamp
+from ta_ros.graph import miswired
+from ta_ros.topics import Topic
+from ta_ros.wire import stamp
 
 CANCEL_SERVICE = "navigate_to_pose/_action/cancel_goal"  # Nav2's, beside its goal_pose
 RETRY = 5.0  # seconds without progress after which a goal is sent again

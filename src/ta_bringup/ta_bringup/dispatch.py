@@ -1,0 +1,117 @@
+"""Runs one of the `ta` command's subcommands, and imports only that one's module.
+
+Exit status: 0 complete, 1 incomplete, 2 bad input, 130 interrupted.
+"""
+
+from __future__ import annotations
+
+import argparse
+import ast
+import difflib
+import importlib
+import logging
+import os
+import re
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import NoReturn
+
+from ta_core.model.errors import InputError
+
+Commands = Mapping[str, tuple[str, Path]]
+
+
+class _UsageError(Exception):
+    """The command line itself is wrong."""
+
+
+class _Parser(argparse.ArgumentParser):
+    """Says what is wrong in one line, with no page of usage above it."""
+
+    def error(self, message: str) -> NoReturn:
+        if unknown := re.match(r"unrecognized arguments:.*? (--[\w-]+)", message):
+            message += _did_you_mean(unknown[1], re.findall(r"--[\w-]+", self.format_usage()))
+        raise _UsageError(f"{message} (see `{self.prog} --help`)")
+
+
+def find_commands(*packages: ModuleType) -> dict[str, tuple[str, Path]]:
+    """Return, by name, the module and the file of each command in these packages."""
+    found = {
+        path.stem: (f"{package.__name__}.{path.stem}", path)
+        for package in packages
+        for path in Path(str(package.__file__)).parent.glob("[!_]*.py")
+    }
+    return dict(sorted(found.items()))
+
+
+def run_command(
+    argv: Sequence[str] | None,
+    commands: Commands,
+    *,
+    prepare_ros: Callable[[Sequence[str]], None] | None = None,
+    hint: str = "see `ta --help`",
+) -> int:
+    """Run the command that `argv` names, and return its exit status.
+
+    `prepare_ros` is called before a command that needs ROS. `hint` follows an unknown name.
+    """
+    name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    logging.basicConfig(format="ta: %(message)s")
+    try:
+        if name in ("-h", "--help", "help"):
+            print(_overview(commands), flush=True)
+            return 0
+        if name not in commands:
+            likely = _did_you_mean(name, list(commands))
+            raise _UsageError(f"unknown command {name!r}{likely} ({hint})")
+        command = importlib.import_module(commands[name][0])
+        args = _parse(command, name, arguments)
+        if prepare_ros and hasattr(command, "needs_ros") and command.needs_ros(args):
+            prepare_ros([name, *arguments])
+        status: int = command.run(args)
+        sys.stdout.flush()
+    except (InputError, _UsageError) as error:
+        print(f"ta: error: {error}", file=sys.stderr, flush=True)
+        return 2
+    except KeyboardInterrupt:
+        print("ta: interrupted", file=sys.stderr, flush=True)
+        return 130
+    except BrokenPipeError:  # as in `ta solve ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status
+
+
+def _parse(command: ModuleType, name: str, arguments: list[str]) -> argparse.Namespace:
+    parser = _Parser(prog=f"ta {name}", description=command.__doc__, allow_abbrev=False)
+    command.add_arguments(parser)
+    if hasattr(command, "parse"):
+        args: argparse.Namespace = command.parse(parser, arguments)
+        return args
+    return parser.parse_args(_attach_negative_values(arguments))
+
+
+def _attach_negative_values(arguments: list[str]) -> list[str]:
+    """Turn `--arena -5,-5,5,5` into `--arena=-5,-5,5,5`, which argparse does not take as a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d\S*,", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _did_you_mean(word: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(word, known, n=1)
+    return f"; did you mean {close[0]}?" if close else ""
+
+
+def _overview(commands: Commands) -> str:
+    lines = ["usage: ta COMMAND [--help] ...", "", "Send robots to targets, one each.", ""]
+    for name, (_, path) in commands.items():
+        summary = ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))) or ""
+        lines.append(f"  {name:<10}{summary.splitlines()[0]}")
+    return "\n".join(lines)

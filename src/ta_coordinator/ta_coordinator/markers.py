@@ -1,0 +1,140 @@
+"""A mission as RViz markers: a few lists with fixed ids, whose size has a bound."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice, pairwise
+
+import numpy as np
+from geometry_msgs.msg import Point as Vertex
+from scipy.spatial import cKDTree
+from std_msgs.msg import ColorRGBA
+from ta_interfaces.msg import FleetState
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ta_coordinator import palette
+from ta_core.model.geometry import Box, Point, Points, inclusive
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent, Role
+from ta_core.strategies import load_strategy
+from ta_ros import conversions
+from ta_ros.topics import FRAME
+
+MAX_SEGMENTS = 2000  # in each of the links, the trails and the cells
+
+Segment = Sequence[Sequence[float]]
+
+
+class Scene:
+    """Call `track` with states as they come, and `markers` for a picture of the last."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        side, count = scenario.arena.side, max(len(scenario.robots), len(scenario.targets))
+        self._size = 2 * scenario.radius or side * min(0.02, 0.25 / math.sqrt(count))
+        self._targets = np.array(scenario.targets).reshape(-1, 2)
+        self._trails: deque[Segment] = deque(maxlen=MAX_SEGMENTS)
+        self._trail_ends: Points | None = None
+        self._floor = [
+            self._lines("arena", _outline(scenario.arena), palette.SCENE_COLOURS["wall"], 0.25),
+            self._lines("cells", _cell_borders(scenario), palette.SCENE_COLOURS["cell"], 0.08),
+        ]
+
+    def track(self, positions: Points) -> None:
+        """Lengthen the trail of each robot that has moved by its own size."""
+        if self._trail_ends is None:
+            self._trail_ends = positions.copy()
+        ends = self._trail_ends
+        moved = np.hypot(*(positions - ends).T) >= self._size
+        self._trails += np.stack([ends[moved], positions[moved]], axis=1).tolist()
+        ends[moved] = positions[moved]
+
+    def markers(self, state: FleetState, intents: Mapping[int, Intent]) -> MarkerArray:
+        positions, alive = conversions.positions(state), conversions.alive(state)
+        roles = [
+            palette.CRASHED if not lives else intents[robot].role.value if robot in intents else ""
+            for robot, lives in enumerate(alive)
+        ]
+        colours = [palette.ROBOT_COLOURS[role or Role.WAITING.value] for role in roles]
+        goals = [
+            (positions[robot], intent.goal)
+            for robot, intent in intents.items()
+            if intent.goal and alive[robot] and intent.role is not Role.ARRIVED
+        ]
+        live = cKDTree(positions[alive])
+        occupied = live.query(self._targets)[0] <= inclusive(self._scenario.tolerance)
+        found = conversions.found_at(state)
+        shades = [
+            palette.TARGET_COLOURS["occupied" if taken else "free" if i in found else "unseen"]
+            for i, taken in enumerate(occupied)
+        ]
+        scene, size = palette.SCENE_COLOURS, self._size
+        return MarkerArray(
+            markers=[
+                *self._floor,
+                self._lines("links", self._links(live), scene["link"], 0.08),
+                self._lines("trails", self._trails, palette.ROBOT_COLOURS[Role.SPARE.value], 0.1),
+                self._lines("goals", goals, palette.ROBOT_COLOURS[Role.DRIVING.value], 0.12),
+                _dots("targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10),
+                _dots("robots", Marker.SPHERE_LIST, positions, colours, size, size),
+            ]
+        )
+
+    def _links(self, live: cKDTree) -> Iterable[Segment]:
+        """Return the pairs in radio range; in a dense fleet, each robot's nearest ones."""
+        if live.n < 2:
+            return ()
+        neighbours = min(max(1, MAX_SEGMENTS // live.n), live.n - 1)
+        reach = inclusive(self._scenario.r_comm)
+        _, near = live.query(live.data, neighbours + 1, distance_upper_bound=reach)
+        pairs = np.column_stack([np.arange(live.n).repeat(neighbours + 1), near.ravel()])
+        pairs = pairs[(pairs[:, 1] < live.n) & (pairs[:, 0] != pairs[:, 1])]
+        return islice(live.data[np.unique(np.sort(pairs), axis=0)].tolist(), MAX_SEGMENTS)
+
+    def _lines(self, name: str, segments: Iterable[Segment], colour: str, width: float) -> Marker:
+        marker = _marker(name, Marker.LINE_LIST, (end for pair in segments for end in pair), 0.0)
+        marker.color, marker.scale.x = _colour(colour), width * self._size
+        return marker
+
+
+def _dots(
+    name: str, shape: int, points: Points, colours: list[str], width: float, height: float
+) -> Marker:
+    marker = _marker(name, shape, points.tolist(), height / 2)
+    known = {colour: _colour(colour) for colour in set(colours)}
+    marker.colors, marker.color.a = [known[colour] for colour in colours], 1.0
+    marker.scale.x, marker.scale.y, marker.scale.z = width, width, height
+    return marker
+
+
+def _marker(name: str, shape: int, points: Iterable[Sequence[float]], z: float) -> Marker:
+    """The stamp is left at zero, which RViz takes as "now" on whichever clock it runs."""
+    marker = Marker(ns=name, type=shape)
+    marker.header.frame_id = FRAME
+    marker.points = [Vertex(x=float(x), y=float(y), z=z) for x, y in points]
+    return marker
+
+
+def _colour(code: str) -> ColorRGBA:
+    red, green, blue = palette.rgb(code)
+    return ColorRGBA(r=red, g=green, b=blue, a=1.0)
+
+
+def _outline(box: Box) -> list[tuple[Point, Point]]:
+    left, bottom, right, top = box
+    corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
+    return list(pairwise([*corners, corners[0]]))
+
+
+def _cell_borders(scenario: Scenario) -> list[tuple[Point, Point]]:
+    """Return the inner borders of the strategy's finest grid that is not too fine to draw."""
+    grids = load_strategy(scenario.strategy).grids(scenario.settings)
+    grids = [grid for grid in grids if grid.columns + grid.rows <= MAX_SEGMENTS]
+    if not grids:
+        return []
+    left, bottom, right, top = grids[-1].box
+    columns = np.linspace(left, right, grids[-1].columns + 1)[1:-1]
+    rows = np.linspace(bottom, top, grids[-1].rows + 1)[1:-1]
+    return [((x, bottom), (x, top)) for x in columns] + [((left, y), (right, y)) for y in rows]

@@ -1,0 +1,111 @@
+"""The viewer: markers, poses and TF for RViz. No other node waits for it.
+
+It draws the latest state at a capped rate, and only what somebody subscribes to.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+from geometry_msgs.msg import Pose, PoseArray, TransformStamped
+from rclpy.serialization import deserialize_message
+from std_msgs.msg import Header
+from ta_interfaces.msg import FleetState, RobotStatus
+from visualization_msgs.msg import MarkerArray
+
+from ta_coordinator.markers import Scene
+from ta_core.io import load_scenario
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent
+from ta_ros import conversions, process, topics
+from ta_ros.nodes import Member
+from ta_ros.wire import stamp
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:
+    TFMessage = None
+
+MARKERS = topics.Topic("/markers", MarkerArray, 1)
+POSES = topics.Topic("/fleet/poses", PoseArray, 1)
+_PERIOD = 0.1
+_CPU_SHARE = 0.2  # a large fleet is drawn less often
+
+
+class Viewer(Member):
+    def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
+        super().__init__("viewer", **options)
+        scenario = scenario or load_scenario(self.scenario_path())
+        self._mission_time = self.setting(
+            "mission_time", True, "stamp with mission time, as /clock does; else with the wall's"
+        )
+        if not self.setting("targets", True, "draw the scenario's targets; false if none is known"):
+            scenario = replace(scenario, targets=())
+        self._robots = len(scenario.robots)
+        self._scene = Scene(scenario)
+        self._latest: bytes | None = None
+        self._intents: dict[int, Intent] = {}
+        self._rest_until = 0.0
+        self._markers, self._poses = MARKERS.publisher(self), POSES.publisher(self)
+        self._tf = topics.Topic("/tf", TFMessage, 100).publisher(self) if TFMessage else None
+        topics.STATE._replace(depth=1).subscribe(self, self._on_state, raw=True)
+        self.status_topic.subscribe(self, self._on_status)
+        self.create_timer(_PERIOD, self._draw)
+
+    def _on_state(self, data: bytes) -> None:
+        self._latest = data
+
+    def _on_status(self, status: RobotStatus) -> None:
+        if conversions.is_sound(status, self._robots):
+            self._intents[status.robot] = conversions.intent(status)
+
+    def _draw(self) -> None:
+        began = time.monotonic()
+        if self._latest is None or began < self._rest_until:
+            return
+        state = deserialize_message(self._latest, FleetState)
+        if len(state.x) != self._robots:
+            return
+        self._scene.track(conversions.positions(state))
+        now = stamp(state.time) if self._mission_time else self.get_clock().now().to_msg()
+        header = Header(stamp=now, frame_id=topics.FRAME)
+        if self._markers.get_subscription_count():
+            self._markers.publish(self._scene.markers(state, self._intents))
+        if self._poses.get_subscription_count():
+            self._poses.publish(PoseArray(header=header, poses=_poses(state)))
+        if self._tf and self._tf.get_subscription_count():
+            self._tf.publish(TFMessage(transforms=transforms(state, header)))
+        self._rest_until = began + (time.monotonic() - began) / _CPU_SHARE
+
+
+def transforms(state: FleetState, header: Header) -> list[TransformStamped]:
+    """Return where each robot_<id>/base_link is in the header's frame."""
+    placed = []
+    for robot, pose in enumerate(_poses(state)):
+        frame = TransformStamped(header=header, child_frame_id=f"robot_{robot}/base_link")
+        shift = frame.transform.translation
+        shift.x, shift.y = pose.position.x, pose.position.y
+        frame.transform.rotation = pose.orientation
+        placed.append(frame)
+    return placed
+
+
+def _poses(state: FleetState) -> list[Pose]:
+    poses = []
+    for x, y, heading in zip(state.x, state.y, state.heading, strict=True):
+        pose = Pose()
+        pose.position.x, pose.position.y = x, y
+        pose.orientation.z, pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+        poses.append(pose)
+    return poses
+
+
+def main() -> None:
+    process.run(lambda: [Viewer()])
+
+
+if __name__ == "__main__":
+    main()

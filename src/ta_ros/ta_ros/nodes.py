@@ -1,0 +1,113 @@
+"""What the nodes of a mission share: parameters, the mission topic, the readiness handshake."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import astuple, replace
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+from ta_interfaces.msg import MissionState, Readiness
+
+from ta_core.model.errors import InputError
+from ta_core.model.mission import Mission
+from ta_ros import topics
+
+Value = TypeVar("Value")
+
+
+class Member(Node):
+    """A node that `ta_ros.process.run` can run."""
+
+    # A subclass may ask for another quality of service.
+    mission_topic, ready_topic, status_topic = topics.MISSION, topics.READY, topics.STATUS
+
+    exit_status: int | None = None  # set it to end the process
+
+    def setting(self, name: str, default: Value, description: str) -> Value:
+        """Declare a read-only parameter and return its value. An integer will do for a float."""
+        descriptor = ParameterDescriptor(
+            description=description, read_only=True, dynamic_typing=True
+        )
+        value: object = self.declare_parameter(name, default, descriptor).value
+        if isinstance(default, float) and type(value) is int:
+            value = float(value)
+        if type(value) is not type(default):
+            raise InputError(
+                f"parameter {name} of {self.get_fully_qualified_name()} must be of type "
+                f"{type(default).__name__}, not {value!r}"
+            )
+        return value
+
+    def scenario_path(self) -> str:
+        path = self.setting("scenario", "", "path of the scenario file")
+        if not path:
+            raise InputError(f"{self.get_fully_qualified_name()} needs the parameter scenario")
+        return path
+
+    def close(self) -> None:
+        """Do what must be done before the process ends. Publishing still works."""
+
+
+class Follower(Member):
+    """A node that follows the monitor, and tells it when it is ready.
+
+    A subclass ends its constructor with `join`.
+    """
+
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
+        self.state = MissionState()
+        self._told: str | None = None
+
+    def join(self, mission: Mission, period: float = 0.1) -> None:
+        """Start to follow the mission topic, and to ask `problem` every `period` seconds."""
+        self.checksum = checksum(mission)
+        self._readiness = self.ready_topic.publisher(self)
+        self.mission_topic.subscribe(self, self._on_state)
+        self._poll = self.create_timer(period, self._tell)
+
+    def problem(self) -> str:
+        """Return what the node is waiting for, in words, or "" if it is ready."""
+        return ""
+
+    def heeds(self, state: MissionState) -> bool:
+        """Return whether to follow a `state` that has just arrived."""
+        return True
+
+    def on_mission(self, previous: MissionState) -> None:
+        """React to a new `state`."""
+
+    def give_up(self, why: str) -> None:
+        """Have the monitor end the mission as incomplete."""
+        self._publish(why, fatal=True)
+
+    def _on_state(self, state: MissionState) -> None:
+        if not self.heeds(state):
+            return
+        previous, self.state = self.state, state
+        if state.state not in (MissionState.WAITING, MissionState.READY):
+            self._poll.cancel()
+        elif self._poll.is_canceled():
+            self._poll.reset()
+        self.on_mission(previous)
+
+    def _tell(self) -> None:
+        problem = self.problem() or ("" if self.state.id else "has not heard from the monitor")
+        if problem != self._told or not self.ready_topic.reliable:
+            self._publish(problem, fatal=False)
+
+    def _publish(self, problem: str, *, fatal: bool) -> None:
+        self._told = problem
+        name = self.get_fully_qualified_name()
+        self._readiness.publish(
+            Readiness(node=name, problem=problem, fatal=fatal, settings=self.checksum)
+        )
+
+
+@lru_cache(maxsize=1)
+def checksum(mission: Mission) -> int:
+    """Return a number that is the same for all who read the same constants."""
+    return zlib.crc32(repr(astuple(replace(mission, id=0))).encode())

@@ -1,6 +1,0 @@
-"""Seeded simulation testing: a seed fixes a mission and its faults, so it replays any failure."""
-
-from ta_sim.fuzz.cases import Case, make_case
-from ta_sim.fuzz.trial import Outcome, run_case
-
-__all__ = ["Case", "Outcome", "make_case", "run_case"]

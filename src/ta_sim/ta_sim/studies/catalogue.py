@@ -1,5 +1,0 @@
-"""Every study by name."""
-
-from ta_sim.studies import compare, placements, strategies
-
-STUDIES = {study.name: study for study in (*placements.STUDIES, *strategies.STUDIES, compare.STUDY)}

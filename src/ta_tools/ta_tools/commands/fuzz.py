@@ -1,0 +1,105 @@
+"""Run random missions with random faults, and check what must always hold.
+
+A seed fixes everything, so each failure prints the command that replays it.
+"""
+
+from __future__ import annotations
+
+import argparse
+import multiprocessing
+import os
+import shlex
+import signal
+import sys
+from collections import Counter
+from collections.abc import Generator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from functools import partial
+
+from tqdm import tqdm
+
+from ta_core.io import dump_scenario, values
+from ta_core.io.run import claim_folder
+from ta_core.io.text import located
+from ta_core.model.errors import InputError
+from ta_tools.fuzz import Case, make_case, run_case
+
+_BATCH = 1000  # seeds that wait for a worker at once
+_Checked = tuple[int, str, list[str]]  # the seed, how its mission ended, and what went wrong
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seeds", metavar="N", help="how many seeds to run (default: 300, or 1 with --seed)")
+    add("--seed", metavar="S", help="the first seed (default: 0); alone, replay and show it")
+    add("--strategy", metavar="NAME", help="only this one, which may be a plug-in")
+    add("--jobs", metavar="N", help="processes (default: one a core)")
+    add("--out", metavar="DIR", help="with --seed alone: write the run's folder, for `ta replay`")
+
+
+def run(args: argparse.Namespace) -> int:
+    def number(flag: str, least: int, most: int, default: int) -> int:
+        with located(f"--{flag}"):
+            text = getattr(args, flag)
+            return default if text is None else values.whole(least, most)(text)
+
+    first, count = number("seed", 0, 2**62, 0), number("seeds", 1, 10**9, 300)
+    jobs = number("jobs", 1, 1024, os.cpu_count() or 1)
+    case = make_case(first, args.strategy)
+    if args.seed is not None and args.seeds is None:
+        return _replay(case, args.out)
+    if args.out:
+        raise InputError("--out writes one mission: give --seed, without --seeds")
+
+    only = f" --strategy {shlex.quote(args.strategy)}" if args.strategy else ""
+    endings: Counter[str] = Counter()
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with closing(_check_all(range(first, first + count), args.strategy, jobs)) as results:
+            for seed, ending, violations in tqdm(results, total=count, unit=" seeds", disable=None):
+                endings["failed" if violations else ending] += 1
+                if violations:
+                    lines = [f"seed {seed}:", *violations, f"replay: ./ta fuzz --seed {seed}{only}"]
+                    tqdm.write("\n  ".join(lines))
+                    sys.stdout.flush()
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        print(
+            f"{endings.total():,} seeds from {first}: {endings['failed']:,} failed, "
+            f"{endings['complete']:,} complete, {endings['incomplete']:,} incomplete as allowed"
+        )
+    return 1 if endings["failed"] else 0
+
+
+def _replay(case: Case, out: str | None) -> int:
+    folder = claim_folder(out, case.scenario) if out else None
+    print(f"{dump_scenario(case.scenario)}\n{case.faults}\n", flush=True)
+    mission, violations = run_case(case)
+    if mission:
+        print(mission.result.summary())
+        if folder:
+            mission.write(folder)
+    print("\n".join(violations) or "every invariant held")
+    return 1 if violations else 0
+
+
+def _check(strategy: str | None, seed: int) -> _Checked:
+    case = make_case(seed, strategy)
+    mission, violations = run_case(case)
+    violations = [f"{case.scenario.strategy}: {violation}" for violation in violations]
+    return seed, mission.result.status if mission else "", violations
+
+
+def _check_all(seeds: range, strategy: str | None, jobs: int) -> Generator[_Checked, None, None]:
+    check = partial(_check, strategy)
+    if jobs == 1:
+        yield from map(check, seeds)
+        return
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    try:
+        for start in range(0, len(seeds), _BATCH):
+            yield from pool.map(check, seeds[start : start + _BATCH])
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,69 @@
+"""Turn a finished run into one HTML page that plays it, and into a GIF or a PNG."""
+
+from __future__ import annotations
+
+import argparse
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
+
+from ta_core.io.run import Run
+from ta_core.model.errors import InputError
+from ta_tools.replay import page
+from ta_tools.replay.timeline import Timeline
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="a run's folder")
+    parser.add_argument("--out", metavar="FILE", help="the page (default: DIR/replay.html)")
+    for kind, what in ("gif", "an animation"), ("png", "one moment"):
+        text = f"also draw {what} (default: DIR/replay.{kind})"
+        parser.add_argument(f"--{kind}", metavar="FILE", nargs="?", const="", help=text)
+    parser.add_argument(
+        "--at", metavar="SECONDS", type=float, help="the PNG's moment (default: the end)"
+    )
+    parser.add_argument("--open", action="store_true", help="open the page in the browser")
+
+
+def run(args: argparse.Namespace) -> int:
+    folder = Path(args.folder).expanduser()
+    if args.at is not None and args.png is None:
+        raise InputError("--at chooses the moment that --png draws; add --png")
+    timeline = Timeline(Run.read(folder, messages=False))
+    at = timeline.duration if args.at is None else args.at
+    if not 0 <= at <= timeline.duration:
+        raise InputError(f"--at {at:g}: the mission runs from 0 to {timeline.duration:g} s")
+
+    html = _destination(folder, args.out, ".html")
+    files: dict[Path, Callable[[], bytes]] = {
+        html: lambda: page.render(timeline, folder.resolve().name)
+    }
+    if args.png is not None or args.gif is not None:
+        from ta_tools.replay import picture  # Matplotlib is slow to import
+
+        if args.png is not None:
+            files[_destination(folder, args.png, ".png")] = lambda: picture.png(timeline, at)
+        if args.gif is not None:
+            files[_destination(folder, args.gif, ".gif")] = lambda: picture.gif(timeline)
+    for path, make in files.items():
+        _write(path, make())
+        print(path, flush=True)
+    if args.open and not webbrowser.open(html.resolve().as_uri()):
+        raise InputError(f"--open found no browser; open {html} yourself")
+    return 0
+
+
+def _destination(folder: Path, name: str | None, suffix: str) -> Path:
+    """Return where to write. The suffix is checked, so that no slip replaces a run's own file."""
+    path = Path(name).expanduser() if name else folder / f"replay{suffix}"
+    if path.suffix.lower() != suffix:
+        raise InputError(f"{path}: the name of this file must end in {suffix}")
+    return path
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}; name another file") from None

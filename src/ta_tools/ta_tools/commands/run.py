@@ -1,0 +1,103 @@
+"""Run one mission, on ROS 2 or on the fast engine.
+
+The exit status is 0 if the mission is complete, 1 if it is not, and 2 for bad input.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+from ta_bringup import loopback, plan
+from ta_bringup.runner import caught_signals, run_plan
+from ta_coordinator import console, ending
+from ta_core.io.run import claim_folder
+from ta_core.model.errors import InputError
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent
+from ta_sim.fast import simulate
+from ta_sim.world import World
+from ta_tools.scenario_flags import add_scenario_flags, scenario_from_args
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--engine", choices=("ros", "fast"), default="ros", help="(default: ros)")
+    add("--out", metavar="DIR", help="a new folder for the run (default: one in runs/)")
+    add("--json", action="store_true", help="print result.json instead of the summary")
+    add("--trace", action="store_true", help="also write every delivery to messages.csv")
+    add("--rate", metavar="X|max", default="max", help="times real time (default: max)")
+    add("--processes", metavar="N", help=plan.PROCESSES_HELP)
+    add("--node-timeout", metavar="SECONDS", help=plan.TIMEOUT_HELP)
+    add_scenario_flags(parser)
+
+
+def needs_ros(args: argparse.Namespace) -> bool:
+    return bool(args.engine == "ros")
+
+
+def run(args: argparse.Namespace) -> int:
+    options = plan.Options.parse(args.rate, args.processes, args.node_timeout, trace=args.trace)
+    scenario = scenario_from_args(args)
+    if args.engine == "ros":
+        plan.check_size(scenario)
+    elif options.processes or options.timeout:
+        raise InputError("--processes and --node-timeout are for --engine ros")
+
+    with caught_signals() as signals:
+        if args.engine == "ros":
+            folder = _run_ros(scenario, options, args)
+        else:
+            folder = _run_fast(scenario, options, args, signals)
+    result = (folder / "result.json").read_text(encoding="utf-8")
+    if args.json:
+        print(result, end="")
+    return 0 if json.loads(result)["status"] == "complete" else 1
+
+
+def _run_ros(scenario: Scenario, options: plan.Options, args: argparse.Namespace) -> Path:
+    with loopback.private_domain() as domain:
+        environment = loopback.environment(domain)
+        folder = claim_folder(args.out, scenario)
+        nodes = plan.fleet_plan(scenario, folder, options)
+        print(loopback.announcement(domain), file=sys.stderr)
+        run_plan(
+            nodes,
+            environment=environment,
+            on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
+            quiet=args.json,
+        )
+    if unrecorded := ending.ensure_result(scenario, folder):
+        _say(console.summary(unrecorded.result, folder), args)
+    return folder
+
+
+def _run_fast(
+    scenario: Scenario, options: plan.Options, args: argparse.Namespace, signals: list[int]
+) -> Path:
+    folder = claim_folder(args.out, scenario)
+    progress, began = console.Progress(), time.monotonic()
+
+    def watch(world: World, intents: Mapping[int, Intent]) -> str | None:
+        while math.isfinite(options.rate) and not signals:
+            if (early := began + world.time / options.rate - time.monotonic()) <= 0:
+                break
+            time.sleep(min(early, 0.1))
+        if progress.due:
+            progress.show_fleet(world.time, (intent.role for intent in intents.values()))
+        return ending.INTERRUPTED if signals else None
+
+    finished = simulate(scenario, trace=options.trace, watch=watch)
+    finished.write(folder)
+    progress.clear()
+    _say(console.summary(finished.result, folder), args)
+    return folder
+
+
+def _say(text: str, args: argparse.Namespace) -> None:
+    print(text, file=sys.stderr if args.json else sys.stdout)

@@ -1,0 +1,104 @@
+"""What must hold in every mission, checked from the world's state and not by the referee's code."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist, pdist
+
+from ta_core.io.run import Run
+from ta_core.model.geometry import Points
+from ta_core.robot.brain import Intent, Role
+from ta_core.strategies import load_strategy
+from ta_sim.world import World
+from ta_tools.fuzz import promises
+from ta_tools.fuzz.cases import Case
+
+
+class Witness:
+    """Pass it to `simulate` as `watch`, with `trace`, and then ask for the `violations`."""
+
+    def __init__(self, case: Case) -> None:
+        self._case, self._scenario = case, case.scenario
+        self._rounding = 1e-9 * max(map(abs, case.scenario.arena))
+        self._times: list[float] = []
+        self._positions: list[Points] = []
+        self._alive: list[NDArray[np.bool_]] = []
+        self._intents: Mapping[int, Intent] = {}
+
+    def __call__(self, world: World, intents: Mapping[int, Intent]) -> str | None:
+        self._times.append(world.time)
+        self._positions.append(world.positions.copy())
+        self._alive.append(world.alive.copy())
+        self._intents = intents
+        return "overran" if self._overran else None
+
+    @property
+    def _overran(self) -> bool:
+        return self._times[-1] > self._scenario.time_limit + 2 * self._scenario.tick
+
+    def violations(self, run: Run) -> Iterator[str]:
+        if self._overran:
+            yield "hang: the mission went on past its time_limit"
+        if run.result.dropped:
+            yield f"malformed: robots sent {run.result.dropped} packets that had to be dropped"
+        yield from self._motion(run)
+        yield from self._deliveries(run)
+        yield from self._ending(run)
+
+    def _motion(self, run: Run) -> Iterator[str]:
+        scenario, positions = self._scenario, np.array(self._positions)
+        steps = np.linalg.norm(np.diff(positions, axis=0), axis=2)
+        allowed = scenario.speed * np.diff(self._times)[:, None] * np.array(self._alive)[:-1]
+        for look, robot in np.argwhere(steps > allowed + self._rounding)[:1]:
+            yield f"speed: robot {robot} moved too fast, or when dead, at {self._times[look]:g} s"
+        outside = np.maximum(scenario.arena[:2] - positions, positions - scenario.arena[2:])
+        for look, robot, _ in np.argwhere(outside > self._rounding)[:1]:
+            yield f"arena: robot {robot} was outside at {self._times[look]:g} s"
+        if not math.isclose(run.result.distance, steps.sum(), rel_tol=1e-4, abs_tol=self._rounding):
+            yield f"distance: {run.result.distance:g} m reported, {steps.sum():g} m driven"
+        if promises.keeps_apart(self._case):
+            for time, fleet in zip(self._times, positions, strict=True):
+                if (gap := pdist(fleet).min(initial=math.inf)) < 2 * scenario.radius:
+                    yield f"collision: two robots were {gap:.3f} m apart at {time:g} s"
+                    break
+
+    def _deliveries(self, run: Run) -> Iterator[str]:
+        scenario = self._scenario
+        if not run.messages:
+            return
+        times, senders, receivers, _ = map(np.array, zip(*run.messages, strict=True))
+        looks = np.searchsorted(self._times, times)
+        positions, alive = np.array(self._positions), np.array(self._alive)
+        wrong = ~(alive[looks, senders] & alive[looks, receivers])
+        if not load_strategy(scenario.strategy).by_region:
+            lengths = np.linalg.norm(
+                positions[looks, senders] - positions[looks, receivers], axis=1
+            )
+            wrong |= lengths > scenario.r_comm + self._rounding
+        for index in np.flatnonzero(wrong)[:1]:
+            yield f"range: {run.messages[index]} went beyond r_comm, or involved a dead robot"
+
+    def _ending(self, run: Run) -> Iterator[str]:
+        scenario, result = self._scenario, run.result
+        positions, alive = self._positions[-1], self._alive[-1]
+        on = cdist(positions[alive], scenario.targets) <= scenario.tolerance + self._rounding
+        served = int(on[linear_sum_assignment(on, maximize=True)].sum())
+        if result.complete and not 0 < served == min(on.shape):
+            yield f"false success: only {served} targets have a live robot of their own"
+        if not result.complete and promises.completes(self._case, positions[~alive]):
+            yield f"incomplete: {result.reason}"
+        if promises.shares_no_target(self._case):
+            held = Counter(
+                goal
+                for robot, (role, goal, _) in self._intents.items()
+                if alive[robot] and role is Role.ARRIVED
+            )
+            for goal, robots in held.items():
+                if robots > (targets := scenario.targets.count(goal)):
+                    yield f"shared target: {robots} robots are left on {targets} at {goal}"

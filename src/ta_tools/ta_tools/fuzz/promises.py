@@ -1,0 +1,49 @@
+"""What each strategy promises under which faults. docs/faults.md has the same as a table."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
+
+from ta_core.model.geometry import Points
+from ta_tools.fuzz.cases import Case
+
+_BAD_RADIO = {"loss", "delay", "duplicates"}
+_SILENCE = {"crashes", "partitions", "late_starts", "restarts"}
+_ALSO_SURVIVES = {
+    "adaptive": _SILENCE | {"clock_offsets"},
+    "greedy": {"clock_offsets", "late_starts"},
+    "cbaa": {"clock_offsets", "late_starts"},
+}
+
+
+def _beyond_design(case: Case) -> set[str]:
+    return case.troubles - _BAD_RADIO - _ALSO_SURVIVES.get(case.scenario.strategy, set())
+
+
+def keeps_apart(case: Case) -> bool:
+    """A body avoids only those that it can hear."""
+    return case.scenario.radius > 0 and not case.troubles & _SILENCE
+
+
+def shares_no_target(case: Case) -> bool:
+    return _beyond_design(case) <= {"crashes"}
+
+
+def completes(case: Case, dead: Points) -> bool:
+    """Return whether the mission had to complete, given where the `dead` robots lie."""
+    scenario = case.scenario
+    if _beyond_design(case) or len(dead) == len(scenario.robots):
+        return False
+    if len(dead):
+        to_target = cdist(dead, scenario.targets).min()
+        if to_target <= scenario.tolerance and len(scenario.robots) > len(scenario.targets):
+            return False  # there may be no neighbour to notice, or no way to tell a spare
+        if scenario.radius and to_target <= 6 * scenario.radius:
+            return False  # the wreck may block a target
+    if scenario.strategy == "centralized":  # Theorem 4
+        groups, _ = connected_components(cdist(scenario.robots, scenario.robots) <= scenario.r_comm)
+        seen = cdist(scenario.robots, scenario.targets).min(axis=0) <= scenario.r_sense
+        return bool(groups == 1 and np.all(seen))
+    return True

@@ -1,0 +1,122 @@
+"""The replay page: assets/ and a run's data in one HTML file that asks for nothing else.
+
+The data, users' text included, is packed as base64, so none of it can be read as markup. The
+page's content security policy lets only its own script and style run, and forbids all requests.
+"""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import hashlib
+import json
+import math
+from dataclasses import asdict, fields
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from ta_coordinator.palette import ROBOT_COLOURS, SCENE_COLOURS
+from ta_core.model.mission import Settings
+from ta_tools.replay import style
+from ta_tools.replay.timeline import Timeline
+
+_SCRIPTS = ("mission.js", "camera.js", "scene.js", "panel.js", "player.js")
+_PACE_STEPS = 400
+_DIGITS = 7  # of the arena's side, that positions keep
+
+
+def render(timeline: Timeline, name: str) -> bytes:
+    """Return the page for a run that is called `name`."""
+    colours = "".join(f"--{key}:{value};" for key, value in (SCENE_COLOURS | ROBOT_COLOURS).items())
+    sheet = f":root{{{colours}}}\n{_asset('page.css')}"
+    script = "\n".join(map(_asset, _SCRIPTS))
+    data = json.dumps({"name": name, **_data(timeline)}, separators=(",", ":"), allow_nan=False)
+    policy = f"default-src 'none'; img-src data:; style-src {_hash(sheet)}; "
+    page = Template(_asset("page.html")).substitute(
+        policy=f"{policy}script-src {_hash(script)}",
+        style=sheet,
+        script=script,
+        data=base64.b64encode(gzip.compress(data.encode(), 6, mtime=0)).decode(),
+    )
+    return page.encode()
+
+
+def _asset(name: str) -> str:
+    return (files("ta_tools.replay") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _hash(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+
+
+def _data(timeline: Timeline) -> dict[str, Any]:
+    """Return the fields of mission.js's `Mission`."""
+    scenario, result = timeline.scenario, timeline.result
+    decimals = _DIGITS - math.floor(math.log10(scenario.arena.side))
+    roles, used = list(style.ROBOT_GLYPHS), style.legend(timeline)
+
+    def point(x: float, y: float) -> dict[str, float]:
+        return {"x": round(x, decimals), "y": round(y, decimals)}
+
+    def glyphs(table: dict[str, style.Glyph]) -> list[dict[str, Any]]:
+        return [{"name": name, "used": name in used, **g._asdict()} for name, g in table.items()]
+
+    robots = []
+    for story, target in zip(timeline.stories, result.assignment, strict=True):
+        x, y = story.points.round(decimals).T.tolist()
+        changes = {
+            "t": [change.t for change in story.changes],
+            "role": [roles.index(change.role) for change in story.changes],
+            "goal": [change.goal and point(*change.goal) for change in story.changes],
+            "why": [change.why for change in story.changes],
+        }
+        path = {"t": story.times.tolist(), "x": x, "y": y}
+        stretches = [(roles.index(role), first, last) for role, first, last in story.stretches]
+        robots.append({"path": path, "stretches": stretches, "changes": changes, "target": target})
+    return {
+        "headline": f"{timeline.fleet}, {scenario.strategy}, {result.engine} engine",
+        "status": result.status,
+        "reason": result.reason,
+        "facts": _facts(timeline),
+        "duration": timeline.duration,
+        "pace": timeline.pace(_PACE_STEPS + 1).tolist(),
+        "distance": result.distance,
+        "optimum": result.optimal_distance,
+        "arena": scenario.arena,
+        "radius": scenario.radius,
+        "rComm": _finite(scenario.r_comm + 2 * 10.0**-decimals),  # rounding cuts no link
+        "rSense": _finite(scenario.r_sense),
+        "byRegion": timeline.by_region,
+        "grids": [{"box": g.box, "columns": g.columns, "rows": g.rows} for g in timeline.grids],
+        "robots": robots,
+        "targets": [
+            {**point(*place), "foundAt": timeline.found_at.get(target)}
+            for target, place in enumerate(scenario.targets)
+        ],
+        "stays": [(target, start, _finite(end)) for target, start, end in timeline.stays],
+        "roles": glyphs(style.ROBOT_GLYPHS),
+        "states": glyphs(style.TARGET_GLYPHS),
+        "colours": SCENE_COLOURS,
+        "layers": style.layers(timeline),
+    }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _facts(timeline: Timeline) -> list[tuple[str, str]]:
+    """Return the result's fields and the scenario's keys, under the names that the files use."""
+    keys = [*(field.name for field in fields(Settings)), "seed", "time_limit"]
+    facts = asdict(timeline.result) | {key: getattr(timeline.scenario, key) for key in keys}
+    del facts["format"], facts["assignment"]
+    return [(key, _words(value)) for key, value in facts.items() if value is not None]
+
+
+def _words(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_words, value)) or "none"
+    if isinstance(value, float):
+        return f"{value:.9g}" if math.isfinite(value) else "unlimited"
+    return str(value)

@@ -1,0 +1,67 @@
+"""How the page and the pictures draw things. Shapes differ, so that colour is never all."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ta_coordinator.palette import ROBOT_COLOURS, TARGET_COLOURS
+from ta_core.model.geometry import Point
+from ta_tools.replay.timeline import Timeline
+
+_SMALL_FLEET = 60  # up to here, what is drawn for every robot is still readable
+_LARGE_FLEET = 2000  # past it, links and trails slow the page down
+
+
+class Glyph(NamedTuple):
+    """A mark. Its outline is in units of a plain robot's radius."""
+
+    colour: str
+    outline: list[Point]
+    filled: bool
+
+
+def _polygon(corners: int, *radii: float, degrees: float = 90) -> list[Point]:
+    """Return a regular polygon or, with several radii, a star."""
+    angles = (math.radians(degrees + 360 * k / corners) for k in range(corners))
+    return [
+        (radii[k % len(radii)] * math.cos(angle), radii[k % len(radii)] * math.sin(angle))
+        for k, angle in enumerate(angles)
+    ]
+
+
+_SHAPES = {
+    "waiting": (_polygon(24, 0.8), False),
+    "courier": (_polygon(4, 1.35), True),
+    "exploring": (_polygon(3, 1.4), True),
+    "driving": (_polygon(24, 1.0), True),
+    "arrived": (_polygon(4, 1.05, degrees=45), True),
+    "spare": (_polygon(4, 1.1), False),
+    "failed": (_polygon(3, 1.4, degrees=-90), True),
+    "crashed": (_polygon(8, 1.6, 0.45, degrees=45), True),
+    "unseen": (_polygon(8, 1.2, 0.4), True),
+    "free": (_polygon(4, 1.5, degrees=45), False),
+    "occupied": (_polygon(4, 1.85, degrees=45), False),
+}
+ROBOT_GLYPHS = {name: Glyph(colour, *_SHAPES[name]) for name, colour in ROBOT_COLOURS.items()}
+TARGET_GLYPHS = {name: Glyph(colour, *_SHAPES[name]) for name, colour in TARGET_COLOURS.items()}
+
+
+def legend(timeline: Timeline) -> set[str]:
+    """Return the roles and target states that are worth listing for this run."""
+    roles = {change.role for story in timeline.stories for change in story.changes}
+    return roles | {"free", "occupied", *timeline.target_states(0)}
+
+
+def layers(timeline: Timeline) -> dict[str, bool]:
+    """Return the layers that apply to this run, and whether each starts on."""
+    count = len(timeline.stories)
+    small, moderate = count <= _SMALL_FLEET, count <= _LARGE_FLEET
+    on = {"trails": moderate, "goals": small}
+    if not timeline.by_region:
+        on |= {"links": moderate, "ranges": small}
+    if timeline.grids:
+        on["cells"] = True
+    if math.isfinite(timeline.scenario.r_sense):
+        on["sensed"] = small
+    return on | {"ids": False}

@@ -1,0 +1,183 @@
+"""A run arranged for looking at: each robot's story, and when targets were occupied."""
+
+from __future__ import annotations
+
+import logging
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ta_coordinator.palette import CRASHED
+from ta_core.io.run import Run
+from ta_core.model.errors import InputError
+from ta_core.model.geometry import Grid, Ids, Point, Points, inclusive
+from ta_core.robot.brain import Role
+from ta_core.strategies import load_strategy
+from ta_core.world.trajectories import Floats
+
+_PACE_SAMPLES = 1000
+_IDLE_WEIGHT = 0.1  # screen time for a fleet at rest, if one robot that drives gets 1
+_CROWD_POWER = 0.75  # below 1, so that a few couriers are still seen in a fleet of thousands
+
+
+class Change(NamedTuple):
+    """From `t` on, a robot has this role and goal."""
+
+    t: float
+    role: str
+    goal: Point | None
+    why: str
+
+
+class Stretch(NamedTuple):
+    """The part of a path, between two of its rows, that was driven in one role."""
+
+    role: str
+    first: int
+    last: int
+
+
+class Stay(NamedTuple):
+    """A live robot rests on `target` from `start` until just before `end`."""
+
+    target: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """One robot's path, and its changes from t = 0 on."""
+
+    times: Floats
+    points: Points
+    changes: Sequence[Change]
+
+    def change(self, t: float) -> Change:
+        return self.changes[bisect_right(self.changes, t, key=lambda change: change.t) - 1]
+
+    def trail(self, t: float) -> Points:
+        """Return the path as far as `t`. Its last point is the robot's position."""
+        here = [np.interp(t, self.times, column) for column in self.points.T]
+        return np.vstack([self.points[: np.searchsorted(self.times, t)], here])
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        stretches: list[Stretch] = []
+        for leg in self._moves().tolist():
+            role = self.change((self.times[leg] + self.times[leg + 1]) / 2).role
+            first = stretches.pop().first if stretches and stretches[-1].role == role else leg
+            stretches.append(Stretch(role, first, leg + 1))
+        return stretches
+
+    def driven(self, times: Floats) -> Floats:
+        legs = np.hypot(*np.diff(self.points, axis=0).T)
+        return np.asarray(np.interp(times, self.times, np.append(0, legs.cumsum())))
+
+    def rests(self) -> list[tuple[Point, float, float]]:
+        """Return where the robot stood still, from when and until when. The last never ends."""
+        moves = self._moves()
+        rows = np.append(0, moves + 1)
+        starts, ends = self.times[rows], np.append(self.times[moves], math.inf)
+        kept = starts < ends
+        places = [(x, y) for x, y in self.points[rows[kept]].tolist()]
+        return list(zip(places, starts[kept].tolist(), ends[kept].tolist(), strict=True))
+
+    def _moves(self) -> Ids:
+        """Return the rows from which the robot moves to the next."""
+        return np.flatnonzero(np.diff(self.points, axis=0).any(axis=1))
+
+
+class Timeline:
+    """All that the page and the pictures show of a run."""
+
+    def __init__(self, run: Run) -> None:
+        self.scenario, self.result, self.found_at = run.scenario, run.result, run.found_at
+        self.stories = _stories(run)
+        self.duration = max(run.result.duration, float(run.trajectories.t.max()))
+        self.stays = self._stays()
+        self.grids: Sequence[Grid] = ()
+        self.by_region = False
+        try:
+            strategy = load_strategy(run.scenario.strategy)
+        except InputError as error:  # a run can outlive the plug-in that made it
+            logging.getLogger(__name__).warning("drawing no cells: %s", error)
+        else:
+            self.grids, self.by_region = strategy.grids(run.scenario.settings), strategy.by_region
+
+    @property
+    def fleet(self) -> str:
+        robots, targets = len(self.scenario.robots), len(self.scenario.targets)
+        return f"{robots:,} robot{'s' * (robots != 1)}, {targets:,} target{'s' * (targets != 1)}"
+
+    def driven(self, times: Floats) -> Floats:
+        """Return the fleet's distance at each of `times`."""
+        return sum((story.driven(times) for story in self.stories), np.zeros_like(times))
+
+    def pace(self, count: int) -> Floats:
+        """Return `count` times from start to end, close together where many robots drive.
+
+        The paper's strategies wait for most of a mission and then all drive at once, which an
+        even pace would show for a blink.
+        """
+        times = np.linspace(0, self.duration, _PACE_SAMPLES + 1)
+        one_robot = self.scenario.speed * (times[1] or 1)
+        weights = _IDLE_WEIGHT + (np.diff(self.driven(times)).clip(0) / one_robot) ** _CROWD_POWER
+        shown = np.append(0, weights.cumsum())
+        return np.asarray(np.interp(np.linspace(0, shown[-1], count), shown, times))
+
+    def target_states(self, t: float) -> list[str]:
+        """Return, for each target, its key in `TARGET_COLOURS`."""
+        states = [
+            "free" if self.found_at.get(target, math.inf) <= t else "unseen"
+            for target in range(len(self.scenario.targets))
+        ]
+        for target, start, end in self.stays:
+            if start <= t < end:
+                states[target] = "occupied"
+        return states
+
+    def _stays(self) -> list[Stay]:
+        """Find stays from true positions. The last of each robot is the one that was scored."""
+        targets, reach = cKDTree(self.scenario.targets), inclusive(self.scenario.tolerance)
+        stays = []
+        for story, scored in zip(self.stories, self.result.assignment, strict=True):
+            last = story.changes[-1]
+            death = last.t if last.role == CRASHED else math.inf
+            for place, start, end in story.rests():
+                if min(end, death) == math.inf:
+                    target = scored
+                else:
+                    gap, nearest = targets.query(place)
+                    target = int(nearest) if gap <= reach and start < death else None
+                if target is not None:
+                    stays.append(Stay(target, start, min(end, death)))
+        return stays
+
+
+def _stories(run: Run) -> list[Story]:
+    scenario, paths, count = run.scenario, run.trajectories, len(run.scenario.robots)
+    order = np.argsort(paths.robot, kind="stable")
+    rows = np.split(order, np.searchsorted(paths.robot[order], np.arange(1, count)))
+    changes: list[list[Change]] = [[] for _ in range(count)]
+    for t, robot, role, goal, why in sorted(run.events, key=lambda event: event.t):
+        changes[robot].append(Change(t, role.value, goal, why))
+    for robot in run.result.crashed:
+        planned = (at for who, at in scenario.crashes if who == robot)
+        at = scenario.tick_at(min(planned, default=run.result.duration)) * scenario.tick
+        at = min(at, run.result.duration)
+        changes[robot] = [change for change in changes[robot] if change.t < at]
+        changes[robot].append(Change(at, CRASHED, None, "stopped and fell silent"))
+    for own in changes:
+        if not own or own[0].t > 0:
+            own.insert(0, Change(0.0, Role.WAITING.value, None, "has not reported yet"))
+    return [
+        Story(paths.t[own_rows], paths.points[own_rows], own)
+        for own_rows, own in zip(rows, changes, strict=True)
+    ]

@@ -1,0 +1,5 @@
+"""Every study by name."""
+
+from ta_tools.studies import compare, placements, strategies
+
+STUDIES = {study.name: study for study in (*placements.STUDIES, *strategies.STUDIES, compare.STUDY)}

@@ -1,0 +1,129 @@
+"""Every registered strategy on the same points and the same radio, one key varied at a time."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+
+from ta_core.model.errors import InputError
+from ta_core.strategies import load_strategy, strategy_names
+from ta_tools.studies.plots import column, groups, label, log_x, style
+from ta_tools.studies.study import Point, Row, Scope, Study
+from ta_tools.studies.summaries import completion, deviation, mean
+from ta_tools.studies.trials import Drive, Outcome
+
+_RUNS = 10
+_BASE: dict[str, Any] = {"robots": 100, "r_comm": 0.09, "loss": 0.0, "r_sense": math.inf}
+_SWEEPS = {
+    "robots": (10, 20, 50, 100, 200, 500, 1000),
+    "r_comm": (0.04, 0.057, 0.09, 0.16, 0.25),
+    "loss": (0.0, 0.1, 0.3, 0.5),
+    "r_sense": (0.05, 0.09, 0.25),
+}
+_PLOTTED = {
+    "ratio": "distance, D / D*",
+    "makespan": "makespan, in sides driven",
+    "packets_sent": "packets sent",
+    "bytes_sent": "bytes sent",
+}
+
+
+def _strategies(scope: Scope) -> list[str]:
+    """Return those asked for, or else all that load: one broken plug-in stops no comparison."""
+    names = []
+    for name in dict.fromkeys(scope.strategies or strategy_names()):
+        try:
+            load_strategy(name)
+            names.append(name)
+        except InputError as error:
+            if scope.strategies:
+                raise
+            logging.getLogger(__name__).warning("left out: %s", error)
+    return names
+
+
+def _plan(scope: Scope) -> Iterator[Point]:
+    names = _strategies(scope)
+    # A limit below the usual fleet shrinks it, so that the other sweeps are still there.
+    base = _BASE if scope.fits(_BASE["robots"]) else _BASE | {"robots": scope.max_robots}
+    for varied, values in _SWEEPS.items():
+        for value, name in product(values, names):
+            keys: Row = base | {varied: value}
+            seeds = scope.seeds(keys["robots"], _RUNS)
+            drives = [Drive(seed=seed, strategy=name, **keys) for seed in seeds]
+            yield Point({"varied": varied, "strategy": name} | keys, drives)
+
+
+def _summarise(known: Row, outcomes: list[Outcome]) -> Row:
+    figures = ("distance", "makespan", "packets_sent", "bytes_sent", "messages", "bytes")
+    return (
+        {"ratio": mean(outcomes, "ratio"), "sd": deviation(outcomes, "ratio")}
+        | {key: mean(outcomes, key) for key in figures}
+        | completion(outcomes)
+    )
+
+
+def _draw(figure: Figure, rows: list[Row]) -> None:
+    figure.set_size_inches(11, 11)
+    sweeps = groups(rows, "varied")
+    heights = [3] * len(_PLOTTED) + [2]
+    panels = figure.subplots(
+        len(heights), len(sweeps), sharex="col", sharey="row", height_ratios=heights, squeeze=False
+    )
+    for stack, (varied, sweep) in zip(panels.T, sweeps.items(), strict=True):
+        for index, line in enumerate(groups(sweep, "strategy").values()):
+            for axes, key in zip(stack, _PLOTTED, strict=False):
+                _draw_line(axes, line, varied, key, style(index))
+            shares = [row["complete"] / row["runs"] for row in line]
+            stack[-1].plot(column(line, varied), shares, **style(index))
+        if varied != "loss":
+            log_x(stack[-1], sweep, varied)
+        for axes, name in zip(stack, [*_PLOTTED.values(), "share complete"], strict=True):
+            label(axes, varied, name)
+            axes.tick_params(labelsize=8)
+            axes.label_outer()
+        fixed = (f"{key} {sweep[0][key]:g}" for key in ("robots", "r_comm") if key != varied)
+        stack[0].set_title(", ".join(fixed), fontsize=10)
+    for axes in panels[:-1, 0]:
+        axes.set_yscale("log")
+    for axes, ticks in zip(panels[:, 0], [(1, 1.25, 1.5, 2, 3, 4, 6), (1, 2, 5)], strict=False):
+        axes.yaxis.set_major_locator(LogLocator(subs=ticks, numticks=20))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.yaxis.set_minor_locator(NullLocator())
+    panels[-1, 0].set_ylim(-0.08, 1.08)
+    names = [
+        f"{name} (radio by region)" if load_strategy(name).by_region else name
+        for name in groups(rows, "strategy")
+    ]
+    figure.legend(
+        handles=[Line2D([], [], label=name, **style(index)) for index, name in enumerate(names)],
+        title="means of the complete runs; a ring: not every run completed; a gap: none did",
+        loc="outside lower center",
+        ncol=4,
+        fontsize=9,
+    )
+
+
+def _draw_line(axes: Axes, line: list[Row], x: str, y: str, look: dict[str, Any]) -> None:
+    axes.plot(column(line, x), column(line, y), **look)
+    partly = [row for row in line if row["complete"] < row["runs"]]
+    axes.plot(column(partly, x), column(partly, y), "o", ms=10, mfc="none", color=look["color"])
+
+
+STUDY = Study(
+    "compare",
+    "The strategies over fleet size, range, loss and sensing",
+    _plan,
+    _summarise,
+    _draw,
+    quick=Scope(runs=1, max_robots=50),
+    must_complete=False,
+)
