@@ -2,14 +2,29 @@
 
 import os
 import re
+import sys
+from pathlib import Path
 
 import pytest
+
+sys.path.insert(0, str(Path(__file__).parent / "support"))
 
 # Tests that start nodes take a private domain themselves. This is for one that forgets to.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 # The workers use every core already.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture
+def bench(tmp_path):
+    """A lab on loopback, in a DDS domain of its own."""
+    from bench import Bench
+
+    from ta_bringup import loopback
+
+    with loopback.private_domain() as domain, Bench(tmp_path, loopback.environment(domain)) as lab:
+        yield lab
 
 
 def _forbid_skipping_ros(report):
@@ -19,7 +34,7 @@ def _forbid_skipping_ros(report):
     reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else ""
     if not re.search(r"\b(rclpy|ta_interfaces)\b", reason):
         return
-    from ta_tools.environment import wheels  # `colcon test` of ta_core cannot import it
+    from ta_tools.environment import wheels
 
     if not wheels.unsupported():
         report.outcome = "failed"

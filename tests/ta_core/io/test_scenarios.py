@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 from ta_core.io import KEYS, dump_scenario, load_scenario, make_scenario
 from ta_core.model.errors import InputError
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 CLEAN = """\
 arena: [0, 0, 8, 4]
 robots:

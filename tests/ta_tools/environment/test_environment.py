@@ -12,7 +12,7 @@ import pytest
 from ta_tools.environment import private, wheels, workspace
 from ta_tools.environment.steps import SetupError
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 needs_wheels = pytest.mark.skipif(bool(wheels.unsupported()), reason=str(wheels.unsupported()))
 
 

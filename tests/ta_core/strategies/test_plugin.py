@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "help_desk"
+EXAMPLE = Path(__file__).parents[3] / "examples" / "help_desk"
 
 
 @pytest.fixture
