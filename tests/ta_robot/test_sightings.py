@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ta_coordinator.tracking import Scorer, Steady
+from ta_coordinator.tracking import PositionFilter, Scorer
 from ta_core.io import make_scenario
 from ta_core.model.packets import NO_TARGET, Order, Packet, TargetAt
 from ta_core.robot.agent import Agent
@@ -82,7 +82,7 @@ def test_robots_that_share_no_target_ids_complete(monkeypatch, strategy, seed):
 
 
 def test_noise_is_not_taken_for_motion_nor_motion_for_noise():
-    steady, rng, track = Steady(0.01), random.Random(2), []
+    steady, rng, track = PositionFilter(0.01), random.Random(2), []
     for step in range(400):  # stands for 15 s, drives 2 m, and stands for 15 s
         steady.sample((rng.gauss(min(max(step - 150, 0) / 50, 2), 0.01), rng.gauss(0, 0.01)))
         track.append(steady.position)

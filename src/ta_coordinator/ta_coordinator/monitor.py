@@ -22,12 +22,12 @@ from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Delivery, Traffic
 from ta_core.world.referee import Referee, Verdict
 from ta_ros import conversions, process, topics
-from ta_ros.nodes import Member, checksum
+from ta_ros.nodes import MissionNode, checksum
 
 _NOT_HEARD = "has not been heard from"
 
 
-class Monitor(Member):
+class Monitor(MissionNode):
     """What a simulation's monitor and a base station's share.
 
     A subclass says what follows the handshake (`on_ready`) and gives positions to `referee`.

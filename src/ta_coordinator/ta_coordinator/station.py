@@ -20,7 +20,7 @@ from ta_interfaces.msg import FleetState, MissionState, RobotStatus, Telemetry
 from ta_coordinator.control import COMMANDS, Control
 from ta_coordinator.monitor import Monitor
 from ta_coordinator.relay import Relay
-from ta_coordinator.tracking import Scorer, Steady
+from ta_coordinator.tracking import PositionFilter, Scorer
 from ta_core.io import dump_scenario
 from ta_core.io.deployment import Deployment
 from ta_core.model.errors import InputError
@@ -31,7 +31,7 @@ from ta_core.world.spacing import spacing_problem
 from ta_ros import conversions, process, topics
 from ta_ros.arguments import deployment_from_arguments
 from ta_ros.diagnostics import check, publish_diagnostics
-from ta_ros.nodes import Member
+from ta_ros.nodes import MissionNode
 
 PERIOD = 0.05  # seconds, as are the next three
 SILENT = 1.0  # after this long without telemetry, a robot is reported
@@ -52,7 +52,7 @@ class Station(Monitor):
         self.checksum ^= deployment.checksum
         self._control = Control()
         self._scorer = self._new_scorer()
-        self._steady = [Steady(wiring.pose_noise) for _ in scenario.robots]
+        self._filters = [PositionFilter(wiring.pose_noise) for _ in scenario.robots]
         self._telemetry: dict[int, Telemetry] = {}
         self._heard_at = [-math.inf] * len(scenario.robots)
         self._said: dict[int, str] = {}
@@ -159,12 +159,12 @@ class Station(Monitor):
 
     def _on_telemetry(self, message: Telemetry) -> None:
         robot = message.robot
-        if not 0 <= robot < len(self._steady):
+        if not 0 <= robot < len(self._filters):
             return
         last = self._telemetry.get(robot, Telemetry())
         self._telemetry[robot], self._heard_at[robot] = message, time.monotonic()
         if message.located and math.isfinite(message.x + message.y):
-            self._steady[robot].sample((message.x, message.y))
+            self._filters[robot].sample((message.x, message.y))
         is_news = (message.mission, message.found_x) != (last.mission, last.found_x)
         if is_news and message.mission == self.state.id:
             for point in zip(message.found_x, message.found_y, strict=False):
@@ -188,11 +188,11 @@ class Station(Monitor):
                 self.finish(verdict)
 
     def _positions(self) -> tuple[Point, ...]:
-        pairs = zip(self._steady, self.scenario.robots, strict=True)
+        pairs = zip(self._filters, self.scenario.robots, strict=True)
         return tuple(steady.position or planned for steady, planned in pairs)
 
     def _fleet_state(self) -> FleetState:
-        now, robots = time.monotonic(), range(len(self._steady))
+        now, robots = time.monotonic(), range(len(self._filters))
         x, y = np.array(self._positions()).T
         found_at = self._scorer.found_at
         return FleetState(
@@ -201,7 +201,7 @@ class Station(Monitor):
             y=conversions.floats(y),
             heading=[self._telemetry[i].heading if i in self._telemetry else 0.0 for i in robots],
             alive=[
-                bool(self._steady[i].position) and now - self._heard_at[i] < LOST for i in robots
+                bool(self._filters[i].position) and now - self._heard_at[i] < LOST for i in robots
             ],
             found_at=[found_at.get(i, math.nan) for i in range(len(self.scenario.targets))],
         )
@@ -227,7 +227,7 @@ class Station(Monitor):
             ok=news,
             time=f"{self._time:.1f}",
         )
-        for robot in range(len(self._steady)):
+        for robot in range(len(self._filters)):
             yield check(f"robot {robot}", error=troubles.get(robot, ""))
 
 
@@ -239,7 +239,7 @@ _NEWS = {
 }
 
 
-def make_nodes() -> Iterator[Member]:
+def make_nodes() -> Iterator[MissionNode]:
     deployment = deployment_from_arguments(__doc__)
     yield Station(deployment)
     if deployment.wiring.radio == "relay":

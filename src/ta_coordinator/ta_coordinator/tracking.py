@@ -22,7 +22,7 @@ WINDOW = 10  # samples that are averaged for a robot at rest
 REST = 2.0  # seconds for which the fleet must stand on its targets
 
 
-class Steady:
+class PositionFilter:
     """One robot's position: its latest sample while it drives, and their mean once it stands."""
 
     def __init__(self, noise: float) -> None:

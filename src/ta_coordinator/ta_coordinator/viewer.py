@@ -21,7 +21,7 @@ from ta_core.io import load_scenario
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
 from ta_ros import conversions, process, topics
-from ta_ros.nodes import Member
+from ta_ros.nodes import MissionNode
 from ta_ros.wire import stamp
 
 try:
@@ -35,7 +35,7 @@ _PERIOD = 0.1
 _CPU_SHARE = 0.2  # a large fleet is drawn less often
 
 
-class Viewer(Member):
+class Viewer(MissionNode):
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
         super().__init__("viewer", **options)
         scenario = scenario or load_scenario(self.scenario_path())

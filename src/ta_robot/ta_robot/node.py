@@ -20,7 +20,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import EVERYONE, Packet, TargetAt, defect
-from ta_core.robot.agent import Agent, Output
+from ta_core.robot.agent import Agent, StepOutput
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_ros import topics
@@ -83,7 +83,7 @@ class RobotNode(Follower):
     def mission(self) -> Mission:
         return self._decoder.mission
 
-    def step(self, now: float, pose: Pose) -> Output:
+    def step(self, now: float, pose: Pose) -> StepOutput:
         """Let the agent act on all that has come in. The driver carries out the result."""
         sensed, self.sensed, inbox, self.inbox = self.sensed, [], self.inbox, []
         self._agent = self._agent or Agent(

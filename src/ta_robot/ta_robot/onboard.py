@@ -9,7 +9,7 @@ from ta_interfaces.msg import MissionState
 
 from ta_core.io.deployment import Deployment
 from ta_core.matching import solve
-from ta_robot.hardware.driver import RealTime
+from ta_robot.hardware.driver import HardwareDriver
 from ta_robot.hardware.interlock import STATION_TIMEOUT
 from ta_robot.node import RobotNode
 from ta_ros import process, topics
@@ -23,7 +23,7 @@ class PhysicalRobot(RobotNode):
         self._heard_at = -math.inf
         solve([(0, 0), (1, 0)], [(0, 1), (1, 1)])  # loading the solver must not stall a mission
         super().__init__(
-            lambda node: RealTime(node, deployment),
+            lambda node: HardwareDriver(node, deployment),
             mission=deployment.scenario.mission(),
             radio=topics.RADIO_RX if deployment.wiring.radio == "relay" else topics.RADIO,
         )

@@ -22,13 +22,13 @@ from ta_robot.hardware.interlock import Interlock, obey
 from ta_robot.hardware.outputs import make_output
 from ta_ros import process, topics
 from ta_ros.diagnostics import check, publish_diagnostics
-from ta_ros.nodes import Member
+from ta_ros.nodes import MissionNode
 
 PERIOD = 0.05
 TIMEOUT = 0.25  # seconds: five heartbeats
 
 
-class Watchdog(Member):
+class Watchdog(MissionNode):
     def __init__(self) -> None:
         super().__init__("watchdog")
         self._base = make_output(

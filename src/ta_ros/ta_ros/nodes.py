@@ -18,7 +18,7 @@ from ta_ros import topics
 Value = TypeVar("Value")
 
 
-class Member(Node):
+class MissionNode(Node):
     """A node that `ta_ros.process.run` can run."""
 
     # A subclass may ask for another quality of service.
@@ -51,7 +51,7 @@ class Member(Node):
         """Do what must be done before the process ends. Publishing still works."""
 
 
-class Follower(Member):
+class Follower(MissionNode):
     """A node that follows the monitor, and tells it when it is ready.
 
     A subclass ends its constructor with `join`.

@@ -13,7 +13,7 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from ta_core.model.errors import InputError
-from ta_ros.nodes import Member
+from ta_ros.nodes import MissionNode
 
 _MANY_ENDPOINTS = 200  # leaving the graph in good order takes time that is quadratic in these
 
@@ -27,7 +27,7 @@ def _make_executor() -> Executor:
     return EventsExecutor()
 
 
-def run(make_nodes: Callable[[], Iterable[Member]]) -> None:
+def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
     """Spin the nodes until SIGINT, SIGTERM or a node's `exit_status`; close them; and exit.
 
     A signal only sets a flag. So the nodes can still publish as they close, and the second
@@ -35,7 +35,7 @@ def run(make_nodes: Callable[[], Iterable[Member]]) -> None:
     """
     _on_signals(lambda *_: os._exit(0))  # until the nodes are made, there is nothing to close
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    nodes: list[Member] = []
+    nodes: list[MissionNode] = []
     try:
         nodes += make_nodes()
         _spin(nodes)
@@ -52,7 +52,7 @@ def run(make_nodes: Callable[[], Iterable[Member]]) -> None:
     os._exit(status)
 
 
-def _spin(nodes: list[Member]) -> None:
+def _spin(nodes: list[MissionNode]) -> None:
     signals: list[int] = []
     _on_signals(lambda number, _: signals.append(number))
     executor = _make_executor()

@@ -16,7 +16,7 @@ from ta_core.robot.brain import Brain, Intent, Senses
 from ta_core.robot.steering import Command, steer_point
 
 
-class Output(NamedTuple):
+class StepOutput(NamedTuple):
     """What to do until the next step, which is due at `wake_at` or on any new input."""
 
     command: Command
@@ -40,7 +40,7 @@ class Agent:
         pose: Pose,
         targets: Sequence[TargetAt] = (),
         packets: Sequence[Packet] = (),
-    ) -> Output:
+    ) -> StepOutput:
         position, pilot = (pose.x, pose.y), self._pilot
         if pilot is None:
             intent, sent, wake_at = self.brain.step(Senses(now, position, targets, packets))
@@ -53,4 +53,4 @@ class Agent:
             command, beacons, holds = pilot.step(now, pose, intent, beacons)
             sent = [*sent, *beacons]
         signed = [packet._replace(sender=self.robot, mission=self.mission.id) for packet in sent]
-        return Output(command, signed, intent, min(wake_at, now + holds))
+        return StepOutput(command, signed, intent, min(wake_at, now + holds))

@@ -39,7 +39,7 @@ MAX_INBOX = 2000  # packets kept through a pause
 _BEFORE_START = (MissionState.WAITING, MissionState.READY)
 
 
-class RealTime:
+class HardwareDriver:
     def __init__(self, node: RobotNode, deployment: Deployment) -> None:
         self._node, self._deployment = node, deployment
         self._wiring = wiring = deployment.wiring

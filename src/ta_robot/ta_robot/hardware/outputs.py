@@ -23,7 +23,7 @@ RETRY = 5.0  # seconds without progress after which a goal is sent again
 STOP_PERIOD = 0.25  # seconds; a navigation stack replans for every word that it gets
 
 
-class Output(ABC):
+class BaseOutput(ABC):
     """Commands on one topic, stamped by the base's clock, which is `clock_offset` ahead."""
 
     def __init__(self, node: Node, topic: Topic, frame: str) -> None:
@@ -53,7 +53,7 @@ class Output(ABC):
         return float(self._node.get_clock().now().nanoseconds / 1e9 + self.clock_offset)
 
 
-class VelocityOutput(Output):
+class VelocityOutput(BaseOutput):
     """`Twist` or `TwistStamped`."""
 
     def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
@@ -71,7 +71,7 @@ class VelocityOutput(Output):
         self._publisher.publish(message)
 
 
-class GoalOutput(Output):
+class GoalOutput(BaseOutput):
     """Goals for a navigation stack, which does the driving and the avoiding.
 
     To stop, it cancels all of Nav2's goals. Any other stack is sent the place where it is.
@@ -116,7 +116,9 @@ class GoalOutput(Output):
         self._publisher.publish(pose_message(pose, self._frame, self.base_time()))
 
 
-def make_output(node: Node, kind: str, topic: str, frame: str, tolerance: float = 0.0) -> Output:
+def make_output(
+    node: Node, kind: str, topic: str, frame: str, tolerance: float = 0.0
+) -> BaseOutput:
     """Return the output of a `command_type`. `frame` is the one that its messages are in."""
     if kind == "goal_pose":
         return GoalOutput(node, Topic(topic, PoseStamped, 1), frame, tolerance)

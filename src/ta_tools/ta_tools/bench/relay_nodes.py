@@ -13,13 +13,13 @@ from ta_interfaces import msg
 from ta_core.io import load_scenario
 from ta_core.model.packets import Packet, RobotAt
 from ta_ros import process, topics
-from ta_ros.nodes import Member
+from ta_ros.nodes import MissionNode
 from ta_ros.wire import CACHED, encode
 
 _ROWS = 4
 
 
-class Forwarder(Member):
+class Forwarder(MissionNode):
     """Reads a packet's receiver and passes its bytes on. It checks nothing."""
 
     def __init__(self) -> None:
@@ -33,7 +33,7 @@ class Forwarder(Member):
         self._out[deserialize_message(data, msg.Packet).receiver].publish(data)
 
 
-class Load(Member):
+class Load(MissionNode):
     """Stands for the robots and the simulator, with packets that are encoded beforehand."""
 
     def __init__(self) -> None:

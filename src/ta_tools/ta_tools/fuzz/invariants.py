@@ -20,7 +20,7 @@ from ta_tools.fuzz import promises
 from ta_tools.fuzz.cases import Case
 
 
-class Witness:
+class InvariantChecker:
     """Pass it to `simulate` as `watch`, with `trace`, and then ask for the `violations`."""
 
     def __init__(self, case: Case) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple, NoReturn
 from ta_core.io.run import Run
 from ta_sim.fast import simulate
 from ta_tools.fuzz.cases import Case
-from ta_tools.fuzz.invariants import Witness
+from ta_tools.fuzz.invariants import InvariantChecker
 
 CPU_LIMIT = 60.0  # seconds; a case takes well under one
 
@@ -27,16 +27,16 @@ class _HangError(Exception):
 
 
 def run_case(case: Case, cpu_limit: float = CPU_LIMIT) -> Outcome:
-    witness = Witness(case)
+    checker = InvariantChecker(case)
     try:
         with _deadline(cpu_limit):
-            run = simulate(case.scenario, trace=True, faults=case.faults, watch=witness)
+            run = simulate(case.scenario, trace=True, faults=case.faults, watch=checker)
     except _HangError:
         return Outcome(None, [f"hang: no end after {cpu_limit:g} s of processor time"])
     except Exception as error:  # a strategy's bug can raise anything
         where = traceback.extract_tb(error.__traceback__)[-1]
         return Outcome(None, [f"exception: {error!r} at {where.filename}:{where.lineno}"])
-    return Outcome(run, list(witness.violations(run)))
+    return Outcome(run, list(checker.violations(run)))
 
 
 @contextmanager

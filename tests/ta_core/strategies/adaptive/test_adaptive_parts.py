@@ -11,7 +11,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.packets import MAX_ROWS, Claim, Packet, Sighting, TargetAt, Word, defect
 from ta_core.robot.brain import Role, Senses
 from ta_core.strategies.adaptive import Adaptive, census, gossip
-from ta_core.strategies.adaptive.facts import Facts, State, new_claim, obituary
+from ta_core.strategies.adaptive.facts import Facts, State, lost_claim, new_claim
 from ta_core.strategies.adaptive.ground import Ground, Search
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.prices import prices
@@ -49,7 +49,14 @@ def test_pages_hold_every_row_once_within_the_limit():
 def test_the_order_and_repeats_of_rows_do_not_matter():
     driving = claim(1, State.DRIVING)
     parked = claim(1, last=driving)
-    rows = [driving, parked, obituary(parked), claim(1, last=parked), claim(2), obituary(claim(2))]
+    rows = [
+        driving,
+        parked,
+        lost_claim(parked),
+        claim(1, last=parked),
+        claim(2),
+        lost_claim(claim(2)),
+    ]
     digests = set()
     for seed in range(20):
         knowledge = Knowledge(mission(robots=3))

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Settings
 from ta_core.model.packets import Packet
-from ta_core.robot.avoidance.goal import Goal
+from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.neighbours import Body, Neighbours, Stance
 from ta_core.robot.avoidance.plane import to_wall, unit
-from ta_core.robot.avoidance.traffic import Plan, Traffic
+from ta_core.robot.avoidance.traffic import Manoeuvre, RightOfWay
 from ta_core.robot.brain import Intent, Role
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.steering import Command, Wheels
@@ -27,12 +27,12 @@ class Pilot:
         self._wheels = Wheels(settings)
         self._neighbours = Neighbours(settings, clearance)
         floor = settings.arena.inset(settings.radius + clearance.verge)
-        self._traffic = Traffic(robot, clearance, floor)
-        self._goal = Goal(Intent(Role.WAITING, None, ""), settings, clearance)
+        self._traffic = RightOfWay(robot, clearance, floor)
+        self._goal = Destination(Intent(Role.WAITING, None, ""), settings, clearance)
 
     @property
     def reached(self) -> bool:
-        """Whether the body has come to its goal, or as near as it need; see `Goal`."""
+        """Whether the body has come to its goal, or as near as it need; see `Destination`."""
         return self._goal.reached
 
     def step(
@@ -43,8 +43,8 @@ class Pilot:
         at = complex(pose.x, pose.y)
         wheels.advance(now)
         near = neighbours.hear(now, at, beacons)
-        if Goal.key_of(intent) != self._goal.key:
-            self._goal = Goal(intent, settings, self._clearance)
+        if Destination.key_of(intent) != self._goal.key:
+            self._goal = Destination(intent, settings, self._clearance)
             self._traffic.hand_in_ticket()
         goal, was_reached = self._goal, self._goal.reached
         if wheels.speed == 0:
@@ -67,7 +67,7 @@ class Pilot:
         lane = at, at if plan.aim is None else plan.aim
         return command, neighbours.beacons(now, lane, pace, stance, plan.right), holds
 
-    def _steer(self, pose: Pose, plan: Plan, limit: float, near: list[Body]) -> Command:
+    def _steer(self, pose: Pose, plan: Manoeuvre, limit: float, near: list[Body]) -> Command:
         at = complex(pose.x, pose.y)
         if plan.aim is None or plan.aim == at or plan.room <= 0:
             return self._wheels.stop()

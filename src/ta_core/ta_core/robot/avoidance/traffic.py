@@ -17,7 +17,7 @@ from random import Random
 from typing import NamedTuple
 
 from ta_core.model.geometry import Box
-from ta_core.robot.avoidance.goal import Goal
+from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.neighbours import Body, Right, Stance
 from ta_core.robot.avoidance.plane import between, clamp, dot, nearest_on, passes, unit
 from ta_core.robot.avoidance.routes import Disc, detour, find_refuge, in_lane, is_refuge
@@ -30,7 +30,7 @@ _STALLS_TO_GIVE_UP = 5
 _ROUTES = ((1.0, 1.4, 0.6), (0.6, 0.8, 0.8), (0.0, math.pi, math.pi))
 
 
-class Plan(NamedTuple):
+class Manoeuvre(NamedTuple):
     """Head for `aim`, but no further than `room` for now. With no aim, rest."""
 
     aim: complex | None = None
@@ -38,7 +38,7 @@ class Plan(NamedTuple):
     room: float = math.inf
 
 
-class Traffic:
+class RightOfWay:
     def __init__(self, robot: int, clearance: Clearance, floor: Box) -> None:
         self._robot, self._clearance, self._floor = robot, clearance, floor
         self._random = Random(robot)
@@ -50,7 +50,9 @@ class Traffic:
     def hand_in_ticket(self) -> None:
         self._ticket, self._escape, self._direction = None, None, 0j
 
-    def plan(self, now: float, at: complex, facing: complex, goal: Goal, near: list[Body]) -> Plan:
+    def plan(
+        self, now: float, at: complex, facing: complex, goal: Destination, near: list[Body]
+    ) -> Manoeuvre:
         senior = {
             body.robot: body.right
             for body in near
@@ -64,7 +66,7 @@ class Traffic:
             return aside
         if goal.settled(now, at, near) or goal.point is None:
             self.hand_in_ticket()
-            return Plan()
+            return Manoeuvre()
         if not near:
             self.hand_in_ticket()
             goal.excuse()
@@ -79,7 +81,7 @@ class Traffic:
 
     def _step_aside(
         self, at: complex, facing: complex, near: list[Body], senior: dict[int, Right]
-    ) -> Plan | None:
+    ) -> Manoeuvre | None:
         clearance = self._clearance
         width = clearance.tight if self._refuge is None else (clearance.tight + clearance.clear) / 2
         rights = [senior[b.robot] for b in near if b.robot in senior and in_lane(at, b, width)]
@@ -90,9 +92,11 @@ class Traffic:
         fixed = [b for b in near if b.lost or (b.robot in senior and senior[b.robot] <= first)]
         if self._refuge is None or not is_refuge(at, self._refuge, fixed, clearance):
             self._refuge = find_refuge(at, facing, fixed, near, self._floor, clearance)
-        return Plan(at if self._refuge is None else self._refuge, first.borrowed)
+        return Manoeuvre(at if self._refuge is None else self._refuge, first.borrowed)
 
-    def _escape_to(self, now: float, at: complex, goal: Goal, near: list[Body]) -> complex | None:
+    def _escape_to(
+        self, now: float, at: complex, goal: Destination, near: list[Body]
+    ) -> complex | None:
         clear = self._clearance.clear
         if self._escape is None and goal.stalls(now, at) > _STALLS_TO_GIVE_UP:
             angles = [self._random.uniform(0, math.tau) for _ in range(3)]
@@ -111,7 +115,7 @@ class Traffic:
         self,
         now: float,
         at: complex,
-        goal: Goal,
+        goal: Destination,
         point: complex,
         near: Sequence[Body],
         senior: dict[int, Right],
@@ -145,7 +149,7 @@ class Traffic:
 
     def _wait_for_others(
         self, at: complex, aim: complex, near: Sequence[Body], senior: dict[int, Right]
-    ) -> Plan:
+    ) -> Manoeuvre:
         """Stop short of lanes that come first, and of a robot that has yet to leave this one."""
         clearance, room = self._clearance, math.inf
         for body in near:
@@ -155,11 +159,11 @@ class Traffic:
                 if closing > 0 and between(at, aim, body.at, body.aim) < clearance.tight:
                     gap = (abs(offset) - clearance.clear) / closing
                     if body.robot in senior and gap < clearance.clear / 8:
-                        return Plan(at, senior[body.robot].borrowed)
+                        return Manoeuvre(at, senior[body.robot].borrowed)
                     room = min(room, gap)
             elif self._ticket and passes(at, aim, body.at) < clearance.keep / 2:
                 room = min(room, abs(body.at - at) - 1.4 * clearance.clear)
-        return Plan(aim, self._ticket, room)
+        return Manoeuvre(aim, self._ticket, room)
 
     def _crosses(self, at: complex, body: Body) -> bool:
         return (

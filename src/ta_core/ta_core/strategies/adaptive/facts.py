@@ -82,12 +82,12 @@ def on_my_clock(packet: Packet, now: float, settings: Settings) -> Sequence[Clai
     return [Claim(*row[:-1], row.since + offset) for row in packet.claims]
 
 
-def obituary(claim: Claim) -> Claim:
+def lost_claim(claim: Claim) -> Claim:
     return claim._replace(version=claim.version | _RIDERS - 1, state=State.LOST.value)
 
 
 def proposal(claim: Claim, proposer: int, instead: Claim) -> Claim:
-    """Return `instead`, numbered to overrule `claim` but no obituary."""
+    """Return `instead`, numbered to overrule `claim` but no `lost_claim`."""
     return instead._replace(version=claim.version // _RIDERS * _RIDERS + 1 + proposer % 30)
 
 

@@ -8,7 +8,7 @@
 3. Choice (`planner.py`, `prices.py`). A robot that has not parked keeps solving for its group and
    taking its own row. It prefers targets that strangers are unlikely to take, then unseen ground,
    and last checks claims that are overdue.
-4. Rest (`member.py`, `vigil.py`). A robot that reaches its target parks for good and relays. It
+4. Rest (`gossip_phase.py`, `heartbeat_monitor.py`). A robot that reaches its target parks for good and relays. It
    leaves only on hearing a higher id parked there too. It reports parked neighbours that fall mute.
 
 docs/adaptive.md argues why this ends, and why no two robots end on one target.
@@ -23,9 +23,9 @@ from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting
 from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.adaptive import census, gossip
 from ta_core.strategies.adaptive.facts import sighting
+from ta_core.strategies.adaptive.gossip_phase import GossipPhase
 from ta_core.strategies.adaptive.ground import MAX_CELLS, Ground
 from ta_core.strategies.adaptive.knowledge import Knowledge
-from ta_core.strategies.adaptive.member import Member
 from ta_core.strategies.adaptive.plan import Plan
 from ta_core.strategies.adaptive.timing import timing
 
@@ -39,7 +39,7 @@ class Adaptive(Brain):
         self._sighted: list[Sighting] = []  # until it gossips
         self._planned_at = math.nan
         self._order: Claim | None = None
-        self._member: Member | None = None
+        self._gossip_phase: GossipPhase | None = None
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
@@ -61,16 +61,16 @@ class Adaptive(Brain):
             for packet in senses.packets:
                 if packet.kind in (census.ASK, census.PLAN):
                     self.send(Packet(census.OUT, packet.sender))
-                elif packet.kind == _BUSY and self._member:
-                    self._member.pause()
-        if not self._member:
+                elif packet.kind == _BUSY and self._gossip_phase:
+                    self._gossip_phase.pause()
+        if not self._gossip_phase:
             self._sighted += map(sighting, senses.targets)
             if not self._census.over:
                 self._count(senses)
             if self._census.over and (plan := self._census.plan) and not self._obey(plan, senses):
-                self._member = self._join(plan)
-        if self._member:
-            self._member.think(senses)
+                self._gossip_phase = self._join(plan)
+        if self._gossip_phase:
+            self._gossip_phase.think(senses)
 
     def _count(self, senses: Senses) -> None:
         self.intent = Intent(Role.WAITING, None, "takes part in the census of its group")
@@ -97,7 +97,7 @@ class Adaptive(Brain):
             self.take_target(order.target, (order.x, order.y))
         return True
 
-    def _join(self, plan: Plan) -> Member:
+    def _join(self, plan: Plan) -> GossipPhase:
         knowledge = Knowledge(self.mission)
         claims = [Claim(*row[:-1], row.since + self._planned_at) for row in plan.facts.claims]
         knowledge.merge(plan.facts._replace(claims=claims))
@@ -109,4 +109,4 @@ class Adaptive(Brain):
         # After a silence, news of the others takes about as long to arrive as the census took.
         catching_up = self._planned_at - self._census.began if plan.duration else 0.0
         second_plan_at = self._planned_at + plan.second_plan_in
-        return Member(self, knowledge, talk, self.now + catching_up, second_plan_at)
+        return GossipPhase(self, knowledge, talk, self.now + catching_up, second_plan_at)

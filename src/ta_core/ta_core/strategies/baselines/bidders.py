@@ -25,7 +25,7 @@ from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
 from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.baselines.frontier import MAX_PATCHES, Frontier, patches
-from ta_core.strategies.baselines.journal import Journal
+from ta_core.strategies.baselines.update_log import UpdateLog
 
 _PASSING = "passing"  # the sender is driving, so those at rest speak up
 _RESTING = "resting"
@@ -35,7 +35,7 @@ _MISSED = 1e-9  # the chance that a robot falls silent before a neighbour has he
 class _Bidder(Brain):
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
-        self.journal = Journal(round_trip=2 * mission.hop)
+        self.log = UpdateLog(round_trip=2 * mission.hop)
         self.winning: dict[int, Bid] = {}
         self.bid: Bid | None = None
         self._sighted: dict[int, Point] = {}
@@ -66,7 +66,7 @@ class _Bidder(Brain):
 
     @abstractmethod
     def pass_on(self, heard: Iterable[Bid]) -> None:
-        """Add to the journal what others are to learn, given the bids that have just won."""
+        """Add to the log what others are to learn, given the bids that have just won."""
 
     def think(self, senses: Senses) -> None:
         before = self.bid
@@ -82,7 +82,7 @@ class _Bidder(Brain):
 
     def _hear(self, packet: Packet) -> list[Bid]:
         """Take in a packet, and return its bids that beat those known."""
-        for reply in self.journal.replies(packet, self.now):
+        for reply in self.log.replies(packet, self.now):
             self.send(reply)
         if packet.kind == _PASSING:
             self._repeats_left = max(self._repeats_left, 1)
@@ -107,7 +107,7 @@ class _Bidder(Brain):
             for row in targets:
                 if row.target not in self._sighted:
                     self._sighted[row.target] = row.x, row.y
-                    self.journal.add(row)
+                    self.log.add(row)
 
     @property
     def _searching(self) -> Frontier | None:
@@ -115,7 +115,7 @@ class _Bidder(Brain):
 
     def _look(self, look: RobotAt) -> None:
         if (frontier := self._searching) and frontier.look((look.x, look.y)):
-            self.journal.add(look)
+            self.log.add(look)
 
     def _best_bid(self) -> Bid | None:
         if self._frontier:
@@ -152,8 +152,8 @@ class _Bidder(Brain):
         driving = self.intent.role in (Role.DRIVING, Role.EXPLORING)
         if driving or changed:
             self._repeats_left = self._repeats
-        if changed or self.journal.has_news or (time_to_speak and self._repeats_left):
-            for packet in self.journal.news(_PASSING if driving else _RESTING):
+        if changed or self.log.has_news or (time_to_speak and self._repeats_left):
+            for packet in self.log.news(_PASSING if driving else _RESTING):
                 if claim and claim not in packet.bids:
                     packet = packet._replace(bids=(*packet.bids, claim))
                 self.send(packet)
@@ -190,7 +190,7 @@ class Cbaa(_Bidder):
 
     def pass_on(self, heard: Iterable[Bid]) -> None:
         for bid in heard:
-            self.journal.add(bid, subject=bid.target)
+            self.log.add(bid, subject=bid.target)
 
 
 class Greedy(_Bidder):
@@ -210,4 +210,4 @@ class Greedy(_Bidder):
         while self._on_the_way and self._on_the_way[0][0] <= self.now:
             _, bid = heapq.heappop(self._on_the_way)
             if self.winning[bid.target] is bid:
-                self.journal.add(bid, subject=bid.target)
+                self.log.add(bid, subject=bid.target)

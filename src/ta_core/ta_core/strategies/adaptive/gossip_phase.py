@@ -10,15 +10,17 @@ from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.adaptive.facts import State, new_claim
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.ground import Search
+from ta_core.strategies.adaptive.heartbeat_monitor import HeartbeatMonitor
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.planner import TEAM, Goal, Planner
 from ta_core.strategies.adaptive.timing import timing
-from ta_core.strategies.adaptive.vigil import Vigil
 
-_WHIMS = 16  # changes of mind that a robot may make before it next learns of real progress
+_MAX_GOAL_CHANGES = (
+    16  # changes of mind that a robot may make before it next learns of real progress
+)
 
 
-class Member:
+class GossipPhase:
     """From `choose_at` on it may change its goal. At `propose_at` it plans for its whole group."""
 
     def __init__(
@@ -37,11 +39,11 @@ class Member:
         self._paused_until = -math.inf
         self._stopped_at: float | None = None  # on hearing that its target is taken
         self._chosen_on = -1  # the revision of its knowledge
-        self._whims, self._progress = _WHIMS, 0
+        self._changes_left, self._progress = _MAX_GOAL_CHANGES, 0
         self._search = Search(knowledge.ground, knowledge.seen) if knowledge.ground else None
         self._looked_from: Point = (math.inf, math.inf)
         spares = brain.mission.robot_count > brain.mission.target_count
-        self._vigil = Vigil(brain, knowledge, gossip) if spares else None
+        self._heartbeats = HeartbeatMonitor(brain, knowledge, gossip) if spares else None
 
         self._claim: Claim
         self._start_at, self._why = brain.now, ""
@@ -69,7 +71,7 @@ class Member:
         if (claim := knowledge.claims[self._robot]) is not self._claim:
             if self._in_crowd and claim.state in (State.IDLE, State.DRIVING):
                 self._obey(claim)
-            else:  # an obituary, a late proposal, or a claim from before a restart
+            else:  # it was reported lost, got a late proposal, or restarted
                 self._claim_again()
         if self._claim.state != State.PARKED or self._must_give_way():
             self._travel()
@@ -77,8 +79,8 @@ class Member:
         elif brain.intent.role is not Role.ARRIVED:
             brain.intent = self._intent()
         driving = self._claim.state == State.DRIVING
-        if self._vigil and not driving:
-            self._vigil.keep()
+        if self._heartbeats and not driving:
+            self._heartbeats.keep()
         brain.due(self._gossip.speak(brain.now, driving and brain.due(self._start_at)))
 
     @property
@@ -166,7 +168,7 @@ class Member:
         """Choose again if there is news or the last choice has aged, but not without end."""
         knowledge = self._knowledge
         if knowledge.progress > self._progress:
-            self._whims, self._progress = _WHIMS, knowledge.progress
+            self._changes_left, self._progress = _MAX_GOAL_CHANGES, knowledge.progress
         driving = self._claim.state == State.DRIVING
         planner = self._planner
         if knowledge.revision == self._chosen_on:
@@ -175,10 +177,10 @@ class Member:
             review_at = -math.inf
         else:
             review_at = min(planner.review_at, planner.news_matters_at)
-        if (self._whims or not driving) and self._brain.due(max(review_at, self._choose_at)):
+        if (self._changes_left or not driving) and self._brain.due(max(review_at, self._choose_at)):
             before = self._claim
             self._choose(search)
-            self._whims -= driving and self._claim is not before
+            self._changes_left -= driving and self._claim is not before
 
     def _choose(self, search: Search | None) -> None:
         brain, claim = self._brain, self._claim

@@ -16,7 +16,7 @@ ASK = "ask"
 _PAGE = MAX_ROWS - 1  # leaves room for the sender's own bid
 
 
-class Journal:
+class UpdateLog:
     def __init__(self, round_trip: float) -> None:
         self._round_trip = round_trip
         self._rows: list[Row | None] = []  # None: a later row says better

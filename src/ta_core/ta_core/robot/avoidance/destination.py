@@ -15,7 +15,7 @@ _STOP, _RESUME = 0.4, 0.7  # of `tolerance`
 _SMOOTHING = 0.05  # the weight of a new pose at rest, so that noise alone starts no wheel
 
 
-class Goal:
+class Destination:
     """A target is `firm`: no other spot will do. For any other goal, beside it is near enough."""
 
     def __init__(self, intent: Intent, settings: Settings, clearance: Clearance) -> None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 
 from ta_core.robot.brain import Brain
-from ta_core.strategies.adaptive.facts import State, obituary
+from ta_core.strategies.adaptive.facts import State, lost_claim
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
 
 
-class Vigil:
+class HeartbeatMonitor:
     """Call `keep` at each step at rest. A false report costs little: its subject overrules it."""
 
     def __init__(self, brain: Brain, knowledge: Knowledge, gossip: Gossip) -> None:
@@ -38,4 +38,4 @@ class Vigil:
         }
         for robot, since in self._near_since.items():
             if brain.now - max(since, self._gossip.heard_at(robot)) > self._silence:
-                self._knowledge.put(obituary(self._knowledge.claims[robot]))
+                self._knowledge.put(lost_claim(self._knowledge.claims[robot]))
