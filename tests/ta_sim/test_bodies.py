@@ -51,11 +51,11 @@ def test_travel_time_is_enough_for_a_goal_behind_the_robot(script, radius, dista
 @pytest.mark.parametrize("noise", [0.002, 0.02])
 @pytest.mark.parametrize("drive", ["differential", "point"])
 def test_bases_with_noise_lag_and_coarse_speeds_cross_and_come_to_rest(script, drive, noise):
-    script()
+    strategy = script()
     starts, targets = [(4, 5), (6, 5), (5, 4), (5, 6)], [(6.3, 5), (3.7, 5), (5, 6.3), (5, 3.7)]
     keys = {"robots": starts, "targets": targets, "radius": 0.15, "speed": 0.22, "drive": drive}
     mission, random = make_scenario(**WHEELS | keys).mission(), Random(1)
-    agents = [Agent(robot, mission) for robot in range(4)]
+    agents = [Agent(robot, mission, strategy) for robot in range(4)]
     places, headings = [complex(*start) for start in starts], [0.3, 2, -2, 1]
     pending = [deque([STOP, STOP]) for _ in agents]  # 0.2 s from a pose to the wheels
     air, closest, driven = [], math.inf, []

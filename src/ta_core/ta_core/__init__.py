@@ -16,12 +16,13 @@ if TYPE_CHECKING:
     from ta_core.model.packets import EVERYONE, NO_TARGET, Order, Packet, RobotAt, TargetAt
     from ta_core.model.result import Result
     from ta_core.model.scenario import Scenario
-    from ta_core.robot.brain import Brain, Intent, Role, Senses
+    from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
 
 __all__ = [
     "EVERYONE",
     "NO_TARGET",
     "Brain",
+    "Hold",
     "InputError",
     "Intent",
     "Matching",
@@ -51,7 +52,7 @@ _MODULES = {
     "model.packets": ("EVERYONE", "NO_TARGET", "Order", "Packet", "RobotAt", "TargetAt"),
     "model.result": ("Result",),
     "model.scenario": ("Scenario",),
-    "robot.brain": ("Brain", "Intent", "Role", "Senses"),
+    "robot.brain": ("Brain", "Hold", "Intent", "Role", "Senses"),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any name

@@ -50,7 +50,7 @@ class Agent:
             others = [packet for packet in packets if packet.kind != BEACON]
             senses = Senses(now, position, targets, others, pilot.reached)
             intent, sent, wake_at = self.brain.step(senses)
-            command, beacons, holds = pilot.step(now, pose, intent, beacons)
+            command, beacons, holds = pilot.step(now, pose, intent.goal, intent.hold, beacons)
             sent = [*sent, *beacons]
         signed = [packet._replace(sender=self.robot, mission=self.mission.id) for packet in sent]
         return StepOutput(command, signed, intent, min(wake_at, now + holds))

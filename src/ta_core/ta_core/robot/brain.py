@@ -30,12 +30,41 @@ class Role(str, Enum):
     FAILED = "failed"  # the robot knows that the mission cannot complete; this ends the run
 
 
-class Intent(NamedTuple):
-    """Where the robot wants to be (None: where it is), and why, in words."""
+class Hold(Enum):
+    """How closely a body keeps to its goal when other bodies want the room."""
 
+    EXACT = "exact"  # on the goal itself, as on a target; others are moved off it
+    NEAR = "near"  # beside whoever stands there will do; it comes back after giving way
+    LOOSE = "loose"  # with no goal: it stays wherever giving way leaves it
+
+
+class _Status(NamedTuple):
     role: Role
     goal: Point | None
     why: str
+
+
+class Intent(_Status):
+    """Where the robot wants to be (None: where it is), and why, in words.
+
+    `goal` and `hold` steer the body; `role` and `why` are for people. An intent unpacks and
+    compares as (role, goal, why). If `hold` is not given, it takes the usual value for the role.
+    """
+
+    _hold: Hold | None = None
+
+    def __new__(cls, role: Role, goal: Point | None, why: str, hold: Hold | None = None) -> Intent:
+        intent = super().__new__(cls, role, goal, why)
+        intent._hold = hold
+        return intent
+
+    @property
+    def hold(self) -> Hold:
+        if self._hold is not None:
+            return self._hold
+        if self.goal is None:
+            return Hold.NEAR if self.role is Role.WAITING else Hold.LOOSE
+        return Hold.EXACT if self.role in (Role.DRIVING, Role.ARRIVED) else Hold.NEAR
 
 
 class Senses(NamedTuple):
@@ -66,7 +95,7 @@ class Brain(ABC):
         self.mission = mission
         self.now = 0.0
         self.position: Point = (math.nan, math.nan)
-        self.intent = Intent(Role.WAITING, None, "has no target yet")
+        self.intent = Intent(Role.WAITING, None, "has no target yet", Hold.NEAR)
         self._reached: Point | None = None
         self._outbox: list[Packet] = []
         self._wake_at = math.inf
@@ -122,6 +151,6 @@ class Brain(ABC):
     def take_target(self, target: int, point: Point) -> None:
         """Drive to a target and stay on it."""
         if self.at(point):
-            self.intent = Intent(Role.ARRIVED, point, f"is on target {target}")
+            self.intent = Intent(Role.ARRIVED, point, f"is on target {target}", Hold.EXACT)
         else:
-            self.intent = Intent(Role.DRIVING, point, f"was assigned target {target}")
+            self.intent = Intent(Role.DRIVING, point, f"was assigned target {target}", Hold.EXACT)

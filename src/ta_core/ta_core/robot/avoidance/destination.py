@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.neighbours import Body, Stance
 from ta_core.robot.avoidance.plane import clamp
-from ta_core.robot.brain import Intent, Role
+from ta_core.robot.brain import Hold
 from ta_core.robot.clearance import Clearance
 
 _STOP, _RESUME = 0.4, 0.7  # of `tolerance`
@@ -18,26 +19,21 @@ _SMOOTHING = 0.05  # the weight of a new pose at rest, so that noise alone start
 class Destination:
     """A target is `firm`: no other spot will do. For any other goal, beside it is near enough."""
 
-    def __init__(self, intent: Intent, settings: Settings, clearance: Clearance) -> None:
-        self.key = self.key_of(intent)
-        _, self.firm, self._stays = self.key
+    def __init__(
+        self, goal: Point | None, hold: Hold, settings: Settings, clearance: Clearance
+    ) -> None:
+        self.key = goal, hold
+        self.firm, self._stays = hold is Hold.EXACT and goal is not None, hold is not Hold.LOOSE
         self.reached = False
         self.point: complex | None = None
         self.walls = settings.arena.inset(settings.radius)
-        if intent.goal is not None:
-            if self.firm and not self.walls.contains(intent.goal):
+        if goal is not None:
+            if self.firm and not self.walls.contains(goal):
                 self.walls = settings.arena  # the target itself puts the body over the edge
-            self.point = clamp(self.walls.inset(clearance.verge), complex(*intent.goal))
+            self.point = clamp(self.walls.inset(clearance.verge), complex(*goal))
         self._tolerance, self._clearance = settings.tolerance, clearance
         self._rest: complex | None = None
         self._nearest, self._gained_at = math.inf, math.inf
-
-    @staticmethod
-    def key_of(intent: Intent) -> tuple[object, bool, bool]:
-        """Return what the body has to know of `intent`."""
-        if intent.goal is None:
-            return None, False, intent.role is Role.WAITING
-        return intent.goal, intent.role in (Role.DRIVING, Role.ARRIVED), True
 
     def anchor(self, at: complex) -> None:
         """Make a robot that waits where it stands come back here after giving way."""

@@ -1,4 +1,4 @@
-"""One body's driver: from the strategy's intent and the neighbours' beacons to a command."""
+"""One body's driver: from the strategy's goal and the neighbours' beacons to a command."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ import cmath
 import math
 from collections.abc import Sequence
 
-from ta_core.model.geometry import Pose
+from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Settings
 from ta_core.model.packets import Packet
 from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.neighbours import Body, Neighbours, Stance
 from ta_core.robot.avoidance.plane import to_wall, unit
 from ta_core.robot.avoidance.traffic import Manoeuvre, RightOfWay
-from ta_core.robot.brain import Intent, Role
+from ta_core.robot.brain import Hold
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.steering import Command, Wheels
 
@@ -28,7 +28,7 @@ class Pilot:
         self._neighbours = Neighbours(settings, clearance)
         floor = settings.arena.inset(settings.radius + clearance.verge)
         self._traffic = RightOfWay(robot, clearance, floor)
-        self._goal = Destination(Intent(Role.WAITING, None, ""), settings, clearance)
+        self._goal = Destination(None, Hold.NEAR, settings, clearance)
 
     @property
     def reached(self) -> bool:
@@ -36,15 +36,15 @@ class Pilot:
         return self._goal.reached
 
     def step(
-        self, now: float, pose: Pose, intent: Intent, beacons: Sequence[Packet]
+        self, now: float, pose: Pose, point: Point | None, hold: Hold, beacons: Sequence[Packet]
     ) -> tuple[Command, list[Packet], float]:
         """Return the command, the beacons to send, and for how long nothing needs to change."""
         settings, neighbours, wheels = self._settings, self._neighbours, self._wheels
         at = complex(pose.x, pose.y)
         wheels.advance(now)
         near = neighbours.hear(now, at, beacons)
-        if Destination.key_of(intent) != self._goal.key:
-            self._goal = Destination(intent, settings, self._clearance)
+        if (point, hold) != self._goal.key:
+            self._goal = Destination(point, hold, settings, self._clearance)
             self._traffic.hand_in_ticket()
         goal, was_reached = self._goal, self._goal.reached
         if wheels.speed == 0:

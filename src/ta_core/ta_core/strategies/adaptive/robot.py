@@ -8,8 +8,9 @@
 3. Choice (`planner.py`, `prices.py`). A robot that has not parked keeps solving for its group and
    taking its own row. It prefers targets that strangers are unlikely to take, then unseen ground,
    and last checks claims that are overdue.
-4. Rest (`gossip_phase.py`, `heartbeat_monitor.py`). A robot that reaches its target parks for good and relays. It
-   leaves only on hearing a higher id parked there too. It reports parked neighbours that fall mute.
+4. Rest (`gossip_phase.py`, `heartbeat_monitor.py`). A robot that reaches its target parks for good
+   and relays. It leaves only on hearing a higher id parked there too. It reports parked neighbours
+   that fall silent.
 
 docs/adaptive.md argues why this ends, and why no two robots end on one target.
 """
