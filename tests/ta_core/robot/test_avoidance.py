@@ -114,6 +114,28 @@ def test_a_robot_that_dies_in_earshot_is_still_avoided(script):
     assert run.result.assignment == (0, None)
 
 
+@DRIVES
+@pytest.mark.parametrize("dies_at", [0.5, 3.0, 5.0])
+def test_a_dead_robot_beside_a_target_is_not_driven_into(script, drive, dies_at):
+    """It is heard at the start, dies at rest, and is out of range for a while."""
+    script({0: [(1, 5)]})
+    robots, targets = [(4, 5), (5.2, 5)], [(5, 5)]
+    crashes = [{"robot": 1, "at": dies_at}]
+    keys = {"robots": robots, "targets": targets, "crashes": crashes, "drive": drive}
+    result = simulate(make_scenario(**LAB | keys, time_limit=90)).result
+    assert result.min_separation >= 0.3
+    assert not result.complete
+
+
+def test_a_run_in_which_bodies_overlapped_is_not_complete(script):
+    """A robot that is dead from the start is never heard, so nobody can avoid it."""
+    script()
+    keys = {"robots": [(1, 5), (5, 5)], "targets": [(9, 5)], "crashes": [{"robot": 1, "at": 0}]}
+    result = simulate(make_scenario(**LAB | keys)).result
+    assert (result.assignment, result.complete) == ((0, None), False)
+    assert "robots 0 and 1 collided" in result.reason
+
+
 def test_two_robots_sent_to_one_spot_stall_instead_of_jostling_for_ever(script, monkeypatch):
     script()
     scenario = make_scenario(**LAB, robots=[(3, 5), (7, 5.5)], targets=[(5, 5), (9, 9)])
@@ -162,7 +184,7 @@ def test_wheels_with_no_radius_keep_to_the_arena_along_its_very_edge():
 def test_a_robot_that_drove_out_of_range_is_not_taken_for_a_wreck(last_heard_at, remembered):
     """The listener drives toward the spot meanwhile, which then lies well within its range."""
     scenario = make_scenario(**LAB, robots=2)
-    other, listener = (Neighbours(scenario, Clearance.of(scenario)) for _ in range(2))
+    other, listener = (Neighbours(robot, scenario, Clearance.of(scenario)) for robot in range(2))
     other.ask(0, wants_to_move=True)
     listener.ask(0, wants_to_move=True)
     listener.hear(0, 0j, other.beacons(0, (last_heard_at + 0j, 9 + 0j), 0.5, Stance.MOVING, None))

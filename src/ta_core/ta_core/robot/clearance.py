@@ -10,6 +10,7 @@ from ta_core.robot.steering import stopping_distance
 
 _LEAST_LOSS = 0.25  # a real link loses packets whatever `loss` says
 _MISSED = 1e-6  # the chance that a neighbour's beacons are all lost for a whole `patience`
+_UNHEARD = 1e-4  # the chance that a robot leaves the range, or stops, with no beacon heard
 _LATE = 1e-3  # the chance, at the shortest range, that a robot has to use its margin to brake
 
 
@@ -24,6 +25,7 @@ class Clearance:
     verge: float  # aims are this far inside the walls, so that a robot can drive along one
     notice: float  # a robot keeps to the pace that it announced for this long
     patience: float  # a neighbour that is silent for this long has left or died
+    repeats: int  # of this many beacons, a neighbour hears at least one
     stall: float  # a robot that gets no nearer for this long is stuck
 
     @classmethod
@@ -40,6 +42,7 @@ class Clearance:
             verge=settings.tolerance / 8,
             notice=notice,
             patience=2 * settings.delay + beacons * settings.tick,
+            repeats=math.ceil(math.log(_UNHEARD, max(settings.loss, 0.01))),
             stall=about_turn + 3 * radius / settings.speed + 2 * notice,
         )
 

@@ -67,6 +67,7 @@ class Referee:
         self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
         self._served_now: bool | None = None
         self._separation = math.inf
+        self._closest = ""  # which two robots came that near, and when
         self._intents: dict[int, Intent] = {}
         self._events: list[Event] = []
         self._failure: str | None = None
@@ -89,7 +90,7 @@ class Referee:
             before, self._positions = self._positions, positions.copy()
             self._stopped_at[moved] = t
             self._changed_at, self._served_now = t, None
-            self._measure_separation(before)
+            self._measure_separation(before, t)
         self._t = t
         self._recorder.sample(t, self._positions)
 
@@ -117,6 +118,8 @@ class Referee:
         out_of_time = self._reached(t, self.scenario.time_limit)
         final = out_of_time or (settled and idle)
         if (settled or final) and self._served() and (final or not self._crowded()):
+            if self._contact():
+                return Verdict(False, self._contact())
             if self._alive.sum() >= len(self.scenario.targets):
                 return Verdict(True, "every target has its own robot")
             return Verdict(True, "every live robot has its own target")
@@ -161,7 +164,7 @@ class Referee:
         cheapest = shortest
         if scenario.power != 1:
             cheapest = solve(scenario.robots, scenario.targets, scenario.power)
-        self._measure_separation(self._positions)
+        self._measure_separation(self._positions, self._t)
         assignment = self.assignment()
         result = Result(
             status="complete" if verdict.complete else "incomplete",
@@ -208,7 +211,7 @@ class Referee:
     def _incomplete(self, cause: str) -> Verdict:
         """Add to `cause` what a person needs in order to act on it."""
         assignment = self.assignment()
-        parts = [cause]
+        parts = [cause, *filter(None, [self._contact()])]
         if unserved := self._unserved(assignment):
             parts.append(f"no robot on {named('target', unserved)}")
         if crashed := np.flatnonzero(~self._alive).tolist():
@@ -218,19 +221,30 @@ class Referee:
             parts.append(f"robot {astray[0]} says that it {self._intents[astray[0]].why}")
         return Verdict(False, "; ".join(parts))
 
-    def _measure_separation(self, before: Points) -> None:
+    def _contact(self) -> str:
+        """Return, in words, that two bodies overlapped at some moment, or "" if none did."""
+        self._measure_separation(self._positions, self._t)
+        needed = 2 * self.scenario.radius
+        if self._separation >= needed * (1 - 1e-9):
+            return ""
+        gap = f"their centres were {self._separation:.3f} m apart, and need {needed:g} m"
+        return f"{self._closest}: {gap}"
+
+    def _measure_separation(self, before: Points, t: float) -> None:
         """Lower the separation to the closest that two robots came on their way from `before`."""
         now = self._positions
         if self.scenario.radius == 0 or len(now) < 2:
             return
-        tree = cKDTree(before)
-        if math.isinf(self._separation):
-            self._separation = float(tree.query(before, k=2)[0][:, 1].min())
-        reach = self._separation + 2 * np.hypot(*(now - before).T).max()
+        tree, reach = cKDTree(before), self._separation
+        if math.isinf(reach):
+            reach = inclusive(float(tree.query(before, k=2)[0][:, 1].min()))
+        reach += 2 * np.hypot(*(now - before).T).max()
         first, second = tree.query_pairs(reach, output_type="ndarray").T
         if len(first):
             gap = before[first] - before[second]
             change = now[first] - now[second] - gap
             share = -(gap * change).sum(axis=1) / np.maximum((change**2).sum(axis=1), 1e-300)
-            closest = np.hypot(*(gap + change * np.clip(share, 0, 1)[:, None]).T).min()
-            self._separation = min(self._separation, float(closest))
+            gaps = np.hypot(*(gap + change * np.clip(share, 0, 1)[:, None]).T)
+            if gaps[pair := gaps.argmin()] < self._separation:
+                self._separation = float(gaps[pair])
+                self._closest = f"robots {first[pair]} and {second[pair]} collided at {t:.1f} s"

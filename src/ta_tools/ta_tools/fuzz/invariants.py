@@ -62,11 +62,14 @@ class InvariantChecker:
             yield f"arena: robot {robot} was outside at {self._times[look]:g} s"
         if not math.isclose(run.result.distance, steps.sum(), rel_tol=1e-4, abs_tol=self._rounding):
             yield f"distance: {run.result.distance:g} m reported, {steps.sum():g} m driven"
-        if promises.keeps_apart(self._case):
-            for time, fleet in zip(self._times, positions, strict=True):
-                if (gap := pdist(fleet).min(initial=math.inf)) < 2 * scenario.radius:
-                    yield f"collision: two robots were {gap:.3f} m apart at {time:g} s"
-                    break
+
+    def _overlap(self) -> str | None:
+        """Return when two bodies first overlapped, in words, if they did."""
+        if radius := self._scenario.radius:
+            for time, fleet in zip(self._times, self._positions, strict=True):
+                if (gap := pdist(fleet).min(initial=math.inf)) < 2 * radius * (1 - 1e-9):
+                    return f"two robots were {gap:.3f} m apart at {time:g} s"
+        return None
 
     def _deliveries(self, run: Run) -> Iterator[str]:
         scenario = self._scenario
@@ -91,7 +94,12 @@ class InvariantChecker:
         served = int(on[linear_sum_assignment(on, maximize=True)].sum())
         if result.complete and not 0 < served == min(on.shape):
             yield f"false success: only {served} targets have a live robot of their own"
-        if not result.complete and promises.completes(self._case, positions[~alive]):
+        if overlap := self._overlap():
+            if result.complete:
+                yield f"false success: {overlap}"
+            if promises.keeps_apart(self._case):
+                yield f"collision: {overlap}"
+        elif not result.complete and promises.completes(self._case, positions[~alive]):
             yield f"incomplete: {result.reason}"
         if promises.shares_no_target(self._case):
             held = Counter(

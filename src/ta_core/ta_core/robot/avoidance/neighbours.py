@@ -4,6 +4,16 @@ The cell is that of Zhou, Wang, Bandyopadhyay and Schwager (2017): a robot may u
 to each neighbour. Beacons come late or not at all, so the gap is first shortened by the furthest
 that the neighbour can have moved. To keep that small, a beacon promises a top speed, its pace.
 Ages are measured on the listener's clock alone.
+
+A neighbour that falls silent is remembered where it last stood:
+
+    it was       and since then                              it is
+    moving       its next beacons were due within range      lost: an obstacle
+    at rest      always in range, and it does not answer     lost: an obstacle
+    lost         a third robot says so                       lost, for as long as that is said
+    idle, parked the listener has been out of range          doubtful: avoided where there is room
+    doubtful     it covers the listener's target             lost, until it is heard
+    other        it may have left the range                  forgotten
 """
 
 from __future__ import annotations
@@ -16,17 +26,19 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ta_core.model.mission import Settings
-from ta_core.model.packets import Beacon, Packet
+from ta_core.model.packets import Beacon, Packet, RobotAt
 from ta_core.robot.avoidance.plane import dot
 from ta_core.robot.clearance import Clearance
 
 BEACON = "beacon"
+_MOST_REPORTED = 8  # lost bodies in one beacon
 
 
 class Stance(IntEnum):
     """What a body is doing. Those above `PARKED` send beacons unasked, and the others answer."""
 
-    RESTING = 0
+    IDLE = -1  # it has nothing to do
+    RESTING = 0  # it waits
     PARKED = 1  # on its own target
     HELD = 2  # it wants to move, and cannot yet
     MOVING = 3
@@ -59,6 +71,7 @@ class Body:
     farthest: float = 0.0  # the listener's greatest distance from `at` since then
     drift: float = 0.0  # how far from `at` it may be by now
     lost: bool = False  # it fell silent within range, and is taken to stand there
+    reported: bool = False  # only another robot says that it is lost
 
     @property
     def quiet(self) -> bool:
@@ -66,14 +79,21 @@ class Body:
 
 
 class Neighbours:
-    def __init__(self, settings: Settings, clearance: Clearance) -> None:
-        self._settings, self._clearance = settings, clearance
+    """The bodies that one robot knows of, and the beacons that it owes them."""
+
+    def __init__(self, robot: int, settings: Settings, clearance: Clearance) -> None:
+        self._robot, self._settings, self._clearance = robot, settings, clearance
         self._bodies: dict[int, Body] = {}
-        self._asked = False
+        self._doubtful: dict[int, complex] = {}
+        self._owed = clearance.repeats  # every body announces where it starts, and where it stops
         self._asking_since = math.inf
         self._has_asked = False
         self._sequence, self._sent_at = 0, -math.inf
         self._promises: deque[tuple[float, float]] = deque()  # until when, and the pace
+
+    @property
+    def owes_beacons(self) -> bool:
+        return self._owed > 0
 
     def hear(self, now: float, at: complex, beacons: Sequence[Packet]) -> list[Body]:
         """Take in `beacons`, and return the bodies that matter to a robot `at` this point."""
@@ -83,15 +103,37 @@ class Neighbours:
         clearance, near = self._clearance, []
         for body in list(self._bodies.values()):
             distance = abs(body.at - at)
-            if not (body.lost or self._age(now, body, distance)):
+            if not self._age(now, body, distance):
                 del self._bodies[body.robot]
+                if body.reported or body.stance in (Stance.IDLE, Stance.PARKED):
+                    self._doubtful[body.robot] = body.at
             elif distance - body.drift < clearance.look + clearance.clear or body.right:
                 near.append(body)
         return near
 
+    def doubtful(self, at: complex) -> list[complex]:
+        """Return the places near `at` where a dead robot may stand, unless it has driven off."""
+        reach = self._clearance.look + self._clearance.clear
+        return [place for place in self._doubtful.values() if abs(place - at) < reach]
+
+    def keep_clear_of_doubtful(self, now: float, at: complex, target: complex) -> None:
+        """Take a doubtful body that covers `target` for lost, if it is in range and still silent.
+
+        No route can avoid that place, so the choice is between a collision and an unserved target.
+        """
+        in_range = min(self._settings.r_comm, self._clearance.look)
+        for robot, place in list(self._doubtful.items()):
+            if abs(place - target) < self._clearance.keep and abs(place - at) < in_range:
+                del self._doubtful[robot]
+                self._bodies[robot] = Body(
+                    robot, place, place, 0.0, Stance.RESTING, None, 0, now, lost=True
+                )
+
     def ask(self, now: float, wants_to_move: bool) -> None:
         """On setting off, wait for the neighbours to answer: longest when none is known yet."""
         if not wants_to_move:
+            if math.isfinite(self._asking_since):
+                self._owed = self._clearance.repeats
             self._asking_since = math.inf
         elif math.isinf(self._asking_since):
             wait = self._clearance.notice if self._has_asked else self._clearance.patience
@@ -132,25 +174,34 @@ class Neighbours:
         right: Right | None,
     ) -> list[Packet]:
         """Return this tick's beacon, if the robot asks for answers or owes one."""
-        wanted = self._asked or math.isfinite(self._asking_since)
+        wanted = self._owed or math.isfinite(self._asking_since)
         if not wanted or now < self._sent_at + self._settings.tick / 2:
             return []
-        self._asked, self._sent_at = False, now
+        self._owed, self._sent_at = max(self._owed - 1, 0), now
         self._sequence += 1
         self._promises.append((now + self._clearance.notice, pace))
         (at, aim), (ticket, holder, depth) = lane, right or (0, 0, 0)
-        rows = (Beacon(at.real, at.imag, aim.real, aim.imag, pace, int(stance)),)
-        sequence = self._sequence
+        lost = [body for body in self._bodies.values() if body.lost and not body.reported]
+        lost = sorted(lost, key=lambda body: abs(body.at - at))[:_MOST_REPORTED]
         return [
-            Packet(BEACON, sequence=sequence, rank=ticket, group=holder, stage=depth, beacons=rows)
+            Packet(
+                BEACON,
+                sequence=self._sequence,
+                rank=ticket,
+                group=holder,
+                stage=depth,
+                beacons=(Beacon(at.real, at.imag, aim.real, aim.imag, pace, int(stance)),),
+                robots=tuple(RobotAt(body.robot, body.at.real, body.at.imag) for body in lost),
+            )
         ]
 
     def _note(self, now: float, packet: Packet) -> None:
         x, y, aim_x, aim_y, pace, stance = packet.beacons[0]
-        self._asked |= stance > Stance.PARKED
+        if stance > Stance.PARKED:
+            self._owed = max(self._owed, 1)
         # An old beacon came late, unless it is later than any can be: then its robot restarted.
         known = self._bodies.get(packet.sender)
-        old = known is not None and packet.sequence <= known.sequence
+        old = known is not None and not known.lost and packet.sequence <= known.sequence
         if known and old and now - known.heard_at <= self._clearance.notice:
             return
         right = Right(packet.rank, packet.group, packet.stage) if packet.rank else None
@@ -158,20 +209,46 @@ class Neighbours:
         pace = min(abs(pace), self._settings.speed)
         body = Body(packet.sender, at, aim, pace, stance, right, packet.sequence, now)
         self._bodies[packet.sender] = body
+        self._doubtful.pop(packet.sender, None)
+        for other in [b for b in self._bodies.values() if b.lost]:
+            if abs(other.at - at) + other.drift < 2 * self._settings.radius:
+                del self._bodies[other.robot]  # a live body stands there, so that one has gone
+        for robot, place in list(self._doubtful.items()):
+            if abs(place - at) < 2 * self._settings.radius:
+                del self._doubtful[robot]
+        for row in packet.robots:
+            self._note_lost(now, row.robot, complex(row.x, row.y))
+
+    def _note_lost(self, now: float, robot: int, at: complex) -> None:
+        """Take a neighbour's word that `robot` is lost, unless this one has heard it itself."""
+        known = self._bodies.get(robot)
+        if robot != self._robot and (known is None or known.reported):
+            drift = self._settings.speed * self._clearance.notice
+            self._bodies[robot] = Body(
+                robot, at, at, 0.0, Stance.RESTING, None, 0, now, 0.0, drift, True, reported=True
+            )
 
     def _age(self, now: float, body: Body, distance: float) -> bool:
-        """Work out the body's drift. Return False if it has simply gone out of range."""
+        """Work out the body's drift, or that it is lost. Return False if it may have left."""
         settings, clearance = self._settings, self._clearance
-        silence, body.farthest = now - body.heard_at, max(body.farthest, distance)
+        silence = now - body.heard_at
+        if body.lost:
+            return not body.reported or silence <= clearance.patience
+        due = clearance.repeats * settings.tick + settings.hop  # by when some beacon gets through
+        if body.quiet or silence <= due:
+            body.farthest = max(body.farthest, distance)
         if silence > clearance.patience:
-            if body.farthest + body.pace * clearance.patience > settings.r_comm:
+            if body.farthest + self._reach(body, due) > settings.r_comm:
                 return False
             body.aim, body.right = body.at, None
-            if now - self._asking_since > clearance.patience:
+            if not body.quiet or now - self._asking_since > clearance.patience:
                 body.lost, body.stance = True, Stance.RESTING
                 body.drift = body.pace * clearance.notice
                 return True
-        age = min(silence, clearance.patience) + settings.hop
-        unpromised = max(age - clearance.notice, 0.0)
-        body.drift = body.pace * (age - unpromised) + settings.speed * unpromised
+        body.drift = self._reach(body, min(silence, clearance.patience) + settings.hop)
         return True
+
+    def _reach(self, body: Body, age: float) -> float:
+        """Return how far `body` can have driven `age` seconds after it sent its beacon."""
+        unpromised = max(age - self._clearance.notice, 0.0)
+        return body.pace * (age - unpromised) + self._settings.speed * unpromised

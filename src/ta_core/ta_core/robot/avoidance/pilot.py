@@ -25,7 +25,7 @@ class Pilot:
         self._settings = settings
         self._clearance = clearance = Clearance.of(settings)
         self._wheels = Wheels(settings)
-        self._neighbours = Neighbours(settings, clearance)
+        self._neighbours = Neighbours(robot, settings, clearance)
         floor = settings.arena.inset(settings.radius + clearance.verge)
         self._traffic = RightOfWay(robot, clearance, floor)
         self._goal = Destination(None, Hold.NEAR, settings, clearance)
@@ -42,6 +42,8 @@ class Pilot:
         settings, neighbours, wheels = self._settings, self._neighbours, self._wheels
         at = complex(pose.x, pose.y)
         wheels.advance(now)
+        if self._goal.firm and self._goal.point is not None:
+            neighbours.keep_clear_of_doubtful(now, at, self._goal.point)
         near = neighbours.hear(now, at, beacons)
         if (point, hold) != self._goal.key:
             self._goal = Destination(point, hold, settings, self._clearance)
@@ -50,7 +52,9 @@ class Pilot:
         if wheels.speed == 0:
             goal.anchor(at)
 
-        plan = self._traffic.plan(now, at, cmath.rect(1, pose.heading), goal, near)
+        plan = self._traffic.plan(
+            now, at, cmath.rect(1, pose.heading), goal, near, neighbours.doubtful(at)
+        )
         active = plan.aim is not None or wheels.speed > 0
         holds = settings.tick if active or goal.reached != was_reached else math.inf
         if not settings.radius:
@@ -62,10 +66,13 @@ class Pilot:
         pace = max(limit, wheels.speed)  # it may still be slowing down
         if active:
             stance = Stance.MOVING if wheels.speed > settings.speed / 4 else Stance.HELD
+        elif goal.firm and goal.reached:
+            stance = Stance.PARKED
         else:
-            stance = Stance.PARKED if goal.firm and goal.reached else Stance.RESTING
+            stance = Stance.IDLE if hold is Hold.LOOSE else Stance.RESTING
         lane = at, at if plan.aim is None else plan.aim
-        return command, neighbours.beacons(now, lane, pace, stance, plan.right), holds
+        sent = neighbours.beacons(now, lane, pace, stance, plan.right)
+        return command, sent, settings.tick if neighbours.owes_beacons else holds
 
     def _steer(self, pose: Pose, plan: Manoeuvre, limit: float, near: list[Body]) -> Command:
         at = complex(pose.x, pose.y)

@@ -51,7 +51,13 @@ class RightOfWay:
         self._ticket, self._escape, self._direction = None, None, 0j
 
     def plan(
-        self, now: float, at: complex, facing: complex, goal: Destination, near: list[Body]
+        self,
+        now: float,
+        at: complex,
+        facing: complex,
+        goal: Destination,
+        near: list[Body],
+        doubtful: Sequence[complex],
     ) -> Manoeuvre:
         senior = {
             body.robot: body.right
@@ -71,6 +77,8 @@ class RightOfWay:
             self.hand_in_ticket()
             goal.excuse()
         aim = self._escape_to(now, at, goal, near)
+        if aim is None and doubtful and self._ticket is None:
+            aim = self._route_wide(at, goal.point, near, doubtful)
         if aim is None:
             aim = self._route(now, at, goal, goal.point, near, senior)
         self._direction = unit(aim - at)
@@ -111,6 +119,18 @@ class RightOfWay:
             goal.excuse()
         return None
 
+    def _route_wide(
+        self, at: complex, point: complex, near: Sequence[Body], doubtful: Sequence[complex]
+    ) -> complex | None:
+        """Return an aim that clears the `doubtful` places too, if one is in the way."""
+        clearance = self._clearance
+        places = [place for place in doubtful if abs(place - point) > clearance.clear]
+        if all(passes(at, point, place) >= clearance.clear for place in places):
+            return None
+        places += [body.at for body in near if body.stance != Stance.MOVING]
+        discs = [Disc(place, min(clearance.clear, 0.999 * abs(place - point))) for place in places]
+        return detour(at, point, discs, self._direction, _ROUTES[0][1], self._floor, clearance)
+
     def _route(
         self,
         now: float,
@@ -133,7 +153,7 @@ class RightOfWay:
             return Disc(body.at, min(radius + body.lost * body.drift, 0.999 * abs(body.at - point)))
 
         stuck = goal.stalls(now, at) > 1 or any(
-            goal.firm and body.stance == Stance.RESTING and goal.covered_by(body) for body in near
+            goal.firm and body.stance <= Stance.RESTING and goal.covered_by(body) for body in near
         )
         for share, *widest in _ROUTES:
             discs = [disc(body, share) for body in obstacles]
