@@ -13,6 +13,8 @@ sys.path.insert(0, str(Path(__file__).parent / "support"))
 
 # Tests that start nodes take a private domain themselves. This is for one that forgets to.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+# Humble always checks the type of a value that is put in a message; later releases only if asked.
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 # The workers use every core already.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

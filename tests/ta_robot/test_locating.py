@@ -15,7 +15,7 @@ def test_a_pose_is_missing_then_fresh_then_stale():
     assert locator.problem(0) == "no pose has arrived"
     locator.hear(1.0, 500.0, Pose(1, 2, 3))
     assert (locator.problem(1.29), locator.pose()) == ("", (1, 2, 3))
-    assert not locator.is_news(500.0)
+    assert not locator.is_new(500.0)
     assert locator.problem(1.31) == "the pose is stale"
 
 
@@ -41,12 +41,12 @@ def test_odometry_counts_from_where_the_robot_stood_at_the_start():
     locator = OdometryLocator(*LIMITS, Pose(2, 3, NORTH))
     for stamp, carried_to in enumerate((Pose(0, 0, 0), Pose(5, 5, math.pi))):
         locator.hear(0, stamp, carried_to)
-        locator.on_start_mark()
-    locator.off_start_mark()
+        locator.before_start()
+    locator.after_start()
     locator.hear(0, 2, Pose(4.6, 5, math.pi))
     assert locator.pose() == pytest.approx((2, 3.4, NORTH))
 
-    locator.on_start_mark()  # a second mission
+    locator.before_start()  # a second mission
     assert locator.pose() is None
     assert "put it back" in locator.problem(0)
 
@@ -54,7 +54,7 @@ def test_odometry_counts_from_where_the_robot_stood_at_the_start():
 def test_odometry_cannot_join_a_running_mission():
     locator = OdometryLocator(*LIMITS, Pose(2, 3))
     locator.hear(0, 1, Pose(7, 7))
-    locator.off_start_mark()
+    locator.after_start()
     assert "before a mission's start" in locator.problem(0)
 
 
@@ -83,8 +83,8 @@ def test_a_fix_may_come_before_any_odometry():
 def test_odometry_that_starts_again_from_zero_is_not_taken_for_motion(kind):
     locator = AmclLocator(*LIMITS) if kind == "amcl" else OdometryLocator(*LIMITS, Pose(5, 5))
     locator.hear(0, 100, Pose(0.9, 0))
-    locator.fix(100, Pose(5, 5)) if kind == "amcl" else locator.on_start_mark()
-    locator.off_start_mark()
+    locator.fix(100, Pose(5, 5)) if kind == "amcl" else locator.before_start()
+    locator.after_start()
     assert locator.problem(0) == ""
     locator.hear(0.05, 100.05, Pose(0, 0))
     assert "odometry jumped" in locator.problem(0.05)

@@ -59,8 +59,8 @@ def test_a_target_beyond_the_missions_count_is_left_out_and_reported():
 class DetectingAgent(Agent):
     """Senses through a detector that places each target a few centimetres off, its own way."""
 
-    def __init__(self, robot, mission):
-        super().__init__(robot, mission)
+    def __init__(self, robot, mission, strategy):
+        super().__init__(robot, mission, strategy)
         self.targets, self.random = detector(mission), random.Random(robot)
 
     def step(self, now, pose, targets=(), packets=()):
@@ -95,7 +95,7 @@ def test_without_a_survey_only_found_targets_are_scored():
     guessed = replace(SCENARIO, targets=((0.0, 0.0), (3.0, 0.0)))  # under the robots, by chance
     scorer, alive = Scorer(guessed, surveyed=False, merge_distance=0.25), np.ones(2, dtype=bool)
     assert scorer.observe(5, np.array(guessed.robots), alive) is None
-    assert scorer.shortfall().startswith("0 of 2 targets were found")
+    assert scorer.missing_targets().startswith("0 of 2 targets were found")
     for point in ((0.0, 1.0), (0.03, 1.0), (3.0, 2.0)):
         scorer.found(6, point)
     there = np.array([(0.0, 1.0), (3.0, 2.0)])

@@ -1,4 +1,4 @@
-"""What a person sees of a run in the terminal, on either engine."""
+"""A run's progress line and summary in the terminal, on either engine."""
 
 from __future__ import annotations
 

@@ -26,19 +26,19 @@ class Control:
         self.state: int = State.WAITING
         self.started = False
         self.resets = 0
-        self._objection = "no robot has been heard from"
+        self._start_problem = "no robot has been heard from"
 
-    def readiness(self, objection: str) -> None:
+    def readiness(self, problem: str) -> None:
         """Take why the mission cannot start now, or ""."""
-        self._objection = objection
+        self._start_problem = problem
         if self.state in (State.WAITING, State.READY):
-            self.state = State.WAITING if objection else State.READY
+            self.state = State.WAITING if problem else State.READY
 
     def start(self) -> Answer:
         if self.state == State.STOPPED:
             return Answer(False, _LATCHED)
         if self.state == State.WAITING:
-            return Answer(False, f"not ready: {self._objection}")
+            return Answer(False, f"not ready: {self._start_problem}")
         if self.state == State.PAUSED:
             return Answer(False, "the mission is paused; go on with resume")
         self.started = True

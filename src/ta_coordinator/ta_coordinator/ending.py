@@ -1,4 +1,4 @@
-"""How whoever started the nodes tells the monitor why it is about to be stopped.
+"""Passes the reason for an early end from the nodes' parent process to the monitor.
 
 Only a node's parent learns at once that it has died. The parent leaves a note in the run's
 folder and then signals the monitor, which takes the note as the mission's `reason`.
@@ -26,12 +26,13 @@ def death(name: str, status: int) -> str:
 
 
 def leave_note(folder: Path, reason: str) -> None:
-    """Keep the first reason: later deaths follow from it."""
+    """Record `reason` in the run's folder, unless one is recorded already."""
     with suppress(OSError), (folder / _NOTE).open("x") as note:
         note.write(reason)
 
 
 def take_note(folder: Path) -> str:
+    """Remove and return the recorded reason. With none, the run was interrupted."""
     note = folder / _NOTE
     reason = note.read_text() if note.exists() else INTERRUPTED
     note.unlink(missing_ok=True)

@@ -28,7 +28,7 @@ _NOT_HEARD = "has not been heard from"
 
 
 class Monitor(MissionNode):
-    """What a simulation's monitor and a base station's share.
+    """The base class of the simulation's monitor and of the base station.
 
     A subclass says what follows the handshake (`on_ready`) and gives positions to `referee`.
     `peers` are the nodes to wait for, besides the robots.
@@ -62,7 +62,7 @@ class Monitor(MissionNode):
         topics.STATE.subscribe(self, self._on_fleet)
         topics.REPORT.subscribe(self, self._on_report)
         self.ready_topic.subscribe(self, self._on_readiness)
-        self.create_timer(0.2, self._look_around)
+        self.create_timer(0.2, self._show_progress)
         self.set_state(MissionState.WAITING)
 
     def on_ready(self) -> None:
@@ -112,8 +112,8 @@ class Monitor(MissionNode):
         if self.exit_status is None:
             self.end(ending.take_note(self.folder))
 
-    def absentees(self, most: int = 5) -> str:
-        """Name the nodes that are not ready, and say why. The silent ones are the likely cause."""
+    def describe_unready(self, most: int = 5) -> str:
+        """Return the nodes that are not ready, each with its reason, the silent ones first."""
         worst_first = sorted(self.problems.items(), key=lambda item: item[1] != _NOT_HEARD)
         named = "; ".join(f"{node}: {problem}" for node, problem in worst_first[:most])
         return named + (f"; and {len(worst_first) - most} more" if len(worst_first) > most else "")
@@ -131,7 +131,7 @@ class Monitor(MissionNode):
             self.on_ready()
 
     def _on_status(self, status: RobotStatus) -> None:
-        if conversions.is_sound(status, len(self.scenario.robots)):
+        if conversions.is_valid_status(status, len(self.scenario.robots)):
             self.statuses[status.robot] = status
             self.on_status(status)
 
@@ -145,13 +145,15 @@ class Monitor(MissionNode):
             self.messages += conversions.deliveries(report)
         self.on_report()
 
-    def _look_around(self) -> None:
+    def _show_progress(self) -> None:
         waiting, waited = self.state.state == MissionState.WAITING, time.monotonic() - self._created
         if waiting and 0 < self._ready_timeout < waited:
-            self.end(f"not ready after {self._ready_timeout:g} s: {self.absentees()}")
+            self.end(f"not ready after {self._ready_timeout:g} s: {self.describe_unready()}")
         elif waiting and self.progress.due:
             ready = f"{len(self._expected) - len(self.problems)} of {len(self._expected)}"
-            self.progress.show(f"{ready} nodes ready after {waited:.0f} s; {self.absentees(1)}")
+            self.progress.show(
+                f"{ready} nodes ready after {waited:.0f} s; {self.describe_unready(1)}"
+            )
         elif self.state.state == MissionState.RUNNING and self.progress.due:
             roles = (Role(status.role) for status in self.statuses.values())
             self.progress.show_fleet(self.fleet.time, roles)

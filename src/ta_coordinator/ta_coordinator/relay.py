@@ -18,11 +18,11 @@ from ta_core.model.packets import Packet, size
 from ta_core.model.scenario import Scenario
 from ta_core.world.radio import Radio
 from ta_ros import conversions, process, topics
-from ta_ros.nodes import Follower
+from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import Decoder
 
 
-class Relay(Follower):
+class Relay(ParticipantNode):
     """On the wall clock: a packet is routed as it comes in, by the last FleetState."""
 
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
@@ -32,7 +32,7 @@ class Relay(Follower):
         robots = range(len(self.scenario.robots))
         self._receivers = [topics.RADIO_RX.of(robot).publisher(self) for robot in robots]
         self._ends = [
-            topics.RADIO_TX.of(robot).subscribe(self, partial(self._hear, robot), raw=True)
+            topics.RADIO_TX.of(robot).subscribe(self, partial(self._on_packet, robot), raw=True)
             for robot in robots
         ]
         self._ends += [*self._receivers, topics.STATE.subscribe(self, self.on_state)]
@@ -57,7 +57,7 @@ class Relay(Follower):
         self._report = RadioReport()
         self._mail: defaultdict[int, list[tuple[bytes, list[int]]]] = defaultdict(list)  # by tick
 
-    def _hear(self, robot: int, data: bytes) -> None:
+    def _on_packet(self, robot: int, data: bytes) -> None:
         packet = self._decoder.decode(data)
         if isinstance(packet, str) or packet.sender != robot:
             self.radio.traffic.dropped += 1
@@ -113,7 +113,7 @@ class LockstepRelay(Relay):
     """In simulation: a tick's packets are routed together, in an order that no load can change."""
 
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
-        self._heard: list[tuple[Packet, bytes]] = []
+        self._received: list[tuple[Packet, bytes]] = []
         self._routed = self._dropped = 0
         self._unanswered: FleetState | None = None
         super().__init__(scenario, **options)
@@ -133,16 +133,16 @@ class LockstepRelay(Relay):
             self._publish_report()
 
     def _accept(self, packet: Packet, data: bytes) -> None:
-        self._heard.append((packet, data))
+        self._received.append((packet, data))
         self._try_answer()
 
     def _try_answer(self) -> None:
         state = self._unanswered
-        if state is None or self._routed + len(self._heard) < state.packets:
+        if state is None or self._routed + len(self._received) < state.packets:
             return
-        for packet, data in sorted(self._heard, key=lambda heard: heard[0].sender):
+        for packet, data in sorted(self._received, key=lambda received: received[0].sender):
             self._route(state.tick, packet, data)
-        self._heard, self._routed, self._unanswered = [], state.packets, None
+        self._received, self._routed, self._unanswered = [], state.packets, None
 
         report = self._report
         report.tick = state.tick

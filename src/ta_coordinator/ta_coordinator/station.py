@@ -36,7 +36,7 @@ from ta_ros.nodes import MissionNode
 PERIOD = 0.05  # seconds, as are the next three
 SILENT = 1.0  # after this long without telemetry, a robot is reported
 LOST = 10.0  # after this long, it is scored as crashed
-FAREWELL = 0.5  # for how long the mission's end is repeated
+REPEAT_FOR = 0.5  # for how long the mission's end is repeated
 
 
 class Station(Monitor):
@@ -55,7 +55,7 @@ class Station(Monitor):
         self._filters = [PositionFilter(wiring.pose_noise) for _ in scenario.robots]
         self._telemetry: dict[int, Telemetry] = {}
         self._heard_at = [-math.inf] * len(scenario.robots)
-        self._said: dict[int, str] = {}
+        self._logged: dict[int, str] = {}
         self._time, self._counted_to = 0.0, time.monotonic()
         self._states = topics.STATE.publisher(self)
         topics.TELEMETRY.subscribe(self, self._on_telemetry)
@@ -65,7 +65,7 @@ class Station(Monitor):
                 Trigger, f"{topics.MISSION.name}/{name}", partial(self._serve, name)
             )
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(PERIOD, self._announce, clock=steady)
+        self.create_timer(PERIOD, self._publish_state, clock=steady)
         self.create_timer(2 * PERIOD, self._score, clock=steady)
         publish_diagnostics(self, self._diagnose)
 
@@ -92,33 +92,33 @@ class Station(Monitor):
         self.referee = self._scorer.referee
         self.fleet = self._fleet_state()
         self._planned.write_bytes(dump_scenario(self.referee.scenario).encode())
-        reason = "; ".join(filter(None, (verdict.reason, self._scorer.shortfall())))
+        reason = "; ".join(filter(None, (verdict.reason, self._scorer.missing_targets())))
         super().finish(verdict._replace(reason=reason))
 
     def close(self) -> None:
         super().close()
-        for _ in range(round(FAREWELL / PERIOD)):
+        for _ in range(round(REPEAT_FOR / PERIOD)):
             time.sleep(PERIOD)
             self.set_state(MissionState.FINISHED, self.state.reason)
 
     def _serve(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = self._carry_out(name)
+        response.success, response.message = self._execute(name)
         return response
 
     def _on_emergency(self, _: object) -> None:
-        self._carry_out("estop")
+        self._execute("estop")
 
-    def _carry_out(self, command: str) -> tuple[bool, str]:
-        self._announce()  # brings the clock and the readiness up to date
+    def _execute(self, command: str) -> tuple[bool, str]:
+        self._publish_state()  # brings the clock and the readiness up to date
         was_started = self._control.started
         answer: tuple[bool, str] = getattr(self._control, command)()
         if self._control.started and not was_started:
             self.scenario = replace(self.scenario, robots=self._positions())
             self._scorer = self._new_scorer()
-        self._announce()
+        self._publish_state()
         return answer
 
-    def _announce(self) -> None:
+    def _publish_state(self) -> None:
         """Repeat the mission's state. Robots listen best-effort, and in relay mode stop without."""
         now, control, before = time.monotonic(), self._control, self.state.state
         if before == MissionState.FINISHED:
@@ -126,36 +126,36 @@ class Station(Monitor):
         if before == MissionState.RUNNING:
             self._time += now - self._counted_to
         self._counted_to = now
-        objection = "" if control.started else self._objection()
-        control.readiness(objection)
+        problem = "" if control.started else self._start_problem()
+        control.readiness(problem)
         self.state.resets = control.resets
-        self.set_state(control.state, objection if control.state == MissionState.WAITING else "")
-        if control.state != before and control.state in _NEWS:
-            self._say(_NEWS[control.state])
+        self.set_state(control.state, problem if control.state == MissionState.WAITING else "")
+        if control.state != before and control.state in _STATE_TEXT:
+            self._log(_STATE_TEXT[control.state])
 
-    def _objection(self) -> str:
+    def _start_problem(self) -> str:
         """Return why the mission cannot start, or ""."""
-        if troubles := self._troubles():
-            return "; ".join(f"robot {robot}: {why}" for robot, why in list(troubles.items())[:5])
+        if problems := self._robot_problems():
+            return "; ".join(f"robot {robot}: {why}" for robot, why in list(problems.items())[:5])
         if self.problems:
-            return self.absentees()
+            return self.describe_unready()
         starts = self._positions()
         for robot, start in enumerate(starts):
             if not self.scenario.arena.contains(start):
                 return f"robot {robot} stands outside the arena, at {start[0]:.2f}, {start[1]:.2f}"
         return spacing_problem(replace(self.scenario, robots=starts)) or ""
 
-    def _troubles(self) -> dict[int, str]:
+    def _robot_problems(self) -> dict[int, str]:
         """Return, for each robot that is not known to be fit to drive, why."""
-        now, troubles = time.monotonic(), {}
+        now, problems = time.monotonic(), {}
         for robot, heard_at in enumerate(self._heard_at):
             if now - heard_at > SILENT:
-                troubles[robot] = "is silent" if robot in self._telemetry else "has not been heard"
+                problems[robot] = "is silent" if robot in self._telemetry else "has not been heard"
             elif self._telemetry[robot].mission not in (0, self.state.id):
-                troubles[robot] = "follows another base station"
+                problems[robot] = "follows another base station"
             elif problem := self._telemetry[robot].problem:
-                troubles[robot] = problem
-        return troubles
+                problems[robot] = problem
+        return problems
 
     def _on_telemetry(self, message: Telemetry) -> None:
         robot = message.robot
@@ -165,8 +165,8 @@ class Station(Monitor):
         self._telemetry[robot], self._heard_at[robot] = message, time.monotonic()
         if message.located and math.isfinite(message.x + message.y):
             self._filters[robot].sample((message.x, message.y))
-        is_news = (message.mission, message.found_x) != (last.mission, last.found_x)
-        if is_news and message.mission == self.state.id:
+        is_new = (message.mission, message.found_x) != (last.mission, last.found_x)
+        if is_new and message.mission == self.state.id:
             for point in zip(message.found_x, message.found_y, strict=False):
                 self._scorer.found(self._time, point)
 
@@ -175,11 +175,11 @@ class Station(Monitor):
         self._states.publish(fleet)
         if not self._control.started:
             return
-        troubles = self._troubles()
-        for robot in troubles.keys() | self._said.keys():
-            if troubles.get(robot) != self._said.get(robot):
-                self._say(f"robot {robot}: {troubles.get(robot, 'is fit to drive again')}")
-        self._said = troubles
+        problems = self._robot_problems()
+        for robot in problems.keys() | self._logged.keys():
+            if problems.get(robot) != self._logged.get(robot):
+                self._log(f"robot {robot}: {problems.get(robot, 'is fit to drive again')}")
+        self._logged = problems
         if self.state.state == MissionState.RUNNING and self._time:
             verdict = self._scorer.observe(
                 self._time, conversions.positions(fleet), conversions.alive(fleet)
@@ -213,13 +213,13 @@ class Station(Monitor):
             scorer.found_at = dict.fromkeys(range(len(self.scenario.targets)), 0.0)
         return scorer
 
-    def _say(self, text: str) -> None:
+    def _log(self, text: str) -> None:
         self.progress.clear()
         self.get_logger().info(text)
 
     def _diagnose(self) -> Iterator[DiagnosticStatus]:
-        state, troubles = self.state.state, self._troubles()
-        news = _NEWS.get(state, self.state.reason)
+        state, problems = self.state.state, self._robot_problems()
+        news = _STATE_TEXT.get(state, self.state.reason)
         yield check(
             "mission",
             error=news if state == MissionState.STOPPED else "",
@@ -228,10 +228,10 @@ class Station(Monitor):
             time=f"{self._time:.1f}",
         )
         for robot in range(len(self._filters)):
-            yield check(f"robot {robot}", error=troubles.get(robot, ""))
+            yield check(f"robot {robot}", error=problems.get(robot, ""))
 
 
-_NEWS = {
+_STATE_TEXT = {
     MissionState.READY: "every robot is ready; `ta start` starts the mission",
     MissionState.RUNNING: "running",
     MissionState.PAUSED: "paused; `ta resume` goes on",

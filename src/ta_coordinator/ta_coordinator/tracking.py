@@ -58,11 +58,11 @@ class Scorer:
         self._count = len(scenario.targets)
         self._surveyed = surveyed
         self._merge_distance = merge_distance
-        self._looks: list[tuple[float, Points, NDArray[np.bool_]]] = []
+        self._observations: list[tuple[float, Points, NDArray[np.bool_]]] = []
         self._notes: list[tuple[float, int, Intent]] = []
 
     def found(self, t: float, point: Point) -> None:
-        """Take a robot's word that it has sensed a target at `point`."""
+        """Record that a robot reported a target at `point`."""
         distances = [math.dist(point, target) for target in self.targets]
         if min(distances, default=math.inf) <= self._merge_distance:
             self.found_at.setdefault(distances.index(min(distances)), t)
@@ -76,7 +76,7 @@ class Scorer:
 
     def observe(self, t: float, positions: Points, alive: NDArray[np.bool_]) -> Verdict | None:
         if not self._surveyed:
-            self._looks.append((t, positions, alive))
+            self._observations.append((t, positions, alive))
         self.referee.observe(t, positions, alive)
         enough = len(self.targets) >= min(self._count, int(alive.sum()))
         if enough:
@@ -93,12 +93,12 @@ class Scorer:
         scenario = self.referee.scenario
         if self.targets and tuple(self.targets) != scenario.targets:
             self.referee = Referee(replace(scenario, targets=tuple(self.targets)), REST)
-            for look in self._looks:
+            for look in self._observations:
                 self.referee.observe(*look)
             for note in self._notes:
                 self.referee.note(*note)
 
-    def shortfall(self) -> str:
+    def missing_targets(self) -> str:
         """Return how many targets were never found, in words, or "" if all are known."""
         if len(self.targets) == self._count:
             return ""

@@ -5,12 +5,11 @@ It draws the latest state at a capped rate, and only what somebody subscribes to
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import replace
 from typing import Any
 
-from geometry_msgs.msg import Pose, PoseArray, TransformStamped
+from geometry_msgs.msg import PoseArray, TransformStamped
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 from ta_interfaces.msg import FleetState, RobotStatus
@@ -18,9 +17,10 @@ from visualization_msgs.msg import MarkerArray
 
 from ta_coordinator.markers import Scene
 from ta_core.io import load_scenario
+from ta_core.model.geometry import Pose
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
-from ta_ros import conversions, process, topics
+from ta_ros import conversions, poses, process, topics
 from ta_ros.nodes import MissionNode
 from ta_ros.wire import stamp
 
@@ -59,7 +59,7 @@ class Viewer(MissionNode):
         self._latest = data
 
     def _on_status(self, status: RobotStatus) -> None:
-        if conversions.is_sound(status, self._robots):
+        if conversions.is_valid_status(status, self._robots):
             self._intents[status.robot] = conversions.intent(status)
 
     def _draw(self) -> None:
@@ -93,14 +93,10 @@ def transforms(state: FleetState, header: Header) -> list[TransformStamped]:
     return placed
 
 
-def _poses(state: FleetState) -> list[Pose]:
-    poses = []
-    for x, y, heading in zip(state.x, state.y, state.heading, strict=True):
-        pose = Pose()
-        pose.position.x, pose.position.y = x, y
-        pose.orientation.z, pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
-        poses.append(pose)
-    return poses
+def _poses(state: FleetState) -> list[Any]:
+    return [
+        poses.to_message(Pose(*row)) for row in zip(state.x, state.y, state.heading, strict=True)
+    ]
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from rclpy.parameter import Parameter
 from rclpy.utilities import remove_ros_args
 
-from ta_robot.lockstep import Lockstep
+from ta_robot.lockstep import LockstepDriver
 from ta_robot.node import RobotNode
 from ta_ros import process, topics
 
@@ -18,7 +18,7 @@ def robots(ids: range) -> Iterator[RobotNode]:
     alone = len(ids) == 1
     for robot in ids:
         yield RobotNode(
-            Lockstep,
+            LockstepDriver,
             poll=0.1 + len(ids) / 500,
             namespace=topics.namespace(robot),
             enable_rosout=alone,

@@ -16,11 +16,13 @@ from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.robot.steering import STOP
 from ta_robot.node import RobotNode
-from ta_ros import topics
+from ta_ros import poses, topics
 from ta_ros.wire import encode
 
 
-class Lockstep:
+class LockstepDriver:
+    """The `Driver` of a simulated robot."""
+
     def __init__(self, node: RobotNode) -> None:
         self._node = node
         self._pose = Pose(math.nan, math.nan)
@@ -51,8 +53,7 @@ class Lockstep:
         """Do nothing: a simulated base stops with the simulator."""
 
     def _on_pose(self, message: PoseStamped) -> None:
-        at, turn = message.pose.position, message.pose.orientation
-        self._pose = Pose(at.x, at.y, 2 * math.atan2(turn.z, turn.w))
+        self._pose = poses.from_message(message.pose)
         self._poses += 1
         self._try_step()
 
@@ -80,7 +81,7 @@ class Lockstep:
             command, packets, _, wake_at = node.step(step.time, self._pose)
         except Exception as error:  # a plug-in can raise anything; say which robot's did
             node.get_logger().error(traceback.format_exc())
-            node.give_up(f"raised {error!r} at {step.time:.1f} s")
+            node.abort_mission(f"raised {error!r} at {step.time:.1f} s")
             return
         for packet in packets:
             self._transmitter.publish(encode(packet))

@@ -24,14 +24,14 @@ from ta_core.robot.agent import Agent, StepOutput
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_ros import topics
-from ta_ros.nodes import Follower
+from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import Decoder
 
 _NOT_STARTED = Intent(Role.WAITING, None, "has not started")
 
 
 class Driver(Protocol):
-    """What joins a robot node to a simulated or a physical base."""
+    """The adapter between a robot node and a simulated or a physical base."""
 
     def problem(self) -> str:
         """Return what the base is waiting for, in words, or "" if it is ready."""
@@ -43,10 +43,10 @@ class Driver(Protocol):
         """React to a packet that has joined the node's `inbox`."""
 
     def close(self) -> None:
-        """Leave the base safe."""
+        """Stop the base, as the process is about to end."""
 
 
-class RobotNode(Follower):
+class RobotNode(ParticipantNode):
     """One robot. `radio` is the topic that it receives on, and `options` are rclpy's.
 
     With no `mission`, it reads the constants from the file that its parameter `scenario` names.
@@ -94,7 +94,7 @@ class RobotNode(Follower):
         if output.intent != self.intent:
             self.intent = output.intent
             self.report(now, pose)
-        return output._replace(packets=list(filter(self._sound, output.packets)))
+        return output._replace(packets=list(filter(self._is_valid, output.packets)))
 
     def report(self, now: float, pose: Pose) -> None:
         """Publish the robot's status."""
@@ -122,13 +122,13 @@ class RobotNode(Follower):
     def on_mission(self, previous: MissionState) -> None:
         if self.state.id != previous.id:
             self._decoder = _decoder(self._constants, self.state.id)
-            self._forget()
+            self._reset_mission()
         self.driver.on_mission(previous)
 
     def close(self) -> None:
         self.driver.close()
 
-    def _forget(self) -> None:
+    def _reset_mission(self) -> None:
         self._agent, self.intent, self._stepped = None, _NOT_STARTED, None
         self.inbox.clear()
 
@@ -140,7 +140,7 @@ class RobotNode(Follower):
             self.inbox.append(packet)
             self.driver.on_packet()
 
-    def _sound(self, packet: Packet) -> bool:
+    def _is_valid(self, packet: Packet) -> bool:
         if flaw := defect(packet, self.mission):
             self._drop(flaw)
         return not flaw

@@ -29,8 +29,8 @@ class PhysicalRobot(RobotNode):
         )
         self.checksum ^= deployment.checksum
 
-    def heeds(self, state: MissionState) -> bool:
-        """Stay with one base station for as long as it speaks, whoever starts a second."""
+    def accepts(self, state: MissionState) -> bool:
+        """Ignore a second base station until the first has been silent for its timeout."""
         now = time.monotonic()
         if state.id != self.state.id and now - self._heard_at < STATION_TIMEOUT:
             return False

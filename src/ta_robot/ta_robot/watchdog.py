@@ -20,7 +20,7 @@ from ta_core.model.geometry import Pose
 from ta_robot.hardware.inputs import seconds
 from ta_robot.hardware.interlock import Interlock, obey
 from ta_robot.hardware.outputs import make_output
-from ta_ros import process, topics
+from ta_ros import poses, process, topics
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
 
@@ -40,7 +40,7 @@ class Watchdog(MissionNode):
         self._interlock = interlock = Interlock(needs_station=False)
         self._pose: Pose | None = None
         self._beat_at = -math.inf
-        self._alarmed = True
+        self._node_silent = True
         self._watching = topics.WATCHING.publisher(self)
         topics.HEARTBEAT.subscribe(self, self._on_heartbeat)
         topics.LIVE_MISSION.subscribe(self, lambda order: obey(interlock, order))
@@ -57,20 +57,19 @@ class Watchdog(MissionNode):
         self._beat_at = time.monotonic()
         self._base.clock_offset += seconds(beat.header) - self._base.base_time()
         if beat.header.frame_id:
-            at, turn = beat.pose.position, beat.pose.orientation
-            self._pose = Pose(at.x, at.y, 2 * math.atan2(turn.z, turn.w))
+            self._pose = poses.from_message(beat.pose)
 
     def _watch(self) -> None:
         silent = time.monotonic() - self._beat_at > TIMEOUT
         if silent or self._interlock.stopped:
             self._base.stop(self._pose)
-        if silent and not self._alarmed:
+        if silent and not self._node_silent:
             self.get_logger().error("the robot node is silent; stopping the base")
-        self._alarmed = silent
+        self._node_silent = silent
         self._watching.publish(Empty())
 
     def _diagnose(self) -> Iterator[DiagnosticStatus]:
-        silent = "the robot node is silent; holding the base still" if self._alarmed else ""
+        silent = "the robot node is silent; holding the base still" if self._node_silent else ""
         yield check("heartbeat", error=silent)
 
 

@@ -17,7 +17,7 @@ _ROLES = {role.value for role in Role}
 
 
 def floats(values: NDArray[np.float64]) -> array[float]:
-    """Return `values` in the one form that a message takes without a loop in Python."""
+    """Return `values` as an array that a `float64[]` field accepts without a Python loop."""
     return array("d", values.tobytes())
 
 
@@ -33,8 +33,8 @@ def found_at(state: FleetState) -> dict[int, float]:
     return {target: t for target, t in enumerate(state.found_at) if not math.isnan(t)}
 
 
-def is_sound(status: RobotStatus, robots: int) -> bool:
-    """Return whether `status` is from one of that many robots, and has an `intent`."""
+def is_valid_status(status: RobotStatus, robots: int) -> bool:
+    """Return whether `status` has a robot id below `robots` and a known role."""
     return 0 <= status.robot < robots and status.role in _ROLES
 
 

@@ -1,4 +1,4 @@
-"""Why a topic is silent, in words. ROS says nothing when two ends disagree on the type."""
+"""Diagnoses a silent topic. ROS reports nothing when two ends disagree on the type."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.subscription import Subscription
 
-from ta_ros.topics import unmatched
+from ta_ros.endpoints import unmatched
 
 
-def miswired(node: Node, end: Publisher | Subscription, key: str) -> str:
+def wiring_problem(node: Node, end: Publisher | Subscription, key: str) -> str:
     """Return what is wrong at the other end of a topic, or "". `key` is the setting to check."""
     topic, ours = end.topic_name, end.msg_type.__name__
     if isinstance(end, Publisher):

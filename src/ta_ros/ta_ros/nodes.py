@@ -42,17 +42,18 @@ class MissionNode(Node):
         return value
 
     def scenario_path(self) -> str:
+        """Return the parameter `scenario`. Raise InputError if it is not set."""
         path = self.setting("scenario", "", "path of the scenario file")
         if not path:
             raise InputError(f"{self.get_fully_qualified_name()} needs the parameter scenario")
         return path
 
     def close(self) -> None:
-        """Do what must be done before the process ends. Publishing still works."""
+        """Clean up before the process ends. Publishing still works."""
 
 
-class Follower(MissionNode):
-    """A node that follows the monitor, and tells it when it is ready.
+class ParticipantNode(MissionNode):
+    """A node that subscribes to the mission's state, and reports its readiness to the monitor.
 
     A subclass ends its constructor with `join`.
     """
@@ -60,32 +61,32 @@ class Follower(MissionNode):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         self.state = MissionState()
-        self._told: str | None = None
+        self._reported: str | None = None
 
     def join(self, mission: Mission, period: float = 0.1) -> None:
         """Start to follow the mission topic, and to ask `problem` every `period` seconds."""
         self.checksum = checksum(mission)
         self._readiness = self.ready_topic.publisher(self)
         self.mission_topic.subscribe(self, self._on_state)
-        self._poll = self.create_timer(period, self._tell)
+        self._poll = self.create_timer(period, self._report_readiness)
 
     def problem(self) -> str:
         """Return what the node is waiting for, in words, or "" if it is ready."""
         return ""
 
-    def heeds(self, state: MissionState) -> bool:
+    def accepts(self, state: MissionState) -> bool:
         """Return whether to follow a `state` that has just arrived."""
         return True
 
     def on_mission(self, previous: MissionState) -> None:
         """React to a new `state`."""
 
-    def give_up(self, why: str) -> None:
+    def abort_mission(self, why: str) -> None:
         """Have the monitor end the mission as incomplete."""
         self._publish(why, fatal=True)
 
     def _on_state(self, state: MissionState) -> None:
-        if not self.heeds(state):
+        if not self.accepts(state):
             return
         previous, self.state = self.state, state
         if state.state not in (MissionState.WAITING, MissionState.READY):
@@ -94,13 +95,13 @@ class Follower(MissionNode):
             self._poll.reset()
         self.on_mission(previous)
 
-    def _tell(self) -> None:
+    def _report_readiness(self) -> None:
         problem = self.problem() or ("" if self.state.id else "has not heard from the monitor")
-        if problem != self._told or not self.ready_topic.reliable:
+        if problem != self._reported or not self.ready_topic.reliable:
             self._publish(problem, fatal=False)
 
     def _publish(self, problem: str, *, fatal: bool) -> None:
-        self._told = problem
+        self._reported = problem
         name = self.get_fully_qualified_name()
         self._readiness.publish(
             Readiness(node=name, problem=problem, fatal=fatal, settings=self.checksum)
@@ -109,5 +110,5 @@ class Follower(MissionNode):
 
 @lru_cache(maxsize=1)
 def checksum(mission: Mission) -> int:
-    """Return a number that is the same for all who read the same constants."""
+    """Return a checksum of the mission's constants, without its id."""
     return zlib.crc32(repr(astuple(replace(mission, id=0))).encode())

@@ -16,7 +16,7 @@ from ta_interfaces import msg
 from ta_core.model.mission import Mission
 from ta_core.model.packets import TABLES, Packet, defect
 
-MAX_BYTES = 65_536  # far above any sound packet; a larger one is not even decoded
+MAX_BYTES = 65_536  # far above any valid packet; a larger one is not even decoded
 CACHED = 2048  # packets
 
 _TYPES = msg.Packet.get_fields_and_field_types()
@@ -54,7 +54,7 @@ def encode(packet: Packet) -> bytes:
 
 
 class Decoder:
-    """Checks packets against one mission, and remembers the last few that it has seen."""
+    """Decodes and validates the packets of one mission, with a bounded cache."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission

@@ -33,16 +33,16 @@ from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.result import named
 from ta_core.robot.steering import Command
-from ta_ros import conversions, process, topics
-from ta_ros.nodes import Follower
+from ta_ros import conversions, poses, process, topics
+from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import stamp
 from ta_sim.world import World
 
 _FRAME = 0.05  # wall seconds between two /clock messages, and between two ticks that are shown
 
 
-class Base:
-    """One robot's end of the simulator: what has been published to it, and what it still owes."""
+class RobotTopics:
+    """The simulator's publishers for one robot, and its counts of messages sent and received."""
 
     def __init__(self, node: Node, robot: int) -> None:
         self.poses = topics.POSE.of(robot).publisher(node)
@@ -54,41 +54,41 @@ class Base:
         self.commands = 0  # that have come in since the last step
         self.answer: StepDone | None = None
 
-    def show(self, header: Header, pose: Pose, again: bool = False) -> None:
+    def publish_pose(self, header: Header, pose: Pose, again: bool = False) -> None:
         if again or pose != self.pose:
             self.pose = pose
-            message = PoseStamped(header=header)
-            at, turn = message.pose.position, message.pose.orientation
-            at.x, at.y = pose.x, pose.y
-            turn.z, turn.w = math.sin(pose.heading / 2), math.cos(pose.heading / 2)
-            self.poses.publish(message)
+            self.poses.publish(PoseStamped(header=header, pose=poses.to_message(pose)))
             self.sent.poses += 1
 
-    def sense(self, header: Header, targets: list[TargetAt]) -> None:
+    def publish_detections(self, header: Header, targets: list[TargetAt]) -> None:
         ids, x, y = zip(*targets, strict=True)
         self.detections.publish(Detections(header=header, target=ids, x=x, y=y))
         self.sent.detections += 1
 
-    def step(self, now: float, packets: int) -> None:
+    def publish_step(self, now: float, packets: int) -> None:
         self.sent.time = now
         self.sent.packets += packets
         self.commands, self.answer = 0, None
         self.steps.publish(self.sent)
 
 
-class Simulator(Follower):
+class Simulator(ParticipantNode):
+    """Advances the world one tick at a time, in the order of this module's docstring."""
+
     def __init__(self) -> None:
         super().__init__("simulator")
         self.scenario = load_scenario(self.scenario_path())
         rate = self.setting("rate", 1.0, "mission seconds to a wall second; 0 is flat out")
-        self._patience = self.setting("step_timeout", 120.0, "seconds for a node to answer a tick")
+        self._step_timeout = self.setting(
+            "step_timeout", 120.0, "seconds for a node to answer a tick"
+        )
         if not 0 <= rate < math.inf:
             raise InputError(f"parameter rate must be 0 or above, not {rate}")
         self._rate = rate
         self._world = World(self.scenario)
         robots = range(len(self.scenario.robots))
-        self._bases = [Base(self, robot) for robot in robots]
-        self._wakes = [(0, robot) for robot in robots]  # a heap; `Base.wake` says which still hold
+        self._bases = [RobotTopics(self, robot) for robot in robots]
+        self._wakes = [(0, robot) for robot in robots]  # a heap; stale unless equal to its `wake`
         self._report = RadioReport(tick=-1)
         self._fleet = FleetState()
         self._found = 0
@@ -124,13 +124,17 @@ class Simulator(Follower):
     def _on_timer(self) -> None:
         self._try_tick()
         running = self.state.state == MissionState.RUNNING
-        if running and self._next is None and time.monotonic() - self._moved_at > self._patience:
+        if (
+            running
+            and self._next is None
+            and time.monotonic() - self._moved_at > self._step_timeout
+        ):
             self._moved_at = math.inf
             late = named("robot", sorted(self._stepping)) if self._stepping else "the relay"
             if self._stepping or self._awaits_relay():
-                self.give_up(f"had no answer from {late} for {self._patience:g} s")
+                self.abort_mission(f"had no answer from {late} for {self._step_timeout:g} s")
             else:
-                self.get_logger().error(f"no answer from the monitor for {self._patience:g} s")
+                self.get_logger().error(f"no answer from the monitor for {self._step_timeout:g} s")
                 self.exit_status = 1
 
     def _try_tick(self) -> None:
@@ -156,7 +160,7 @@ class Simulator(Follower):
             again = now // 1 != self._shown_at // 1  # once a second, for those who join late
             self._shown_at = now
             for robot, base in enumerate(self._bases):
-                base.show(header, world.pose(robot), again)
+                base.publish_pose(header, world.pose(robot), again)
 
         mail = Counter(self._report.mail if self._report.tick == tick - 1 else ())
         due = {*mail, *detections}
@@ -165,10 +169,10 @@ class Simulator(Follower):
         self._stepping = {robot for robot in due if world.alive[robot]}
         for robot in self._stepping:
             base = self._bases[robot]
-            base.show(header, world.pose(robot))
+            base.publish_pose(header, world.pose(robot))
             if robot in detections:
-                base.sense(header, detections[robot])
-            base.step(world.time, mail[robot])
+                base.publish_detections(header, detections[robot])
+            base.publish_step(world.time, mail[robot])
         self._fleet.mail = self._report.holding
         if not self._stepping:
             self._publish_state()

@@ -28,6 +28,7 @@ from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
 from ta_robot.node import RobotNode
 from ta_ros import topics
 from ta_ros.diagnostics import check, publish_diagnostics
+from ta_ros.endpoints import publisher_count
 from ta_ros.wire import encode
 
 GUARD_PERIOD = 0.05  # seconds, as are the next four
@@ -58,15 +59,15 @@ class HardwareDriver:
         self._transmitter = (topics.RADIO_TX if self._relayed else topics.RADIO).publisher(node)
         self._telemetry = topics.TELEMETRY.publisher(node)
         self._heartbeat = topics.HEARTBEAT.publisher(node)
-        topics.WATCHING.subscribe(node, self._on_watching)
+        topics.WATCHING.subscribe(node, self._on_watchdog)
         topics.EMERGENCY.subscribe(node, self._on_emergency)
         self._watched_at = -math.inf
         self._brake_until = time.monotonic() + BRAKING
-        self._miswired = ""
+        self._wiring_problem = ""
         self._peers, self._peer_found_at = 0, time.monotonic()
         self._speed = 0.0
-        self._said = ""
-        self._begin()
+        self._logged = ""
+        self._reset_mission()
         self._check_wiring()
         # A process's first log line is slow enough to miss heartbeats, so it is written here.
         node.get_logger().info(f"{wiring.pose_source} in, {wiring.command_type} out on {topic}")
@@ -85,7 +86,7 @@ class HardwareDriver:
         state = self._node.state
         obey(self._interlock, state)
         if state.id != previous.id:
-            self._begin()
+            self._reset_mission()
         if state.state != previous.state:
             self._locator.thaw()
             self._guard()
@@ -99,7 +100,7 @@ class HardwareDriver:
     def close(self) -> None:
         self._base.close(self._locator.pose())
 
-    def _begin(self) -> None:
+    def _reset_mission(self) -> None:
         """Forget the last mission."""
         wiring, mission = self._wiring, self._node.mission
         self._targets: ListedTargets | DetectedTargets
@@ -115,8 +116,8 @@ class HardwareDriver:
 
     def _fault(self, now: float) -> str:
         """Return what is wrong with the robot itself, or ""."""
-        unwatched = "its watchdog is not running" if self._unwatched(now) else ""
-        return self._poses.problem(now) or self._miswired or unwatched
+        unwatched = "its watchdog is not running" if self._watchdog_silent(now) else ""
+        return self._poses.problem(now) or self._wiring_problem or unwatched
 
     def _discovering(self, now: float) -> str:
         """Hold up the start while DDS may still be finding neighbours, who could not be avoided."""
@@ -126,7 +127,7 @@ class HardwareDriver:
             return f"has found {self._peers} of the {others} other robots so far"
         return ""
 
-    def _unwatched(self, now: float) -> bool:
+    def _watchdog_silent(self, now: float) -> bool:
         return now - self._watched_at > WATCHDOG_TIMEOUT
 
     def _step(self) -> None:
@@ -159,9 +160,9 @@ class HardwareDriver:
         """Stop the base if it must not move, and show the watchdog that this still happens."""
         now, state, interlock = time.monotonic(), self._node.state, self._interlock
         if state.id and state.state in _BEFORE_START:
-            self._locator.on_start_mark()
+            self._locator.before_start()
         elif state.state == MissionState.RUNNING:
-            self._locator.off_start_mark()
+            self._locator.after_start()
         pose, allowed = self._locator.pose(), interlock.allows(now)
         self._base.clock_offset = self._poses.base_clock_offset
         if not allowed or self._fault(now):
@@ -175,19 +176,21 @@ class HardwareDriver:
         self._heartbeat.publish(pose_message(pose or ORIGIN, frame, self._base.base_time()))
 
     def _check_wiring(self) -> None:
-        before = self._miswired
-        self._miswired = self._base.problem() or (
+        before = self._wiring_problem
+        self._wiring_problem = self._base.problem() or (
             self._detector.problem() if self._detector else ""
         )
-        if self._relayed and not self._miswired:
-            self._miswired = topics.unmatched([self._transmitter, self._node.receiver])
-        ends = self._transmitter.get_subscription_count(), self._node.receiver.get_publisher_count()
+        if self._relayed and not self._wiring_problem:
+            self._wiring_problem = topics.unmatched([self._transmitter, self._node.receiver])
+        ends = self._transmitter.get_subscription_count(), publisher_count(self._node.receiver)
         if (peers := max(min(ends) - 1, 0)) != self._peers:
             self._peers, self._peer_found_at = peers, time.monotonic()
-        if before and not self._miswired:  # it may still be on a command of an earlier process
+        if (
+            before and not self._wiring_problem
+        ):  # it may still be on a command of an earlier process
             self._brake_until = time.monotonic() + BRAKING
 
-    def _on_watching(self, _: object) -> None:
+    def _on_watchdog(self, _: object) -> None:
         self._watched_at = time.monotonic()
 
     def _on_emergency(self, _: object) -> None:
@@ -203,8 +206,8 @@ class HardwareDriver:
         message.found_y = [float(y) for _, y in self._found]
         message.problem = problem
         self._telemetry.publish(message)
-        if problem != self._said:
-            self._said = problem
+        if problem != self._logged:
+            self._logged = problem
             if problem:
                 node.get_logger().warning(f"will not drive: {problem}")
             else:
@@ -222,7 +225,7 @@ class HardwareDriver:
             source=self._wiring.pose_source,
         )
         yield check("base", error=self._base.problem(), command_type=self._wiring.command_type)
-        yield check("watchdog", error="it is not running" if self._unwatched(now) else "")
+        yield check("watchdog", error="it is not running" if self._watchdog_silent(now) else "")
         extra = self._targets.surplus
         yield check(
             "targets",

@@ -20,7 +20,8 @@ from ta_robot.hardware.locating import (
     compose,
 )
 from ta_robot.hardware.sightings import DetectedTargets
-from ta_ros.graph import miswired
+from ta_ros import poses
+from ta_ros.graph import wiring_problem
 from ta_ros.topics import Topic
 
 
@@ -38,8 +39,8 @@ class PoseInput:
         odometry = Topic(self._odom_topic, Odometry, 1, reliable=False)
         if wiring.pose_source == "pose":
             self.locator = Locator(*limits)
-            poses = Topic(self._pose_topic, PoseStamped, 1, reliable=False)
-            self._ends = [poses.subscribe(node, self._on_pose)]
+            stream = Topic(self._pose_topic, PoseStamped, 1, reliable=False)
+            self._ends = [stream.subscribe(node, self._on_pose)]
         elif wiring.pose_source == "odometry":
             self.locator = OdometryLocator(*limits, deployment.start(robot))
             self._ends = [odometry.subscribe(node, self._on_odometry)]
@@ -62,7 +63,7 @@ class PoseInput:
         """Return why there is no pose to drive on, or "" if there is one."""
         if not (problem := self.locator.problem(now)):
             return ""
-        causes = (miswired(self._node, end, "pose_source") for end in self._ends)
+        causes = (wiring_problem(self._node, end, "pose_source") for end in self._ends)
         cause = next(iter(self._rejected.values()), "") or next(filter(None, causes), "")
         names = ", ".join(end.topic_name for end in self._ends)
         return f"{problem}: {cause}" if cause else f"{problem} ({names})"
@@ -82,37 +83,36 @@ class PoseInput:
     def _hear(self, header: Any, pose: Pose) -> None:
         clock = self._node.get_clock().now().nanoseconds / 1e9
         stamp = seconds(header) or clock  # some drivers leave it empty
-        if self.locator.is_news(stamp):
+        if self.locator.is_new(stamp):
             self.clock_skew = stamp - clock
             self.locator.hear(time.monotonic(), stamp, pose)
 
     def _read(self, topic: str, message: Any, frame: str | None) -> Pose | None:
         """Return the pose on the floor, unless it is unsound or not in the shared frame."""
-        at, q = message.position, message.orientation
-        ahead = q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z, 2 * (q.w * q.z + q.x * q.y)
+        pose = poses.from_message(message)
         if frame is not None and not _same(frame, self._wiring.frame):
             self._rejected[topic] = _wrong_frame(topic, frame, f"{self._wiring.frame!r}")
-        elif not math.isfinite(at.x + at.y + sum(ahead)) or ahead == (0, 0):
+        elif not math.isfinite(sum(pose)):
             self._rejected[topic] = f"{topic} holds NaN or no orientation"
         else:
             self._rejected.pop(topic, None)
-            return Pose(at.x, at.y, math.atan2(ahead[1], ahead[0]))
+            return pose
         return None
 
 
 class DetectorInput:
     """Feeds `targets` with what a detector sees, in the shared frame or in the robot's own."""
 
-    def __init__(self, node: Node, topic: str, wiring: Wiring, poses: PoseInput) -> None:
+    def __init__(self, node: Node, topic: str, wiring: Wiring, pose_input: PoseInput) -> None:
         self.targets: DetectedTargets | None = None  # None: what it sees now does not count
-        self._node, self._wiring, self._poses = node, wiring, poses
+        self._node, self._wiring, self._poses = node, wiring, pose_input
         self._rejected = ""
-        self._end = Topic(topic, PoseArray, 5, reliable=False).subscribe(node, self._on_look)
+        self._end = Topic(topic, PoseArray, 5, reliable=False).subscribe(node, self._on_detections)
 
     def problem(self) -> str:
-        return self._rejected or miswired(self._node, self._end, "detector_topic")
+        return self._rejected or wiring_problem(self._node, self._end, "detector_topic")
 
-    def _on_look(self, message: PoseArray) -> None:
+    def _on_detections(self, message: PoseArray) -> None:
         wiring, frame, now = self._wiring, message.header.frame_id, time.monotonic()
         shared = _same(frame, wiring.frame)
         if not (shared or f"/{frame}".endswith(f"/{wiring.base_frame.lstrip('/')}")):

@@ -53,11 +53,11 @@ class Locator:
         self._driven_since = math.inf  # since when it should have moved, and has not
         self._frozen = False
 
-    def is_news(self, stamp: float) -> bool:
+    def is_new(self, stamp: float) -> bool:
         return not self._history or stamp != self._history[-1].stamp
 
     def hear(self, now: float, stamp: float, pose: Pose) -> None:
-        """Take the stream's next pose, if it `is_news`."""
+        """Take the stream's next pose, if it `is_new`."""
         history = self._history
         if history and pose != history[-1].pose:
             self._driven_since, self._frozen = max(self._driven_since, now), False
@@ -80,10 +80,10 @@ class Locator:
         """Give a pose that froze the benefit of the doubt."""
         self._driven_since, self._frozen = math.inf, False
 
-    def on_start_mark(self) -> None:
+    def before_start(self) -> None:
         """Note that the mission has not started, so that the robot stands where it will start."""
 
-    def off_start_mark(self) -> None:
+    def after_start(self) -> None:
         """Note that the mission is running."""
 
     def pose(self, stamp: float = math.inf) -> Pose | None:
@@ -126,7 +126,7 @@ class Locator:
         return after.pose
 
 
-class _CarriedLocator(Locator):
+class _OdometryStream(Locator):
     """A stream of odometry, which has no place in the arena until it is given one."""
 
     def __init__(self, arena: Box, timeout: float) -> None:
@@ -141,7 +141,7 @@ class _CarriedLocator(Locator):
         super().hear(now, stamp, pose)
 
 
-class OdometryLocator(_CarriedLocator):
+class OdometryLocator(_OdometryStream):
     """Odometry from a known start. The robot may be carried about until the mission starts."""
 
     unanchored = "odometry can only be placed in the arena before a mission's start"
@@ -151,18 +151,18 @@ class OdometryLocator(_CarriedLocator):
         self._start = start
         self._has_driven = False
 
-    def on_start_mark(self) -> None:
+    def before_start(self) -> None:
         if self._has_driven:  # odometry cannot tell whether it has been carried back
             self._anchor = None
             self.unanchored = "it has left its start; put it back there and restart its node"
         elif self._history:
             self._anchor = compose(self._start, inverse(self._history[-1].pose))
 
-    def off_start_mark(self) -> None:
+    def after_start(self) -> None:
         self._has_driven = True
 
 
-class AmclLocator(_CarriedLocator):
+class AmclLocator(_OdometryStream):
     """The last of some sparse fixes, carried forward on odometry."""
 
     unanchored = "AMCL has given no fix; set its initial pose"

@@ -14,13 +14,14 @@ from rclpy.node import Node
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point, Pose
 from ta_core.robot.steering import STOP, Command
-from ta_ros.graph import miswired
+from ta_ros import poses
+from ta_ros.graph import wiring_problem
 from ta_ros.topics import Topic
 from ta_ros.wire import stamp
 
 CANCEL_SERVICE = "navigate_to_pose/_action/cancel_goal"  # Nav2's, beside its goal_pose
 RETRY = 5.0  # seconds without progress after which a goal is sent again
-STOP_PERIOD = 0.25  # seconds; a navigation stack replans for every word that it gets
+STOP_PERIOD = 0.25  # seconds; a navigation stack replans for every message
 
 
 class BaseOutput(ABC):
@@ -33,17 +34,17 @@ class BaseOutput(ABC):
 
     @abstractmethod
     def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
-        """Pass on the agent's decision."""
+        """Send the agent's goal or velocity, whichever this base takes."""
 
     @abstractmethod
     def stop(self, pose: Pose | None) -> None:
         """Tell the base to stand still. `pose` is where it was last known to be."""
 
     def problem(self) -> str:
-        return miswired(self._node, self._publisher, "command_type")
+        return wiring_problem(self._node, self._publisher, "command_type")
 
     def close(self, pose: Pose | None) -> None:
-        """Stop the base, and see that the word has left before the process ends."""
+        """Stop the base, and wait up to about 0.6 s for the command to be delivered."""
         for _ in range(3):  # a best-effort subscriber does not acknowledge
             self.stop(pose)
             time.sleep(0.02)
@@ -128,9 +129,7 @@ def make_output(
 
 
 def pose_message(pose: Pose, frame: str, at: float) -> PoseStamped:
-    message = PoseStamped()
+    """Return `pose` in `frame`, stamped `at` seconds."""
+    message = PoseStamped(pose=poses.to_message(pose))
     message.header.stamp, message.header.frame_id = stamp(at), frame
-    position, turn = message.pose.position, message.pose.orientation
-    position.x, position.y = float(pose.x), float(pose.y)
-    turn.z, turn.w = math.sin(pose.heading / 2), math.cos(pose.heading / 2)
     return message

@@ -16,7 +16,9 @@ from ta_core.model.geometry import Point, inclusive
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, TABLES, Packet, TargetAt
 
-PATIENCE = 2.0  # seconds for which an unconfirmed target is remembered without a new sighting
+CANDIDATE_TIMEOUT = (
+    2.0  # seconds for which an unconfirmed target is remembered without a new sighting
+)
 MAX_CANDIDATES = 256
 
 
@@ -55,12 +57,12 @@ class DetectedTargets:
         self._merge = merge_distance
         self._candidates: list[_Candidate] = []
         self._seen: set[int] = set()
-        self._news: list[TargetAt] = []
+        self._unreported: list[TargetAt] = []
 
     def sight(self, now: float, position: Point, points: Iterable[Point]) -> None:
         """Take what the detector saw in one look from `position`."""
         arena = self._mission.arena
-        self._candidates = [c for c in self._candidates if now - c.seen_at <= PATIENCE]
+        self._candidates = [c for c in self._candidates if now - c.seen_at <= CANDIDATE_TIMEOUT]
         for point in points:
             in_range = math.dist(point, position) <= self._mission.r_sense + self._merge
             if not (in_range and math.dist(point, arena.nearest(point)) <= self._merge):
@@ -69,8 +71,8 @@ class DetectedTargets:
                 self._count(now, point)
 
     def sense(self, position: Point) -> list[TargetAt]:
-        news, self._news = self._news, []
-        return news
+        confirmed, self._unreported = self._unreported, []
+        return confirmed
 
     def translate(self, packet: Packet) -> Packet:
         """Return `packet` in this robot's target ids and positions."""
@@ -107,7 +109,7 @@ class DetectedTargets:
             target = self._identify(self._mission.arena.nearest(candidate.mean))
             if target is not None and target not in self._seen:
                 self._seen.add(target)
-                self._news.append(TargetAt(target, *self.points[target]))
+                self._unreported.append(TargetAt(target, *self.points[target]))
 
     def _identify(self, point: Point) -> int | None:
         """Return the id of the target at `point`, a new one if need be and one is left."""

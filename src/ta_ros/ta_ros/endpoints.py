@@ -1,0 +1,98 @@
+"""Publishers and subscriptions from a topic's description, and whether their peers are there.
+
+This module loads no message type, so `ta estop` can use it when `ta_interfaces` is not built.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary, ref
+
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
+
+_OWNERS: WeakKeyDictionary[Subscription, ref[Node]] = WeakKeyDictionary()
+
+# A queue that never overflows: in lockstep it holds one tick's messages at most.
+DEEP = 100_000
+
+
+class Topic(NamedTuple):
+    """A topic's name, type and quality of service.
+
+    With `latched`, it is transient-local, and each publisher keeps that many messages.
+    """
+
+    name: str
+    type: Any
+    depth: int = DEEP
+    latched: int = 0
+    reliable: bool = True
+
+    def of(self, robot: int) -> Topic:
+        """Return a robot's own topic as other nodes name it."""
+        return self._replace(name=f"{namespace(robot)}/{self.name}")
+
+    def publisher(self, node: Node) -> Publisher:
+        return node.create_publisher(self.type, self.name, self._qos(self.latched or self.depth))
+
+    def subscribe(
+        self, node: Node, callback: Callable[[Any], None], *, raw: bool = False
+    ) -> Subscription:
+        """Subscribe `node`. With `raw`, `callback` gets the message's bytes."""
+        qos = self._qos(self.depth)
+        subscription = node.create_subscription(self.type, self.name, callback, qos, raw=raw)
+        _OWNERS[subscription] = ref(node)
+        return subscription
+
+    def _qos(self, depth: int) -> QoSProfile:
+        kept = DurabilityPolicy.TRANSIENT_LOCAL if self.latched else DurabilityPolicy.VOLATILE
+        retry = ReliabilityPolicy.RELIABLE if self.reliable else ReliabilityPolicy.BEST_EFFORT
+        return QoSProfile(depth=depth, durability=kept, reliability=retry)
+
+
+def namespace(robot: int) -> str:
+    return f"/robot_{robot}"
+
+
+def publisher_count(subscription: Subscription) -> int:
+    """Return how many publishers a subscription from `Topic.subscribe` has matched."""
+    if hasattr(subscription, "get_publisher_count"):  # Humble's rclpy lacks it
+        return int(subscription.get_publisher_count())
+    return publishers_in_graph(subscription)
+
+
+def publishers_in_graph(subscription: Subscription) -> int:
+    """Return how many discovered publishers could match. This scans the whole ROS graph."""
+    node, wanted = _OWNERS[subscription](), subscription.qos_profile
+    assert node is not None
+    return sum(
+        peer.topic_type.rpartition("/")[2] == subscription.msg_type.__name__
+        and _offers(peer.qos_profile, wanted)
+        for peer in node.get_publishers_info_by_topic(subscription.topic_name)
+    )
+
+
+def _offers(offered: QoSProfile, wanted: QoSProfile) -> bool:
+    reliable, latched = ReliabilityPolicy.RELIABLE, DurabilityPolicy.TRANSIENT_LOCAL
+    return bool(
+        (wanted.reliability != reliable or offered.reliability == reliable)
+        and (wanted.durability != latched or offered.durability == latched)
+    )
+
+
+def unmatched(ends: Iterable[Publisher | Subscription]) -> str:
+    """Return what the first of `ends` that has no peer is waiting for, or "" if all have one.
+
+    What is published before both sides have matched is lost.
+    """
+    for end in ends:
+        if isinstance(end, Publisher):
+            if not end.get_subscription_count():
+                return f"nobody subscribes to {end.topic_name}"
+        elif not publisher_count(end):
+            return f"nobody publishes {end.topic_name}"
+    return ""
