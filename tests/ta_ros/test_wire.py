@@ -49,6 +49,25 @@ def test_every_field_of_every_table_survives_the_wire():
     assert [type(getattr(decoded, table)[0]) for table in TABLES] == list(TABLES.values())
 
 
+def test_size_is_the_length_of_the_serialised_message():
+    chance = random.Random(0)
+    for _ in range(500):
+        tables = {
+            table: (row(*[1] * len(row._fields)),) * chance.choice([0, 0, 1, 2, 3, 31])
+            for table, row in TABLES.items()
+        }
+        packet = Packet("".join(chance.choices("aé", k=chance.randrange(17))), **tables)
+        assert packets.size(packet) == len(serialize_message(to_message(packet))), packet
+
+
+@pytest.mark.parametrize("field", ["level", "sequence", "parts", "stage", "group", "rank"])
+def test_an_integer_is_sound_exactly_if_its_field_can_hold_it(field):
+    bits = int(msg.Packet.get_fields_and_field_types()[field].removeprefix("int"))
+    largest = SOUND._replace(**{field: 2 ** (bits - 1) - 1})
+    assert Decoder(MISSION).decode(encode(largest)) == largest
+    assert packets.defect(SOUND._replace(**{field: 2 ** (bits - 1)}), MISSION) == "wrong type"
+
+
 @pytest.mark.parametrize(
     ("change", "flaw"),
     [

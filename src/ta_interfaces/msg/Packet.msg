@@ -53,7 +53,8 @@ int32[] beacons_stance  # 0 resting, 1 parked on its target, 2 held up, 3 moving
 
 # What the robot is doing about the goal (x, y), since it left (from_x, from_y) at `since`, by
 # the clock that gave `time`.
-# `state` is 0 idle, 1 driving, 2 parked or 3 lost. Of one robot's claims the highest version holds.
+# `state` is 0 idle, 1 driving, 2 parked or 3 lost. Of one robot's claims the later version holds.
+# Versions wrap round at 2^31, and are compared as serial numbers.
 int32[] claims_robot
 int32[] claims_version
 int32[] claims_state

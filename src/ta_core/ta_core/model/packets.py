@@ -8,9 +8,11 @@ target ids, and the position is what lets the receiver translate.
 from __future__ import annotations
 
 import math
-from itertools import chain
-from operator import attrgetter, mul
-from typing import Any, NamedTuple
+import struct
+from functools import lru_cache
+from itertools import chain, compress, starmap
+from operator import attrgetter
+from typing import Any, NamedTuple, get_type_hints
 
 from ta_core.model.mission import Mission
 
@@ -18,8 +20,7 @@ EVERYONE = -1  # a receiver: all who can hear
 NO_TARGET = -1
 BY_RANGE = -1  # a level: delivered within `r_comm`, not by region
 MAX_ROWS = 256  # in all tables together
-MAX_KIND_LENGTH = 16
-HEADER_BYTES = 40
+MAX_KIND_LENGTH = 16  # characters
 _HUGE = 1e100  # as bad as infinity, since arithmetic on it overflows; NaN fails the test too
 
 
@@ -73,8 +74,8 @@ class Claim(NamedTuple):
     """What `robot` is doing about the goal (x, y), since it left (from_x, from_y)."""
 
     robot: int
-    version: int  # of two claims by one robot, the higher holds
-    state: int  # an `adaptive.facts.State`
+    version: int  # of two claims by one robot, the newer holds; see `adaptive.claims`
+    state: int  # an `adaptive.claims.ClaimState`
     target: int  # NO_TARGET: the goal is ground to explore, or where the robot waits
     x: float
     y: float
@@ -138,42 +139,99 @@ TABLES: dict[str, Any] = {
 }
 
 _tables = attrgetter(*TABLES)
-_ROW_BYTES = [
-    sum(8 if "float" in str(kind) else 4 for kind in row.__annotations__.values())
+# The message's numeric fields, before and after `kind`, with their `struct` codes.
+_BEFORE_KIND = {"mission": "I", "sender": "i", "receiver": "i"}
+_AFTER_KIND = {
+    "level": "i",
+    "sequence": "q",
+    "part": "i",
+    "parts": "i",
+    "stage": "q",
+    "group": "q",
+    "rank": "q",
+    "time": "d",
+}
+_numbers = attrgetter(*_BEFORE_KIND, *_AFTER_KIND)
+_pack_numbers = struct.Struct("<" + "".join((_BEFORE_KIND | _AFTER_KIND).values())).pack
+_COLUMN_CODES = {
+    row: "".join({int: "i", float: "d"}[kind] for kind in get_type_hints(row).values())
     for row in TABLES.values()
-]
+}
+_ROW_TYPES = tuple(TABLES.values())
+_PACK_ROW = {row: struct.Struct("<" + codes).pack for row, codes in _COLUMN_CODES.items()}
+_ENCAPSULATION_BYTES = 4
 
 
 def size(packet: Packet) -> int:
-    """Return the bytes of payload, without the middleware's own framing."""
-    rows = sum(map(mul, map(len, _tables(packet)), _ROW_BYTES))
-    return HEADER_BYTES + len(packet.kind) + rows
+    """Return the bytes of a sound packet as a serialised ROS message, in CDR.
+
+    The headers that DDS, UDP and IP put around it are not counted.
+    """
+    return _serialised_size(len(packet.kind.encode()), *map(len, _tables(packet)))
+
+
+@lru_cache(maxsize=4096)
+def _serialised_size(kind_bytes: int, *row_counts: int) -> int:
+    """Add up the fields. CDR aligns each number to its width, and counts a sequence in 4 bytes.
+
+    ROS makes room to align an empty sequence too, and that room is sent.
+    """
+    runs = [(code, 1) for code in _BEFORE_KIND.values()]
+    runs += [("I", 1), ("c", kind_bytes + 1)]  # a string ends in a NUL
+    runs += [(code, 1) for code in _AFTER_KIND.values()]
+    for codes, count in zip(_COLUMN_CODES.values(), row_counts, strict=True):
+        for code in codes:
+            runs += [("I", 1), (code, count)]
+    end = 0
+    for code, count in runs:
+        width = struct.calcsize("<" + code)
+        end += -end % width + width * count
+    return _ENCAPSULATION_BYTES + end
 
 
 def defect(packet: Packet, mission: Mission) -> str | None:
-    """Return why a robot must drop `packet`, or None if it is sound."""
-    if packet.mission != mission.id:
-        return "another mission"
-    robots = mission.robot_count
-    if not (0 <= packet.sender < robots and EVERYONE <= packet.receiver < robots):
-        return "unknown robot"
-    if not 0 <= packet.part < packet.parts:
-        return "unknown part"
-    if not abs(packet.time) < _HUGE:
-        return "not finite"
-    tables = list(filter(None, _tables(packet)))
-    if sum(map(len, tables)) > MAX_ROWS or len(packet.kind) > MAX_KIND_LENGTH:
-        return "oversized"
-    for rows in tables:
-        if not math.hypot(*chain.from_iterable(rows)) < _HUGE:
+    """Return why a robot must drop `packet`, or None if it is sound.
+
+    A sound packet can be serialised, and arrives with the same values on every engine.
+    """
+    try:
+        _pack_numbers(*_numbers(packet))
+        if packet.mission != mission.id:
+            return "another mission"
+        robots = mission.robot_count
+        if not (0 <= packet.sender < robots and EVERYONE <= packet.receiver < robots):
+            return "unknown robot"
+        if not 0 <= packet.part < packet.parts:
+            return "unknown part"
+        if not abs(packet.time) < _HUGE:
             return "not finite"
-        if "robot" in rows[0]._fields:
-            ids = [row.robot for row in rows]
-            if min(ids) < 0 or max(ids) >= robots:
-                return "unknown robot"
-        if "target" in rows[0]._fields:
-            ids = [row.target for row in rows]
-            lowest = 0 if isinstance(rows[0], TargetAt) else NO_TARGET
-            if min(ids) < lowest or max(ids) >= mission.target_count:
-                return "unknown target"
+        kind, tables = str.encode(packet.kind), _tables(packet)
+        if sum(map(len, tables)) > MAX_ROWS or len(packet.kind) > MAX_KIND_LENGTH:
+            return "oversized"
+        if 0 in kind:  # ROS would cut the string short
+            return "wrong type"
+        for row_type, rows in compress(zip(_ROW_TYPES, tables, strict=True), tables):
+            if flaw := _table_defect(row_type, rows, mission):
+                return flaw
+    except (struct.error, TypeError, ValueError, OverflowError):
+        return "wrong type"
+    return None
+
+
+def _table_defect(row_type: Any, rows: tuple[Any, ...], mission: Mission) -> str | None:
+    """Return a table's defect. Raise as `struct.pack` does if a value does not fit its column."""
+    if set(map(type, rows)) != {row_type}:
+        return "wrong type"
+    list(starmap(_PACK_ROW[row_type], rows))
+    if not math.hypot(*chain.from_iterable(rows)) < _HUGE:
+        return "not finite"
+    if "robot" in row_type._fields:
+        ids = [row.robot for row in rows]
+        if min(ids) < 0 or max(ids) >= mission.robot_count:
+            return "unknown robot"
+    if "target" in row_type._fields:
+        ids = [row.target for row in rows]
+        lowest = 0 if row_type is TargetAt else NO_TARGET
+        if min(ids) < lowest or max(ids) >= mission.target_count:
+            return "unknown target"
     return None

@@ -66,13 +66,13 @@ def test_it_is_exactly_optimal_under_theorem_4(keys):
     assert complete(mission, faults=faults).result.cost == pytest.approx(least_cost(mission))
 
 
-def test_a_large_fleet_gets_its_optimum_in_excerpts_of_several_packets(monkeypatch):
+def test_a_large_fleet_gets_its_optimum_in_parts_of_several_packets(monkeypatch):
     mission = scenario(robots=300, r_comm=1.2, loss=0.05)
     shared = complete(mission).result
-    monkeypatch.setattr(plan, "_SHARED_UP_TO", 100)
+    monkeypatch.setattr(plan, "_MAX_SHARED_PLAN", 100)
     routed = complete(mission).result
     assert shared.distance == pytest.approx(least_cost(mission)) == routed.distance
-    assert routed.bytes < shared.bytes / 3
+    assert routed.bytes_sent < shared.bytes_sent / 3
 
 
 def test_the_optimum_is_driven_in_silence():

@@ -1,4 +1,4 @@
-"""The parts of `adaptive`, and single robots fed by hand."""
+"""The parts of `adaptive`, and single robots fed with made-up packets."""
 
 import math
 import random
@@ -8,13 +8,14 @@ import pytest
 
 from ta_core.io import make_scenario
 from ta_core.model.errors import InputError
-from ta_core.model.packets import MAX_ROWS, Claim, Packet, Sighting, TargetAt, Word, defect
+from ta_core.model.packets import Claim, Packet, Sighting, TargetAt, Word, defect
 from ta_core.robot.brain import Role, Senses
 from ta_core.strategies.adaptive import Adaptive, census, gossip
-from ta_core.strategies.adaptive.facts import Facts, State, lost_claim, new_claim
-from ta_core.strategies.adaptive.ground import Ground, Search
+from ta_core.strategies.adaptive.claims import ClaimState, lost_claim, new_claim
+from ta_core.strategies.adaptive.facts import Facts
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.prices import prices
+from ta_core.strategies.adaptive.search import SearchGrid
 
 
 def mission(**keys):
@@ -22,7 +23,7 @@ def mission(**keys):
     return make_scenario(**defaults | keys).mission()
 
 
-def claim(robot, state=State.PARKED, target=None, last=None):
+def claim(robot, state=ClaimState.PARKED, target=None, last=None):
     spot = (robot % 10, robot // 10 % 10)
     return new_claim(robot, last, state, robot if target is None else target, (spot, spot), 0.0)
 
@@ -35,19 +36,22 @@ def after_census(mission, position):
     return robot, 20 * mission.tick
 
 
-def test_pages_hold_every_row_once_within_the_limit():
-    facts = Facts(
-        [claim(robot) for robot in range(300)],
-        [Sighting(key, 0, 1.0, 1.0) for key in range(250)],
-        [Word(place, 1) for place in range(10)],
-    )
-    pages = facts.pages(Packet("rows"))
-    assert [len(p.claims + p.sightings + p.words) for p in pages] == [MAX_ROWS, MAX_ROWS, 48]
-    assert Facts.of(pages) == facts
+def test_a_claim_can_change_without_end():
+    fleet = mission(robots=4)
+    knowledge, last, wraps = Knowledge(fleet), claim(1), 0
+    for _ in range(2**18 + 10):
+        new = claim(1, last=last)
+        knowledge.merge_claims([new, last])
+        assert knowledge.claims[1] is new
+        if new.version < last.version:
+            wraps += 1
+            assert defect(Packet("rows", claims=(last, lost_claim(last), new)), fleet) is None
+        last = new
+    assert wraps == 1
 
 
 def test_the_order_and_repeats_of_rows_do_not_matter():
-    driving = claim(1, State.DRIVING)
+    driving = claim(1, ClaimState.DRIVING)
     parked = claim(1, last=driving)
     rows = [
         driving,
@@ -89,13 +93,12 @@ def test_one_difference_in_a_thousand_claims_costs_one_bucket():
 
 @pytest.mark.parametrize("arena", [[0, 0, 10, 10], [-3, 2, 40, 2.1]])
 def test_ground_counts_as_seen_only_within_r_sense(arena):
-    ground = Ground(mission(robots=1, r_sense=1, arena=arena))
     rng = np.random.default_rng(0)
     for position in rng.uniform(arena[:2], arena[2:], (20, 2)):
-        search = Search(ground, {})
-        search.mark(ground.view(position))
+        search = SearchGrid(mission(robots=1, r_sense=1, arena=arena))
+        search.mark(search.visible_from(position))
         points = np.clip(position + rng.uniform(-1.3, 1.3, (200, 2)), arena[:2], arena[2:])
-        seen = np.array([search.has_seen(point) for point in points])
+        seen = np.array([search.is_seen(point) for point in points])
         distances = np.hypot(*(points - position).T)
         assert distances[seen].max() <= 1
         assert distances[~seen].min() > 0.6
@@ -118,8 +121,8 @@ def test_a_robot_searches_again_when_all_the_ground_is_seen_but_no_target():
     """Found by `ta fuzz`: the ground got through, and the packet with the sighting never did."""
     fleet = mission(robots=2, r_sense=1)
     robot, now = after_census(fleet, (5.0, 5.0))
-    everything = Facts(words=[Word(place, 2**31 - 1) for place in range(Ground(fleet).word_count)])
-    robot.step(Senses(now, (5.0, 5.0), packets=everything.pages(Packet(gossip.ROWS, sender=1))))
+    everything = Facts(words=[Word(place, 2**31 - 1) for place in range(100)])
+    robot.step(Senses(now, (5.0, 5.0), packets=everything.packets(Packet(gossip.ROWS, sender=1))))
     assert robot.intent.role is Role.EXPLORING
 
 
@@ -128,7 +131,7 @@ def test_a_late_starter_that_is_heard_along_with_the_plan_is_not_taken_for_a_chi
     fleet, here = mission(robots=4), (1.0, 1.0)
     robot = Adaptive(1, fleet)
     robot.step(Senses(0, here, packets=[Packet(census.JOIN, sender=3, rank=3, group=-1)]))
-    order = claim(1, State.DRIVING, target=2)._replace(x=9.0)
+    order = claim(1, ClaimState.DRIVING, target=2)._replace(x=9.0)
     plan = Packet(census.PLAN, sender=3, rank=3, group=-1, time=60.0, claims=(order,))
     late = Packet(census.JOIN, sender=0, rank=0, group=-1)
     sent = robot.step(Senses(fleet.tick, here, packets=[plan, late])).packets

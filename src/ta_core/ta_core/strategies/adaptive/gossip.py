@@ -1,4 +1,4 @@
-"""Keeps a robot's knowledge level with its neighbours', by sending differences.
+"""Keeps a robot's knowledge in sync with its neighbours', by sending differences.
 
 A hello carries the sender's own claim, the rows that are new to it, and a digest of the rest. So
 news floods a group once. Digests that still differ reveal a newcomer or a lost packet, and then
@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet
-from ta_core.strategies.adaptive.facts import State, on_my_clock
+from ta_core.strategies.adaptive.claims import ClaimState, claims_in_local_time
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
 
@@ -24,54 +24,58 @@ COMPARE = "compare"  # `words` are checksums, and `stage` is 1 if the sender wan
 ROWS = "rows"
 KINDS = frozenset((HELLO, COMPARE, ROWS))
 
-_GAP = 4  # ticks between two broadcasts of news, at least; a large fleet sends larger batches
-_STARVED = 16  # patiences after which a robot compares even amid news
-_HEARTBEAT = 8  # patiences between the hellos of a robot at rest
-_WATCHED_HEARTBEAT = 2  # the same when there are spares, which could replace it
+_MIN_NEWS_GAP = 4  # ticks between two broadcasts of news; a large fleet sends larger batches
+_IN_SYNC_DELAY = 16  # how many times longer a comparison may wait, with a neighbour once in sync
+_HEARTBEAT = 8  # reaction times between the hellos of a robot at rest
+_HEARTBEAT_WITH_SPARES = 2  # shorter, as a spare could replace a robot that has died
 
 
 @dataclass
 class _Neighbour:
     heard_at: float
-    level: bool = False  # whether the two have been level since they met
+    in_sync: bool = False  # whether their digests have agreed since they met
     compared_at: float = -math.inf
 
 
 class Gossip:
+    """One robot's end of the protocol. Call `hear` with new packets, and `speak` at each step."""
+
     def __init__(
         self, robot: int, mission: Mission, knowledge: Knowledge, send: Callable[[Packet], None]
     ) -> None:
-        self.uneven_at = -math.inf  # when a newcomer last turned out to know something else
+        self.mismatch_at = -math.inf  # when a newcomer last turned out to know something else
         self._robot, self._knowledge, self._send = robot, knowledge, send
         self._mission = mission
-        self._gap = mission.tick * max(_GAP, math.sqrt(mission.robot_count) / 3)
-        self._timing = pace = timing(mission)
+        self._news_gap = mission.tick * max(_MIN_NEWS_GAP, math.sqrt(mission.robot_count) / 3)
+        self._timing = timers = timing(mission)
         spares = mission.robot_count > mission.target_count
-        self.heartbeat = pace.patience * (_WATCHED_HEARTBEAT if spares else _HEARTBEAT)
+        self.heartbeat = timers.reaction_time * (_HEARTBEAT_WITH_SPARES if spares else _HEARTBEAT)
         # Under loss a difference is more often real, and in a small fleet comparing is cheap.
-        self._reluctance = pace.patience * (
+        self._compare_delay = timers.reaction_time * (
             min(mission.robot_count / 2000, 1) if mission.loss else 1
         )
         self._backoff = 2.0 if mission.loss else 8.0
         self._neighbours: dict[int, _Neighbour] = {}
-        self._spoke_at = self._told_at = self._compared_at = -math.inf
-        self._pause = 0.0  # from the last hello to the next, at rest
+        self._hello_at = self._news_sent_at = self._compared_at = -math.inf
+        self._resting_period = 0.0  # from the last hello to the next, at rest
 
-    def know(self, neighbours: Iterable[int], now: float) -> None:
-        """Take these neighbours to have the same knowledge."""
+    def assume_in_sync(self, neighbours: Iterable[int], now: float) -> None:
+        """Record that these neighbours start with the same knowledge as this robot."""
         self._compared_at = now
-        self._neighbours = {robot: _Neighbour(now, level=True) for robot in neighbours}
+        self._neighbours = {robot: _Neighbour(now, in_sync=True) for robot in neighbours}
 
     def heard_at(self, robot: int) -> float:
+        """Return when a packet last came from `robot` itself, or minus infinity."""
         return self._neighbours[robot].heard_at if robot in self._neighbours else -math.inf
 
     def hear(self, packets: Iterable[Packet], now: float) -> None:
+        """Merge the packets' rows, and start or answer a comparison where digests differ."""
         knowledge = self._knowledge
         packets = [packet for packet in packets if packet.kind in KINDS]
-        in_flux = knowledge.has_news or now - self._told_at <= self._timing.round_trip
+        news_spreading = knowledge.has_news or now - self._news_sent_at <= self._timing.round_trip
         for packet in packets:
-            knowledge.merge_claims(on_my_clock(packet, now, self._mission))
-            if knowledge.ground and packet.kind != COMPARE:
+            knowledge.merge_claims(claims_in_local_time(packet, now, self._mission))
+            if knowledge.coverage and packet.kind != COMPARE:
                 knowledge.merge_sightings(packet.sightings)
                 knowledge.merge_words(packet.words)
         digest, own = knowledge.digest, knowledge.claims[self._robot]
@@ -81,41 +85,44 @@ class Gossip:
                 neighbour = self._neighbours[packet.sender] = _Neighbour(now)
             if packet.kind == HELLO:
                 theirs = knowledge.claims.get(packet.sender)
-                if theirs and theirs.target == own.target and own.state == State.PARKED:
+                if theirs and theirs.target == own.target and own.state == ClaimState.PARKED:
                     self._send(Packet(ROWS, packet.sender, time=now, claims=(own,)))
-                if packet.stage and now - neighbour.heard_at > self._timing.patience:
-                    neighbour.level = False
+                if packet.stage and now - neighbour.heard_at > self._timing.reaction_time:
+                    neighbour.in_sync = False
                 if packet.rank == digest:
-                    neighbour.level = True
+                    neighbour.in_sync = True
                 else:
-                    self._differ(packet.sender, neighbour, now, in_flux)
+                    self._on_digest_mismatch(packet.sender, neighbour, now, news_spreading)
             elif packet.kind == COMPARE:
-                self._compare(packet, neighbour, now)
+                self._on_checksums(packet, neighbour, now)
             neighbour.heard_at = now
 
-    def _differ(self, robot: int, neighbour: _Neighbour, now: float, in_flux: bool) -> None:
-        """Compare, but only now and then while news that is on its way may be all that differs."""
-        pace = self._timing
-        if not neighbour.level:
-            self.uneven_at = now
-        in_flux |= neighbour.level and self._knowledge.has_news
-        wait = self._reluctance * (_STARVED if neighbour.level else 1)
-        if in_flux and now - self._compared_at < wait:
+    def _on_digest_mismatch(
+        self, robot: int, neighbour: _Neighbour, now: float, news_spreading: bool
+    ) -> None:
+        """Send checksums, but seldom while news that is still spreading may be the cause."""
+        timers = self._timing
+        if not neighbour.in_sync:
+            self.mismatch_at = now
+        news_spreading |= neighbour.in_sync and self._knowledge.has_news
+        wait = self._compare_delay * (_IN_SYNC_DELAY if neighbour.in_sync else 1)
+        if news_spreading and now - self._compared_at < wait:
             return
-        if now - neighbour.compared_at > 1.25 * pace.round_trip:
+        if now - neighbour.compared_at > 1.25 * timers.round_trip:
             self._send_checksums(robot, neighbour, now, ask=True)
 
-    def _compare(self, packet: Packet, neighbour: _Neighbour, now: float) -> None:
+    def _on_checksums(self, packet: Packet, neighbour: _Neighbour, now: float) -> None:
+        """Answer a neighbour's checksums with the rows of the buckets that differ."""
         facts = self._knowledge.differences(packet.words)
         if any(facts):
-            for page in facts.pages(Packet(ROWS, packet.sender, time=now)):
-                self._send(page)
+            for part in facts.packets(Packet(ROWS, packet.sender, time=now)):
+                self._send(part)
         if any(facts) or packet.words != self._knowledge.checksums():
-            if not neighbour.level:
-                self.uneven_at = now
+            if not neighbour.in_sync:
+                self.mismatch_at = now
             if packet.stage and now - neighbour.compared_at > self._timing.round_trip / 2:
                 self._send_checksums(packet.sender, neighbour, now, ask=False)
-        neighbour.level |= not self._mission.loss  # if the rows cannot go missing
+        neighbour.in_sync |= not self._mission.loss  # if the rows cannot go missing
 
     def _send_checksums(self, robot: int, neighbour: _Neighbour, now: float, ask: bool) -> None:
         neighbour.compared_at = self._compared_at = now
@@ -123,21 +130,23 @@ class Gossip:
         checksums = self._knowledge.checksums()
         self._send(Packet(COMPARE, robot, stage=int(ask), time=now, claims=(own,), words=checksums))
 
-    def speak(self, now: float, on_the_way: bool) -> float:
-        """Say hello if it is time, and return when it next is."""
-        pace, knowledge = self._timing, self._knowledge
-        if now + pace.tick / 2 >= self._next_hello(on_the_way):
+    def speak(self, now: float, moving: bool) -> float:
+        """Broadcast a hello if one is due, and return the time of the next."""
+        timers, knowledge = self._timing, self._knowledge
+        if now + timers.tick / 2 >= self._next_hello(moving):
             if knowledge.has_news:
-                self._told_at, self._pause = now, pace.round_trip
-            self._pause = min(max(self._pause, self._gap) * self._backoff, self.heartbeat)
-            self._spoke_at = now
-            envelope = Packet(HELLO, rank=knowledge.digest, stage=int(on_the_way), time=now)
-            for page in knowledge.take_news(always=self._robot).pages(envelope):
-                self._send(page)
-        return self._next_hello(on_the_way)
+                self._news_sent_at, self._resting_period = now, timers.round_trip
+            self._resting_period = min(
+                max(self._resting_period, self._news_gap) * self._backoff, self.heartbeat
+            )
+            self._hello_at = now
+            header = Packet(HELLO, rank=knowledge.digest, stage=int(moving), time=now)
+            for part in knowledge.take_news(always=self._robot).packets(header):
+                self._send(part)
+        return self._next_hello(moving)
 
-    def _next_hello(self, on_the_way: bool) -> float:
-        pause = self._timing.beacon if on_the_way else self._pause
+    def _next_hello(self, moving: bool) -> float:
+        pause = self._timing.hello_period if moving else self._resting_period
         if self._knowledge.has_news:
-            pause = min(pause, self._gap)
-        return self._spoke_at + pause
+            pause = min(pause, self._news_gap)
+        return self._hello_at + pause

@@ -1,4 +1,7 @@
-"""One robot after the census: it holds a claim, drives to it, parks, and keeps watch."""
+"""One robot after the census: it chooses a goal, drives to it and parks.
+
+`gossip_states.py` lists its states and transitions.
+"""
 
 from __future__ import annotations
 
@@ -6,18 +9,28 @@ import math
 
 from ta_core.model.geometry import Point
 from ta_core.model.packets import NO_TARGET, Claim
-from ta_core.robot.brain import Brain, Intent, Role, Senses
-from ta_core.strategies.adaptive.facts import State, new_claim
+from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
+from ta_core.strategies.adaptive.claims import ClaimState, new_claim
 from ta_core.strategies.adaptive.gossip import Gossip
-from ta_core.strategies.adaptive.ground import Search
+from ta_core.strategies.adaptive.gossip_states import (
+    CLAIM_TRANSITIONS,
+    WAIT_TRANSITIONS,
+    ClaimEvent,
+    WaitEvent,
+    WaitState,
+)
 from ta_core.strategies.adaptive.heartbeat_monitor import HeartbeatMonitor
 from ta_core.strategies.adaptive.knowledge import Knowledge
-from ta_core.strategies.adaptive.planner import TEAM, Goal, Planner
+from ta_core.strategies.adaptive.planner import MAX_TEAM, Goal, Planner
+from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.state_machine import StateMachine
 
-_MAX_GOAL_CHANGES = (
-    16  # changes of mind that a robot may make before it next learns of real progress
-)
+_MAX_GOAL_CHANGES = 16  # between two rises of `Knowledge.progress`
+_PLAN_EVENTS: dict[int, ClaimEvent] = {  # the claims that a plan can give a robot
+    ClaimState.IDLE: ClaimEvent.NO_GOAL,
+    ClaimState.DRIVING: ClaimEvent.GOAL_ASSIGNED,
+}
 
 
 class GossipPhase:
@@ -37,29 +50,33 @@ class GossipPhase:
         self._planner = Planner(brain.robot, brain.mission, knowledge)
         self._choose_at, self._propose_at = choose_at, propose_at
         self._paused_until = -math.inf
-        self._stopped_at: float | None = None  # on hearing that its target is taken
-        self._chosen_on = -1  # the revision of its knowledge
+        self._claim_machine = StateMachine(CLAIM_TRANSITIONS, ClaimState.IDLE)
+        self._wait = StateMachine(WAIT_TRANSITIONS, WaitState.NOT_WAITING)
+        self._stopped_at = math.nan  # when it began to wait FOR_NEWS
+        self._chosen_at_revision = -1  # the revision of its knowledge
         self._changes_left, self._progress = _MAX_GOAL_CHANGES, 0
-        self._search = Search(knowledge.ground, knowledge.seen) if knowledge.ground else None
-        self._looked_from: Point = (math.inf, math.inf)
+        self._search = knowledge.coverage
+        self._covered_from: Point = (math.inf, math.inf)
         spares = brain.mission.robot_count > brain.mission.target_count
         self._heartbeats = HeartbeatMonitor(brain, knowledge, gossip) if spares else None
 
         self._claim: Claim
         self._start_at, self._why = brain.now, ""
-        if brain.robot in knowledge.claims:
-            self._obey(knowledge.claims[brain.robot])
+        planned = knowledge.claims.get(brain.robot)
+        if planned and planned.state in _PLAN_EVENTS:
+            self._accept(planned)
         else:
-            self._publish(State.IDLE, NO_TARGET, brain.position)
-        # A crowd is a group that is larger than a team, and stands until its root's second plan.
-        self._in_crowd = knowledge.knows_every_target and len(knowledge.claims) > TEAM
-        self._in_crowd &= self._start_at > brain.now
+            self._change_claim(ClaimEvent.NO_GOAL, NO_TARGET, brain.position)
+        large_group = knowledge.knows_every_target and len(knowledge.claims) > MAX_TEAM
+        if large_group and self._start_at > brain.now:
+            self._wait.fire(WaitEvent.IN_LARGE_GROUP)
 
     def pause(self) -> None:
         """Stand still for a moment, as a neighbour is about to have news."""
-        self._paused_until = self._brain.now + self._timing.patience / 2
+        self._paused_until = self._brain.now + self._timing.reaction_time / 2
 
     def think(self, senses: Senses) -> None:
+        """Run one step of the brain: merge what came in, update the claim and intent, and speak."""
         brain, knowledge = self._brain, self._knowledge
         if senses.targets:
             knowledge.sense(senses.targets)
@@ -69,39 +86,46 @@ class GossipPhase:
             knowledge.merge_claims(self._planner.propose(brain.now, brain.position, self._start_at))
             self._propose_at = math.inf
         if (claim := knowledge.claims[self._robot]) is not self._claim:
-            if self._in_crowd and claim.state in (State.IDLE, State.DRIVING):
-                self._obey(claim)
+            if self._wait.state is WaitState.FOR_SECOND_PLAN and claim.state in _PLAN_EVENTS:
+                self._accept(claim)
             else:  # it was reported lost, got a late proposal, or restarted
                 self._claim_again()
-        if self._claim.state != State.PARKED or self._must_give_way():
+        if self._claim.state == ClaimState.PARKED and self._higher_id_is_on_target():
+            self._give_up_goal(ClaimEvent.HIGHER_ID_ON_TARGET)
+        if self._claim.state != ClaimState.PARKED:
             self._travel()
             brain.intent = self._intent()
-        elif brain.intent.role is not Role.ARRIVED:
-            brain.intent = self._intent()
-        driving = self._claim.state == State.DRIVING
+        driving = self._claim.state == ClaimState.DRIVING
         if self._heartbeats and not driving:
-            self._heartbeats.keep()
+            self._heartbeats.check()
         brain.due(self._gossip.speak(brain.now, driving and brain.due(self._start_at)))
 
     @property
     def _goal(self) -> Point:
         return self._claim.x, self._claim.y
 
-    def _publish(self, state: State, target: int, goal: Point) -> None:
+    def _change_claim(self, event: ClaimEvent, target: int, goal: Point) -> None:
+        self._claim_machine.fire(event)
+        self._publish(target, goal)
+
+    def _claim_again(self) -> None:
+        """Publish the same claim from the current position, with a newer version."""
+        self._publish(self._claim.target, self._goal)
+
+    def _publish(self, target: int, goal: Point) -> None:
         brain, known = self._brain, self._knowledge.claims.get(self._robot)
         way, since = (brain.position, goal), max(brain.now, self._start_at)
-        self._claim = new_claim(self._robot, known, state, target, way, since)
+        self._claim = new_claim(self._robot, known, self._claim_machine.state, target, way, since)
         self._knowledge.put(self._claim)
 
-    def _obey(self, claim: Claim) -> None:
+    def _accept(self, claim: Claim) -> None:
+        """Take as its own the claim that a plan made for it."""
+        self._claim_machine.fire(_PLAN_EVENTS[claim.state])
         self._claim, self._start_at = claim, claim.since
         self._why = f"was assigned target {claim.target}"
 
-    def _claim_again(self) -> None:
-        self._publish(State(self._claim.state), self._claim.target, self._goal)
-
-    def _stand_by(self) -> None:
-        """Give up the goal and stop, but not on a target that is another's."""
+    def _give_up_goal(self, event: ClaimEvent) -> None:
+        """Become idle where it is, or a step away if that is on a target."""
         spot, mission = self._brain.position, self._mission
         if self._claim.target != NO_TARGET and self._brain.at(self._goal):
             (x, y), middle = self._goal, mission.arena.centre
@@ -110,129 +134,145 @@ class GossipPhase:
             spot = mission.arena.nearest(
                 (x + step * math.cos(bearing), y + step * math.sin(bearing))
             )
-        self._publish(State.IDLE, NO_TARGET, spot)
+        self._change_claim(event, NO_TARGET, spot)
 
-    def _rivals(self) -> list[int]:
+    def _others_on_target(self) -> list[int]:
         """Return the other robots that are said to be parked on this one's target."""
         parked = self._knowledge.parked.get(self._claim.target, ())
         return [robot for robot in parked if robot != self._robot]
 
-    def _must_give_way(self) -> bool:
-        """Leave a shared target to the higher id, but only on that robot's own word."""
-        for rival in self._rivals():
+    def _higher_id_is_on_target(self) -> bool:
+        """Return whether a higher id that is parked on the same target was heard in this step."""
+        for rival in self._others_on_target():
             if rival > self._robot and self._gossip.heard_at(rival) == self._brain.now:
-                self._stand_by()
                 return True
         return False
 
     def _travel(self) -> None:
-        brain, pace = self._brain, self._timing
-        if self._in_crowd and not brain.due(self._start_at):
-            return
-        self._in_crowd = False
-        search = self._look()
-        if self._claim.state == State.IDLE:
+        """Choose again if there is cause, and park on reaching the target."""
+        brain, timers, wait = self._brain, self._timing, self._wait
+        if wait.state is WaitState.FOR_SECOND_PLAN:
+            if not brain.due(self._start_at):
+                return
+            wait.fire(WaitEvent.START_TIME_REACHED)
+        search = self._update_coverage()
+        if self._claim.state == ClaimState.IDLE:
             self._reconsider(search)
         elif self._claim.target == NO_TARGET:
-            if search and not search.has_seen(self._goal):
+            if search and not search.is_seen(self._goal):
                 self._reconsider(search)
             else:
                 self._choose(search)
-        elif self._rivals():
+        elif self._others_on_target():
             # Whoever told it has more to tell. Driving on before hearing that would be a waste.
-            if self._stopped_at is None:
+            if wait.state is WaitState.NOT_WAITING:
+                wait.fire(WaitEvent.TARGET_TAKEN)
                 self._stopped_at = brain.now
-            level_at = max(self._gossip.uneven_at, self._stopped_at) + 1.5 * pace.round_trip
-            if brain.due(min(level_at, self._stopped_at + pace.patience)):
+            in_sync_at = max(self._gossip.mismatch_at, self._stopped_at) + 1.5 * timers.round_trip
+            if brain.due(min(in_sync_at, self._stopped_at + timers.reaction_time)):
                 self._choose(search)
         else:
-            self._stopped_at = None
+            if wait.state is WaitState.FOR_NEWS:
+                wait.fire(WaitEvent.TARGET_FREED)
             if not brain.at(self._goal):
                 self._reconsider(search)
 
-        if self._claim.state == State.DRIVING and self._stopped_at is None and not self._in_crowd:
+        if self._claim.state == ClaimState.DRIVING and wait.state is WaitState.NOT_WAITING:
             if self._claim.target != NO_TARGET and brain.at(self._goal):
-                self._publish(State.PARKED, self._claim.target, self._goal)
+                self._change_claim(ClaimEvent.TARGET_REACHED, self._claim.target, self._goal)
             elif self._is_behind():
                 self._claim_again()
 
     def _is_behind(self) -> bool:
-        """Return whether the others' idea of where this robot is has become wrong."""
+        """Return whether this robot lags well behind where its claim says that it should be."""
         claim, speed = self._claim, self._mission.speed
         driven = speed * (self._brain.now - claim.since)
         expected = math.dist((claim.from_x, claim.from_y), self._goal) - driven
         lag = math.dist(self._brain.position, self._goal) - expected
-        return lag > speed * self._timing.patience * 2 / 3
+        return lag > speed * self._timing.reaction_time * 2 / 3
 
-    def _reconsider(self, search: Search | None) -> None:
-        """Choose again if there is news or the last choice has aged, but not without end."""
+    def _reconsider(self, search: SearchGrid | None) -> None:
+        """Choose again on news or when a review is due, up to `_MAX_GOAL_CHANGES` times."""
         knowledge = self._knowledge
         if knowledge.progress > self._progress:
             self._changes_left, self._progress = _MAX_GOAL_CHANGES, knowledge.progress
-        driving = self._claim.state == State.DRIVING
+        driving = self._claim.state == ClaimState.DRIVING
         planner = self._planner
-        if knowledge.revision == self._chosen_on:
+        if knowledge.revision == self._chosen_at_revision:
             review_at = planner.review_at
-        elif not driving or knowledge.claimed_at.get(self._claim.target, 0) > self._chosen_on:
+        elif (
+            not driving
+            or knowledge.claimed_at.get(self._claim.target, 0) > self._chosen_at_revision
+        ):
             review_at = -math.inf
         else:
-            review_at = min(planner.review_at, planner.news_matters_at)
+            review_at = min(planner.review_at, planner.next_news_review_at)
         if (self._changes_left or not driving) and self._brain.due(max(review_at, self._choose_at)):
             before = self._claim
             self._choose(search)
             self._changes_left -= driving and self._claim is not before
 
-    def _choose(self, search: Search | None) -> None:
+    def _choose(self, search: SearchGrid | None) -> None:
+        """Ask the planner for a goal, and claim it."""
         brain, claim = self._brain, self._claim
         goal = self._planner.choose(brain.now, brain.position, search)
-        if goal is None and search and not len(search.patches().ids):
+        if goal is None and search and not len(search.unseen_patches().ids):
             # All the ground has been seen and targets are missing: a detector has missed one.
-            self._search = Search(search.ground, {})
+            self._search = SearchGrid(self._mission)
             goal = self._planner.choose(brain.now, brain.position, self._search)
-        if self._planner.crowd_leaves_at > brain.now + self._timing.patience:
-            self._in_crowd, self._start_at = True, self._planner.crowd_leaves_at
+        large_group = self._planner.large_group_starts_at > brain.now + self._timing.reaction_time
+        self._wait.fire(WaitEvent.IN_LARGE_GROUP if large_group else WaitEvent.CHOICE_MADE)
+        if large_group:
+            self._start_at = self._planner.large_group_starts_at
             self._claim_again()
         elif goal is None:
-            if claim.state != State.IDLE:
-                self._stand_by()
+            if claim.state != ClaimState.IDLE:
+                self._give_up_goal(ClaimEvent.NO_GOAL)
         elif not self._is_bound_for(goal):
             self._why = goal.why
-            self._publish(State.DRIVING, goal.target, goal.point)
-        self._stopped_at, self._chosen_on = None, self._knowledge.revision
-        self._choose_at = brain.now + 2 * self._timing.beacon
+            self._change_claim(ClaimEvent.GOAL_ASSIGNED, goal.target, goal.point)
+        self._chosen_at_revision = self._knowledge.revision
+        self._choose_at = brain.now + 2 * self._timing.hello_period
         brain.due(max(self._planner.review_at, self._choose_at))
 
     def _is_bound_for(self, goal: Goal) -> bool:
         same = goal.point == self._goal if goal.target == NO_TARGET else True
-        return self._claim.state == State.DRIVING and self._claim.target == goal.target and same
+        return (
+            self._claim.state == ClaimState.DRIVING and self._claim.target == goal.target and same
+        )
 
-    def _look(self) -> Search | None:
-        """Note the ground in view, and return what is left to search, if any target is unknown."""
+    def _update_coverage(self) -> SearchGrid | None:
+        """Mark the cells in view. Return the grid to search, or None if every target is known."""
         brain, search = self._brain, self._search
         if not search or self._knowledge.knows_every_target:
             return None
-        there = self._claim.state == State.DRIVING and brain.at(self._goal)
-        if there or math.dist(brain.position, self._looked_from) > search.ground.r_sense / 4:
-            self._looked_from = brain.position
-            words = list(search.ground.view(brain.position))
-            if there:  # or as near as a body can get
-                words.append(search.ground.word_at(self._goal))
+        at_goal = self._claim.state == ClaimState.DRIVING and brain.at(self._goal)
+        if at_goal or math.dist(brain.position, self._covered_from) > search.r_sense / 4:
+            self._covered_from = brain.position
+            words = list(search.visible_from(brain.position))
+            if at_goal:  # or as near as a body can get
+                words.append(search.cell_at(self._goal))
             self._knowledge.merge_words(words)
-            search.mark(words)
+            search.mark(words)  # on a second search, it is not the grid that is shared
         return search
 
     def _intent(self) -> Intent:
         claim, due = self._claim, self._brain.due
-        if claim.state == State.PARKED:
-            return Intent(Role.ARRIVED, self._goal, f"is on target {claim.target}")
-        if claim.state == State.IDLE:
-            aside = None if self._goal == (claim.from_x, claim.from_y) else self._goal
-            return Intent(Role.SPARE, aside, "knows of no target that needs it")
-        if self._stopped_at is not None:
-            return Intent(Role.WAITING, None, f"heard that target {claim.target} is taken")
-        if not due(self._start_at):
-            return Intent(Role.WAITING, None, "lets smaller groups come and find its own")
-        if not due(self._paused_until):
-            return Intent(Role.WAITING, None, "waits for a neighbour's census")
-        role = Role.EXPLORING if claim.target == NO_TARGET else Role.DRIVING
-        return Intent(role, self._goal, self._why)
+        if claim.state == ClaimState.PARKED:
+            return Intent(Role.ARRIVED, self._goal, f"is on target {claim.target}", Hold.EXACT)
+        if claim.state == ClaimState.IDLE:
+            why = "knows of no target that needs it"
+            if self._goal == (claim.from_x, claim.from_y):
+                return Intent(Role.SPARE, None, why, Hold.LOOSE)
+            return Intent(Role.SPARE, self._goal, why, Hold.NEAR)  # steps off another's target
+        if self._wait.state is WaitState.FOR_NEWS:
+            why = f"heard that target {claim.target} is taken"
+        elif not due(self._start_at):
+            why = "lets smaller groups come and find its own"
+        elif not due(self._paused_until):
+            why = "waits for a neighbour's census"
+        elif claim.target == NO_TARGET:
+            return Intent(Role.EXPLORING, self._goal, self._why, Hold.NEAR)
+        else:
+            return Intent(Role.DRIVING, self._goal, self._why, Hold.EXACT)
+        return Intent(Role.WAITING, None, why, Hold.NEAR)

@@ -1,6 +1,6 @@
 """What one robot knows: a table that any two robots can merge, in any order, any number of times.
 
-It holds each robot's highest claim, every sighting, and the union of the ground seen. Rows fall
+It holds each robot's newest claim, every sighting, and the union of the ground seen. Rows fall
 into buckets, each with a checksum, so two robots can find where they differ without listing it
 all. Checksums leave out target ids and positions, which differ between real detectors.
 """
@@ -17,44 +17,49 @@ from numpy.typing import NDArray
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Claim, Sighting, TargetAt, Word
+from ta_core.strategies.adaptive.claims import ClaimState, is_newer
 from ta_core.strategies.adaptive.facts import (
-    WORD_MASK,
     Facts,
-    State,
-    is_plausible,
-    is_target,
-    sighting,
-    surroundings,
+    is_plausible_claim,
+    is_plausible_sighting,
+    new_sighting,
+    plausible_area,
 )
-from ta_core.strategies.adaptive.ground import Ground
+from ta_core.strategies.adaptive.search import SearchGrid
+from ta_core.strategies.coverage import WORD_MASK
 
 _MAX_BUCKETS = 64  # of each kind of row
-_PARKED = State.PARKED.value
+_MIN_SIGHTING_LIMIT = 1024
+_PARKED = ClaimState.PARKED.value
 
 
 class Knowledge:
+    """The table, with its checksums and the keys of the rows that have yet to be passed on."""
+
     def __init__(self, mission: Mission) -> None:
         self.claims: dict[int, Claim] = {}
         self.parked: dict[int, set[int]] = {}  # by target, who says so; never loses a key
         self.claimed_at: dict[int, int] = {}  # by target, the revision of the last claim on it
         self.targets: dict[int, Point] = {}  # empty if the mission lists them
-        self.seen: dict[int, int] = {}  # the bitmap of `ground`
-        self.ground = None if mission.known_targets else Ground(mission)
+        self.coverage = None if mission.known_targets else SearchGrid(mission)
         self.revision = 0  # rises with every change
         self.digest = 0  # the checksum of all the buckets
         self.has_news = False
 
-        self._mission, self._room = mission, surroundings(mission.arena)
+        self._mission, self._area = mission, plausible_area(mission.arena)
+        self._seen = self.coverage.seen if self.coverage else {}
         self._sightings: dict[int, Sighting] = {}
+        # Each robot's detector may give a target another key, and again after each restart.
+        self._sighting_limit = max(mission.robot_count * mission.target_count, _MIN_SIGHTING_LIMIT)
         self._buckets = min(_MAX_BUCKETS, math.isqrt(2 * mission.robot_count) + 1)
-        self._sums = [0] * self._buckets * (3 if self.ground else 1)
+        self._sums = [0] * self._buckets * (3 if self.coverage else 1)
         self._news: tuple[set[int], set[int], set[int]] = set(), set(), set()
         self._matrix: NDArray[np.float64] | None = None
         self._stale: set[int] = set()  # rows of the matrix
 
     @property
     def knows_every_target(self) -> bool:
-        return not self.ground or len(self.targets) == self._mission.target_count
+        return not self.coverage or len(self.targets) == self._mission.target_count
 
     @property
     def progress(self) -> int:
@@ -62,14 +67,16 @@ class Knowledge:
         return len(self.parked) + len(self.targets)
 
     def merge_claims(self, rows: Iterable[Claim]) -> None:
+        """Store each plausible claim that is newer than the one held for its robot."""
         claims = self.claims
         for row in rows:
             old = claims.get(row[0])
-            if (old is None or old[1] < row[1]) and is_plausible(row, self._room):
+            newer = old is None or (old[1] != row[1] and is_newer(row[1], old[1]))
+            if newer and is_plausible_claim(row, self._area):
                 self.put(row)
 
     def put(self, new: Claim) -> None:
-        """Replace a robot's claim with a higher one."""
+        """Replace a robot's claim with `new`, which the caller knows to be newer."""
         robot, rise, state, target = new[:4]
         if old := self.claims.get(robot):
             rise -= old.version
@@ -84,19 +91,22 @@ class Knowledge:
         self.claimed_at[target] = self.revision
 
     def merge_sightings(self, rows: Iterable[Sighting]) -> None:
+        """Store each new, plausible sighting. A full table takes only those of unknown targets."""
+        if not self.coverage:
+            return
         for row in rows:
-            if self.ground and row.key not in self._sightings and is_target(row, self._room):
+            if row.key in self._sightings or not is_plausible_sighting(row, self._area):
+                continue
+            if len(self._sightings) < self._sighting_limit or row.target not in self.targets:
                 self._sightings[row.key] = row
                 self.targets.setdefault(row.target, (row.x, row.y))
                 self._changed(1, row.key, 1)
 
     def merge_words(self, rows: Iterable[Word]) -> None:
-        places = self.ground.word_count if self.ground else 0
-        for place, bits in rows:
-            old = self.seen.get(place, 0)
-            if (new := bits & ~old & WORD_MASK) and 0 <= place < places:
-                self.seen[place] = old | new
-                self._changed(2, place, new)
+        """Mark these cells of the coverage grid as seen."""
+        if self.coverage:
+            for place, new_bits in self.coverage.mark(rows):
+                self._changed(2, place, new_bits)
 
     def merge(self, facts: Facts) -> None:
         self.merge_claims(facts.claims)
@@ -104,9 +114,11 @@ class Knowledge:
         self.merge_words(facts.words)
 
     def sense(self, targets: Iterable[TargetAt]) -> None:
-        self.merge_sightings(sighting(row) for row in targets if row.target not in self.targets)
+        """Store this robot's own sightings of the targets that it did not know."""
+        self.merge_sightings(new_sighting(row) for row in targets if row.target not in self.targets)
 
     def _changed(self, kind: int, key: int, rise: int) -> None:
+        """Record that a row's value rose, or fell. Checksums are weighted sums of the values."""
         weight = (key * key * 2654435761 + key * 40503 + kind * 69069) * 2 + 1
         self._sums[kind * self._buckets + key % self._buckets] += weight * rise
         self.digest = (self.digest + weight * rise) & WORD_MASK
@@ -115,6 +127,7 @@ class Knowledge:
         self.revision += 1
 
     def checksums(self) -> tuple[Word, ...]:
+        """Return the checksum of each bucket."""
         return tuple(map(Word._make, enumerate(total & WORD_MASK for total in self._sums)))
 
     def differences(self, checksums: Iterable[Word]) -> Facts:
@@ -122,7 +135,7 @@ class Knowledge:
         sums = dict(enumerate(self._sums))
         places = {place for place, bits in checksums if sums.get(place, bits) & WORD_MASK != bits}
         size = self._buckets
-        tables: list[Iterable[int]] = [self.claims, self._sightings, self.seen]
+        tables: list[Iterable[int]] = [self.claims, self._sightings, self._seen]
         claims, sightings, words = (
             [key for key in table if kind * size + key % size in places] if places else []
             for kind, table in enumerate(tables)
@@ -132,17 +145,18 @@ class Knowledge:
     def take_news(self, always: int) -> Facts:
         """Return the rows that have changed since the last call, and robot `always`'s claim."""
         claims, sightings, words = self._news
-        self.forget_news()
+        self.clear_news()
         return self._rows(claims | {always}, sightings, words)
 
-    def forget_news(self) -> None:
+    def clear_news(self) -> None:
+        """Treat every row as passed on."""
         self._news, self.has_news = (set(), set(), set()), False
 
     def _rows(self, claims: Iterable[int], sightings: Iterable[int], words: Iterable[int]) -> Facts:
         return Facts(
             [self.claims[robot] for robot in claims],
             [self._sightings[key] for key in sightings],
-            [Word(place, self.seen[place]) for place in words],
+            [Word(place, self._seen[place]) for place in words],
         )
 
     def matrix(self) -> NDArray[np.float64]:

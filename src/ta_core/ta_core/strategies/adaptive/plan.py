@@ -14,16 +14,17 @@ from ta_core.matching import solve
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Word
-from ta_core.strategies.adaptive.facts import Facts, State, new_claim
-from ta_core.strategies.adaptive.ground import Ground, Search
-from ta_core.strategies.adaptive.planner import TEAM
+from ta_core.strategies.adaptive.claims import ClaimState, new_claim
+from ta_core.strategies.adaptive.facts import Facts
+from ta_core.strategies.adaptive.planner import MAX_TEAM
 from ta_core.strategies.adaptive.prices import costs, prices
+from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.adaptive.timing import timing
 
-_SHARED_UP_TO = 1000  # robots; a larger plan for the whole mission reaches each only in part
-_PRICED_UP_TO = 4_000_000  # pairs of a robot and a target
-_LISTEN = 1.5  # censuses: how long news of the newcomers takes to reach the root
-_HOLD = 0.7  # how far a lone robot gets, in radio ranges, before a group of e robots sets off
+_MAX_SHARED_PLAN = 1000  # robots; a larger plan for the whole mission reaches each only in part
+_MAX_PRICED_PAIRS = 4_000_000  # pairs of a robot and a target
+_NEWS_TIME = 1.5  # of the census's duration: for news of newcomers to reach the root
+_HEAD_START = 0.7  # radio ranges that a lone robot drives before a group of e robots starts
 
 
 class Plan(NamedTuple):
@@ -33,9 +34,9 @@ class Plan(NamedTuple):
     duration: float  # within which all will have arrived; 0 unless it covers the whole mission
     second_plan_in: float = math.inf  # only the root knows
 
-    def is_excerpt(self, mission: Mission) -> bool:
+    def is_sent_in_part(self, mission: Mission) -> bool:
         """Return whether a robot gets only the claims of its own subtree."""
-        return self.duration > 0 and mission.robot_count > _SHARED_UP_TO
+        return self.duration > 0 and mission.robot_count > _MAX_SHARED_PLAN
 
 
 def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
@@ -48,41 +49,42 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
     all_targets = len(targets) == mission.target_count
     whole = all_targets and len(claims) == mission.robot_count
 
-    wary = all_targets and not whole and len(starts) * len(points) <= _PRICED_UP_TO
-    if wary:
-        assignment = _wary_assignment(mission, starts, points)
+    priced = all_targets and not whole and len(starts) * len(points) <= _MAX_PRICED_PAIRS
+    if priced:
+        assignment = _priced_assignment(mission, starts, points)
     else:
         assignment = solve(starts, points, mission.power).assignment
     # A wrong guess costs a large group more than a small one, so the small ones move first.
     reach = min(mission.r_comm, mission.arena.side / math.sqrt(mission.robot_count))
-    hold = _HOLD * math.log(len(claims)) * reach / mission.speed
+    start_in = _HEAD_START * math.log(len(claims)) * reach / mission.speed
     second_plan_in = math.inf
-    if wary and len(claims) > TEAM:  # too many to settle the newcomers among themselves
-        second_plan_in = hold / 2 + _LISTEN * elapsed
-        hold = second_plan_in + elapsed
+    if priced and len(claims) > MAX_TEAM:  # too many to settle the newcomers among themselves
+        second_plan_in = start_in / 2 + _NEWS_TIME * elapsed
+        start_in = second_plan_in + elapsed
     elif len(claims) == mission.robot_count:
-        hold = 0.0
+        start_in = 0.0
     longest = 0.0
     for row, (claim, start, index) in enumerate(zip(claims, starts, assignment, strict=True)):
         if index is not None:
             way = start, points[index]
-            claim = new_claim(claim.robot, claim, State.DRIVING, ids[index], way, hold)
+            claim = new_claim(claim.robot, claim, ClaimState.DRIVING, ids[index], way, start_in)
             longest = max(longest, math.dist(*way))
-        claims[row] = claim._replace(since=hold)
+        claims[row] = claim._replace(since=start_in)
 
     seen: dict[int, int] = {}
     if not all_targets:
-        search = Search(Ground(mission), seen)
-        search.mark(word for start in starts for word in search.ground.view(start))
-    duration = mission.travel_time(longest) + 2 * elapsed + timing(mission).patience
+        search = SearchGrid(mission)
+        search.mark(word for start in starts for word in search.visible_from(start))
+        seen = search.seen
+    duration = mission.travel_time(longest) + 2 * elapsed + timing(mission).reaction_time
     facts = Facts(claims, sightings, list(map(Word._make, seen.items())))
     return Plan(facts, whole * duration, second_plan_in)
 
 
-def _wary_assignment(
+def _priced_assignment(
     mission: Mission, starts: list[Point], points: list[Point]
 ) -> Sequence[int | None]:
-    """Return the best assignment once targets that strangers may take are made dearer."""
+    """Return each start's target index, with a price on targets that unknown robots may take."""
     lengths = cdist(starts, points) + prices(mission, np.array(starts), np.array(points))
     assignment: list[int | None] = [None] * len(starts)
     for row, column in zip(*linear_sum_assignment(costs(mission, lengths)), strict=True):

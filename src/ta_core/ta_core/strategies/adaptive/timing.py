@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 from ta_core.model.mission import Settings
+from ta_core.model.retries import attempts
 
-_LEAST_LOSS = 0.1  # assumed of every radio, as a real one loses packets whatever `loss` says
+_MIN_LOSS = 0.1  # assumed of every radio, as a real one loses packets whatever `loss` says
 
 
 @dataclass(frozen=True)
@@ -17,22 +17,23 @@ class Timing:
 
     tick: float
     round_trip: float  # at the longest
-    beacon: float  # between the hellos of a robot that drives
-    repeats: int  # broadcasts after which a neighbour has all but surely heard one
-    tries: int  # unanswered questions after which a neighbour is all but surely gone
-    patience: float  # for a robot in the same group to hear some news and act on it
+    hello_period: float  # between the hellos of a robot that drives
+    broadcasts: int  # after this many, a neighbour has almost surely heard one
+    requests: int  # after this many with no answer, a neighbour is almost surely gone
+    reaction_time: float  # for a robot in the same group to hear some news and act on it
 
 
 @lru_cache(maxsize=8)
 def timing(settings: Settings) -> Timing:
-    loss = max(settings.loss, _LEAST_LOSS)
+    """Return the timers and retry counts for these settings."""
+    loss = max(settings.loss, _MIN_LOSS)
     reach = min(settings.r_comm, settings.r_sense, settings.arena.side)
-    beacon = max(settings.tick, reach / (8 * settings.speed))
+    hello_period = max(settings.tick, reach / (8 * settings.speed))
     return Timing(
         tick=settings.tick,
         round_trip=2 * settings.hop,
-        beacon=beacon,
-        repeats=math.ceil(math.log(1.1e-4, loss)),
-        tries=math.ceil(math.log(1e-5, 1 - (1 - loss) ** 2)),
-        patience=4 * beacon + 8 * settings.hop / (1 - settings.loss),
+        hello_period=hello_period,
+        broadcasts=attempts(loss, 1.1e-4),
+        requests=attempts(1 - (1 - loss) ** 2, 1e-5),  # the request or its answer is lost
+        reaction_time=4 * hello_period + 8 * settings.hop / (1 - settings.loss),
     )

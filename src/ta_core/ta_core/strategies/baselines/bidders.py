@@ -23,9 +23,11 @@ import numpy as np
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
+from ta_core.model.retries import attempts
 from ta_core.robot.brain import Brain, Intent, Role, Senses
-from ta_core.strategies.baselines.frontier import MAX_PATCHES, Frontier, patches
+from ta_core.strategies.baselines.frontier import MAX_CELLS, coverage_grid, nearest_unseen
 from ta_core.strategies.baselines.update_log import UpdateLog
+from ta_core.strategies.coverage import CoverageGrid
 
 _PASSING = "passing"  # the sender is driving, so those at rest speak up
 _RESTING = "resting"
@@ -39,23 +41,19 @@ class _Bidder(Brain):
         self.winning: dict[int, Bid] = {}
         self.bid: Bid | None = None
         self._sighted: dict[int, Point] = {}
-        self._frontier = None if mission.known_targets else Frontier(mission)
+        self._coverage = None if mission.known_targets else coverage_grid(mission)
         self._searchers: dict[int, Bid] = {}  # where neighbours are going to look
 
         reach = min(mission.r_comm, mission.r_sense, mission.arena.side)
         self._period = max(reach / (4 * mission.speed), mission.tick)
-        self._repeats = math.ceil(math.log(_MISSED, mission.loss)) if mission.loss else 2
+        self._repeats = attempts(mission.loss, _MISSED) if mission.loss else 2
         self._repeats_left = self._repeats
         self._speak_at = -math.inf
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
-        if math.isfinite(settings.r_sense):
-            grid = patches(settings)
-            if grid.columns * grid.rows > MAX_PATCHES:
-                return (
-                    f"r_sense {settings.r_sense:g} is too short for {settings.strategy} to search"
-                )
+        if math.isfinite(settings.r_sense) and coverage_grid(settings).cell_count > MAX_CELLS:
+            return f"r_sense {settings.r_sense:g} is too short for {settings.strategy} to search"
         return None
 
     @classmethod
@@ -103,22 +101,22 @@ class _Bidder(Brain):
         return better
 
     def _sight(self, targets: Iterable[TargetAt]) -> None:
-        if self._frontier:
+        if self._coverage:
             for row in targets:
                 if row.target not in self._sighted:
                     self._sighted[row.target] = row.x, row.y
                     self.log.add(row)
 
     @property
-    def _searching(self) -> Frontier | None:
-        return self._frontier if len(self._sighted) < self.mission.target_count else None
+    def _searching(self) -> CoverageGrid | None:
+        return self._coverage if len(self._sighted) < self.mission.target_count else None
 
     def _look(self, look: RobotAt) -> None:
-        if (frontier := self._searching) and frontier.look((look.x, look.y)):
+        if (coverage := self._searching) and coverage.mark(coverage.visible_from((look.x, look.y))):
             self.log.add(look)
 
     def _best_bid(self) -> Bid | None:
-        if self._frontier:
+        if self._coverage:
             ids, points = list(self._sighted), np.reshape(list(self._sighted.values()), (-1, 2))
         elif self.intent.role is Role.SPARE:
             return None  # bids only get better, and its own only later
@@ -164,17 +162,17 @@ class _Bidder(Brain):
             self.due(self._speak_at)
 
     def _patch(self) -> Point | None:
-        if not (frontier := self._searching):
+        if not (coverage := self._searching):
             return None
         if self.intent.role is Role.EXPLORING and self.intent.goal and self.at(self.intent.goal):
             self._look(RobotAt(self.robot, *self.position))
-            frontier.give_up(self.intent.goal)
+            coverage.mark([coverage.cell_at(self.intent.goal)])  # a body can get no nearer
         taken = [
             (bid.x, bid.y)
             for bid in self._searchers.values()
             if bid.robot < self.robot and bid.arrival > self.now
         ]
-        return frontier.nearest(self.position, taken)
+        return nearest_unseen(coverage, self.position, taken)
 
 
 def _beats(bid: Bid, known: Bid | None) -> bool:

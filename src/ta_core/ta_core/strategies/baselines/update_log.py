@@ -8,62 +8,66 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator
+from itertools import groupby, takewhile
 
 from ta_core.model.packets import EVERYONE, MAX_ROWS, Bid, Packet, RobotAt, TargetAt
+from ta_core.strategies.multipart import with_rows
 
 Row = Bid | RobotAt | TargetAt
 ASK = "ask"
-_PAGE = MAX_ROWS - 1  # leaves room for the sender's own bid
+_ROWS_PER_PACKET = MAX_ROWS - 1  # leaves room for the sender's own bid
 
 
 class UpdateLog:
+    """One robot's numbered rows, and how far it has received each neighbour's."""
+
     def __init__(self, round_trip: float) -> None:
         self._round_trip = round_trip
-        self._rows: list[Row | None] = []  # None: a later row says better
-        self._latest: dict[Hashable, int] = {}
-        self._broadcast = 0
-        self._had: dict[int, int] = {}
+        self._rows: dict[int, Row] = {}  # by rising number, without those that were replaced
+        self._latest: dict[Hashable, int] = {}  # by subject, the number of its row
+        self._end = 0  # the next row's number
+        self._broadcast_end = 0
+        self._received_end: dict[int, int] = {}  # by sender, the first number that is missing
         self._asked_at: dict[int, float] = {}
 
     @property
     def has_news(self) -> bool:
-        return self._broadcast < len(self._rows)
+        """Whether a row has been added since the last broadcast."""
+        return self._broadcast_end < self._end
 
     def add(self, row: Row, subject: Hashable | None = None) -> None:
-        """Pass `row` on, in place of any earlier one on the same `subject`."""
+        """Append `row`, and delete any earlier one on the same `subject`."""
         if subject is not None:
             if subject in self._latest:
-                self._rows[self._latest[subject]] = None
-            self._latest[subject] = len(self._rows)
-        self._rows.append(row)
+                del self._rows[self._latest[subject]]
+            self._latest[subject] = self._end
+        self._rows[self._end] = row
+        self._end += 1
 
     def news(self, kind: str) -> Iterator[Packet]:
         """Return one broadcast or more, with the rows that were added since the last."""
-        start, self._broadcast = self._broadcast, len(self._rows)
-        return self._pages(kind, EVERYONE, start)
+        start, self._broadcast_end = self._broadcast_end, self._end
+        return self._packets_from(start, kind, EVERYONE)
 
     def replies(self, packet: Packet, now: float) -> Iterator[Packet]:
         """Yield the rows that `packet` asks for, or a request for those that it skips."""
         sender = packet.sender
-        had = self._had.get(sender, 0)
+        received = self._received_end.get(sender, 0)
         if packet.kind == ASK:
-            yield from self._pages("answer", sender, max(packet.stage, 0))
-        elif packet.stage <= had:
-            self._had[sender] = max(had, packet.sequence)
+            yield from self._packets_from(min(max(packet.stage, 0), self._end), "answer", sender)
+        elif packet.stage <= received:
+            self._received_end[sender] = max(received, packet.sequence)
         elif now >= self._asked_at.get(sender, -math.inf) + self._round_trip:
             self._asked_at[sender] = now
-            yield Packet(ASK, sender, stage=had)
+            yield Packet(ASK, sender, stage=received)
 
-    def _pages(self, kind: str, receiver: int, start: int) -> Iterator[Packet]:
-        end = len(self._rows)
-        for first in range(min(start, end), max(end, min(start, end) + 1), _PAGE):
-            rows = self._rows[first : first + _PAGE]
-            yield Packet(
-                kind,
-                receiver,
-                stage=first,
-                sequence=first + len(rows),
-                bids=tuple(row for row in rows if isinstance(row, Bid)),
-                robots=tuple(row for row in rows if isinstance(row, RobotAt)),
-                targets=tuple(row for row in rows if isinstance(row, TargetAt)),
-            )
+    def _packets_from(self, start: int, kind: str, receiver: int) -> Iterator[Packet]:
+        """Yield the rows from number `start` on. Each packet stands alone, with its own range."""
+        header = Packet(kind, receiver, stage=start, sequence=start)
+        if start == self._end:
+            yield header
+        numbers = list(takewhile(lambda number: number >= start, reversed(self._rows)))
+        for page, run in groupby(reversed(numbers), lambda n: (n - start) // _ROWS_PER_PACKET):
+            end = min(start + (page + 1) * _ROWS_PER_PACKET, self._end)
+            header = header._replace(stage=header.sequence, sequence=end)
+            yield with_rows(header, map(self._rows.__getitem__, run))

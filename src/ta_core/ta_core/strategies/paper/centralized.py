@@ -14,9 +14,10 @@ from ta_core.model.geometry import Grid
 from ta_core.model.mission import Mission
 from ta_core.model.packets import EVERYONE, Packet, RobotAt, TargetAt
 from ta_core.model.result import named
+from ta_core.model.retries import attempts
 from ta_core.robot.brain import Brain, Intent, Role, Senses
 from ta_core.strategies.paper.dispatch import Dispatch
-from ta_core.strategies.paper.link import Letter, Link, patience, repeats
+from ta_core.strategies.paper.link import Letter, Link, patience
 from ta_core.strategies.paper.report import Report, Targets
 
 _JOIN, _SEEK, _REPORT = "join", "seek", "report"
@@ -148,4 +149,6 @@ class Centralized(Brain):
 
 def _silence(mission: Mission, hops: int) -> float:
     """Return how long it may take one more robot to join, and its report to come `hops` far."""
-    return 3 * patience(mission) + 4 * hops * mission.hop * math.ceil(repeats(mission, 0.01) / 2)
+    return 3 * patience(mission) + 4 * hops * mission.hop * math.ceil(
+        attempts(mission.loss, 0.01) / 2
+    )

@@ -59,6 +59,7 @@ class Holder:
             return False
         self.report.merge(message.robots[1:], message.orders)
         self.report.targets = self.report.targets or message.targets
+        self._answers = [letter for letter in self._answers if letter.pending]
         self._answers.append(self._link.post(Packet(TAKEN, message.sender, message.level)))
         return True
 

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from ta_core.model.geometry import Box, Cell, Grid, Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import BY_RANGE
-from ta_core.strategies.paper.link import patience, repeats
+from ta_core.model.retries import attempts
+from ta_core.strategies.paper.link import patience
 from ta_core.strategies.paper.report import Region
 
 
@@ -31,9 +32,9 @@ class Pace(NamedTuple):
         round_trip = 2 * settings.hop
         braking = 0.0 if settings.ideal else settings.speed / settings.acceleration + settings.tick
         stopping = braking + settings.hop
-        handshake = stopping + round_trip * (2 + repeats(settings, 1e-3))
-        calling = settings.r_comm / (4 * settings.speed * repeats(settings, 0.05))
-        return cls(round_trip, stopping, handshake, calling, max(2, repeats(settings, 1e-4)))
+        handshake = stopping + round_trip * (2 + attempts(settings.loss, 1e-3))
+        calling = settings.r_comm / (4 * settings.speed * attempts(settings.loss, 0.05))
+        return cls(round_trip, stopping, handshake, calling, max(2, attempts(settings.loss, 1e-4)))
 
     @property
     def meeting(self) -> float:

@@ -10,18 +10,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from ta_core.model.mission import Settings
-from ta_core.model.packets import MAX_ROWS, TABLES, Packet
+from ta_core.model.packets import Packet
+from ta_core.model.retries import attempts
 from ta_core.robot.brain import Brain
+from ta_core.strategies.multipart import Reassembler, split
 
 _ACK = "ack"
-
-
-def repeats(settings: Settings, risk: float) -> int:
-    """Return how often to send a packet for the chance that all are lost to be under `risk`."""
-    return math.ceil(math.log(risk) / math.log(settings.loss)) if settings.loss else 1
 
 
 def patience(settings: Settings) -> float:
@@ -30,34 +26,9 @@ def patience(settings: Settings) -> float:
 
 
 def _tries(settings: Settings) -> int:
-    return max(20, repeats(settings, 1e-12))  # 20 covers a radio that is worse than `loss` says
-
-
-def split(message: Packet) -> list[Packet]:
-    """Return `message` as packets of at most `MAX_ROWS` rows."""
-    tables = {table: rows for table in TABLES if (rows := getattr(message, table))}
-    if sum(map(len, tables.values())) <= MAX_ROWS:
-        return [message]
-    pieces: list[dict[str, Any]] = [
-        dict.fromkeys(tables, ()) | {table: rows[start : start + MAX_ROWS]}
-        for table, rows in tables.items()
-        for start in range(0, len(rows), MAX_ROWS)
-    ]
-    return [
-        message._replace(part=part, parts=len(pieces), **piece) for part, piece in enumerate(pieces)
-    ]
-
-
-def join(parts: dict[int, Packet]) -> Packet:
-    """Return the message that `split` made these packets from."""
-    packets = [parts[part] for part in sorted(parts)]
-    if len(packets) == 1:
-        return packets[0]
-    tables: dict[str, Any] = {
-        table: tuple(row for packet in packets for row in getattr(packet, table))
-        for table in TABLES
-    }
-    return packets[0]._replace(parts=1, **tables)
+    return max(
+        20, attempts(settings.loss, 1e-12)
+    )  # 20 covers a radio that is worse than `loss` says
 
 
 @dataclass
@@ -81,12 +52,11 @@ class Link:
         self._brain = brain
         self._sequence = 0
         self._letters: dict[int, Letter] = {}
-        self._partial: dict[tuple[int, int], dict[int, Packet]] = {}
-        self._received: set[tuple[int, int]] = set()
+        self._incoming = Reassembler()
 
     def post(self, message: Packet) -> Letter:
         self._sequence += 1
-        parts = split(message._replace(sequence=self._sequence))
+        parts = split(message._replace(sequence=self._sequence), mix_tables=False)
         letter = Letter(dict(enumerate(parts)), _tries(self._brain.mission))
         self._letters[self._sequence] = letter
         self._retry(letter)
@@ -112,17 +82,11 @@ class Link:
 
     def _assemble(self, packet: Packet) -> Packet | None:
         ack = Packet(_ACK, packet.sender, packet.level, packet.sequence, packet.part, packet.parts)
-        for _ in range(repeats(self._brain.mission, 0.01)):  # the robot may be about to drive off
+        for _ in range(
+            attempts(self._brain.mission.loss, 0.01)
+        ):  # the robot may be about to drive off
             self._brain.send(ack)
-        key = packet.sender, packet.sequence
-        if key in self._received:
-            return None
-        parts = self._partial.setdefault(key, {})
-        parts[packet.part] = packet
-        if len(parts) < packet.parts:
-            return None
-        self._received.add(key)
-        return join(self._partial.pop(key))
+        return self._incoming.add(packet)
 
     def _retry(self, letter: Letter) -> None:
         brain = self._brain

@@ -16,7 +16,7 @@ import math
 from ta_core.model.geometry import Point
 from ta_core.model.packets import Packet, TargetAt
 from ta_core.robot.brain import Brain, Intent, Role, Senses
-from ta_core.strategies.paper.link import join, split
+from ta_core.strategies.multipart import Reassembler, split
 from ta_core.strategies.paper.sweep_plan import Lanes, SweepPlan
 
 _SWEEP = "sweep"
@@ -33,7 +33,8 @@ class Sweep:
         self._turn: int | None = None
         self._best: tuple[int, int] | None = None  # the claim that wins so far: (-turn, robot)
         self._sensed: dict[int, TargetAt] = {}
-        self._told: dict[int, dict[int, Packet]] = {}  # by sweeper, the parts of its list
+        self._lists = Reassembler()
+        self._told: tuple[TargetAt, ...] = ()  # the first list that came in whole
         self._route: list[Point] = []
         self._surveys = 0
         self._telling = False
@@ -42,10 +43,7 @@ class Sweep:
     @property
     def targets(self) -> tuple[TargetAt, ...]:
         """The targets that a sweeper told in full, or else those that this robot has sensed."""
-        for parts in self._told.values():
-            if len(parts) == next(iter(parts.values())).parts:
-                return join(parts).targets
-        return tuple(self._sensed.values())
+        return self._told or tuple(self._sensed.values())
 
     def step(self, senses: Senses) -> bool:
         """Return whether the sweep is over."""
@@ -72,8 +70,8 @@ class Sweep:
         if self._best is None or claim >= self._best:
             self.end = max(self.end, packet.time) if claim == self._best else packet.time
             self._best, self.is_sweeper, self._route = claim, False, []
-        if packet.targets:
-            self._told.setdefault(packet.sender, {})[packet.part] = packet
+        if packet.targets and not self._told and (message := self._lists.add(packet)):
+            self._told = message.targets
 
     def _start_survey(self, route: list[Point], start: float) -> None:
         self._route, self._surveys = route, self._surveys + 1

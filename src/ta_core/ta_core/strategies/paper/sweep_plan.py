@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ta_core.model.geometry import Box, Grid, Point, ceil
 from ta_core.model.mission import Settings
-from ta_core.strategies.paper.link import repeats
+from ta_core.model.retries import attempts
 
 
 class Lanes(NamedTuple):
@@ -54,7 +54,7 @@ class SweepPlan:
         columns = Grid.within_range(arena, settings.r_comm).columns
         self._cells = Grid(arena, columns, self._rows * self.survey.number)
 
-        self.claims = max(2, repeats(settings, 1e-4))
+        self.claims = max(2, attempts(settings.loss, 1e-4))
         self.claiming = (self.claims + 1) * settings.hop  # from a cell's turn until one sets off
         width, half_width = arena.width / columns, self.survey.half_width
         self._approach = settings.travel_time(width + half_width)
@@ -110,7 +110,7 @@ class SweepPlan:
         settings = self._settings
         reach = settings.r_comm - self._margin
         chord = 2 * math.sqrt(max(reach**2 - lanes.half_width**2, 0.0))
-        ticks = int(chord / (settings.speed * settings.tick * repeats(settings, 1e-4)))
+        ticks = int(chord / (settings.speed * settings.tick * attempts(settings.loss, 1e-4)))
         return max(ticks, 1) * settings.tick
 
     @property

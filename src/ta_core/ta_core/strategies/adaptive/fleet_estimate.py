@@ -1,4 +1,4 @@
-"""Where the other robots should be by now, and which of them a packet would reach."""
+"""Estimates from their claims where the other robots are, and which of them are connected."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from scipy.spatial import cKDTree
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET
-from ta_core.strategies.adaptive.facts import State
+from ta_core.strategies.adaptive.claims import ClaimState
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
 
 Mask = NDArray[np.bool_]
 
 
-class Fleet:
+class FleetEstimate:
     """The robots that one robot knows of, as arrays in order of id. It is row `me`."""
 
     def __init__(
@@ -26,9 +26,9 @@ class Fleet:
         self.robots, _, states, self.targets = rows[:, :4].astype(np.int64).T
         self.goals, starts, self.since = rows[:, 4:6], rows[:, 6:8], rows[:, 8]
         self.me = int(np.searchsorted(self.robots, robot))
-        self.idle: Mask = states == State.IDLE.value
-        self.driving: Mask = states == State.DRIVING.value
-        self.parked: Mask = (states == State.PARKED.value) & (self.targets != NO_TARGET)
+        self.idle: Mask = states == ClaimState.IDLE.value
+        self.driving: Mask = states == ClaimState.DRIVING.value
+        self.parked: Mask = (states == ClaimState.PARKED.value) & (self.targets != NO_TARGET)
         self.parked[self.me] = False
 
         way = starts - self.goals
@@ -40,19 +40,18 @@ class Fleet:
 
         start_and_stop = mission.travel_time(0)
         drive = start_and_stop + (mission.travel_time(1) - start_and_stop) * length
-        self.due = (
-            self.since + drive + timing(mission).patience
-        )  # when each should have been confirmed
+        # When each should have been heard to have arrived.
+        self.due = self.since + drive + timing(mission).reaction_time
         self.overdue: Mask = self.driving & (self.due <= now)
-        self.group = self._group(mission.r_comm, relays=states != State.LOST.value)
+        self.group = self._group(mission.r_comm, relays=states != ClaimState.LOST.value)
 
     @property
     def movable(self) -> Mask:
-        """Who could still change their goal."""
+        """A mask of the robots that are idle or still on their way, and so can change goal."""
         return np.asarray(self.idle | (self.to_go > 0))
 
     def _group(self, reach: float, relays: Mask) -> Mask:
-        """Return who is connected to this robot, over any number of hops."""
+        """Return a mask of the robots that are connected to this one, over any number of hops."""
         group: Mask = np.hypot(*(self.places - self.places[self.me]).T) <= reach
         if group.sum() == 1:
             return group

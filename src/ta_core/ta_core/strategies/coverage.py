@@ -1,0 +1,84 @@
+"""The coverage grid: which cells of the arena have been wholly within a sensor's range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ta_core.model.geometry import Grid, Point, Points
+from ta_core.model.packets import Word
+
+WORD_BITS = 31  # a `Word` is a signed 32-bit integer on the wire
+WORD_MASK = (1 << WORD_BITS) - 1
+
+
+class CoverageGrid:
+    """A bitmap with one bit for each cell of `grid`, set once the cell has been seen.
+
+    The bitmap runs row by row, with a whole number of words in each row. Robots that use the same
+    `grid` can exchange its words.
+    """
+
+    def __init__(self, grid: Grid, r_sense: float) -> None:
+        self.grid, self.r_sense = grid, r_sense
+        self.seen: dict[int, int] = {}  # the words that have any bit set, by place
+        cell = grid.bounds((0, 0))
+        self.reach = r_sense - cell.diagonal / 2  # a cell with its centre this near is seen whole
+        self._first_centre, self._cell_size = cell.centre, (cell.width, cell.height)
+        self._columns, self._rows = grid.columns, grid.rows
+        self._row_words = -(-grid.columns // WORD_BITS)
+        self._word_count = self._row_words * grid.rows
+
+    @property
+    def cell_count(self) -> int:
+        return self._columns * self._rows
+
+    def visible_from(self, position: Point) -> Iterator[Word]:
+        """Yield the cells that lie wholly within `r_sense` of `position`."""
+        width, height = self._cell_size
+        x, y = position[0] - self._first_centre[0], position[1] - self._first_centre[1]
+        for row in _span(y, self.reach, height, self._rows):
+            half = math.sqrt(max(self.reach**2 - (row * height - y) ** 2, 0.0))
+            if columns := _span(x, half, width, self._columns):
+                bits = (1 << columns.stop) - (1 << columns.start)
+                for word in range(columns[0] // WORD_BITS, columns[-1] // WORD_BITS + 1):
+                    yield Word(row * self._row_words + word, bits >> word * WORD_BITS & WORD_MASK)
+
+    def cell_at(self, point: Point) -> Word:
+        """Return the one cell that holds `point`."""
+        column, row = self.grid.cell(point)
+        return Word(row * self._row_words + column // WORD_BITS, 1 << column % WORD_BITS)
+
+    def mark(self, words: Iterable[Word]) -> list[Word]:
+        """Mark these cells as seen, and return those that were not. Bad places are ignored."""
+        seen, added = self.seen, []
+        for place, bits in words:
+            old = seen.get(place, 0)
+            if (new := bits & ~old & WORD_MASK) and 0 <= place < self._word_count:
+                seen[place] = old | new
+                added.append(Word(place, new))
+        return added
+
+    def is_seen(self, point: Point) -> bool:
+        place, bit = self.cell_at(point)
+        return bool(self.seen.get(place, 0) & bit)
+
+    def unseen_centres(self) -> Points:
+        """Return the centre of each cell that has not been seen, row by row."""
+        words = np.zeros(self._word_count, dtype="<u4")
+        words[list(self.seen)] = list(self.seen.values())
+        bits = np.unpackbits((~words).view(np.uint8), bitorder="little").view(bool)
+        unseen = bits.reshape(-1, 32)[:, :WORD_BITS].reshape(self._rows, -1)[:, : self._columns]
+        rows, columns = np.nonzero(unseen)
+        centres = np.empty((len(rows), 2))
+        for axis, index in enumerate((columns, rows)):
+            centres[:, axis] = index * self._cell_size[axis] + self._first_centre[axis]
+        return centres
+
+
+def _span(middle: float, half: float, step: float, count: int) -> range:
+    """Return each i below `count` for which i·step is within `half` of `middle`."""
+    first, last = math.ceil((middle - half) / step), math.floor((middle + half) / step)
+    return range(max(first, 0), min(last + 1, count))
