@@ -5,6 +5,7 @@ import pytest
 
 from ta_bringup.cli import main
 from ta_bringup.hardware_plan import EXAMPLES, Lab
+from ta_core.io import load_scenario
 from ta_core.io.deployment import HARDWARE_KEYS, load_deployment
 from ta_core.model.errors import InputError
 from ta_sim.fast import simulate
@@ -41,6 +42,18 @@ def test_the_strategy_is_adaptive_unless_one_is_named(tmp_path):
     assert load(tmp_path).scenario.strategy == "adaptive"
     assert load(tmp_path, strategy="quad").scenario.strategy == "quad"
     assert load(tmp_path, scenario=f"{SCENARIO}strategy: quad\n").scenario.strategy == "quad"
+
+
+@pytest.mark.parametrize("line", ["", "strategy:\n", "strategy: quad\n"])
+@pytest.mark.parametrize("overrides", [{}, {"strategy": " "}, {"strategy": "cbaa", "seed": "3"}])
+def test_a_rehearsal_and_a_deployment_get_the_same_scenario(tmp_path, line, overrides):
+    deployed = load(tmp_path, scenario=SCENARIO + line, **overrides).scenario
+    assert load_scenario(tmp_path / "lab.yaml", overrides) == deployed
+
+
+def test_a_file_with_no_hardware_section_keeps_the_usual_strategy(tmp_path):
+    (tmp_path / "plain.yaml").write_text(SCENARIO)
+    assert load_scenario(tmp_path / "plain.yaml").strategy == "hierarchical"
 
 
 def test_topics_follow_the_source_the_command_and_the_robot(tmp_path):

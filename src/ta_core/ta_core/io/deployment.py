@@ -18,13 +18,14 @@ from typing import Any, NamedTuple
 from ta_core.io import KEYS, Key, load_scenario, values
 from ta_core.io.keys import names_a_file
 from ta_core.io.plain_yaml import parse_document, parse_value
+from ta_core.io.scenario_file import HARDWARE_SECTION
 from ta_core.io.text import located, read_text, suggestion
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
 
-SECTION = "hardware"
+SECTION = HARDWARE_SECTION
 LONGEST_TICK = 0.1  # seconds
 
 
@@ -186,8 +187,6 @@ def load_deployment(
         keys: dict[str, Any] = (
             {key.name: key.default for key in HARDWARE_KEYS} | _parse(section, lines) | typed
         )
-    if document.get("strategy") is None:
-        given.setdefault("strategy", "adaptive")
     scenario = load_scenario(path, given)
 
     keys["pose_topic"] = keys["pose_topic"] or (

@@ -19,6 +19,8 @@ from ta_core.model.errors import InputError
 from ta_core.model.scenario import Crash, Scenario
 
 FORMAT = 1
+HARDWARE_SECTION = "hardware"  # read by `ta_core.io.deployment`
+_HARDWARE_DEFAULTS = {"strategy": "adaptive"}  # for a file with that section, simulated or not
 _POINT_KEYS = ("robots", "targets")
 
 
@@ -80,13 +82,13 @@ def _yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
             "not a scenario, which has lines such as `r_comm: 2`, with a space after the colon; "
             "give a file of points as --robots or --targets"
         )
-    keys: dict[str, Any] = {}
+    keys: dict[str, Any] = dict(_HARDWARE_DEFAULTS) if HARDWARE_SECTION in document else {}
     for name, value in document.items():
         with located(f"line {lines[name]}"):
             if name == "format":
                 if values.number(value) != FORMAT:
                     raise InputError(f"format {value} is unknown; this version reads {FORMAT}")
-            elif name not in given and name != "hardware":  # that is for `ta_core.io.deployment`
+            elif name not in given and name != HARDWARE_SECTION:
                 if name in _POINT_KEYS and names_a_file(value):
                     value = path.parent / os.path.expanduser(value.replace("\\", "/"))
                 keys |= parse_keys({name: value})
