@@ -111,11 +111,10 @@ def test_other_formats(saved, name, content):
     assert read_points(saved(content, name)).tolist() == POINTS
 
 
-def test_a_scen_file_gives_starts_or_goals_and_warns_of_obstacles(saved, caplog):
+def test_a_scen_file_gives_starts_or_goals(saved):
     path = saved(SCEN, "a.scen")
     assert read_points(path).tolist() == [[1, 2], [5, 6]]
     assert read_points(path, goals=True).tolist() == [[3, 4], [7, 0]]
-    assert "obstacles are not modelled" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import logging
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ta_core.io.maps import read_map
 from ta_core.io.text import located, read_text
 from ta_core.io.values import number, whole
 from ta_core.model.errors import InputError
+from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Point
 
 _log = logging.getLogger(__name__)
@@ -19,6 +22,13 @@ _PLANAR = ("EUC_2D", "CEIL_2D")
 
 def is_benchmark(path: Path) -> bool:
     return path.suffix.lower() in (".scen", ".tsp")
+
+
+def as_scen(value: object) -> Path | None:
+    """Return `value` as a path if it names a MovingAI scenario."""
+    if isinstance(value, str | os.PathLike) and str(value).lower().endswith(".scen"):
+        return Path(os.path.expanduser(value))
+    return None
 
 
 def read_benchmark(path: Path) -> tuple[list[Point], list[Point]]:
@@ -36,22 +46,46 @@ def read_benchmark(path: Path) -> tuple[list[Point], list[Point]]:
 def read_scen(path: Path) -> tuple[list[Point], list[Point]]:
     """Return the starts and the goals of a MovingAI scenario."""
     starts, goals = [], []
-    for place, line in _lines(path):
-        if line.lower().startswith("version"):
-            continue
+    for place, fields in _scen_rows(path):
         with located(place):
-            # Tabs separate the fields, and the map's name may hold spaces; older files use spaces.
-            fields = line.split("\t") if line.count("\t") >= 8 else line.split()
-            fields = [field.strip('" ') for field in fields]
-            if len(fields) != 9:
-                raise InputError(f"has {len(fields)} fields, not MovingAI's 9: {_SCEN_FIELDS}")
             x, y, goal_x, goal_y = map(whole(0, 10**9), fields[4:8])
-            starts.append((float(x), float(y)))
-            goals.append((float(goal_x), float(goal_y)))
+        starts.append((float(x), float(y)))
+        goals.append((float(goal_x), float(goal_y)))
     if not starts:
         raise InputError("it holds no start and goal")
-    _log.warning("%s: the map's obstacles are not modelled; robots drive in straight lines", path)
     return starts, goals
+
+
+def scen_map(path: Path) -> FloorPlan | None:
+    """Return the map that a MovingAI scenario names. If that is not beside it, warn instead."""
+    names = {fields[1].replace("\\", "/"): place for place, fields in _scen_rows(path)}
+    candidates = [path.parent / part for name in names for part in (Path(name).name, name)]
+    found = next(filter(os.path.isfile, candidates), None)
+    if found is None:
+        warn_of_ignored_map(path, f"{', '.join(list(names)[:3])} is not beside it")
+        return None
+    if len(names) > 1:
+        (first, _), (second, place), *_ = names.items()
+        raise InputError(f"{place}: it names two maps, {first} and {second}; choose with --map")
+    return read_map(found)
+
+
+def warn_of_ignored_map(path: Path, cause: str) -> None:
+    _log.warning(
+        "%s: the map's obstacles are not modelled; robots drive in straight lines (%s)", path, cause
+    )
+
+
+def _scen_rows(path: Path) -> Iterator[tuple[str, list[str]]]:
+    for place, line in _lines(path):
+        if not line.lower().startswith("version"):
+            # Tabs separate the fields, and the map's name may hold spaces; older files use spaces.
+            fields = line.split("\t") if line.count("\t") >= 8 else line.split()
+            if len(fields) != 9:
+                raise InputError(
+                    f"{place}: has {len(fields)} fields, not MovingAI's 9: {_SCEN_FIELDS}"
+                )
+            yield place, [field.strip('" ') for field in fields]
 
 
 def read_tsp(path: Path) -> list[Point]:

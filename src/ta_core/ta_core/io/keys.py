@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ta_core.io import values
+from ta_core.io.maps import parse_map
 from ta_core.io.plain_yaml import parse_value
 from ta_core.io.points import read_points
 from ta_core.io.text import suggestion
@@ -70,10 +71,16 @@ def _strategy(value: object) -> str:
 
 KEYS = (
     Key(
+        "map",
+        "the floor plan: a Nav2 .yaml file, a MovingAI .map file, or none",
+        parse_map,
+        derived="the map that a .scen file names, or none",
+    ),
+    Key(
         "arena",
         "the rectangle [xmin, ymin, xmax, ymax], in metres",
         values.box,
-        derived="the points' bounding box, or 10 x 10 for counts",
+        derived="the map, the points' bounding box, or 10 x 10 for counts",
     ),
     Key(
         "robots",
@@ -99,6 +106,13 @@ KEYS = (
         "radio range in metres, inclusive",
         values.positive,
         derived="required, but a cell's diagonal for regions with cells",
+    ),
+    Key(
+        "walls_block_radio",
+        "whether a packet needs a line of sight on the map: true or false",
+        values.boolean,
+        False,
+        derived="false",
     ),
     Key(
         "r_sense",

@@ -9,7 +9,9 @@ from itertools import islice, product
 import numpy as np
 
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Box, Cell, Point
+from ta_core.model.floor.paths import MappedFloor
+from ta_core.model.geometry import Box, Cell, Point, Points
+from ta_core.model.mission import SharedKeys
 
 _CLUSTERS = 5
 _SPREAD = 0.06  # a cluster's standard deviation, as a share of the arena's width and height
@@ -20,9 +22,15 @@ _BATCH = 1024  # fixed, so that a larger count only adds points
 
 
 def place(
-    count: int, arena: Box, rng: np.random.Generator, *, clustered: bool, radius: float
+    count: int, keys: SharedKeys, rng: np.random.Generator, clustered: bool, listed: list[Point]
 ) -> tuple[Point, ...]:
-    """Return `count` points. Bodies of `radius` on them are clear of each other and the walls."""
+    """Return `count` points. Bodies on them are clear of each other and the walls.
+
+    On a map they are in one region: that with the most `listed` points, or else the largest.
+    """
+    if isinstance(floor := keys.floor, MappedFloor):
+        return _place_on_map(count, floor, keys.radius, rng, clustered, listed)
+    arena, radius = keys.arena, keys.radius
     if radius == 0:
         return tuple(islice(_draw(arena, rng, clustered), count))
     room, gap = arena.inset(_CLEARANCE * radius), _SPACING * radius
@@ -39,16 +47,52 @@ def place(
     )
 
 
+def _place_on_map(
+    count: int,
+    floor: MappedFloor,
+    radius: float,
+    rng: np.random.Generator,
+    clustered: bool,
+    listed: list[Point],
+) -> tuple[Point, ...]:
+    region, box = floor.main_region(np.array(listed).reshape(-1, 2)), floor.box
+    gap = _SPACING * radius
+    if len(region) and count * radius**2 * math.pi <= floor.plan.free_area:
+        centres = (region[rng.integers(len(region), size=_CLUSTERS)] - box[:2]) / box.size
+        draws = (_DRAWS * min(count, 1000) + 10 * count) * box.area / floor.plan.free_area
+        # Where that is too few, stand as near to the walls as a path may run.
+        for room in (MappedFloor(floor.plan, max(_CLEARANCE * radius, 1.3 * floor.radius)), floor):
+            batches = islice(_batches(box, rng, centres, clustered), int(draws / _BATCH) + 1)
+            free = (batch[room.has_room(batch)] for batch in batches)
+            joined = _each(batch[floor.joined(region[0], batch)] for batch in free)
+            points = tuple(islice(_spaced(joined, gap) if gap else joined, count))
+            if len(points) == count:
+                return points
+    raise InputError(
+        f"{count} bodies of radius {radius:g} do not fit at random on the map's connected floor"
+        f"{' in clusters' if clustered else ''}; use fewer or smaller ones, or list the points"
+    )
+
+
 def _draw(box: Box, rng: np.random.Generator, clustered: bool) -> Iterator[Point]:
-    centres = rng.uniform(0.1, 0.9, (_CLUSTERS, 2))
+    return _each(_batches(box, rng, rng.uniform(0.1, 0.9, (_CLUSTERS, 2)), clustered))
+
+
+def _batches(
+    box: Box, rng: np.random.Generator, centres: Points, clustered: bool
+) -> Iterator[Points]:
+    """Yield points in `box` without end. The clusters' `centres` are shares of its sides."""
     while True:
         if clustered:
             unit = rng.normal(centres[rng.integers(_CLUSTERS, size=_BATCH)], _SPREAD)
             unit = unit[((unit >= 0) & (unit <= 1)).all(axis=1)]
         else:
             unit = rng.random((_BATCH, 2))
-        scaled = np.minimum(unit * (box.width, box.height) + box[:2], box[2:])
-        yield from map(tuple, scaled.tolist())
+        yield np.minimum(unit * box.size + box[:2], box[2:])
+
+
+def _each(batches: Iterator[Points]) -> Iterator[Point]:
+    return ((x, y) for batch in batches for x, y in batch.tolist())
 
 
 def _spaced(points: Iterator[Point], gap: float) -> Iterator[Point]:

@@ -9,15 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from ta_core.io.benchmarks import as_scen, scen_map, warn_of_ignored_map
 from ta_core.io.keys import KEYS, find_key
 from ta_core.io.placement import place
 from ta_core.io.text import located
+from ta_core.matching import MAX_PAIRS_ON_A_MAP
 from ta_core.model.errors import InputError
+from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
 from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
-from ta_core.world.spacing import spacing_problem
+from ta_core.world.spacing import spacing_problem, wall_problem
 
+SCEN = ".scen"  # among parsed keys: the MovingAI scenario that gave points, and may name a map
 _SMALLEST_RANGE = 1e-6  # of the arena's side
 
 
@@ -28,30 +32,34 @@ def make_scenario(**keys: object) -> Scenario:
 
 def parse_keys(keys: Mapping[str, object]) -> dict[str, Any]:
     """Check each key by itself. Those that are None are left out."""
-    parsed = {}
+    parsed: dict[str, Any] = {}
     for name, value in keys.items():
         key = find_key(name)
         if value is not None:
             with located(name):
                 parsed[name] = key.parse(value)
+            if name in ("robots", "targets") and (scen := as_scen(value)):
+                parsed[SCEN] = scen
     return parsed
 
 
-def resolve(parsed: Mapping[str, Any]) -> Scenario:
-    """Fill in the defaults of parsed keys, and check the keys against each other."""
-    keys: dict[str, Any] = {key.name: key.default for key in KEYS} | dict(parsed)
-    _place_points(keys)
-    keys["r_comm"] = keys["r_comm"] or _default_r_comm(keys)
-    scenario = Scenario(**keys)  # its tick, tolerance and time_limit may still be None
+def resolve(parsed: Mapping[str, Any], *, stored: bool = False) -> Scenario:
+    """Fill in the defaults of parsed keys, and check the keys against each other.
 
-    side = scenario.arena.side
-    tick = min(scenario.r_comm, scenario.r_sense, side / 4) / (32 * scenario.speed)
-    scenario = replace(
-        scenario,
-        tick=keys["tick"] or (tick if scenario.ideal else min(tick, 0.1)),
-        tolerance=keys["tolerance"] or (1e-4 * side if scenario.ideal else 0.05),
-    )
-    if objection := _objection(scenario):
+    A `stored` scenario has run already, so its strategy is not asked whether it can.
+    """
+    keys: dict[str, Any] = {key.name: key.default for key in KEYS} | dict(parsed)
+    scen, clustered = keys.pop(SCEN, None), keys.pop("placement") == "clustered"
+    implied_map = scen is not None and "map" not in parsed
+    if implied_map:
+        keys["map"] = scen_map(scen)
+    scenario = _with_defaults(keys)
+    if implied_map and scenario.map and (objection := _strategy_objection(scenario)):
+        scenario = _with_defaults(keys | {"map": None})
+        if not _strategy_objection(scenario):
+            warn_of_ignored_map(scen, objection)
+    scenario = _with_points(scenario, keys, clustered)
+    if objection := _objection(scenario) or (None if stored else _strategy_objection(scenario)):
         raise InputError(objection)
 
     if keys["time_limit"]:
@@ -61,23 +69,64 @@ def resolve(parsed: Mapping[str, Any]) -> Scenario:
     return replace(scenario, time_limit=float(needed + last_crash))
 
 
-def _place_points(keys: dict[str, Any]) -> None:
-    """Settle the arena, and turn counts into points."""
-    given = [keys[name] for name in ("robots", "targets") if keys[name]]
-    if not given:
+def _with_defaults(keys: Mapping[str, Any]) -> Scenario:
+    """Return the scenario without its points, and perhaps without its `time_limit`."""
+    if not (keys["robots"] or keys["targets"]):
         raise InputError("robots is required: a count, a list of [x, y] or a file of points")
-    explicit = [point for points in given if isinstance(points, tuple) for point in points]
-    keys["arena"] = keys["arena"] or _default_arena(explicit, keys["radius"])
-    clustered = keys.pop("placement") == "clustered"
+    listed = _listed_points(keys)
+    keys = dict(keys, robots=(), targets=())
+    if keys["map"]:
+        keys["arena"], keys["map"] = _mapped_arena(keys["arena"], keys["map"])
+    else:
+        keys["arena"] = keys["arena"] or _default_arena(listed, keys["radius"])
+        keys["walls_block_radio"] = False
+    keys["r_comm"] = keys["r_comm"] or _default_r_comm(keys)
+    scenario = Scenario(**keys)
+
+    side = (scenario.map.free_box if scenario.map else scenario.arena).side
+    tick = min(scenario.r_comm, scenario.r_sense, side / 4) / (32 * scenario.speed)
+    return replace(
+        scenario,
+        tick=keys["tick"] or (tick if scenario.ideal else min(tick, 0.1)),
+        tolerance=keys["tolerance"] or (1e-4 * side if scenario.ideal else 0.05),
+    )
+
+
+def _listed_points(keys: Mapping[str, Any]) -> list[Point]:
+    given = (keys["robots"], keys["targets"])
+    return [point for points in given if isinstance(points, tuple) for point in points]
+
+
+def _with_points(scenario: Scenario, keys: Mapping[str, Any], clustered: bool) -> Scenario:
+    """Return the scenario with its robots and targets, counts turned into points."""
+    first = keys["robots"] or keys["targets"]
+    given: list[Any] = [keys[name] or _count(first) for name in ("robots", "targets")]
+    if scenario.map and (pairs := _count(given[0]) * _count(given[1])) > MAX_PAIRS_ON_A_MAP:
+        raise InputError(
+            f"robots times targets is {pairs:,}, over the limit of {MAX_PAIRS_ON_A_MAP:,} on a map"
+        )
     for stream, name in enumerate(("robots", "targets")):
-        points = keys[name] or (given[0] if isinstance(given[0], int) else len(given[0]))
-        if isinstance(points, int):
-            rng = np.random.default_rng([keys["seed"], stream])
+        if isinstance(count := given[stream], int):
+            rng = np.random.default_rng([scenario.seed, stream])
             with located(name):
-                points = place(
-                    points, keys["arena"], rng, clustered=clustered, radius=keys["radius"]
-                )
-        keys[name] = points
+                given[stream] = place(count, scenario, rng, clustered, _listed_points(keys))
+    return replace(scenario, robots=given[0], targets=given[1])
+
+
+def _count(points: int | tuple[Point, ...]) -> int:
+    return points if isinstance(points, int) else len(points)
+
+
+def _mapped_arena(arena: Box | None, plan: FloorPlan) -> tuple[Box, FloorPlan]:
+    """Return the arena, in whole cells of the map, and the map with all else blocked."""
+    if arena is None:
+        return plan.box, plan
+    cells = plan.cells_around(arena)
+    if cells is None or not (cut := plan.within(cells)).free.any():
+        raise InputError(
+            f"arena {list(arena)} holds no free floor; the map's lies in {list(plan.free_box)}"
+        )
+    return cells, cut
 
 
 def _default_arena(points: list[Point], radius: float) -> Box:
@@ -119,6 +168,12 @@ def _objection(scenario: Scenario) -> str | None:
         if robot in crashed:
             return f"crashes: robot {robot} is listed twice"
         crashed.add(robot)
-    return spacing_problem(scenario) or load_strategy(scenario.strategy).objection(
-        scenario.settings
-    )
+    if scenario.map:
+        for kind, points in (("robot", scenario.robots), ("target", scenario.targets)):
+            if problem := wall_problem(kind, np.array(points), scenario.map, scenario.radius):
+                return problem
+    return spacing_problem(scenario)
+
+
+def _strategy_objection(scenario: Scenario) -> str | None:
+    return load_strategy(scenario.strategy).objection(scenario.settings)

@@ -13,6 +13,7 @@ from itertools import count
 from pathlib import Path
 
 from ta_core.io import dump_scenario, run_files
+from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.result import Result
 from ta_core.model.scenario import Scenario
@@ -36,8 +37,9 @@ class Run:
         """Write into a new or empty folder, or into the one that `claim_folder` made for it."""
         folder = Path(folder)
         claim = folder / "scenario.yaml"
+        scenario = dump_scenario(self.scenario).encode()
         taken = any((folder / name).exists() for name in ("result.json", *run_files.HEADERS))
-        if taken or not claim.is_file() or claim.read_bytes() != _scenario_bytes(self.scenario):
+        if taken or not claim.is_file() or claim.read_bytes() != scenario:
             claim_folder(folder, self.scenario)
         paths = self.trajectories
         tables: dict[str, Iterable[Sequence[object]] | None] = {
@@ -90,7 +92,7 @@ class Run:
 
 
 def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> Path:
-    """Make a run's folder, by default a new one in runs/, and write scenario.yaml into it.
+    """Make a run's folder, by default a new one in runs/, and write the scenario into it.
 
     A folder that holds anything is refused, so no run is ever overwritten.
     """
@@ -101,8 +103,9 @@ def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> P
             path.mkdir(parents=True, exist_ok=True)
             if any(path.iterdir()):
                 raise FileExistsError
-            with (path / "scenario.yaml").open("xb") as file:
-                file.write(_scenario_bytes(scenario))
+            for name, contents in scenario_files(scenario).items():
+                with (path / name).open("xb") as file:
+                    file.write(contents)
             break
         except FileExistsError:
             if folder:
@@ -113,7 +116,3 @@ def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> P
         except OSError as error:
             raise InputError(f"{path}: cannot write the run there: {error.strerror}") from None
     return path
-
-
-def _scenario_bytes(scenario: Scenario) -> bytes:
-    return dump_scenario(scenario).encode()

@@ -6,13 +6,13 @@ import csv
 import json
 import math
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ta_core.io import load_scenario
+from ta_core.io.scenario_file import load_stored_scenario
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
 from ta_core.model.result import FORMAT, Result
@@ -51,8 +51,7 @@ def read_result(folder: Path) -> Result:
 
 
 def read_scenario(folder: Path, result: Result) -> Scenario:
-    # The run's strategy may be a plug-in that is not installed here. This one takes any settings.
-    scenario = load_scenario(folder / "scenario.yaml", {"strategy": "centralized"})
+    scenario = load_stored_scenario(folder / "scenario.yaml", result.strategy)
     robots, targets = len(scenario.robots), len(scenario.targets)
     with located(folder / "result.json"):
         if len(result.assignment) != robots:
@@ -60,7 +59,7 @@ def read_scenario(folder: Path, result: Result) -> Scenario:
         for name, limit in (("assignment", targets), ("unserved", targets), ("crashed", robots)):
             if any(index and index >= limit for index in getattr(result, name)):
                 raise InputError(f"{name} holds an id that is not in scenario.yaml")
-    return replace(scenario, strategy=result.strategy)
+    return scenario
 
 
 def read_trajectories(folder: Path, scenario: Scenario, duration: float) -> Trajectories:

@@ -6,14 +6,16 @@ import json
 import math
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ta_core.io import values
-from ta_core.io.benchmarks import is_benchmark, read_benchmark
+from ta_core.io.benchmarks import as_scen, is_benchmark, read_benchmark
 from ta_core.io.keys import KEYS, names_a_file
+from ta_core.io.maps import map_files, names_no_map
 from ta_core.io.plain_yaml import parse_document
-from ta_core.io.resolve import parse_keys, resolve
+from ta_core.io.resolve import SCEN, parse_keys, resolve
 from ta_core.io.text import located, read_text
 from ta_core.model.errors import InputError
 from ta_core.model.scenario import Crash, Scenario
@@ -21,6 +23,7 @@ from ta_core.model.scenario import Crash, Scenario
 FORMAT = 1
 HARDWARE_SECTION = "hardware"  # read by `ta_core.io.deployment`
 _HARDWARE_DEFAULTS = {"strategy": "adaptive"}  # for a file with that section, simulated or not
+_MAP_STEM = "map"
 _POINT_KEYS = ("robots", "targets")
 
 
@@ -37,15 +40,34 @@ def load_scenario(
     given = parse_keys({name: None if _is_blank(value) else value for name, value in typed})
     with located(path):
         if is_benchmark(path):
-            return resolve(given | _benchmark_points(path, given))
+            return resolve({SCEN: as_scen(path)} | given | _benchmark_points(path, given))
         return resolve(_yaml_keys(path, given) | given)
 
 
+def load_stored_scenario(path: Path, strategy: str) -> Scenario:
+    """Read a run's scenario. Its `strategy` may be a plug-in that is not installed here."""
+    with located(path):
+        keys = _yaml_keys(path, {"strategy": strategy})
+        return replace(resolve(keys | {"strategy": "centralized"}, stored=True), strategy=strategy)
+
+
+def scenario_files(scenario: Scenario, name: str = "scenario.yaml") -> dict[str, bytes]:
+    """Return the contents, by name, of the files that hold the scenario and its map."""
+    maps = map_files(scenario.map, _MAP_STEM) if scenario.map else {}
+    return {name: dump_scenario(scenario).encode(), **maps}
+
+
 def dump_scenario(scenario: Scenario) -> str:
-    """Return YAML, with every key resolved, that `load_scenario` reads back exactly."""
+    """Return YAML, with every key resolved, that `load_scenario` reads back exactly.
+
+    A map is only named. `scenario_files` has the files that must lie beside the text.
+    """
     lines = [f"format: {FORMAT}"]
+    if scenario.map:
+        lines.append(f"map: {_MAP_STEM}.yaml  # {scenario.map.digest}")
+        lines.append(f"walls_block_radio: {_yaml(scenario.walls_block_radio)}")
     for key in KEYS:
-        if key.name not in (*_POINT_KEYS, "placement"):
+        if key.name not in (*_POINT_KEYS, "placement", "map", "walls_block_radio"):
             lines.append(f"{key.name}: {_yaml(getattr(scenario, key.name))}")
     for name in _POINT_KEYS:
         lines.append(f"{name}:")
@@ -76,12 +98,16 @@ def _yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the parsed keys of a YAML file, without those that are `given` instead."""
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("a table of points is not a scenario; give it as --robots or --targets")
+    if path.suffix.lower() == ".map":
+        raise InputError("it is a MovingAI map, not a scenario; give it as --map")
     document, lines = parse_document(read_text(path))
     if not isinstance(document, dict):
         raise InputError(
             "not a scenario, which has lines such as `r_comm: 2`, with a space after the colon; "
             "give a file of points as --robots or --targets"
         )
+    if {"image", "resolution"} <= document.keys():
+        raise InputError("it is a Nav2 map, not a scenario; give it as --map")
     keys: dict[str, Any] = dict(_HARDWARE_DEFAULTS) if HARDWARE_SECTION in document else {}
     for name, value in document.items():
         with located(f"line {lines[name]}"):
@@ -89,7 +115,8 @@ def _yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
                 if values.number(value) != FORMAT:
                     raise InputError(f"format {value} is unknown; this version reads {FORMAT}")
             elif name not in given and name != HARDWARE_SECTION:
-                if name in _POINT_KEYS and names_a_file(value):
+                is_map = name == "map" and isinstance(value, str) and not names_no_map(value)
+                if is_map or (name in _POINT_KEYS and names_a_file(value)):
                     value = path.parent / os.path.expanduser(value.replace("\\", "/"))
                 keys |= parse_keys({name: value})
     return keys

@@ -43,18 +43,18 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """Return a file's text with plain line ends, whatever it was saved with."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise InputError(f"cannot read it: {cause}") from None
-    if len(data) > MAX_FILE_BYTES:
+    if len(data) > limit:
+        advice = "; keep only the x and y columns, or pass arrays to the Python API"
         raise InputError(
-            f"it is over the limit of {MAX_FILE_BYTES // 10**6} MB; keep only the x and y "
-            "columns, or pass arrays to the Python API"
+            f"it is over the limit of {limit // 10**6} MB{advice * (limit == MAX_FILE_BYTES)}"
         )
     if data.startswith(_WORKBOOKS):
         raise InputError("it is a workbook or an archive, not text; save the sheet as CSV")

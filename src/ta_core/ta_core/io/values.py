@@ -77,6 +77,13 @@ def chance(value: object) -> float:
     return result
 
 
+def boolean(value: object) -> bool:
+    word = str(value).strip().lower() if isinstance(value, str | int | np.bool_) else ""
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise InputError(f"must be true or false, or 1 or 0, not {reprlib.repr(value)}")
+    return word in ("true", "yes", "on", "1")
+
+
 def whole(least: int, most: int) -> Callable[[object], int]:
     """Return a parser for whole numbers from `least` to `most`."""
 

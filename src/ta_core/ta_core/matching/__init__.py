@@ -15,12 +15,15 @@ from importlib.util import find_spec
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ta_core.matching.by_length import pair_up
 from ta_core.matching.meter import metered, readings
 from ta_core.model.errors import InputError
+from ta_core.model.floor.paths import Floor, MappedFloor
 from ta_core.model.geometry import Ids, Points
 
-__all__ = ["Matching", "metered", "solve", "warm_up"]
+__all__ = ["MAX_PAIRS_ON_A_MAP", "Matching", "metered", "solve", "warm_up"]
 
+MAX_PAIRS_ON_A_MAP = 25_000_000  # robots times targets; a map needs the length of every pair
 _SMALL_PAIRS = 1_000_000
 _SMALL_SIDE = 100  # with so few on one side, every pair is still linear memory
 _PAIRS_WITHOUT_NUMBA = 250_000_000  # 2 GB
@@ -37,22 +40,29 @@ class Matching:
     gap: float | None = None  # the duals prove no cost lower by over this share; None from SciPy
 
 
-def solve(robots: ArrayLike, targets: ArrayLike, power: float = 1.0) -> Matching:
-    """Pair as many robots and targets as there can be, at the least sum of length**power."""
+def solve(
+    robots: ArrayLike, targets: ArrayLike, power: float = 1.0, floor: Floor | None = None
+) -> Matching:
+    """Pair as many robots and targets as there can be, at the least sum of length**power.
+
+    Lengths are those of the shortest paths on `floor`, such as a mission's, or else straight.
+    """
     starts, goals = _points(robots, "robots"), _points(targets, "targets")
     if not 0 < power < math.inf:
         raise InputError(f"power must be a finite number above 0, not {power:g}")
     if (taken := readings.get()) is None:
-        return _solve(starts, goals, float(power))
+        return _solve(starts, goals, float(power), floor)
     began = time.process_time()
-    matching = _solve(starts, goals, float(power))
+    matching = _solve(starts, goals, float(power), floor)
     taken.append((len(starts), len(goals), time.process_time() - began))
     return matching
 
 
-def _solve(starts: Points, goals: Points, power: float) -> Matching:
+def _solve(starts: Points, goals: Points, power: float, floor: Floor | None) -> Matching:
     if not len(starts) or not len(goals):
         return Matching((None,) * len(starts), 0.0, 0.0)
+    if isinstance(floor, MappedFloor):
+        return _solve_on_map(starts, goals, power, floor)
 
     flipped = len(starts) > len(goals)
     fewer, more = (goals, starts) if flipped else (starts, goals)
@@ -67,6 +77,24 @@ def _solve(starts: Points, goals: Points, power: float) -> Matching:
         return Matching(tuple(partners.tolist()), distance, cost, gap)
     target_of = {robot: target for target, robot in enumerate(partners.tolist())}
     return Matching(tuple(map(target_of.get, range(len(starts)))), distance, cost, gap)
+
+
+def _solve_on_map(starts: Points, goals: Points, power: float, floor: Floor) -> Matching:
+    if len(starts) * len(goals) > MAX_PAIRS_ON_A_MAP:
+        raise InputError(
+            f"{len(starts):,} robots times {len(goals):,} targets is over the limit of "
+            f"{MAX_PAIRS_ON_A_MAP:,} on a map"
+        )
+    lengths = floor.distances(starts, goals)
+    longest = lengths.max(initial=0.0, where=np.isfinite(lengths)) or 1.0
+    rows, columns = pair_up((lengths / longest) ** power)
+    target_of, driven = (
+        dict(zip(rows.tolist(), columns.tolist(), strict=True)),
+        lengths[rows, columns],
+    )
+    with np.errstate(over="ignore"):
+        cost = float((driven**power).sum())
+    return Matching(tuple(map(target_of.get, range(len(starts)))), float(driven.sum()), cost)
 
 
 def warm_up() -> None:

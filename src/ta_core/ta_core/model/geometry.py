@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 
 Point = tuple[float, float]
 Points = NDArray[np.float64]  # shape (n, 2)
+Vectors = NDArray[np.complex128]  # points or directions as x + iy
+Lengths = NDArray[np.float64]
 Ids = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 Cell = tuple[int, int]  # column, row
 
 
@@ -23,6 +26,21 @@ def inclusive(radius: float) -> float:
 def ceil(value: float) -> int:
     """Round up, but not for a rounding error: 5.000000000000001 gives 5."""
     return math.ceil(value * (1 - 1e-14))
+
+
+def as_vectors(points: Points) -> Vectors:
+    return np.ascontiguousarray(points, dtype=np.float64).view(np.complex128).reshape(-1)
+
+
+def as_points(vectors: Vectors) -> Points:
+    return np.ascontiguousarray(vectors, dtype=np.complex128).view(np.float64).reshape(-1, 2)
+
+
+def ranges(starts: Ids | int, ends: Ids) -> tuple[Ids, Ids]:
+    """Return every value of each range(start, end), after the index of the range that it is in."""
+    counts = ends - starts
+    owners = np.arange(len(counts)).repeat(counts)
+    return owners, np.arange(len(owners)) + (ends - counts.cumsum())[owners]
 
 
 class Pose(NamedTuple):
@@ -48,6 +66,14 @@ class Box(NamedTuple):
     @property
     def height(self) -> float:
         return self.ymax - self.ymin
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return self.width, self.height
+
+    @property
+    def area(self) -> float:
+        return self.width * self.height
 
     @property
     def side(self) -> float:

@@ -4,11 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from ta_core.model.floor.paths import Floor, MappedFloor
+from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point, Points
+
+_PASSING_WIDTH = 5.0  # radii: two bodies and the gap that they plan to keep between them
+
+
+@lru_cache(maxsize=8)
+def floor_of(plan: FloorPlan | None, arena: Box, radius: float) -> Floor:
+    """Return the floor for a body of `radius`, which all callers in a process share."""
+    return Floor(arena) if plan is None else MappedFloor(plan, radius)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,11 +42,31 @@ class SharedKeys:
     radius: float
     turn_rate: float
     acceleration: float
+    map: FloorPlan | None = None  # cells outside `arena` are blocked
+    walls_block_radio: bool = False
+
+    @property
+    def floor(self) -> Floor:
+        """Paths and lines of sight as a robot plans them, `wall_margin` further from walls."""
+        return floor_of(self.map, self.arena, self.radius + self.wall_margin)
+
+    @property
+    def wall_margin(self) -> float:
+        """The gap that a path leaves between a body and a wall, where it can leave no more."""
+        if self.ideal or self.map is None:
+            return 0.0
+        return max(self.radius, min(self.tolerance, self.map.resolution)) / 10
 
     @property
     def ideal(self) -> bool:
         """Whether the robots are the paper's: points that turn at once and never collide."""
         return self.drive == "point" and self.radius == 0
+
+    @property
+    def has_narrow_places(self) -> bool:
+        """Whether two bodies may be unable to pass each other, and so swap goals."""
+        narrowest = 0.0 if self.map else min(self.arena.size)
+        return narrowest < _PASSING_WIDTH * self.radius
 
     @property
     def hop(self) -> float:
@@ -52,7 +82,9 @@ class SharedKeys:
         time = distance / self.speed + self.tick
         if self.drive == "differential":
             time += math.pi / self.turn_rate + 2 * self.speed / self.acceleration
-        return time * (1.5 if self.radius > 0 else 1.0)  # the allowance for giving way
+        if self.map:
+            time = 1.25 * time + 8 * self.tick  # the allowance for corners
+        return time * (1.5 if self.radius > 0 else 1.0)  # and for giving way
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
+from ta_core.model.floor.paths import Floor
 from ta_core.model.geometry import Point
-from ta_core.model.mission import Mission, Settings, SharedKeys
+from ta_core.model.mission import Mission, Settings, SharedKeys, floor_of
 
 
 class Crash(NamedTuple):
@@ -31,6 +32,11 @@ class Scenario(SharedKeys):
     def settings(self) -> Settings:
         """The keys that every robot shares, without any position."""
         return Settings(**self._shared())
+
+    @property
+    def exact_floor(self) -> Floor:
+        """The floor with no `wall_margin`, on which the optimum is measured."""
+        return floor_of(self.map, self.arena, self.radius)
 
     def mission(self, mission_id: int = 0) -> Mission:
         """Return the part of the scenario that a robot may know."""

@@ -11,9 +11,14 @@ from typing import NamedTuple
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet, TargetAt
+from ta_core.robot import swaps
 from ta_core.robot.avoidance import BEACON, Pilot
-from ta_core.robot.brain import Brain, Intent, Senses
+from ta_core.robot.brain import Actions, Brain, Intent, Role, Senses
+from ta_core.robot.clearance import Clearance
+from ta_core.robot.following import PathFollower
 from ta_core.robot.steering import Command, steer_point
+
+_DISPLACED = "has left its target to let another robot pass"
 
 
 class StepOutput(NamedTuple):
@@ -32,7 +37,13 @@ class Agent:
         self.robot = robot
         self.mission = mission
         self.brain = strategy(robot, mission)
-        self._pilot = None if mission.ideal else Pilot(robot, mission)
+        self._pilot = self._follower = self._swapper = None
+        if not mission.ideal:
+            self._pilot = Pilot(robot, mission)
+        elif mission.map:
+            self._follower = PathFollower(mission, mission.map.epsilon / 4)
+        if mission.has_narrow_places:
+            self._swapper = swaps.Swapper(robot, mission, Clearance.of(mission).stall / 2)
 
     def step(
         self,
@@ -41,16 +52,37 @@ class Agent:
         targets: Sequence[TargetAt] = (),
         packets: Sequence[Packet] = (),
     ) -> StepOutput:
-        position, pilot = (pose.x, pose.y), self._pilot
-        if pilot is None:
-            intent, sent, wake_at = self.brain.step(Senses(now, position, targets, packets))
-            command, holds = steer_point(pose, intent.goal, self.mission)
-        else:
-            beacons = [packet for packet in packets if packet.kind == BEACON]
-            others = [packet for packet in packets if packet.kind != BEACON]
-            senses = Senses(now, position, targets, others, pilot.reached)
+        senses = Senses(now, (pose.x, pose.y), targets, packets)
+        if self._pilot:
+            (intent, sent, wake_at), command, holds = self._step_body(self._pilot, pose, senses)
+        elif follower := self._follower:
+            senses = senses._replace(reached=follower.reached(senses.position))
             intent, sent, wake_at = self.brain.step(senses)
-            command, beacons, holds = pilot.step(now, pose, intent.goal, intent.hold, beacons)
-            sent = [*sent, *beacons]
+            command, holds = follower.step(pose, intent.goal, intent.hold)
+        else:
+            intent, sent, wake_at = self.brain.step(senses)
+            command, holds = steer_point(pose, intent.goal, self.mission)
         signed = [packet._replace(sender=self.robot, mission=self.mission.id) for packet in sent]
         return StepOutput(command, signed, intent, min(wake_at, now + holds))
+
+    def _step_body(
+        self, pilot: Pilot, pose: Pose, senses: Senses
+    ) -> tuple[Actions, Command, float]:
+        now, position, targets, packets, *_ = senses
+        brain, swapper, swap = self.brain, self._swapper, None
+        beacons = [packet for packet in packets if packet.kind == BEACON]
+        packets = [packet for packet in packets if packet.kind != BEACON]
+        if swapper and (offers := [packet for packet in packets if packet.kind in swaps.KINDS]):
+            swap = swapper.hear(now, position, brain.errand(), offers)
+            packets = [packet for packet in packets if packet.kind not in swaps.KINDS]
+        senses = Senses(now, position, targets, packets, pilot.reached, swap)
+        intent, sent, wake_at = brain.step(senses)
+        command, beacons, holds = pilot.step(now, pose, intent.goal, intent.hold, beacons)
+        sent = [*sent, *beacons]
+        if swapper:
+            errand = brain.errand()
+            sent += swapper.speak(now, position, errand, pilot.blockers() if errand else ())
+            holds = self.mission.tick if swapper.offering else holds
+        if intent.role is Role.ARRIVED and pilot.displaced:
+            intent = Intent(Role.DRIVING, intent.goal, _DISPLACED, intent.hold)
+        return Actions(intent, sent, wake_at), command, holds

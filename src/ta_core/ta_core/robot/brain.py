@@ -67,6 +67,20 @@ class Intent(_Status):
         return Hold.EXACT if self.role in (Role.DRIVING, Role.ARRIVED) else Hold.NEAR
 
 
+class Errand(NamedTuple):
+    """A goal that any robot could take over."""
+
+    target: int  # NO_TARGET for a place to look from
+    point: Point | None  # None for a robot with nothing to do
+
+
+class Swap(NamedTuple):
+    """`partner` has taken over this robot's errand, and hands it `errand` in return."""
+
+    partner: int
+    errand: Errand
+
+
 class Senses(NamedTuple):
     """All that goes into one step."""
 
@@ -75,6 +89,7 @@ class Senses(NamedTuple):
     targets: Sequence[TargetAt] = ()  # sensed for the first time
     packets: Sequence[Packet] = ()
     reached: bool = False  # a body has come as near to the goal as walls and other bodies allow
+    swap: Swap | None = None  # only for a strategy that offers an `errand`
 
 
 class Actions(NamedTuple):
@@ -113,9 +128,16 @@ class Brain(ABC):
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
         """Return the default `time_limit`: a time by which a mission that can complete has."""
-        arena = mission.arena
-        lanes = arena.side / min(mission.r_sense, arena.side)
-        return (20 + 4 * lanes) * mission.travel_time(arena.diagonal) + 1000 * mission.hop
+        floor = mission.floor
+        lanes = floor.box.side / min(mission.r_sense, floor.box.side)
+        return (20 + 4 * lanes) * mission.travel_time(floor.diameter) + 1000 * mission.hop
+
+    def errand(self) -> Errand | None:
+        """Return what the robot would swap with one that it cannot pass, or None to refuse.
+
+        If it returns one, `think` must act on `Senses.swap`, which may come some steps later.
+        """
+        return None
 
     @abstractmethod
     def think(self, senses: Senses) -> None:
@@ -146,7 +168,11 @@ class Brain(ABC):
 
     def at(self, point: Point) -> bool:
         """Return whether the robot is at `point`, or has reached it as its goal."""
-        return point == self._reached or math.dist(self.position, point) <= self.mission.tolerance
+        if point == self._reached:
+            return True
+        mission = self.mission
+        near = math.dist(self.position, point) <= mission.tolerance
+        return near and (not mission.map or mission.floor.sees(self.position, point))
 
     def take_target(self, target: int, point: Point) -> None:
         """Drive to a target and stay on it."""

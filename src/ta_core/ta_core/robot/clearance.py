@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ta_core.model.mission import Settings
+from ta_core.model.retries import attempts
 from ta_core.robot.steering import stopping_distance
 
 _LEAST_LOSS = 0.25  # a real link loses packets whatever `loss` says
@@ -31,7 +32,7 @@ class Clearance:
     @classmethod
     def of(cls, settings: Settings) -> Clearance:
         radius = settings.radius
-        beacons = math.ceil(math.log(_MISSED, max(settings.loss, _LEAST_LOSS)))
+        beacons = attempts(max(settings.loss, _LEAST_LOSS), _MISSED)
         notice = settings.hop + 2 * settings.tick
         about_turn = math.pi / settings.turn_rate if settings.drive == "differential" else 0.0
         return cls(
@@ -42,13 +43,17 @@ class Clearance:
             verge=settings.tolerance / 8,
             notice=notice,
             patience=2 * settings.delay + beacons * settings.tick,
-            repeats=math.ceil(math.log(_UNHEARD, max(settings.loss, 0.01))),
+            repeats=attempts(max(settings.loss, 0.01), _UNHEARD),
             stall=about_turn + 3 * radius / settings.speed + 2 * notice,
         )
 
 
+def unheard_time(settings: Settings) -> float:
+    """Return how long it may take to hear a robot that has just come into range."""
+    return settings.hop + attempts(settings.loss, _LATE) * settings.tick
+
+
 def shortest_range(settings: Settings) -> float:
     """Return the `r_comm` in which two robots that meet head-on hear each other and stop."""
-    beacons = math.ceil(math.log(_LATE, settings.loss)) if settings.loss else 1
-    unheard = settings.speed * (settings.hop + beacons * settings.tick)
+    unheard = settings.speed * unheard_time(settings)
     return Clearance.of(settings).keep + 2 * (unheard + stopping_distance(settings.speed, settings))

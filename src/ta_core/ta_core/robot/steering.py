@@ -26,13 +26,18 @@ class Command(NamedTuple):
 STOP = Command()
 
 
-def steer_point(pose: Pose, goal: Point | None, settings: Settings) -> tuple[Command, float]:
-    """Return the command that takes a point robot straight to `goal`, and how long it holds."""
+def steer_point(
+    pose: Pose, goal: Point | None, settings: Settings, precision: float | None = None
+) -> tuple[Command, float]:
+    """Return the command that takes a point robot straight to `goal`, and how long it holds.
+
+    It stops within `precision` of the goal, by default a thousandth of `tolerance`.
+    """
     if goal is None:
         return STOP, math.inf
     dx, dy = goal[0] - pose.x, goal[1] - pose.y
     distance = math.hypot(dx, dy)
-    if distance <= 1e-3 * settings.tolerance:
+    if distance <= (precision or 1e-3 * settings.tolerance):
         return STOP, math.inf
     whole_ticks = int(distance / (settings.speed * settings.tick))
     scale = settings.speed / distance if whole_ticks else 1 / settings.tick

@@ -1,7 +1,9 @@
 """The one radio model, which both the relay node and the fast engine run.
 
 A packet sent at tick k reaches the live robots that are then within `r_comm`, at tick k + 1 or,
-with `delay`, later. Chance is a hash of the seed, the sender, the number of packets that it has
+with `delay`, later. With `walls_block_radio` they must also be in sight.
+
+Chance is a hash of the seed, the sender, the number of packets that it has
 sent and the receiver. So both engines lose the same packets, and what happens between two
 robots never depends on a third that they cannot hear.
 """
@@ -66,6 +68,7 @@ class Radio:
         self._positions, self._alive = positions, alive
         self._tree_checked = False
         self._regions: dict[int, Ids] = {}
+        self._sight: dict[int, dict[int, bool]] = {}  # by sender and listener
 
     def transmit(
         self, tick: int, sender: int, receiver: int, level: int, size: int
@@ -75,6 +78,8 @@ class Radio:
             return []
         self._sent[sender] += 1
         listeners = self._listeners(sender, receiver, level)
+        if self._scenario.walls_block_radio and listeners:
+            listeners = self._in_sight(sender, listeners)
         for start, end, side in self._faults.partitions:
             if start <= tick * self._scenario.tick < end:
                 listeners = [robot for robot in listeners if (robot in side) == (sender in side)]
@@ -105,6 +110,13 @@ class Radio:
                 math.dist(positions[sender].tolist(), positions[receiver].tolist()) <= self._reach
             )
         return [receiver] if hears and receiver != sender and self._alive[receiver] else []
+
+    def _in_sight(self, sender: int, listeners: list[int]) -> list[int]:
+        known, positions = self._sight.setdefault(sender, {}), self._positions
+        if new := [robot for robot in listeners if robot not in known]:
+            seen = self._scenario.floor.in_sight(positions[sender].tolist(), positions[new])
+            known.update(zip(new, seen.tolist(), strict=True))
+        return [robot for robot in listeners if known[robot]]
 
     def _others(self, robots: Ids, sender: int) -> list[int]:
         others: list[int] = robots[self._alive[robots]].tolist()

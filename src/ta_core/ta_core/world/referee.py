@@ -22,7 +22,9 @@ from ta_core.model.geometry import Ids, Point, Points, inclusive
 from ta_core.model.result import Result, named
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
+from ta_core.world.contact import Separation, wall_contact
 from ta_core.world.radio import Traffic
+from ta_core.world.reachability import Reachability
 from ta_core.world.trajectories import Recorder, Trajectories
 
 _REST_HOPS = 5
@@ -66,8 +68,9 @@ class Referee:
         self._targets = cKDTree(np.array(scenario.targets))
         self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
         self._served_now: bool | None = None
-        self._separation = math.inf
-        self._closest = ""  # which two robots came that near, and when
+        self._separation = Separation(scenario.radius)
+        self._reachability = Reachability(scenario)
+        self._walled_off = self._reachability.problem(self._alive)
         self._intents: dict[int, Intent] = {}
         self._events: list[Event] = []
         self._failure: str | None = None
@@ -82,6 +85,7 @@ class Referee:
             self._recorder = Recorder(self._positions, 1e-9 * self.scenario.arena.side)
         if (alive != self._alive).any():
             self._alive, self._changed_at, self._served_now = alive.copy(), t, None
+            self._walled_off = self._reachability.problem(alive)
         if t <= self._t:
             return
         differs = positions != self._positions
@@ -90,7 +94,7 @@ class Referee:
             before, self._positions = self._positions, positions.copy()
             self._stopped_at[moved] = t
             self._changed_at, self._served_now = t, None
-            self._measure_separation(before, t)
+            self._separation.measure(before, self._positions, t)
         self._t = t
         self._recorder.sample(t, self._positions)
 
@@ -117,9 +121,12 @@ class Referee:
         settled = self._reached(t, max(self._changed_at, self._last_crash) + self._settle)
         out_of_time = self._reached(t, self.scenario.time_limit)
         final = out_of_time or (settled and idle)
-        if (settled or final) and self._served() and (final or not self._crowded()):
-            if self._contact():
-                return Verdict(False, self._contact())
+        if self._walled_off:
+            if self._all_within_reach_served(t):
+                return self._incomplete("")
+        elif (settled or final) and self._served() and (final or not self._crowded()):
+            if contact := self._contact():
+                return Verdict(False, contact)
             if self._alive.sum() >= len(self.scenario.targets):
                 return Verdict(True, "every target has its own robot")
             return Verdict(True, "every live robot has its own target")
@@ -142,6 +149,9 @@ class Referee:
             self._targets, reach, output_type="ndarray"
         )
         pairs = pairs[(self._alive & resting)[pairs["i"]]]
+        if self.scenario.map:  # a wall may be thinner than the tolerance
+            sees, targets = self.scenario.floor.sees, self.scenario.targets
+            pairs = pairs[[sees(targets[j], self._positions[i].tolist()) for i, j, _ in pairs]]
         shape = len(self._positions), self._targets.n
         graph = csr_matrix((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape)
         return np.asarray(maximum_bipartite_matching(graph, perm_type="column"), dtype=np.int64)
@@ -160,11 +170,14 @@ class Referee:
         trajectories = self._recorder.finish()
         driven = trajectories.distances()
         distance = float(driven.sum())
-        shortest = optimum or solve(scenario.robots, scenario.targets)
+        shortest = optimum or solve(scenario.robots, scenario.targets, 1.0, scenario.exact_floor)
         cheapest = shortest
         if scenario.power != 1:
-            cheapest = solve(scenario.robots, scenario.targets, scenario.power)
-        self._measure_separation(self._positions, self._t)
+            cheapest = solve(
+                scenario.robots, scenario.targets, scenario.power, scenario.exact_floor
+            )
+        self._separation.measure(self._positions, self._positions, self._t)
+        separation = self._separation.least
         assignment = self.assignment()
         result = Result(
             status="complete" if verdict.complete else "incomplete",
@@ -179,7 +192,7 @@ class Referee:
             total_time=float(self._stopped_at.sum()),
             makespan=float(self._stopped_at.max()),
             duration=self._t,
-            min_separation=self._separation if math.isfinite(self._separation) else None,
+            min_separation=separation if math.isfinite(separation) else None,
             assignment=tuple(None if target < 0 else target for target in assignment.tolist()),
             unserved=tuple(self._unserved(assignment)),
             crashed=tuple(np.flatnonzero(~self._alive).tolist()),
@@ -211,40 +224,27 @@ class Referee:
     def _incomplete(self, cause: str) -> Verdict:
         """Add to `cause` what a person needs in order to act on it."""
         assignment = self.assignment()
-        parts = [cause, *filter(None, [self._contact()])]
+        parts = list(filter(None, (cause, self._walled_off, self._contact())))
         if unserved := self._unserved(assignment):
             parts.append(f"no robot on {named('target', unserved)}")
         if crashed := np.flatnonzero(~self._alive).tolist():
             parts.append(f"{named('robot', crashed)} crashed")
         astray = np.flatnonzero(self._alive & (assignment < 0)).tolist()
-        if not self._failure and astray and astray[0] in self._intents:
+        if cause and not self._failure and astray and astray[0] in self._intents:
             parts.append(f"robot {astray[0]} says that it {self._intents[astray[0]].why}")
         return Verdict(False, "; ".join(parts))
 
     def _contact(self) -> str:
-        """Return, in words, that two bodies overlapped at some moment, or "" if none did."""
-        self._measure_separation(self._positions, self._t)
-        needed = 2 * self.scenario.radius
-        if self._separation >= needed * (1 - 1e-9):
-            return ""
-        gap = f"their centres were {self._separation:.3f} m apart, and need {needed:g} m"
-        return f"{self._closest}: {gap}"
+        """Return, in words, that a body touched another or a wall, or "" if none did."""
+        self._separation.measure(self._positions, self._positions, self._t)
+        plan, radius = self.scenario.map, self.scenario.radius
+        wall = wall_contact(self._recorder.finish(), plan, radius) if plan else ""
+        return "; ".join(filter(None, (self._separation.collision(), wall)))
 
-    def _measure_separation(self, before: Points, t: float) -> None:
-        """Lower the separation to the closest that two robots came on their way from `before`."""
-        now = self._positions
-        if self.scenario.radius == 0 or len(now) < 2:
-            return
-        tree, reach = cKDTree(before), self._separation
-        if math.isinf(reach):
-            reach = inclusive(float(tree.query(before, k=2)[0][:, 1].min()))
-        reach += 2 * np.hypot(*(now - before).T).max()
-        first, second = tree.query_pairs(reach, output_type="ndarray").T
-        if len(first):
-            gap = before[first] - before[second]
-            change = now[first] - now[second] - gap
-            share = -(gap * change).sum(axis=1) / np.maximum((change**2).sum(axis=1), 1e-300)
-            gaps = np.hypot(*(gap + change * np.clip(share, 0, 1)[:, None]).T)
-            if gaps[pair := gaps.argmin()] < self._separation:
-                self._separation = float(gaps[pair])
-                self._closest = f"robots {first[pair]} and {second[pair]} collided at {t:.1f} s"
+    def _all_within_reach_served(self, t: float) -> bool:
+        """Return whether each target that the walls allow has a robot that has come to rest."""
+        if not self._reached(t, self._last_crash + self._settle):
+            return False
+        rested = self._stopped_at + self._settle <= t + 1e-6 * self.scenario.tick
+        served = int(((self.assignment() >= 0) & rested).sum())
+        return served >= self._reachability.most_served(self._alive)

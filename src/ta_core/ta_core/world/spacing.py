@@ -4,8 +4,33 @@ from __future__ import annotations
 
 import math
 
+from ta_core.model.floor.paths import MappedFloor
+from ta_core.model.floor.plan import FloorPlan
+from ta_core.model.geometry import Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.clearance import Clearance, shortest_range
+
+
+def wall_problem(kind: str, points: Points, plan: FloorPlan, radius: float) -> str | None:
+    """Return which of `points` first puts a body of `radius` in a wall, if one does."""
+    room = MappedFloor(plan, radius).has_room(points)
+    if room.all():
+        return None
+    index = int(room.argmin())
+    x, y = points[index].tolist()
+    if not plan.box.contains((x, y)):
+        cause = f"is outside the map, {list(plan.box)}"
+    elif not plan.is_free(points[index : index + 1])[0]:
+        cause = "is inside a wall, or on unknown floor"
+    else:
+        cause = f"is too near a wall for a body of radius {radius:g}" if radius else "is on a wall"
+    nearest = MappedFloor(plan, 1.1 * radius + plan.resolution / 100).nearest_free((x, y))
+    advice = "the map has no room for one"
+    if nearest:
+        digits = 4 - math.floor(math.log10(plan.resolution))
+        advice = f"the nearest free point is {[round(value, digits) for value in nearest]}"
+    more = f"; so are {count} more" if (count := int((~room).sum()) - 1) else ""
+    return f"{kind} {index} at {[x, y]} {cause}{more}; {advice}"
 
 
 def spacing_problem(scenario: Scenario) -> str | None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import gc
 import json
+import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,14 +17,19 @@ from pathlib import Path
 import numpy as np
 
 from ta_core.io import read_points, values
-from ta_core.io.benchmarks import read_benchmark
+from ta_core.io.benchmarks import as_scen, read_benchmark, scen_map
+from ta_core.io.maps import parse_map
 from ta_core.io.text import located
 from ta_core.matching import Matching, solve
 from ta_core.model.errors import InputError
+from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Points
+from ta_core.model.result import named
+from ta_core.world.spacing import wall_problem
 
 MAX_POINTS = 250_000
 _LISTED = 40  # robots in the summary
+_log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +43,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for name in ("robots", "targets"):
         add(f"--{name}", metavar="FILE", help="a file of points; with BENCHMARK, how many to take")
+    add(
+        "--map",
+        metavar="FILE",
+        help="measure shortest paths on a Nav2 .yaml or MovingAI .map file, or none "
+        "(default: the map that a .scen file names)",
+    )
+    add("--radius", default="0", metavar="R", help="of the bodies on a map, in metres (default: 0)")
     add("--power", default="1", metavar="P", help="minimise the sum of length**P (default: 1)")
     add("--json", action="store_true", help="print one JSON object, with the whole assignment")
 
@@ -46,8 +59,11 @@ def run(args: argparse.Namespace) -> int:
         power = values.positive(args.power)
     with _no_collection():
         robots, targets = _split_benchmark(args) if args.benchmark else _read_files(args)
-        matching = solve(robots, targets, power)
+        floor = _floor(args, robots, targets)
+        matching = solve(robots, targets, power, floor)
     unserved = sorted(set(range(len(targets))).difference(matching.assignment))
+    if floor and matching.assignment.count(None) and unserved:
+        _log.warning("%s walled off: too few robots have a path there", named("target", unserved))
     if args.json:
         answer = {
             "distance": matching.distance,
@@ -60,6 +76,24 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(_summary(matching, power, len(targets), len(unserved)))
     return 0
+
+
+def _floor(args: argparse.Namespace, robots: Points, targets: Points) -> MappedFloor | None:
+    with located("--radius"):
+        radius = values.not_negative(args.radius)
+    plan = None
+    if args.map:
+        with located("--map"):
+            plan = parse_map(args.map)
+    elif scen := as_scen(args.benchmark) or as_scen(args.robots) or as_scen(args.targets):
+        with located(scen):
+            plan = scen_map(scen)
+    if plan is None:
+        return None
+    for kind, points in (("robot", robots), ("target", targets)):
+        if problem := wall_problem(kind, points, plan, radius):
+            raise InputError(problem)
+    return MappedFloor(plan, radius)
 
 
 def read_sides(benchmark: str) -> tuple[Points, Points]:

@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.neighbours import Body, Stance
-from ta_core.robot.avoidance.plane import clamp
+from ta_core.robot.avoidance.plane import clamp, unit
+from ta_core.robot.avoidance.tracking import PathTracker
+from ta_core.robot.avoidance.walls import STOP_MARGIN, ArenaEdge, Bounds, MapWalls
 from ta_core.robot.brain import Hold
 from ta_core.robot.clearance import Clearance
 
@@ -20,25 +23,66 @@ class Destination:
     """A target is `firm`: no other spot will do. For any other goal, beside it is near enough."""
 
     def __init__(
-        self, goal: Point | None, hold: Hold, settings: Settings, clearance: Clearance
+        self, at: complex, goal: Point | None, hold: Hold, settings: Settings, clearance: Clearance
     ) -> None:
         self.key = goal, hold
         self.firm, self._stays = hold is Hold.EXACT and goal is not None, hold is not Hold.LOOSE
         self.reached = False
         self.point: complex | None = None
-        self.walls = settings.arena.inset(settings.radius)
-        if goal is not None:
-            if self.firm and not self.walls.contains(goal):
-                self.walls = settings.arena  # the target itself puts the body over the edge
-            self.point = clamp(self.walls.inset(clearance.verge), complex(*goal))
-        self._tolerance, self._clearance = settings.tolerance, clearance
+        self.walls: Bounds  # that the body must never cross
+        self._settings, self._tolerance, self._clearance = settings, settings.tolerance, clearance
+        self._tracker: PathTracker | None = None
+        if plan := settings.map:
+            kept = settings.radius + STOP_MARGIN * settings.wall_margin
+            self.walls = MapWalls(ray_caster(plan, kept))
+            if goal is not None and not self._plan(at, goal) and not self.firm:
+                position = at.real, at.imag
+                self._plan(at, settings.floor.nearest_free(goal, position) or position)
+        else:
+            box = settings.arena.inset(settings.radius)
+            if goal is not None:
+                if self.firm and not box.contains(goal):
+                    box = settings.arena  # the target itself puts the body over the edge
+                self.point = clamp(box.inset(clearance.verge), complex(*goal))
+            self.walls = ArenaEdge(box)
         self._rest: complex | None = None
         self._nearest, self._gained_at = math.inf, math.inf
 
+    def _plan(self, at: complex, goal: Point) -> bool:
+        """On a map, make `goal` the point to stand on if there is a path. Return whether so."""
+        if plan := self._settings.map:
+            tracker = PathTracker(self._settings, plan, self._clearance)
+            if tracker.plan(at, place := tracker.standing_place(complex(*goal))):
+                self.point, self._tracker = place, tracker
+        return self._tracker is not None
+
     def anchor(self, at: complex) -> None:
         """Make a robot that waits where it stands come back here after giving way."""
-        if self.point is None and self._stays:
+        if self.point is None and self._stays and self.key[0] is None:
             self.point = self._rest = at
+            self._plan(at, (at.real, at.imag))
+
+    def follow(self, at: complex) -> None:
+        """Take the robot's position at this step, before any question about the way."""
+        if self._tracker:
+            self._tracker.update(at)
+
+    def toward(self, point: complex) -> complex:
+        """Return where to head on the way to `point`, which is this destination's."""
+        return self._tracker.toward if self._tracker else point
+
+    def ahead(self, at: complex) -> list[complex]:
+        """Return the next part of the path, from `at`."""
+        if self._tracker:
+            return self._tracker.ahead(at)
+        way = 0j if self.point is None else self.point - at
+        return [at, at + unit(way) * min(abs(way), self._clearance.look)]
+
+    def distance(self, at: complex) -> float:
+        """Return how far the robot has yet to drive."""
+        if self._tracker:
+            return self._tracker.remaining
+        return 0.0 if self.point is None else abs(self.point - at)
 
     def leave(self) -> None:
         self._rest = None
@@ -50,7 +94,7 @@ class Destination:
 
     def stalls(self, now: float, at: complex) -> float:
         """Return for how many times `Clearance.stall` the robot has come no nearer."""
-        distance = abs((at if self.point is None else self.point) - at)
+        distance = self.distance(at)
         if distance < self._nearest - min(self._clearance.clear, distance) / 4:
             self._nearest, self._gained_at = distance, now
         return (now - self._gained_at) / self._clearance.stall
@@ -64,7 +108,7 @@ class Destination:
         """Return whether to stand still: at the goal, or beside a robot that will not leave it."""
         if self.point is None:
             return True
-        clear, distance = self._clearance.clear, abs(self.point - at)
+        clear, distance = self._clearance.clear, self.distance(at)
         stalled = self.stalls(now, at) > 1
         if self._rest is not None:
             self._rest += _SMOOTHING * (at - self._rest)

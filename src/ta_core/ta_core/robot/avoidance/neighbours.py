@@ -14,6 +14,8 @@ A neighbour that falls silent is remembered where it last stood:
     idle, parked the listener has been out of range          doubtful: avoided where there is room
     doubtful     it covers the listener's target             lost, until it is heard
     other        it may have left the range                  forgotten
+
+Where walls block the radio, a place that is out of sight counts as out of range.
 """
 
 from __future__ import annotations
@@ -27,6 +29,7 @@ from typing import NamedTuple
 
 from ta_core.model.mission import Settings
 from ta_core.model.packets import Beacon, Packet, RobotAt
+from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.plane import dot
 from ta_core.robot.clearance import Clearance
 
@@ -81,7 +84,14 @@ class Body:
 class Neighbours:
     """The bodies that one robot knows of, and the beacons that it owes them."""
 
-    def __init__(self, robot: int, settings: Settings, clearance: Clearance) -> None:
+    def __init__(
+        self,
+        robot: int,
+        settings: Settings,
+        clearance: Clearance,
+        corners: BlindCorners | None = None,
+    ) -> None:
+        self._corners = corners  # if walls block the radio
         self._robot, self._settings, self._clearance = robot, settings, clearance
         self._bodies: dict[int, Body] = {}
         self._doubtful: dict[int, complex] = {}
@@ -103,7 +113,7 @@ class Neighbours:
         clearance, near = self._clearance, []
         for body in list(self._bodies.values()):
             distance = abs(body.at - at)
-            if not self._age(now, body, distance):
+            if not self._age(now, body, at):
                 del self._bodies[body.robot]
                 if body.reported or body.stance in (Stance.IDLE, Stance.PARKED):
                     self._doubtful[body.robot] = body.at
@@ -124,6 +134,8 @@ class Neighbours:
         in_range = min(self._settings.r_comm, self._clearance.look)
         for robot, place in list(self._doubtful.items()):
             if abs(place - target) < self._clearance.keep and abs(place - at) < in_range:
+                if self._may_be_hidden(at, place, moving=False):
+                    continue
                 del self._doubtful[robot]
                 self._bodies[robot] = Body(
                     robot, place, place, 0.0, Stance.RESTING, None, 0, now, lost=True
@@ -228,7 +240,7 @@ class Neighbours:
                 robot, at, at, 0.0, Stance.RESTING, None, 0, now, 0.0, drift, True, reported=True
             )
 
-    def _age(self, now: float, body: Body, distance: float) -> bool:
+    def _age(self, now: float, body: Body, at: complex) -> bool:
         """Work out the body's drift, or that it is lost. Return False if it may have left."""
         settings, clearance = self._settings, self._clearance
         silence = now - body.heard_at
@@ -236,7 +248,9 @@ class Neighbours:
             return not body.reported or silence <= clearance.patience
         due = clearance.repeats * settings.tick + settings.hop  # by when some beacon gets through
         if body.quiet or silence <= due:
-            body.farthest = max(body.farthest, distance)
+            body.farthest = max(body.farthest, abs(body.at - at))
+            if silence > settings.hop and self._may_be_hidden(at, body.at, not body.quiet):
+                body.farthest = math.inf
         if silence > clearance.patience:
             if body.farthest + self._reach(body, due) > settings.r_comm:
                 return False
@@ -247,6 +261,9 @@ class Neighbours:
                 return True
         body.drift = self._reach(body, min(silence, clearance.patience) + settings.hop)
         return True
+
+    def _may_be_hidden(self, at: complex, other: complex, moving: bool) -> bool:
+        return self._corners is not None and self._corners.may_hide(at, other, moving)
 
     def _reach(self, body: Body, age: float) -> float:
         """Return how far `body` can have driven `age` seconds after it sent its beacon."""

@@ -6,13 +6,17 @@ import cmath
 import math
 from collections.abc import Sequence
 
+from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Settings
 from ta_core.model.packets import Packet
+from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.neighbours import Body, Neighbours, Stance
-from ta_core.robot.avoidance.plane import to_wall, unit
+from ta_core.robot.avoidance.plane import unit
+from ta_core.robot.avoidance.routes import blockers
 from ta_core.robot.avoidance.traffic import Manoeuvre, RightOfWay
+from ta_core.robot.avoidance.walls import AIM_MARGIN, ArenaEdge, Bounds, MapWalls
 from ta_core.robot.brain import Hold
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.steering import Command, Wheels
@@ -25,10 +29,18 @@ class Pilot:
         self._settings = settings
         self._clearance = clearance = Clearance.of(settings)
         self._wheels = Wheels(settings)
-        self._neighbours = Neighbours(robot, settings, clearance)
-        floor = settings.arena.inset(settings.radius + clearance.verge)
-        self._traffic = RightOfWay(robot, clearance, floor)
-        self._goal = Destination(None, Hold.NEAR, settings, clearance)
+        self._walls: Bounds = ArenaEdge(settings.arena.inset(settings.radius + clearance.verge))
+        self._corners = None
+        if plan := settings.map:
+            kept = settings.radius + AIM_MARGIN * settings.wall_margin
+            self._walls = MapWalls(ray_caster(plan, kept))
+            if settings.walls_block_radio:
+                self._corners = BlindCorners(settings, plan, clearance)
+        self._neighbours = Neighbours(robot, settings, clearance, self._corners)
+        self._traffic = RightOfWay(robot, clearance, self._walls)
+        self._goal = Destination(0j, None, Hold.NEAR, settings, clearance)
+        self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
+        self.displaced = False  # it gave way, and has yet to come back to within tolerance
 
     @property
     def reached(self) -> bool:
@@ -46,22 +58,28 @@ class Pilot:
             neighbours.keep_clear_of_doubtful(now, at, self._goal.point)
         near = neighbours.hear(now, at, beacons)
         if (point, hold) != self._goal.key:
-            self._goal = Destination(point, hold, settings, self._clearance)
+            self._goal = Destination(at, point, hold, settings, self._clearance)
             self._traffic.hand_in_ticket()
         goal, was_reached = self._goal, self._goal.reached
         if wheels.speed == 0:
             goal.anchor(at)
+        goal.follow(at)
 
         plan = self._traffic.plan(
             now, at, cmath.rect(1, pose.heading), goal, near, neighbours.doubtful(at)
         )
         active = plan.aim is not None or wheels.speed > 0
+        self._moving = (now, at, near) if active else None
+        away = goal.reached and goal.distance(at) > settings.tolerance
+        self.displaced = away and (active or self.displaced)
         holds = settings.tick if active or goal.reached != was_reached else math.inf
         if not settings.radius:
             return self._steer(pose, plan, settings.speed, near), [], holds
 
         neighbours.ask(now, active)
         limit = neighbours.pace(at, near) if active else 0.0
+        if self._corners and active:
+            limit = min(limit, self._corners.pace(at))
         command = self._steer(pose, plan, min(limit, neighbours.promised(now)), near)
         pace = max(limit, wheels.speed)  # it may still be slowing down
         if active:
@@ -74,6 +92,14 @@ class Pilot:
         sent = neighbours.beacons(now, lane, pace, stance, plan.right)
         return command, sent, settings.tick if neighbours.owes_beacons else holds
 
+    def blockers(self) -> list[int]:
+        """Return the neighbours on the path ahead that the robot cannot pass, nearest first."""
+        if not self._moving or not self._moving[2]:
+            return []
+        (now, at, near), goal = self._moving, self._goal
+        stuck = self._traffic.has_ticket or goal.stalls(now, at) > 0.5
+        return blockers(goal.ahead(at), near, None if stuck else self._walls, self._clearance)
+
     def _steer(self, pose: Pose, plan: Manoeuvre, limit: float, near: list[Body]) -> Command:
         at = complex(pose.x, pose.y)
         if plan.aim is None or plan.aim == at or plan.room <= 0:
@@ -81,7 +107,7 @@ class Pilot:
 
         def room(direction: complex) -> float:
             cell = self._neighbours.room(at, direction, near)
-            return min(cell, to_wall(self._goal.walls, at, direction))
+            return min(cell, self._goal.walls.room(at, direction, self._clearance.look))
 
         way = unit(plan.aim - at) * min(abs(plan.aim - at), plan.room)
         return self._wheels.steer(pose.heading, way, limit, room)

@@ -8,11 +8,12 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from ta_core.model.geometry import Box
-from ta_core.robot.avoidance.neighbours import Body
-from ta_core.robot.avoidance.plane import clamp, dot, passes, to_wall, unit
+from ta_core.robot.avoidance.neighbours import Body, Stance
+from ta_core.robot.avoidance.plane import dot, passes, unit
+from ta_core.robot.avoidance.walls import Bounds
 from ta_core.robot.clearance import Clearance
 
 _RIGHT_HAND = 0.05  # radians in favour of passing on the right, which breaks a symmetry
@@ -34,7 +35,7 @@ def detour(
     discs: Sequence[Disc],
     last: complex,
     widest: float,
-    floor: Box,
+    walls: Bounds,
     clearance: Clearance,
 ) -> complex | None:
     """Return the end of the free lane that points most nearly at `goal`, within `widest`.
@@ -62,7 +63,7 @@ def detour(
                 change = abs(cmath.phase(direction / last)) if last else 0.0
                 lanes.append((abs(off + _RIGHT_HAND) + _LOYALTY * change, direction, reach))
     for _, direction, reach in sorted(lanes, key=lambda lane: lane[0]):
-        room = to_wall(floor, at, direction)
+        room = walls.room(at, direction, reach + clearance.clear)
         if room >= reach and free(at + direction * min(length, room, reach + clearance.clear)):
             return at + direction * reach
     return None
@@ -87,14 +88,14 @@ def find_refuge(
     facing: complex,
     fixed: Sequence[Body],
     near: Sequence[Body],
-    floor: Box,
+    walls: Bounds,
     clearance: Clearance,
 ) -> complex | None:
     """Return the refuge that costs this robot, and those that it would displace, the least."""
     clear = clearance.clear
     best, least = None, math.inf
     for direction in _DIRECTIONS:
-        points = (clamp(floor, at + direction * step * clear) for step in _STEPS)
+        points = (walls.towards(at, at + direction * step * clear) for step in _STEPS)
         point = next((p for p in points if is_refuge(at, p, fixed, clearance)), None)
         if point is not None:
             crowding = sum(max(clear - passes(at, point, body.at), 0) for body in near)
@@ -102,3 +103,27 @@ def find_refuge(
             if cost < least:
                 best, least = point, cost
     return best
+
+
+def blockers(
+    path: Sequence[complex], near: Sequence[Body], walls: Bounds | None, clearance: Clearance
+) -> list[int]:
+    """Return the live bodies on `path` that are not driving away along it, nearest first.
+
+    With `walls`, leave out those that have room beside them to pass.
+    """
+    found: dict[int, None] = {}
+    bodies = sorted((b for b in near if not b.lost), key=lambda body: abs(body.at - path[0]))
+    for start, end in pairwise(path):
+        along = unit(end - start)
+        for body in bodies:
+            if body.robot in found or dot(body.at - start, along) <= 0:
+                continue
+            if passes(start, end, body.at) >= clearance.tight:
+                continue
+            if body.stance == Stance.MOVING and dot(body.aim - body.at, along) > 0:
+                continue
+            width, sides = clearance.clear, (along * 1j, along * -1j)
+            if not walls or all(walls.room(body.at, side, width) < width for side in sides):
+                found[body.robot] = None
+    return list(found)

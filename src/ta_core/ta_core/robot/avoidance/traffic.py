@@ -16,11 +16,11 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from ta_core.model.geometry import Box
 from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.neighbours import Body, Right, Stance
-from ta_core.robot.avoidance.plane import between, clamp, dot, nearest_on, passes, unit
+from ta_core.robot.avoidance.plane import between, dot, nearest_on, passes, unit
 from ta_core.robot.avoidance.routes import Disc, detour, find_refuge, in_lane, is_refuge
+from ta_core.robot.avoidance.walls import Bounds
 from ta_core.robot.clearance import Clearance
 
 _DEEPEST = 8  # times that a right of way is passed on
@@ -39,13 +39,19 @@ class Manoeuvre(NamedTuple):
 
 
 class RightOfWay:
-    def __init__(self, robot: int, clearance: Clearance, floor: Box) -> None:
-        self._robot, self._clearance, self._floor = robot, clearance, floor
+    """Chooses one robot's manoeuvre at each step."""
+
+    def __init__(self, robot: int, clearance: Clearance, walls: Bounds) -> None:
+        self._robot, self._clearance, self._walls = robot, clearance, walls
         self._random = Random(robot)
         self._direction = 0j
         self._ticket: Right | None = None
         self._refuge: complex | None = None
         self._escape: tuple[complex, float] | None = None  # where to, and until when
+
+    @property
+    def has_ticket(self) -> bool:
+        return self._ticket is not None
 
     def hand_in_ticket(self) -> None:
         self._ticket, self._escape, self._direction = None, None, 0j
@@ -78,7 +84,7 @@ class RightOfWay:
             goal.excuse()
         aim = self._escape_to(now, at, goal, near)
         if aim is None and doubtful and self._ticket is None:
-            aim = self._route_wide(at, goal.point, near, doubtful)
+            aim = self._route_wide(at, goal.toward(goal.point), goal.point, near, doubtful)
         if aim is None:
             aim = self._route(now, at, goal, goal.point, near, senior)
         self._direction = unit(aim - at)
@@ -99,7 +105,7 @@ class RightOfWay:
         first = min(rights)
         fixed = [b for b in near if b.lost or (b.robot in senior and senior[b.robot] <= first)]
         if self._refuge is None or not is_refuge(at, self._refuge, fixed, clearance):
-            self._refuge = find_refuge(at, facing, fixed, near, self._floor, clearance)
+            self._refuge = find_refuge(at, facing, fixed, near, self._walls, clearance)
         return Manoeuvre(at if self._refuge is None else self._refuge, first.borrowed)
 
     def _escape_to(
@@ -108,7 +114,9 @@ class RightOfWay:
         clear = self._clearance.clear
         if self._escape is None and goal.stalls(now, at) > _STALLS_TO_GIVE_UP:
             angles = [self._random.uniform(0, math.tau) for _ in range(3)]
-            points = [clamp(self._floor, at + cmath.rect(2 * clear, angle)) for angle in angles]
+            points = [
+                self._walls.towards(at, at + cmath.rect(2 * clear, angle)) for angle in angles
+            ]
             roomiest = max(points, key=lambda point: min(abs(point - body.at) for body in near))
             self._ticket, self._escape = None, (roomiest, now + 2 * self._clearance.stall)
         if self._escape:
@@ -120,16 +128,21 @@ class RightOfWay:
         return None
 
     def _route_wide(
-        self, at: complex, point: complex, near: Sequence[Body], doubtful: Sequence[complex]
+        self,
+        at: complex,
+        toward: complex,
+        point: complex,
+        near: Sequence[Body],
+        doubtful: Sequence[complex],
     ) -> complex | None:
         """Return an aim that clears the `doubtful` places too, if one is in the way."""
         clearance = self._clearance
         places = [place for place in doubtful if abs(place - point) > clearance.clear]
-        if all(passes(at, point, place) >= clearance.clear for place in places):
+        if all(passes(at, toward, place) >= clearance.clear for place in places):
             return None
         places += [body.at for body in near if body.stance != Stance.MOVING]
         discs = [Disc(place, min(clearance.clear, 0.999 * abs(place - point))) for place in places]
-        return detour(at, point, discs, self._direction, _ROUTES[0][1], self._floor, clearance)
+        return detour(at, toward, discs, self._direction, _ROUTES[0][1], self._walls, clearance)
 
     def _route(
         self,
@@ -140,7 +153,8 @@ class RightOfWay:
         near: Sequence[Body],
         senior: dict[int, Right],
     ) -> complex:
-        clearance, ahead = self._clearance, unit(point - at)
+        clearance, toward = self._clearance, goal.toward(point)
+        ahead = unit(toward - at)
         obstacles = [
             body
             for body in near
@@ -158,14 +172,14 @@ class RightOfWay:
         for share, *widest in _ROUTES:
             discs = [disc(body, share) for body in obstacles]
             limit = widest[self._ticket is not None]
-            aim = detour(at, point, discs, self._direction, limit, self._floor, clearance)
+            aim = detour(at, toward, discs, self._direction, limit, self._walls, clearance)
             if aim is not None:
                 break
             stuck = True
         if stuck and self._ticket is None:
             tickets = (body.right.ticket for body in near if body.right)
             self._ticket = Right(1 + max(tickets, default=0), self._robot)
-        return at + ahead * min(abs(point - at), clearance.look) if aim is None else aim
+        return at + ahead * min(abs(toward - at), clearance.look) if aim is None else aim
 
     def _wait_for_others(
         self, at: complex, aim: complex, near: Sequence[Body], senior: dict[int, Right]

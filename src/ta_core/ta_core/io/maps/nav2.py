@@ -1,0 +1,146 @@
+"""The maps of Nav2 and `map_server`: a YAML file and an image, read as `nav2_map_server` does."""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+import reprlib
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ta_core.io import values
+from ta_core.io.maps.limits import MAX_CELLS, check_size
+from ta_core.io.plain_yaml import parse_document
+from ta_core.io.text import located, read_text
+from ta_core.model.errors import InputError
+from ta_core.model.floor.plan import FREE, OCCUPIED, UNKNOWN, FloorPlan
+from ta_core.model.geometry import Mask
+
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's names; PPM includes PGM
+_SHADES = {FREE: 254, OCCUPIED: 0, UNKNOWN: 205}  # as Nav2's map saver writes them
+
+
+def read_nav2_map(path: Path) -> FloorPlan:
+    keys = _read_keys(path)
+    image = path.parent / os.path.expanduser(keys["image"].replace("\\", "/"))
+    with located(f"image {image}"):
+        shades, opaque = _read_image(image)
+    cells = _occupancy_by_shade(keys)[shades]
+    if opaque is not None and keys["mode"] != "raw":
+        cells[~opaque] = UNKNOWN
+    x, y, yaw = keys["origin"]
+    if abs(math.remainder(yaw, math.tau)) * math.hypot(*cells.shape) > 0.5:  # half a cell
+        raise InputError(
+            f"origin: the map is turned by a yaw of {yaw:g}, which Nav2's costmaps ignore and "
+            "RViz does not; save it with a yaw of 0"
+        )
+    return FloorPlan(cells[::-1], keys["resolution"], (x, y))
+
+
+def map_files(plan: FloorPlan, stem: str) -> dict[str, bytes]:
+    """Return the contents, by name, of a Nav2 map that reads back as `plan`."""
+    from PIL import Image
+
+    shades = np.zeros(256, dtype=np.uint8)
+    shades[list(_SHADES)] = list(_SHADES.values())
+    image = io.BytesIO()
+    Image.fromarray(shades[plan.cells[::-1].view(np.uint8)]).save(image, "PNG")
+    text = (
+        f"image: {stem}.png\nmode: trinary\nresolution: {plan.resolution!r}\n"
+        f"origin: [{plan.origin[0]!r}, {plan.origin[1]!r}, 0.0]\n"
+        "negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
+    )
+    return {f"{stem}.png": image.getvalue(), f"{stem}.yaml": text.encode()}
+
+
+def _file_name(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"must be the name of a file, not {reprlib.repr(value)}")
+    return value
+
+
+def _origin(value: object) -> list[float]:
+    if not isinstance(value, list) or len(value) != 3:
+        raise InputError(f"must be [x, y, yaw], not {reprlib.repr(value)}")
+    return [values.number(item) for item in value]
+
+
+def _threshold(value: object) -> float:
+    if not 0 <= (share := values.number(value)) <= 1:
+        raise InputError(f"must be from 0 to 1, not {share:g}")
+    return share
+
+
+_PARSERS: dict[str, Callable[[object], object]] = {
+    "image": _file_name,
+    "resolution": values.positive,
+    "origin": _origin,
+    "negate": values.boolean,
+    "occupied_thresh": _threshold,
+    "free_thresh": _threshold,
+    "mode": values.one_of("trinary", "scale", "raw"),
+}
+
+
+def _read_keys(path: Path) -> dict[str, Any]:
+    """Return the parsed keys. As in Nav2, others are ignored, and only `mode` has a default."""
+    document, lines = parse_document(read_text(path))
+    if not isinstance(document, dict) or not document.keys() & _PARSERS.keys():
+        raise InputError(
+            "not a Nav2 map, which has lines such as `image: office.pgm` and `resolution: 0.05`"
+        )
+    keys: dict[str, Any] = {"mode": "trinary"}
+    for name, parse in _PARSERS.items():
+        if document.get(name) is not None:
+            with located(f"line {lines[name]}: {name}"):
+                keys[name] = parse(document[name])
+    if missing := [name for name in _PARSERS if name not in keys]:
+        raise InputError(f"it lacks {', '.join(missing)}, which a Nav2 map must give")
+    return keys
+
+
+def _occupancy_by_shade(keys: dict[str, Any]) -> NDArray[np.int8]:
+    """Return the cell for each of the 256 shades. What is neither free nor occupied is unknown."""
+    shades = np.arange(256, dtype=np.float32)
+    if keys["mode"] == "raw":
+        occupancy = np.where(shades <= 100, shades / np.float32(100), np.float32("nan"))
+    else:
+        occupancy = shades / np.float32(255)
+        occupancy = occupancy if keys["negate"] else 1 - occupancy
+    cells = np.full(256, UNKNOWN, dtype=np.int8)
+    cells[occupancy >= np.float32(keys["occupied_thresh"])] = OCCUPIED
+    cells[occupancy <= np.float32(keys["free_thresh"])] = FREE
+    return cells
+
+
+def _read_image(path: Path) -> tuple[NDArray[np.uint8], Mask | None]:
+    """Return each pixel's shade of grey, top row first, and which are opaque if some may not be."""
+    from PIL import Image, UnidentifiedImageError
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of a large image, which `check_size` refuses
+            with Image.open(path, formats=_FORMATS) as image:
+                check_size(*image.size)
+                if image.mode.startswith("I"):  # 16 bits
+                    return ((np.asarray(image, np.int32) + 128) // 257).astype(np.uint8), None
+                if "A" not in image.mode and "transparency" not in image.info:
+                    return np.asarray(image.convert("L")), None
+                coloured = image.convert("RGBA")
+                opaque = np.asarray(coloured.getchannel("A")) == 255
+                return np.asarray(coloured.convert("L")), opaque
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(f"it is far over the limit of {MAX_CELLS:,} cells") from None
+    except UnidentifiedImageError:
+        raise InputError("it is not a PGM, PNG or BMP image") from None
+    except (OSError, ValueError, SyntaxError, EOFError) as error:
+        cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
+        raise InputError(f"cannot read it: {cause}") from None

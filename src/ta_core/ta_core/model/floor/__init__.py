@@ -1,0 +1,1 @@
+"""The floor: the map, the ray caster over it, and shortest paths. docs/maps.md has the method."""

@@ -1,0 +1,128 @@
+"""Follows a path on a map, by aiming at the furthest point of it that is in straight reach.
+
+The shortest path grazes every corner. So its points are first pushed off the walls, as far as half
+a radius or the middle of a gap, and a robot cuts a corner only while that leaves it such room.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import accumulate, pairwise
+
+from ta_core.model.floor.plan import FloorPlan
+from ta_core.model.floor.rays import ray_caster
+from ta_core.model.geometry import Point
+from ta_core.model.mission import Settings
+from ta_core.robot.avoidance.walls import AIM_MARGIN
+from ta_core.robot.clearance import Clearance
+
+_PREFERRED, _WIDE = 5.0, 3.5  # times `wall_margin`: for points, and for the lines to them
+_POINTS_IN_LOOK = 16  # at most
+_SHORT = 4  # spacings: how far ahead a robot aims where it has no wide line
+
+
+class PathTracker:
+    """Call `update` at each step. It sets `toward` and `remaining`."""
+
+    def __init__(self, settings: Settings, plan: FloorPlan, clearance: Clearance) -> None:
+        self.toward = 0j  # the point to aim at
+        self.remaining = math.inf  # to the goal, through that point
+        self._floor, self._look = settings.floor, clearance.look
+        radius, margin = settings.radius, settings.wall_margin
+        self._spacing = max(7 * margin, clearance.look / _POINTS_IN_LOOK)
+        self._narrow = ray_caster(plan, radius + AIM_MARGIN * margin)
+        self._wide = ray_caster(plan, radius + _WIDE * margin)
+        self._preferred = ray_caster(plan, radius + _PREFERRED * margin)
+        self._points: list[complex] = []
+        self._pushed: dict[int, complex] = {}
+        self._to_go: list[float] = []  # from each point
+        self._index = 0
+
+    def standing_place(self, goal: complex) -> complex:
+        """Return `goal`, moved off a wall if a robot could not aim that near to it."""
+        rays, place = self._narrow, goal
+        for _ in range(4):
+            distance, away = rays.nearest_wall(place)
+            if not 0 < distance < rays.radius:
+                break
+            place += away * (1.001 * rays.radius - distance)
+        return place
+
+    def plan(self, at: complex, goal: complex) -> bool:
+        """Find the path from `at` to `goal`, and return whether there is one."""
+        path = self._floor.path(_point(at), _point(goal))
+        if path is None:
+            return False
+        points = [at]
+        for start, end in pairwise(complex(*point) for point in path):
+            count = math.ceil(abs(end - start) / self._spacing)
+            points += (start + (end - start) * (step / count) for step in range(1, count + 1))
+        legs = (abs(end - start) for start, end in pairwise(reversed(points)))
+        self._points, self._to_go = points, [*accumulate(legs, initial=0.0)][::-1]
+        self._pushed = {0: at, len(points) - 1: goal}
+        self._index = 0
+        return True
+
+    def update(self, at: complex) -> None:
+        if not self._aim(at) and self.plan(at, self._points[-1]) and not self._aim(at):
+            self._index = min(1, len(self._points) - 1)
+            self._pushed[self._index] = self._points[self._index]
+        self.toward = self._aim_point(self._index)
+        self.remaining = abs(self.toward - at) + self._to_go[self._index]
+
+    def ahead(self, at: complex) -> list[complex]:
+        """Return the path from `at`, for about as far as a robot looks."""
+        end = self._index + 1
+        while end < len(self._points) and self.remaining - self._to_go[end] < self._look:
+            end += 1
+        return [at, *map(self._aim_point, range(self._index, end))]
+
+    def _aim(self, at: complex) -> bool:
+        """Choose the point to aim at. Return False if none of those nearby is in reach."""
+        last, before = len(self._points) - 1, self._index
+        while self._index < last and self._may_advance(at):
+            self._index += 1
+        if self._index > before:
+            return True
+        distance = abs(self._aim_point(before) - at)
+        if distance > 2 * self._look:
+            return False
+        passed = before < last and distance < self._spacing / 4
+        if not passed and self._narrow.reaches(at, self._aim_point(before)):
+            return True
+        lowest = before + 1 if passed else max(before - _POINTS_IN_LOOK, 1)
+        for index in range(min(before + 2, last), lowest - 1, -1):
+            for point in (self._aim_point(index), self._points[index]):
+                if abs(point - at) >= self._spacing / 4 and self._narrow.reaches(at, point):
+                    self._index, self._pushed[index] = index, point
+                    return True
+        return False
+
+    def _may_advance(self, at: complex) -> bool:
+        distance = abs(self._aim_point(self._index) - at)
+        if distance >= self._look:
+            return False
+        # At a middling distance, it keeps to wide lines if it is on one now.
+        wide = distance >= _SHORT * self._spacing or (
+            distance > 2 * self._spacing and self._wide.reaches(at, self._aim_point(self._index))
+        )
+        return (self._wide if wide else self._narrow).reaches(at, self._aim_point(self._index + 1))
+
+    def _aim_point(self, index: int) -> complex:
+        if index not in self._pushed:
+            self._pushed[index] = self._push(self._points[index])
+        return self._pushed[index]
+
+    def _push(self, point: complex) -> complex:
+        rays = self._preferred
+        for _ in range(2):
+            distance, away = rays.nearest_wall(point)
+            if (lack := rays.radius - distance) <= 0:
+                break
+            tries = [point + away * lack * share for share in (1.0, 0.5, 0.25, 0.1, 0.0)]
+            point = max(tries, key=lambda place: rays.nearest_wall(place)[0])
+        return point
+
+
+def _point(vector: complex) -> Point:
+    return vector.real, vector.imag

@@ -1,0 +1,43 @@
+"""What bounds a body's motion: the edge of the arena, or the walls of a map."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ta_core.model.floor.rays import RayCaster
+from ta_core.model.geometry import Box
+from ta_core.robot.avoidance.plane import clamp, to_wall, unit
+
+# Shares of `wall_margin`, which planned paths keep from walls.
+AIM_MARGIN = 0.6  # a robot aims along no line that is nearer
+STOP_MARGIN = 0.3  # and brakes so as never to be nearer than this
+
+
+class ArenaEdge(NamedTuple):
+    """The rectangle that a body's centre stays in."""
+
+    box: Box
+
+    def room(self, at: complex, direction: complex, limit: float) -> float:
+        """Return how far the body can go in a unit `direction`. Past `limit` it need not look."""
+        return to_wall(self.box, at, direction)
+
+    def towards(self, at: complex, point: complex) -> complex:
+        """Return `point`, or a place near it to which the body can drive straight."""
+        return clamp(self.box, point)
+
+
+class MapWalls(NamedTuple):
+    """The same questions as for `ArenaEdge`, put to a map."""
+
+    rays: RayCaster
+
+    def room(self, at: complex, direction: complex, limit: float) -> float:
+        return self.rays.room(at, direction, limit)
+
+    def towards(self, at: complex, point: complex) -> complex:
+        direction = unit(point - at)
+        return at + direction * self.rays.room(at, direction, abs(point - at))
+
+
+Bounds = ArenaEdge | MapWalls

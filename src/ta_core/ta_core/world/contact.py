@@ -1,0 +1,64 @@
+"""Whether a body ever touched another body or a wall, judged from true paths."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ta_core.model.floor.plan import FloorPlan
+from ta_core.model.floor.rays import ray_caster
+from ta_core.model.geometry import Points, as_vectors, inclusive
+from ta_core.world.trajectories import Trajectories
+
+_ROUNDING = 1e-9  # of a radius
+
+
+class Separation:
+    """The closest that two bodies of `radius` have come, centre to centre."""
+
+    def __init__(self, radius: float) -> None:
+        self.least = math.inf
+        self._radius = radius
+        self._closest = ""  # which two robots came that near, and when
+
+    def measure(self, before: Points, now: Points, t: float) -> None:
+        """Take in a straight move of each robot, which ended at `t`."""
+        if self._radius == 0 or len(now) < 2:
+            return
+        tree, reach = cKDTree(before), self.least
+        if math.isinf(reach):
+            reach = inclusive(float(tree.query(before, k=2)[0][:, 1].min()))
+        reach += 2 * np.hypot(*(now - before).T).max()
+        first, second = tree.query_pairs(reach, output_type="ndarray").T
+        if len(first):
+            gap = before[first] - before[second]
+            change = now[first] - now[second] - gap
+            share = -(gap * change).sum(axis=1) / np.maximum((change**2).sum(axis=1), 1e-300)
+            gaps = np.hypot(*(gap + change * np.clip(share, 0, 1)[:, None]).T)
+            if gaps[pair := gaps.argmin()] < self.least:
+                self.least = float(gaps[pair])
+                self._closest = f"robots {first[pair]} and {second[pair]} collided at {t:.1f} s"
+
+    def collision(self) -> str:
+        """Return, in words, that two bodies overlapped at some moment, or "" if none did."""
+        needed = 2 * self._radius
+        if self.least >= needed * (1 - _ROUNDING):
+            return ""
+        gap = f"their centres were {self.least:.3f} m apart, and need {needed:g} m"
+        return f"{self._closest}: {gap}"
+
+
+def wall_contact(paths: Trajectories, plan: FloorPlan, radius: float) -> str:
+    """Return, in words, the first time that a body touched a wall, or "" if none did."""
+    rays = ray_caster(plan, radius * (1 - _ROUNDING))
+    order = np.argsort(paths.robot, kind="stable")
+    robots, ends = paths.robot[order], as_vectors(paths.points[order])
+    starts = np.where(np.append(True, np.diff(robots) != 0), ends, np.roll(ends, 1))
+    touched = np.flatnonzero((rays.clearances(ends) < rays.radius) | ~rays.clear(starts, ends))
+    if not len(touched):
+        return ""
+    row = touched[paths.t[order][touched].argmin()]
+    place = f"({ends[row].real:.2f}, {ends[row].imag:.2f})"
+    return f"robot {robots[row]} touched a wall before {place}, at {paths.t[order][row]:.1f} s"

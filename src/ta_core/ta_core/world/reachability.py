@@ -1,0 +1,40 @@
+"""Which targets the walls of a map leave within the robots' reach."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ta_core.model.geometry import Mask
+from ta_core.model.result import named
+from ta_core.model.scenario import Scenario
+
+
+class Reachability:
+    """The connected regions of the floor that hold the starts and the targets."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        regions = scenario.floor.regions(np.array(scenario.robots + scenario.targets))
+        alone = np.flatnonzero(regions < 0)  # with no room to move
+        regions[alone] = regions.max() + 1 + np.arange(len(alone))
+        self._count = int(regions.max()) + 1
+        self._robots, self._targets = np.split(regions, [len(scenario.robots)])
+        self._width = 2 * (scenario.radius + scenario.wall_margin) if scenario.radius else 0.0
+
+    def most_served(self, alive: Mask) -> int:
+        """Return how many targets can have a live robot of their own."""
+        robots = np.bincount(self._robots[alive], minlength=self._count)
+        return int(np.minimum(robots, np.bincount(self._targets, minlength=self._count)).sum())
+
+    def problem(self, alive: Mask) -> str:
+        """Return, in words, why the walls do not let the mission complete, or "" if they do."""
+        if self._count == 1:
+            return ""
+        wide = f" that is {self._width:.3g} m wide" if self._width else ""
+        if walled_off := np.flatnonzero(~np.isin(self._targets, self._robots)).tolist():
+            return f"{named('target', walled_off)} walled off: no robot has a path{wide} there"
+        if self.most_served(alive) == min(int(alive.sum()), len(self._targets)):
+            return ""
+        robots = np.bincount(self._robots[alive], minlength=self._count)
+        short = robots < np.bincount(self._targets, minlength=self._count)
+        targets = np.flatnonzero(short[self._targets]).tolist()
+        return f"{named('target', targets)} walled off: too few robots have a path{wide} there"
