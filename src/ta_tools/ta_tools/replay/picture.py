@@ -32,6 +32,7 @@ _WIDTH, _MAP, _MARGIN = 720, 420, 16
 _COLUMN, _BLOCK = 236, 160  # the size of the legend, and of the chart
 _MOST_LINKED = 200  # robots; a larger fleet's links would hide it
 _FRAME_MS, _LAST_FRAME_MS = 100, 2500
+_NO_DITHER: Any = 0  # Pillow 9.0 has no enum for it
 _GLYPHS = style.ROBOT_GLYPHS | style.TARGET_GLYPHS
 
 
@@ -48,7 +49,7 @@ def gif(timeline: Timeline) -> bytes:
     images = [picture.draw(t) for t in timeline.pace(FRAMES).tolist()]
     # With one palette and no dither, what stays the same between frames is stored once.
     palette = _palette()
-    first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
+    first, *rest = (image.quantize(palette=palette, dither=_NO_DITHER) for image in images)
     file, durations = io.BytesIO(), [_FRAME_MS] * len(rest) + [_LAST_FRAME_MS]
     first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
     return file.getvalue()

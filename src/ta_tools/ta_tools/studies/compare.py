@@ -74,9 +74,16 @@ def _summarise(known: Row, outcomes: list[Outcome]) -> Row:
 def _draw(figure: Figure, rows: list[Row]) -> None:
     figure.set_size_inches(11, 11)
     sweeps = groups(rows, "varied")
+    # The legend gets a strip of its own, since Matplotlib 3.5 makes no room for it otherwise.
+    plots, strip = figure.subfigures(2, 1, height_ratios=(12, 1))
     heights = [3] * len(_PLOTTED) + [2]
-    panels = figure.subplots(
-        len(heights), len(sweeps), sharex="col", sharey="row", height_ratios=heights, squeeze=False
+    panels = plots.subplots(
+        len(heights),
+        len(sweeps),
+        sharex="col",
+        sharey="row",
+        squeeze=False,
+        gridspec_kw={"height_ratios": heights},
     )
     for stack, (varied, sweep) in zip(panels.T, sweeps.items(), strict=True):
         for index, line in enumerate(groups(sweep, "strategy").values()):
@@ -103,10 +110,10 @@ def _draw(figure: Figure, rows: list[Row]) -> None:
         f"{name} (radio by region)" if load_strategy(name).by_region else name
         for name in groups(rows, "strategy")
     ]
-    figure.legend(
+    strip.legend(
         handles=[Line2D([], [], label=name, **style(index)) for index, name in enumerate(names)],
         title="means of the complete runs; a ring: not every run completed; a gap: none did",
-        loc="outside lower center",
+        loc="center",
         ncol=4,
         fontsize=9,
     )

@@ -17,6 +17,7 @@ _Rows = list[dict[str, Any]]
 # Okabe and Ito's colours, which stay apart for colour-blind readers, and a grey.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9", "#808080")
 _MARKERS = "osD^vP*X<>h"
+_FAST_OCTREE = 2  # a method of quantising; Pillow 9.0 has no enum for it
 
 
 def style(index: int) -> dict[str, Any]:
@@ -58,7 +59,7 @@ def save(figure: Figure, path: Path) -> None:
     full_colour = io.BytesIO()
     figure.savefig(full_colour, format="png", dpi=100)
     picture = Image.open(full_colour).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    picture.quantize(256, _FAST_OCTREE).save(path, optimize=True)
 
 
 def _distinct(rows: _Rows, key: str) -> list[Any]:
