@@ -1,5 +1,8 @@
+from pathlib import Path
+
 import pytest
 
+from ta_tools.studies import trials
 from ta_tools.studies.catalogue import STUDIES
 from ta_tools.studies.study import Scope
 from ta_tools.studies.summaries import completion, mean
@@ -56,3 +59,18 @@ def test_times_are_compared_on_the_same_points_and_only_where_both_completed():
     outcomes = [{"total_time": time, "reason": reason} for time, reason in times]
     row = STUDIES["fig16"].summarise({}, outcomes)
     assert (row["ratio"], row["runs"], row["complete"]) == (1, 3, 2)
+
+
+@pytest.mark.parametrize(
+    "changed", ["robot/agent.py", "world/radio.py", "strategies/multipart.py", "model/packets.py"]
+)
+def test_a_missions_version_covers_the_code_that_it_shares(changed, monkeypatch):
+    def version():
+        trials._digest.cache_clear()
+        return trials.Drive(4, 0, "quad", 0.5).version()
+
+    before, read = version(), Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.match(changed))
+    after = version()
+    trials._digest.cache_clear()
+    assert after != before

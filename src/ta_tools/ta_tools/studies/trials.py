@@ -18,8 +18,10 @@ from ta_core import matching
 from ta_core.io import make_scenario
 from ta_core.model.errors import InputError
 from ta_core.model.scenario import Scenario
-from ta_core.strategies import load_strategy
+from ta_core.robot.brain import Brain
+from ta_core.strategies import load_strategy, multipart
 from ta_core.theory import random_fleets
+from ta_core.world.referee import Referee
 from ta_sim import fast
 
 Outcome = dict[str, Any]  # what a trial measured, as JSON can hold it
@@ -111,8 +113,8 @@ class Drive(Trial):
     def sources(self) -> Iterable[Path]:
         own = Path(inspect.getfile(load_strategy(self.strategy)))
         package = own.parent if own.with_name("__init__.py").exists() else own
-        shared = (Scenario, matching.solve, make_scenario, fast.simulate)
-        return [package, *map(_folder, shared)]
+        shared = (Scenario, matching.solve, Brain, multipart.split, Referee, make_scenario)
+        return [package, *map(_folder, (*shared, fast.simulate))]
 
 
 def _scenario(**keys: object) -> Scenario:
