@@ -3,6 +3,7 @@
 import math
 import random
 from array import array
+from dataclasses import asdict
 from typing import get_type_hints
 
 import pytest
@@ -10,12 +11,15 @@ import pytest
 pytest.importorskip("rclpy")
 
 from rclpy.serialization import serialize_message
+from ros_runs import in_one_process
 from ta_interfaces import msg
 
 from ta_core.io import make_scenario
 from ta_core.model import packets
 from ta_core.model.packets import MAX_ROWS, TABLES, Packet, RobotAt
+from ta_core.robot.agent import Agent
 from ta_ros.wire import Decoder, encode, to_message
+from ta_sim.fast import simulate
 
 MISSION = make_scenario(robots=100, r_comm=2).mission(7)
 SOUND = Packet("hello", sender=1, mission=7, robots=(RobotAt(1, 0.5, 0.25),))
@@ -58,6 +62,25 @@ def test_size_is_the_length_of_the_serialised_message():
         }
         packet = Packet("".join(chance.choices("aé", k=chance.randrange(17))), **tables)
         assert packets.size(packet) == len(serialize_message(to_message(packet))), packet
+
+
+@pytest.mark.parametrize("engine", ["fast", "ros"])
+def test_a_runs_bytes_are_those_of_its_serialised_packets(engine, tmp_path, monkeypatch):
+    scenario = make_scenario(robots=6, r_comm=4, strategy="adaptive")
+    lengths, step = [], Agent.step
+
+    def measured(*arguments):
+        output = step(*arguments)
+        lengths.extend(len(serialize_message(to_message(packet))) for packet in output.packets)
+        return output
+
+    monkeypatch.setattr(Agent, "step", measured)
+    result = asdict(simulate(scenario).result)
+    if engine == "ros":  # in lockstep, its robots send the same packets
+        result = in_one_process(tmp_path / "run", scenario)
+    assert len(set(lengths)) > 1
+    assert (result["packets_sent"], result["bytes_sent"]) == (len(lengths), sum(lengths))
+    assert min(lengths) <= result["bytes"] / result["messages"] <= max(lengths)
 
 
 @pytest.mark.parametrize("field", ["level", "sequence", "parts", "stage", "group", "rank"])

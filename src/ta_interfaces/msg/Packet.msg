@@ -49,7 +49,7 @@ float64[] beacons_y
 float64[] beacons_aim_x
 float64[] beacons_aim_y
 float64[] beacons_pace
-int32[] beacons_stance  # 0 resting, 1 parked on its target, 2 held up, 3 moving
+int32[] beacons_stance  # -1 idle, 0 resting, 1 parked on its target, 2 held up, 3 moving
 
 # What the robot is doing about the goal (x, y), since it left (from_x, from_y) at `since`, by
 # the clock that gave `time`.
