@@ -75,7 +75,8 @@ def _draw(figure: Figure, rows: list[Row]) -> None:
     figure.set_size_inches(11, 11)
     sweeps = groups(rows, "varied")
     # The legend gets a strip of its own, since Matplotlib 3.5 makes no room for it otherwise.
-    plots, strip = figure.subfigures(2, 1, height_ratios=(12, 1))
+    grid = figure.add_gridspec(2, 1, height_ratios=(12, 1))
+    plots, strip = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     heights = [3] * len(_PLOTTED) + [2]
     panels = plots.subplots(
         len(heights),
