@@ -24,10 +24,12 @@ from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
 from ta_core.model.retries import attempts
-from ta_core.robot.brain import Brain, Intent, Role, Senses
+from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
 from ta_core.strategies.baselines.frontier import MAX_CELLS, coverage_grid, nearest_unseen
+from ta_core.strategies.baselines.states import BIDDER_TRANSITIONS, BidderEvent, BidderState
 from ta_core.strategies.baselines.update_log import UpdateLog
 from ta_core.strategies.coverage import CoverageGrid
+from ta_core.strategies.state_machine import StateMachine
 
 _PASSING = "passing"  # the sender is driving, so those at rest speak up
 _RESTING = "resting"
@@ -35,8 +37,11 @@ _MISSED = 1e-9  # the chance that a robot falls silent before a neighbour has he
 
 
 class _Bidder(Brain):
+    """Bids for targets and searches. `BIDDER_TRANSITIONS` has the states."""
+
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
+        self._machine = StateMachine(BIDDER_TRANSITIONS, BidderState.STARTING)
         self.log = UpdateLog(round_trip=2 * mission.hop)
         self.winning: dict[int, Bid] = {}
         self.bid: Bid | None = None
@@ -48,7 +53,7 @@ class _Bidder(Brain):
         self._period = max(reach / (4 * mission.speed), mission.tick)
         self._repeats = attempts(mission.loss, _MISSED) if mission.loss else 2
         self._repeats_left = self._repeats
-        self._speak_at = -math.inf
+        self._broadcast_at = -math.inf
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
@@ -58,7 +63,7 @@ class _Bidder(Brain):
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
-        """At worst a robot tries every target, and n points lie on a tour of about √n sides."""
+        """Allow for a robot that tries every target: a tour of n points is about √n sides."""
         tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.arena.diagonal)
         return 2 * super().time_limit(mission) + tour
 
@@ -68,7 +73,7 @@ class _Bidder(Brain):
 
     def think(self, senses: Senses) -> None:
         before = self.bid
-        self._sight(senses.targets)
+        self._add_targets(senses.targets)
         heard = [bid for packet in senses.packets for bid in self._hear(packet)]
         if self.bid and self.winning[self.bid.target].robot != self.robot:
             self.bid = None
@@ -85,9 +90,9 @@ class _Bidder(Brain):
         if packet.kind == _PASSING:
             self._repeats_left = max(self._repeats_left, 1)
             self._searchers.pop(packet.sender, None)
-        self._sight(packet.targets)
-        for look in packet.robots:
-            self._look(look)
+        self._add_targets(packet.targets)
+        for viewpoint in packet.robots:
+            self._add_viewpoint(viewpoint)
         better = []
         for bid in packet.bids:
             if bid.target == NO_TARGET:
@@ -97,10 +102,10 @@ class _Bidder(Brain):
                 better.append(bid)
             elif self.bid and bid.target == self.bid.target and bid.robot == packet.sender:
                 self._repeats_left = max(self._repeats_left, 1)  # a rival has yet to hear
-        self._sight(TargetAt(bid.target, bid.x, bid.y) for bid in better)
+        self._add_targets(TargetAt(bid.target, bid.x, bid.y) for bid in better)
         return better
 
-    def _sight(self, targets: Iterable[TargetAt]) -> None:
+    def _add_targets(self, targets: Iterable[TargetAt]) -> None:
         if self._coverage:
             for row in targets:
                 if row.target not in self._sighted:
@@ -111,14 +116,15 @@ class _Bidder(Brain):
     def _searching(self) -> CoverageGrid | None:
         return self._coverage if len(self._sighted) < self.mission.target_count else None
 
-    def _look(self, look: RobotAt) -> None:
-        if (coverage := self._searching) and coverage.mark(coverage.visible_from((look.x, look.y))):
-            self.log.add(look)
+    def _add_viewpoint(self, viewpoint: RobotAt) -> None:
+        coverage = self._searching
+        if coverage and coverage.mark(coverage.visible_from((viewpoint.x, viewpoint.y))):
+            self.log.add(viewpoint)
 
     def _best_bid(self) -> Bid | None:
         if self._coverage:
             ids, points = list(self._sighted), np.reshape(list(self._sighted.values()), (-1, 2))
-        elif self.intent.role is Role.SPARE:
+        elif self._machine.state is BidderState.SPARE:
             return None  # bids only get better, and its own only later
         else:
             ids, points = list(range(self.mission.target_count)), self.mission.known_points
@@ -134,39 +140,46 @@ class _Bidder(Brain):
         return None
 
     def _act(self, changed: bool) -> None:
-        time_to_speak = self.now >= self._speak_at - self.mission.tick / 2
-        if time_to_speak or changed:
-            self._look(RobotAt(self.robot, *self.position))
+        broadcast_due = self.now >= self._broadcast_at - self.mission.tick / 2
+        if broadcast_due or changed:
+            self._add_viewpoint(RobotAt(self.robot, *self.position))
         claim = self.bid
         if claim:
             self.take_target(claim.target, (claim.x, claim.y))
-        elif (patch := self._patch()) is not None:
-            self.intent = Intent(Role.EXPLORING, patch, "knows of no target that it can win")
-            arrival = self.now + math.dist(self.position, patch) / self.mission.speed
-            claim = Bid(self.robot, NO_TARGET, *patch, arrival)
+            here = self.at((claim.x, claim.y))
+            event = BidderEvent.WINS_TARGET_HERE if here else BidderEvent.WINS_DISTANT_TARGET
+        elif (goal := self._next_search_goal()) is not None:
+            why = "knows of no target that it can win"
+            self.intent = Intent(Role.EXPLORING, goal, why, Hold.NEAR)
+            event = BidderEvent.UNSEEN_CELLS_LEFT
+            arrival = self.now + math.dist(self.position, goal) / self.mission.speed
+            claim = Bid(self.robot, NO_TARGET, *goal, arrival)
         else:
-            self.intent = Intent(Role.SPARE, None, "is outbid for every target")
+            self.intent = Intent(Role.SPARE, None, "is outbid for every target", Hold.LOOSE)
+            event = BidderEvent.NOTHING_LEFT
 
-        driving = self.intent.role in (Role.DRIVING, Role.EXPLORING)
+        driving = self._machine.fire(event) in (BidderState.DRIVING, BidderState.SEARCHING)
         if driving or changed:
             self._repeats_left = self._repeats
-        if changed or self.log.has_news or (time_to_speak and self._repeats_left):
+        if changed or self.log.has_news or (broadcast_due and self._repeats_left):
             for packet in self.log.news(_PASSING if driving else _RESTING):
                 if claim and claim not in packet.bids:
                     packet = packet._replace(bids=(*packet.bids, claim))
                 self.send(packet)
             self._repeats_left = max(self._repeats_left - 1, 0)
-            if time_to_speak:
-                self._speak_at = self.now + self._period
+            if broadcast_due:
+                self._broadcast_at = self.now + self._period
         if self._repeats_left:
-            self.due(self._speak_at)
+            self.due(self._broadcast_at)
 
-    def _patch(self) -> Point | None:
+    def _next_search_goal(self) -> Point | None:
+        """Return the centre of the cell to search next, or None if the search is over."""
         if not (coverage := self._searching):
             return None
-        if self.intent.role is Role.EXPLORING and self.intent.goal and self.at(self.intent.goal):
-            self._look(RobotAt(self.robot, *self.position))
-            coverage.mark([coverage.cell_at(self.intent.goal)])  # a body can get no nearer
+        goal = self.intent.goal
+        if self._machine.state is BidderState.SEARCHING and goal and self.at(goal):
+            self._add_viewpoint(RobotAt(self.robot, *self.position))
+            coverage.mark([coverage.cell_at(goal)])  # a body can get no nearer
         taken = [
             (bid.x, bid.y)
             for bid in self._searchers.values()

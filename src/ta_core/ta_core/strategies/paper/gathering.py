@@ -10,6 +10,8 @@
 A missed meeting can leave two holders in one region, who may give out one target twice. Reports
 list the orders given so far, so the last holder sees this. It meets one of the two robots at
 that target and sends it to a free one.
+
+`states` lists the states and their transitions.
 """
 
 from __future__ import annotations
@@ -23,14 +25,16 @@ from ta_core.model.geometry import Grid, Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import BY_RANGE, Packet
 from ta_core.model.result import named
-from ta_core.robot.brain import Brain, Intent, Role, Senses
-from ta_core.strategies.paper.dispatch import Dispatch
-from ta_core.strategies.paper.holder import REFUSED, REPORT, Holder
+from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
+from ta_core.strategies.paper.dispatch import OrderDispatcher
+from ta_core.strategies.paper.holder import REFUSED, REPORT, ReportHolder
 from ta_core.strategies.paper.itinerary import Itinerary, Leg
 from ta_core.strategies.paper.link import Link
 from ta_core.strategies.paper.report import Report, Targets
+from ta_core.strategies.paper.states import GATHERING_TRANSITIONS, GatheringEvent, GatheringState
 from ta_core.strategies.paper.sweep import Sweep
 from ta_core.strategies.paper.sweep_plan import SweepPlan
+from ta_core.strategies.state_machine import StateMachine
 
 
 class Gathering(Brain):
@@ -41,10 +45,10 @@ class Gathering(Brain):
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
         self._link = Link(self)
-        self._dispatch = Dispatch(self, self._link)
+        self._dispatch = OrderDispatcher(self, self._link)
         self._sweep = None if mission.known_targets else Sweep(self)
-        self._holder: Holder | None = None
-        self._holding = True
+        self._holder: ReportHolder | None = None
+        self._machine = StateMachine(GATHERING_TRANSITIONS, GatheringState.SWEEPING)
 
     @classmethod
     @abstractmethod
@@ -90,8 +94,12 @@ class Gathering(Brain):
         if not self._holding:
             self._bring_orders(holder)
 
-    def _prepare(self, senses: Senses) -> Holder | None:
-        """Become a holder, once any sweep is over."""
+    @property
+    def _holding(self) -> bool:
+        return self._machine.state is GatheringState.HOLDING_REPORT
+
+    def _prepare(self, senses: Senses) -> ReportHolder | None:
+        """Step the sweep, if there is one. Return the robot's holder once it is over."""
         if self._sweep and not self._sweep.step(senses):
             return None
         report = Report(self.robot, self.position)
@@ -99,10 +107,11 @@ class Gathering(Brain):
             report.targets = self._sweep.targets
         start = self._sweep.end if self._sweep else 0.0
         legs = self._legs(self.robot, self.mission, self.position, start)
-        self._holder = Holder(self, self._link, report, legs)
+        self._holder = ReportHolder(self, self._link, report, legs)
+        self._machine.fire(GatheringEvent.SWEEP_OVER)
         return self._holder
 
-    def _take_report(self, holder: Holder, message: Packet) -> None:
+    def _take_report(self, holder: ReportHolder, message: Packet) -> None:
         if not (self._holding and holder.take(message)):
             self._link.post(Packet(REFUSED, message.sender, message.level))
             return
@@ -110,22 +119,24 @@ class Gathering(Brain):
         stops = [None] if self.by_region else [holder.spot, (place.x, place.y)]
         self._dispatch.expect(message.sender, (row.robot for row in unmatched), stops)
 
-    def _hold(self, holder: Holder, packets: Sequence[Packet]) -> None:
+    def _hold(self, holder: ReportHolder, packets: Sequence[Packet]) -> None:
         if holder.handing_over:
             holder.hand_over(packets)
         if holder.parent is not None:
-            self._holding = False
+            self._machine.fire(GatheringEvent.REPORT_TAKEN)
             return
         whole_fleet = len(holder.report) >= self.mission.robot_count
         if whole_fleet and (targets := self._targets(holder)):
             self._match_the_rest(holder, targets)
-            self._holding = False
+            self._machine.fire(GatheringEvent.FLEET_MATCHED)
             return
         while not holder.handing_over and self.due(holder.leg.end):
             leg = holder.leg
             if leg.overtime:
                 missing = named("robot", holder.report.missing(self.mission))
-                self.intent = Intent(Role.FAILED, None, f"no report came from {missing}")
+                self.intent = Intent(
+                    Role.FAILED, None, f"no report came from {missing}", Hold.LOOSE
+                )
                 return
             if holder.next_leg() and leg.region and (targets := self._targets(holder)):
                 orders = holder.report.match_locally(targets, leg.region, self.mission)
@@ -134,12 +145,12 @@ class Gathering(Brain):
         if not holder.handing_over:
             holder.meet(packets, may_drive=not self._dispatch.busy)
 
-    def _targets(self, holder: Holder) -> Targets | None:
+    def _targets(self, holder: ReportHolder) -> Targets | None:
         told = self._sweep.targets if self._sweep else ()
         return Targets.known(self.mission, holder.report.targets or told)
 
-    def _match_the_rest(self, holder: Holder, targets: Targets) -> None:
-        """Make, here and now, the decisions of every meeting that is still to come."""
+    def _match_the_rest(self, holder: ReportHolder, targets: Targets) -> None:
+        """Make the matches of all remaining meetings at once, and route the orders."""
         report, orders = holder.report, []
         recalled = report.recall()
         *legs, overtime = holder.leg, *holder.legs
@@ -154,18 +165,22 @@ class Gathering(Brain):
             until=self.now + overtime.end,
         )
 
-    def _bring_orders(self, holder: Holder) -> None:
+    def _bring_orders(self, holder: ReportHolder) -> None:
         dispatch = self._dispatch
         dispatch.deliver(holder.spot)
         if holder.spot and (holder.answering or dispatch.busy or not dispatch.has_all_orders):
             why = "hands orders on"
             if not dispatch.has_all_orders:
                 why = f"waits for orders from robot {holder.parent}"
-            self.intent = Intent(Role.WAITING, None, why)
+            self.intent = Intent(Role.WAITING, None, why, Hold.NEAR)
             return
         holder.spot = None
-        if errand := dispatch.next_errand:
-            if not dispatch.busy or self.intent.role is not Role.COURIER:
-                self.intent = Intent(Role.COURIER, errand[1], f"brings orders to robot {errand[0]}")
+        if delivery := dispatch.next_delivery:
+            if not dispatch.busy or self._machine.state is not GatheringState.DELIVERING_ORDERS:
+                receiver, stop = delivery
+                hold = Hold.NEAR if stop else Hold.LOOSE
+                self.intent = Intent(Role.COURIER, stop, f"brings orders to robot {receiver}", hold)
+            self._machine.fire(GatheringEvent.DELIVERY_DUE)
         else:
+            self._machine.fire(GatheringEvent.NO_DELIVERY_DUE)
             dispatch.obey()

@@ -1,4 +1,4 @@
-"""A robot's life for as long as it holds a report.
+"""Carries a report to its meetings, and hands it over. `HANDOVER_TRANSITIONS` has the states.
 
 Every robot starts as the holder of a report on itself. Holders meet, as their legs say, and the
 lower hands its report to the higher:
@@ -20,56 +20,64 @@ from collections.abc import Iterator, Sequence
 
 from ta_core.model.geometry import Point
 from ta_core.model.packets import EVERYONE, Packet, RobotAt
-from ta_core.robot.brain import Brain, Intent, Role
-from ta_core.strategies.paper.itinerary import Leg, Pace
-from ta_core.strategies.paper.link import Letter, Link, patience
+from ta_core.robot.brain import Brain, Hold, Intent, Role
+from ta_core.strategies.paper.itinerary import Leg, MeetingTiming
+from ta_core.strategies.paper.link import Link, Transfer, retry_timeout
 from ta_core.strategies.paper.report import Report
+from ta_core.strategies.paper.states import HANDOVER_TRANSITIONS, HandoverEvent, HandoverState
+from ta_core.strategies.state_machine import StateMachine
 
 CALL, OFFER, REPORT, TAKEN, REFUSED = "call", "offer", "report", "taken", "refused"
 
 
-class Holder:
+class ReportHolder:
     """Carries `report` along `legs`, until it has been handed to `parent`."""
 
     def __init__(self, brain: Brain, link: Link, report: Report, legs: Iterator[Leg]) -> None:
         self.report, self.legs = report, legs
-        self.parent: int | None = None
+        self._machine = StateMachine(HANDOVER_TRANSITIONS, HandoverState.MEETING)
         self.spot: Point | None = brain.position  # where it stands; None on the move
-        self._brain, self._link, self._pace = brain, link, Pace.of(brain.mission)
+        self._brain, self._link, self._timing = brain, link, MeetingTiming.of(brain.mission)
         self._goal: Point | None = None
         self._still_at = -math.inf  # math.inf on the move
-        self._stay_until = self._speak_at = -math.inf
-        self._answers: list[Letter] = []
-        self._superior: int | None = None  # the holder that it is handing its report to
-        self._answer_by: float | None = None  # set once the report is posted
+        self._stay_until = self._send_at = -math.inf
+        self._answers: list[Transfer] = []
+        self._receiver = brain.robot  # the holder that it last chose to hand its report to
+        self._answer_by = math.inf
         self._begin(next(legs))
 
     @property
+    def parent(self) -> int | None:
+        """The robot that has taken the report, if one has."""
+        return self._receiver if self._machine.state is HandoverState.HANDED_OVER else None
+
+    @property
     def handing_over(self) -> bool:
-        return self._superior is not None
+        return self._machine.state in (HandoverState.STOPPING, HandoverState.AWAITING_ANSWER)
 
     @property
     def answering(self) -> bool:
         """Whether a robot whose report was taken has yet to learn of it."""
-        return any(letter.pending for letter in self._answers)
+        return any(transfer.pending for transfer in self._answers)
 
     def take(self, message: Packet) -> bool:
         """Take another holder's report, unless this one is on the move or handing on."""
-        if self.parent is not None or self.handing_over or not self._still():
+        if self._machine.state is not HandoverState.MEETING or not self._still():
             return False
         self.report.merge(message.robots[1:], message.orders)
         self.report.targets = self.report.targets or message.targets
-        self._answers = [letter for letter in self._answers if letter.pending]
+        self._answers = [transfer for transfer in self._answers if transfer.pending]
         self._answers.append(self._link.post(Packet(TAKEN, message.sender, message.level)))
         return True
 
     def next_leg(self) -> bool:
         """Start the next leg. Return whether this holder was the one left at the last meeting."""
-        presided = not (self._offers_left or self._outranked)
+        was_left = not (self._offers_left or self._outranked)
         self._begin(next(self.legs))
-        return presided
+        return was_left
 
     def meet(self, packets: Sequence[Packet], may_drive: bool) -> None:
+        """Answer this meeting's calls and offers, and drive on if the report stays here."""
         brain, leg = self._brain, self.leg
         peers = [
             packet
@@ -81,72 +89,73 @@ class Holder:
         if best > own:
             self._outranked = True
             if brain.due(leg.leave):
-                self._superior = best[1]
+                self._receiver = best[1]
+                self._machine.fire(HandoverEvent.HIGHER_OFFER)
                 self.hand_over(())
                 return
-        inferiors = [peer.sender for peer in peers if (peer.rank, peer.sender) < own]
-        if inferiors and self._still():
-            self._say(OFFER, inferiors[0] if len(inferiors) == 1 else EVERYONE)
-            self._stay_until = brain.now + self._pace.handshake
+        lower_ranks = [peer.sender for peer in peers if (peer.rank, peer.sender) < own]
+        if lower_ranks and self._still():
+            self._send_signal(OFFER, lower_ranks[0] if len(lower_ranks) == 1 else EVERYONE)
+            self._stay_until = brain.now + self._timing.handshake
         self._travel(may_drive and not self.answering)
 
     def hand_over(self, packets: Sequence[Packet]) -> None:
-        """Go on with handing the report to the superior."""
-        brain, superior = self._brain, self._superior
-        assert superior is not None
+        """Stop, send the report to the chosen holder, and wait for its answer."""
+        brain, machine = self._brain, self._machine
         self._stand()
-        if self._answer_by is None:
+        if machine.state is HandoverState.STOPPING:
             if self._still():
-                self._link.post(self._as_message(superior))
-                self._answer_by = brain.after(2 * patience(brain.mission))
+                self._link.post(self._as_message(self._receiver))
+                self._answer_by = brain.after(2 * retry_timeout(brain.mission))
+                machine.fire(HandoverEvent.REPORT_SENT)
             return
-        answers = {packet.kind for packet in packets if packet.sender == superior}
+        answers = {packet.kind for packet in packets if packet.sender == self._receiver}
         if TAKEN in answers:
-            self.parent = superior
-        if answers & {TAKEN, REFUSED} or brain.due(self._answer_by):
-            self._superior = self._answer_by = None
-            self._offers_left, self._speak_at = self._pace.offers, -math.inf
+            machine.fire(HandoverEvent.TAKEN)
+        elif REFUSED in answers or brain.due(self._answer_by):
+            machine.fire(HandoverEvent.REFUSED_OR_TIMED_OUT)
+            self._offers_left, self._send_at = self._timing.offers, -math.inf
             self._announce_at = brain.now
 
     def _begin(self, leg: Leg) -> None:
         self.leg = leg
         self._announce_at = leg.announce
-        self._offers_left = self._pace.offers
+        self._offers_left = self._timing.offers
         self._left = self._outranked = False
 
     def _travel(self, may_drive: bool) -> None:
-        brain, leg, pace = self._brain, self.leg, self._pace
+        brain, leg, timing = self._brain, self.leg, self._timing
         if not self._left and brain.due(leg.leave):
-            self._left, self._speak_at = True, -math.inf
+            self._left, self._send_at = True, -math.inf
             if leg.goal:  # the next holder may be in range already: call before driving
                 self._goal = leg.goal
-                self._stay_until = max(self._stay_until, brain.now + pace.round_trip)
+                self._stay_until = max(self._stay_until, brain.now + timing.round_trip)
         if self._goal and brain.at(self._goal):
-            self._goal, self._speak_at = None, -math.inf
+            self._goal, self._send_at = None, -math.inf
 
         if self._goal:
-            if brain.due(self._speak_at):
-                self._say(CALL)
-                self._speak_at = brain.after(pace.calling)
+            if brain.due(self._send_at):
+                self._send_signal(CALL)
+                self._send_at = brain.after(timing.calling)
             if may_drive and brain.due(self._stay_until):
                 self.spot, self._still_at = None, math.inf
                 why = f"carries the reports of {len(self.report)} toward the next meeting"
-                brain.intent = Intent(Role.COURIER, self._goal, why)
+                brain.intent = Intent(Role.COURIER, self._goal, why, Hold.NEAR)
                 return
         self._stand()
         if self._goal or not (self._offers_left or leg.overtime):
             return
-        if self._still() and brain.due(max(self._announce_at, self._speak_at)):
-            self._say(OFFER)
+        if self._still() and brain.due(max(self._announce_at, self._send_at)):
+            self._send_signal(OFFER)
             self._offers_left = max(self._offers_left - 1, 0)
-            pause = pace.round_trip if self._offers_left else 5 * pace.handshake
+            pause = timing.round_trip if self._offers_left else 5 * timing.handshake
             if self._offers_left or leg.overtime:
-                self._speak_at = brain.after(pause)
+                self._send_at = brain.after(pause)
 
     def _stand(self) -> None:
-        self._brain.intent = Intent(Role.WAITING, None, "gathers and passes on reports")
+        self._brain.intent = Intent(Role.WAITING, None, "gathers and passes on reports", Hold.NEAR)
         if self._still_at == math.inf:
-            self._still_at = self._brain.after(self._pace.stopping)
+            self._still_at = self._brain.after(self._timing.stopping)
 
     def _still(self) -> bool:
         if not self._brain.due(self._still_at):
@@ -154,7 +163,7 @@ class Holder:
         self.spot = self.spot or self._brain.position
         return True
 
-    def _say(self, kind: str, receiver: int = EVERYONE) -> None:
+    def _send_signal(self, kind: str, receiver: int = EVERYONE) -> None:
         leg = self.leg
         self._brain.send(
             Packet(kind, receiver, leg.level, stage=leg.stage, group=leg.group, rank=leg.rank)

@@ -14,11 +14,11 @@ from ta_core.model.geometry import Box, Cell, Grid, Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import BY_RANGE
 from ta_core.model.retries import attempts
-from ta_core.strategies.paper.link import patience
+from ta_core.strategies.paper.link import retry_timeout
 from ta_core.strategies.paper.report import Region
 
 
-class Pace(NamedTuple):
+class MeetingTiming(NamedTuple):
     """The durations that meetings are planned with, in seconds."""
 
     round_trip: float
@@ -28,7 +28,7 @@ class Pace(NamedTuple):
     offers: int  # how often a robot announces that it is at a meeting
 
     @classmethod
-    def of(cls, settings: Settings) -> Pace:
+    def of(cls, settings: Settings) -> MeetingTiming:
         round_trip = 2 * settings.hop
         braking = 0.0 if settings.ideal else settings.speed / settings.acceleration + settings.tick
         stopping = braking + settings.hop
@@ -54,7 +54,7 @@ class Leg(NamedTuple):
     goal: Point | None = None  # None: it is there already
     level: int = BY_RANGE
     region: Region | None = None  # whoever is left at the end matches within this
-    overtime: bool = False
+    overtime: bool = False  # the extension of the last meeting, for holders that are late
 
 
 class Itinerary:
@@ -62,7 +62,7 @@ class Itinerary:
 
     def __init__(self, robot: int, mission: Mission, fine: Grid, home: Point, start: float) -> None:
         self._robot, self._mission, self._fine = robot, mission, fine
-        self._pace = Pace.of(mission)
+        self._timing = MeetingTiming.of(mission)
         self._point, self._cell = home, fine.cell(home)
         self._meeting = fine.bounds(self._cell)
         self._start = self._time = start
@@ -76,7 +76,7 @@ class Itinerary:
 
         Ids speak in slots that double in size, from the highest down, and few have to speak.
         """
-        count, round_trip = self._mission.robot_count, self._pace.round_trip
+        count, round_trip = self._mission.robot_count, self._timing.round_trip
         announce = self._time + ((count - self._robot).bit_length() - 1) * round_trip
         duration = count.bit_length() * round_trip
         return self._leg(self.region(grid).cell, 0, self._time, duration)._replace(
@@ -116,13 +116,18 @@ class Itinerary:
         """Go on with the `last` meeting, at its very centre, for as long as anyone may be late."""
         mission, start = self._mission, self._time
         crossing = mission.travel_time(mission.arena.diagonal)
-        end = start + (start - self._start) + 3 * crossing + 10 * patience(mission) + extra
+        end = start + (start - self._start) + 3 * crossing + 10 * retry_timeout(mission) + extra
         goal = self._meeting.centre if drive else None
         return last._replace(leave=start, announce=start, end=end, goal=goal, overtime=True)
 
     def _drive_and_hand_over(self, distance: float) -> float:
-        pace = self._pace
-        return self._mission.travel_time(distance) + pace.calling + pace.handshake + pace.round_trip
+        timing = self._timing
+        return (
+            self._mission.travel_time(distance)
+            + timing.calling
+            + timing.handshake
+            + timing.round_trip
+        )
 
     def _enter_meeting(self) -> Point:
         """Move to the nearest point so far inside the meeting place that stopping short is too."""
@@ -137,6 +142,6 @@ class Itinerary:
 
     def _leg(self, cell: Cell, rank: int, leave: float, duration: float) -> Leg:
         self._stage += 1
-        self._time += duration + self._pace.meeting
+        self._time += duration + self._timing.meeting
         group = (cell[0] * self._fine.fine_rows + cell[1]) % 2**31
         return Leg(self._stage, group, rank, leave, leave, self._time)

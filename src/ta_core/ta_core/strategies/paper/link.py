@@ -18,22 +18,21 @@ from ta_core.robot.brain import Brain
 from ta_core.strategies.multipart import Reassembler, split
 
 _ACK = "ack"
+_MIN_TRIES = 20  # covers a radio that is worse than `loss` says
 
 
-def patience(settings: Settings) -> float:
+def retry_timeout(settings: Settings) -> float:
     """Return for how long a message is retried."""
     return _tries(settings) * 2 * settings.hop
 
 
 def _tries(settings: Settings) -> int:
-    return max(
-        20, attempts(settings.loss, 1e-12)
-    )  # 20 covers a radio that is worse than `loss` says
+    return max(_MIN_TRIES, attempts(settings.loss, 1e-12))
 
 
 @dataclass
-class Letter:
-    """A message that was posted."""
+class Transfer:
+    """A message that was sent, and the parts of it that await acknowledgement."""
 
     unacknowledged: dict[int, Packet]
     tries: int
@@ -46,56 +45,56 @@ class Letter:
 
 
 class Link:
-    """Call `receive` at every step of the brain, as it also does the retrying."""
+    """Reliable unicast. Call `receive` at every step of the brain, as it also retransmits."""
 
     def __init__(self, brain: Brain) -> None:
         self._brain = brain
         self._sequence = 0
-        self._letters: dict[int, Letter] = {}
+        self._transfers: dict[int, Transfer] = {}
         self._incoming = Reassembler()
 
-    def post(self, message: Packet) -> Letter:
+    def post(self, message: Packet) -> Transfer:
+        """Send `message` to its receiver, and retry until it is acknowledged or times out."""
         self._sequence += 1
         parts = split(message._replace(sequence=self._sequence), mix_tables=False)
-        letter = Letter(dict(enumerate(parts)), _tries(self._brain.mission))
-        self._letters[self._sequence] = letter
-        self._retry(letter)
-        return letter
+        transfer = Transfer(dict(enumerate(parts)), _tries(self._brain.mission))
+        self._transfers[self._sequence] = transfer
+        self._retry(transfer)
+        return transfer
 
     def receive(self, packets: Iterable[Packet]) -> list[Packet]:
-        """Return the messages that are now whole, and the packets that were sent plainly."""
+        """Return the messages that are now whole, and the packets that need no acknowledgement."""
         arrived = []
         for packet in packets:
             if not packet.sequence:
                 arrived.append(packet)
             elif packet.kind == _ACK:
-                if letter := self._letters.get(packet.sequence):
-                    letter.unacknowledged.pop(packet.part, None)
+                if transfer := self._transfers.get(packet.sequence):
+                    transfer.unacknowledged.pop(packet.part, None)
             elif message := self._assemble(packet):
                 arrived.append(message)
-        for sequence, letter in list(self._letters.items()):
-            if letter.pending:
-                self._retry(letter)
+        for sequence, transfer in list(self._transfers.items()):
+            if transfer.pending:
+                self._retry(transfer)
             else:
-                del self._letters[sequence]
+                del self._transfers[sequence]
         return arrived
 
     def _assemble(self, packet: Packet) -> Packet | None:
         ack = Packet(_ACK, packet.sender, packet.level, packet.sequence, packet.part, packet.parts)
-        for _ in range(
-            attempts(self._brain.mission.loss, 0.01)
-        ):  # the robot may be about to drive off
+        # Repeat it now, since the robot may be out of range before the sender's next try.
+        for _ in range(attempts(self._brain.mission.loss, 0.01)):
             self._brain.send(ack)
         return self._incoming.add(packet)
 
-    def _retry(self, letter: Letter) -> None:
+    def _retry(self, transfer: Transfer) -> None:
         brain = self._brain
-        if not brain.due(letter.retry_at):
+        if not brain.due(transfer.retry_at):
             return
-        if not letter.tries:
-            letter.failed = True
+        if not transfer.tries:
+            transfer.failed = True
             return
-        letter.tries -= 1
-        for packet in letter.unacknowledged.values():
+        transfer.tries -= 1
+        for packet in transfer.unacknowledged.values():
             brain.send(packet)
-        letter.retry_at = brain.after(2 * brain.mission.hop)
+        transfer.retry_at = brain.after(2 * brain.mission.hop)

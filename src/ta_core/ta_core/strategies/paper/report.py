@@ -1,4 +1,4 @@
-"""What travels up to a deciding robot, and the assignments that it makes from it."""
+"""Reports of robots' positions, and the assignments that are made from them."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Targets(NamedTuple):
 
 
 class Report:
-    """The robots that one robot speaks for: where the unmatched ones are, and the rest's orders."""
+    """A set of robots: the positions of the unmatched ones, and the orders of the rest."""
 
     def __init__(self, robot: int, position: Point) -> None:
         self.unmatched = {robot: RobotAt(robot, *position)}

@@ -39,7 +39,7 @@ class Lanes(NamedTuple):
 
 
 class SweepPlan:
-    """The same for every robot, as it follows from the mission's constants."""
+    """The sweep's lanes and turns. Every robot computes the same from the settings."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -49,7 +49,7 @@ class SweepPlan:
             self._reach(settings.r_comm), (0.9 if settings.loss else 0.995) * settings.r_comm
         )
         self.survey = Lanes.covering(arena, min(self._reach(settings.r_sense), radio))
-        self.telling = Lanes.covering(arena, radio)
+        self.broadcast = Lanes.covering(arena, radio)
         self._rows = ceil(2 * self.survey.half_width * math.sqrt(2) / settings.r_comm)  # a lane
         columns = Grid.within_range(arena, settings.r_comm).columns
         self._cells = Grid(arena, columns, self._rows * self.survey.number)
@@ -87,16 +87,16 @@ class SweepPlan:
         before = [entry, *path[2 * lane :: -1]] if lane or column else []
         return [entry, *path[2 * lane + 1 :], *before]
 
-    def telling_from(self, position: Point) -> list[Point]:
+    def broadcast_from(self, position: Point) -> list[Point]:
         """Return the route on which the targets are told, from the nearest corner."""
-        path, arena = self.telling.path(), self._settings.arena
+        path, arena = self.broadcast.path(), self._settings.arena
         mirrored = [(arena.xmin + arena.xmax - x, y) for x, y in path]
         routes = (path, path[::-1], mirrored, mirrored[::-1])
         return min(routes, key=lambda route: math.dist(position, route[0]))
 
     def duration(self, survey: list[Point]) -> float:
         """Return the time from setting off for `survey` until everyone has been told."""
-        route = [*survey, *self.telling_from(survey[-1])]
+        route = [*survey, *self.broadcast_from(survey[-1])]
         legs = sum(self._settings.travel_time(math.dist(*leg)) for leg in pairwise(route))
         return self._approach + legs + (len(route) + 2) * self._settings.hop
 
