@@ -4,13 +4,13 @@ import os
 
 import numpy as np
 import pytest
-from chromium import MISSING, chromium, find_chromium
 
 from ta_core.io import make_scenario
 from ta_core.io.run import Run
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Referee, Verdict
+from ta_tools.bench.chromium import MISSING, chromium, find_chromium
 from ta_tools.replay import page
 from ta_tools.replay.timeline import Timeline
 

@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from chromium import chromium
+
+from ta_tools.bench.chromium import chromium
 
 PLAY = """() => new Promise((resolve) => {
     const times = [], button = document.getElementById("play");
