@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from ta_bringup.cli import main
+from ta_core import make_scenario
+from ta_sim.fast import simulate
 from ta_tools.bench import fleet, solver
 from ta_tools.bench.child import Usage, measure_module
-from ta_tools.bench.figure import Failed, Figure
+from ta_tools.bench.figure import Figure, MeasurementError
 
 
 @pytest.fixture
@@ -50,14 +52,14 @@ print('{"done": true}')
     ],
 )
 def test_a_failed_command_gives_no_figure(module, source, timeout, cause):
-    with pytest.raises(Failed, match=cause):
+    with pytest.raises(MeasurementError, match=cause):
         measure_module(module(source), timeout=timeout)
 
 
 def test_a_wrong_optimum_gives_no_figure(monkeypatch):
     monkeypatch.setattr(solver, "_WARM_UP", "pass")
     monkeypatch.setattr(solver, "_solve", lambda *files: Usage(1, 1, {"distance": 5.0000001}))
-    with pytest.raises(Failed, match="optima differ"):
+    with pytest.raises(MeasurementError, match="optima differ"):
         list(solver.given("one pair", np.array([[0, 0]]), np.array([[3, 4]])))
 
 
@@ -83,10 +85,38 @@ def test_a_fleet_is_measured_beside_a_tenth_of_it():
     assert min(memory.value, memory.baseline) > 20
 
 
+def test_a_row_of_missions_holds_the_means_of_its_seeds(capsys):
+    flags = ["--rows", "clear-0.16", "--strategy", "rendezvous", "--runs", "2", "--seed", "4"]
+    assert main(["bench", "missions", *flags, "--json"]) == 0
+    (row,) = json.loads(capsys.readouterr().out)["rows"]
+    keys = {"arena": [0, 0, 1, 1], "speed": 0.1, "robots": 100, "r_comm": 0.16}
+    runs = [simulate(make_scenario(**keys, strategy="rendezvous", seed=s)).result for s in (4, 5)]
+    assert (row["name"], row["complete"]) == ("clear-0.16", 2)
+    assert row["ratio"] == pytest.approx(np.mean([run.ratio for run in runs]))
+    assert row["kilobytes"] == pytest.approx(np.mean([run.bytes_sent for run in runs]) / 100_000)
+
+
+def test_an_incomplete_mission_fails_its_row(capsys):
+    assert (
+        main(["bench", "missions", "--quick", "--rows=clear-0.04", "--strategy=centralized"]) == 1
+    )
+    assert "clear-0.04 centralized failed: seed 0: " in capsys.readouterr().out
+
+
+def test_bodies_are_measured_against_points(capsys):
+    assert (
+        main(["bench", "bodies", "--quick", "--rows=clear", "--strategy=adaptive", "--json"]) == 0
+    )
+    (row,) = json.loads(capsys.readouterr().out)["rows"]
+    assert row["runs"] == row["complete"] == 1
+    assert row["closest"] >= 0.3
+    assert 0.8 < row["ratio"] < 1.5 and row["ratio"] != 1
+
+
 def test_one_failure_does_not_hide_the_other_figures(capsys, monkeypatch):
     def mission(engine, strategy, *_):
         if strategy == "hierarchical":
-            raise Failed("robot 3 is stuck")
+            raise MeasurementError("robot 3 is stuck")
         return Usage(400, 100, {})
 
     monkeypatch.setattr(fleet, "_mission", mission)
@@ -103,6 +133,13 @@ def test_one_failure_does_not_hide_the_other_figures(capsys, monkeypatch):
         ("solver --benchmark missing.tsp", "missing.tsp: cannot read"),
         ("fast --benchmark missing.tsp", "for the part `solver`"),
         ("fast --seed x", "--seed"),
+        ("fast --runs 2", "for the part `missions` or `bodies`"),
+        ("missions --runs 0", "--runs"),
+        ("missions --rows clear,conected", "no row of missions starts with 'conected'"),
+        ("bodies --strategy adaptiv", "did you mean 'adaptive'?"),
+        ("replay", "needs --page"),
+        ("replay --page missing.html", "missing.html: cannot read"),
+        (f"replay --page {__file__}", "not a replay page"),
     ],
 )
 def test_bad_input_is_refused_before_anything_runs(capsys, arguments, cause):

@@ -26,7 +26,7 @@ def test_targets_are_found_then_occupied_and_a_crash_frees_one(story, t, states)
 def test_a_robot_that_only_says_it_arrived_occupies_nothing(story):
     lie = story.events[-1]._replace(t=3.0, robot=3, goal=(4, 5))
     timeline = Timeline(replace(story, events=[*story.events, lie]))
-    assert timeline.stories[3].change(3).role == "arrived"
+    assert timeline.histories[3].change(3).role == "arrived"
     assert timeline.target_states(5)[0] == "free"
 
 
@@ -37,7 +37,7 @@ def test_a_robot_that_leaves_a_target_frees_it(story):
 
 
 def test_a_story_starts_at_zero_and_ends_with_the_crash(story):
-    first, _, third, _ = Timeline(story).stories
+    first, _, third, _ = Timeline(story).histories
     assert [(c.t, c.role) for c in first.changes] == [
         (0, "waiting"),
         (1, "driving"),
@@ -53,7 +53,7 @@ def test_a_story_starts_at_zero_and_ends_with_the_crash(story):
 
 
 def test_a_path_is_split_by_the_role_in_which_it_was_driven(story):
-    stretches = [story.stretches for story in Timeline(story).stories]
+    stretches = [story.stretches for story in Timeline(story).histories]
     assert stretches[0] == [("driving", 1, 2)]
     assert stretches[1] == [("courier", 0, 1), ("driving", 1, 2)]
     assert stretches[3] == []

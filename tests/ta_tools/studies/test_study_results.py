@@ -67,7 +67,7 @@ def test_times_are_compared_on_the_same_points_and_only_where_both_completed():
 def test_a_missions_version_covers_the_code_that_it_shares(changed, monkeypatch):
     def version():
         trials._digest.cache_clear()
-        return trials.Drive(4, 0, "quad", 0.5).version()
+        return trials.MissionTrial(4, 0, "quad", 0.5).version()
 
     before, read = version(), Path.read_bytes
     monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.match(changed))

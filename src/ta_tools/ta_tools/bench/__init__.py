@@ -1,1 +1,1 @@
-"""What `ta bench` measures. Each part yields `Figure`s."""
+"""What `ta bench` measures. Each part yields `Figure`s or `TableRow`s."""

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from ta_tools.bench.figure import Failed, Figure
+from ta_tools.bench.figure import Figure, MeasurementError
 
 _SAMPLE_EVERY = 0.25  # seconds
 _MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
@@ -26,7 +26,7 @@ class Usage(NamedTuple):
     megabytes: float  # the peak of the summed resident sets; shared pages count in each process
     answer: dict[str, Any]
 
-    def beside(
+    def compared_with(
         self,
         baseline: Usage,
         name: str,
@@ -46,14 +46,14 @@ def measure_module(module: str, *arguments: object, timeout: float = 1800.0) -> 
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as log:
         began = time.perf_counter()
         child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=log)
-        watcher = _Watcher(child.pid, began + timeout)
+        sampler = _MemorySampler(child.pid, began + timeout)
         try:
-            watcher.start()
+            sampler.start()
             _, status, usage = os.wait4(child.pid, 0)
             seconds = time.perf_counter() - began
             child.returncode = os.waitstatus_to_exitcode(status)
         finally:
-            watcher.done.set()
+            sampler.done.set()
             child.terminate()  # does nothing once it has a return code
             child.wait()
         output.seek(0)
@@ -61,16 +61,18 @@ def measure_module(module: str, *arguments: object, timeout: float = 1800.0) -> 
         printed, logged = output.read(), log.read().decode(errors="replace").splitlines()
 
     if seconds > timeout:
-        raise Failed(f"it was stopped after {timeout:g} s")
+        raise MeasurementError(f"it was stopped after {timeout:g} s")
     if child.returncode:
         with suppress(ValueError, KeyError):
-            raise Failed(json.loads(printed)["reason"])
-        raise Failed(logged[-1] if logged else f"it exited with status {child.returncode}")
-    peak = max(watcher.peak, usage.ru_maxrss * _MAXRSS_BYTES)  # the kernel misses no short spike
+            raise MeasurementError(json.loads(printed)["reason"])
+        raise MeasurementError(
+            logged[-1] if logged else f"it exited with status {child.returncode}"
+        )
+    peak = max(sampler.peak, usage.ru_maxrss * _MAXRSS_BYTES)  # the kernel misses no short spike
     return Usage(seconds, peak / 1e6, json.loads(printed))
 
 
-class _Watcher(threading.Thread):
+class _MemorySampler(threading.Thread):
     """Samples a process tree's memory, and ends its root at the deadline."""
 
     def __init__(self, pid: int, deadline: float) -> None:

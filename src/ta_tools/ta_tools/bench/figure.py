@@ -36,7 +36,7 @@ class Figure:
         return line
 
 
-class Failed(Exception):
+class MeasurementError(Exception):
     """A measurement gave no result, or a wrong one."""
 
 

@@ -22,7 +22,9 @@ def ros(strategy: str, robots: int, seed: int) -> Iterator[Figure]:
     name, duration = f"{robots:,} {strategy}", fleet.answer["duration"]
     yield Figure(name, fleet.seconds, "s", duration, "real time", at_most=duration)
     double = _mission("ros", strategy, 2 * robots, _ROS_R_COMM, seed)
-    yield from double.beside(fleet, f"{2 * robots:,} {strategy}", f"{robots:,} robots", seconds=120)
+    yield from double.compared_with(
+        fleet, f"{2 * robots:,} {strategy}", f"{robots:,} robots", seconds=120
+    )
 
 
 def ros_large(robots: int, seed: int) -> Iterator[Figure]:
@@ -46,7 +48,7 @@ def _growth(
 ) -> Iterator[Figure]:
     small, large = (_mission(engine, strategy, n, r_comm, seed) for n in (robots // 10, robots))
     name, against = f"{robots:,} {strategy}", f"{robots // 10:,} robots"
-    return large.beside(small, name, against, seconds=seconds, megabytes=megabytes)
+    return large.compared_with(small, name, against, seconds=seconds, megabytes=megabytes)
 
 
 def _mission(engine: str, strategy: str, robots: int, r_comm: float, seed: int) -> Usage:

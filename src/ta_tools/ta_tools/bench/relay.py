@@ -11,7 +11,7 @@ from ta_bringup import loopback
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import run_plan
 from ta_core.io import dump_scenario, make_scenario
-from ta_tools.bench.figure import Failed
+from ta_tools.bench.figure import MeasurementError
 
 
 def measure(robots: int, seconds: float) -> tuple[float, float]:
@@ -44,5 +44,5 @@ def _rate(forwarder: NodeSpec, load: NodeSpec, answer: Path) -> float:
         if run_plan([forwarder, load], environment=loopback.environment(domain)) is None:
             raise KeyboardInterrupt
     if not answer.exists():
-        raise Failed("a process of the relay benchmark died; see above")
+        raise MeasurementError("a process of the relay benchmark died; see above")
     return float(answer.read_text())

@@ -33,8 +33,8 @@ class Forwarder(MissionNode):
         self._out[deserialize_message(data, msg.Packet).receiver].publish(data)
 
 
-class Load(MissionNode):
-    """Stands for the robots and the simulator, with packets that are encoded beforehand."""
+class LoadGenerator(MissionNode):
+    """Publishes pre-encoded packets and fleet states, in place of the robots and the simulator."""
 
     def __init__(self) -> None:
         super().__init__("load")
@@ -89,4 +89,4 @@ class Load(MissionNode):
 
 
 if __name__ == "__main__":
-    process.run(lambda: [Load() if sys.argv[1] == "load" else Forwarder()])
+    process.run(lambda: [LoadGenerator() if sys.argv[1] == "load" else Forwarder()])

@@ -14,7 +14,7 @@ import numpy as np
 
 from ta_core.model.geometry import Points
 from ta_tools.bench.child import Usage, measure_module
-from ta_tools.bench.figure import Failed, Figure
+from ta_tools.bench.figure import Figure, MeasurementError
 
 # In a child, as Linux counts this process's memory into the peak of every child that it starts.
 _WARM_UP = "from ta_core.matching import warm_up; warm_up()"
@@ -22,28 +22,30 @@ _WARM_UP = "from ta_core.matching import warm_up; warm_up()"
 
 def uniform(count: int, seed: int) -> Iterator[Figure]:
     """Measure uniform points in a square, and then ten times as many."""
-    ours, scipy = _race(*np.random.default_rng(seed).random((2, count, 2)))
+    ours, scipy = _compare_with_scipy(*np.random.default_rng(seed).random((2, count, 2)))
     name = f"{count:,} uniform"
-    yield from ours.beside(scipy, name, "SciPy", seconds=scipy.seconds / 5, megabytes=500)
+    yield from ours.compared_with(scipy, name, "SciPy", seconds=scipy.seconds / 5, megabytes=500)
     with _saved(*np.random.default_rng(seed).random((2, 10 * count, 2))) as files:
         large = _solve(*files)
-    yield from large.beside(ours, f"{10 * count:,} uniform", name, seconds=600, megabytes=2000)
+    yield from large.compared_with(
+        ours, f"{10 * count:,} uniform", name, seconds=600, megabytes=2000
+    )
 
 
 def given(name: str, robots: Points, targets: Points) -> Iterator[Figure]:
     """Measure the user's own points."""
-    ours, scipy = _race(robots, targets)
-    yield from ours.beside(scipy, name, "SciPy", seconds=scipy.seconds)
+    ours, scipy = _compare_with_scipy(robots, targets)
+    yield from ours.compared_with(scipy, name, "SciPy", seconds=scipy.seconds)
 
 
-def _race(robots: Points, targets: Points) -> tuple[Usage, Usage]:
+def _compare_with_scipy(robots: Points, targets: Points) -> tuple[Usage, Usage]:
     # A new install's first large problem waits for the compiler. That is set-up, not solving.
     subprocess.run([sys.executable, "-c", _WARM_UP], check=False)
     with _saved(robots, targets) as files:
         ours, scipy = _solve(*files), measure_module("ta_tools.bench.dense", *files)
     distances = ours.answer["distance"], scipy.answer["distance"]
     if not math.isclose(*distances, rel_tol=1e-9):
-        raise Failed("the optima differ: {!r} here, {!r} from SciPy".format(*distances))
+        raise MeasurementError("the optima differ: {!r} here, {!r} from SciPy".format(*distances))
     return ours, scipy
 
 

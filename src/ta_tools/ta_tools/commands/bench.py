@@ -1,4 +1,4 @@
-"""Measure the figures of docs/performance.md, each beside a baseline from the same run.
+"""Measure the manual's figures: speed and memory beside a baseline, and three of its tables.
 
 The goals are for two idle cores. The exit status is 1 if a measurement fails, as when a mission
 does not complete or two optima differ; a missed goal is only marked.
@@ -12,50 +12,78 @@ import os
 import platform
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
+from itertools import product
 from pathlib import Path
 
 from ta_core.io import values
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
-from ta_tools.bench import fleet, solver
-from ta_tools.bench.figure import Failed, Figure
+from ta_core.strategies import strategy_names
+from ta_tools.bench import bodies, fleet, frame_time, missions, solver
+from ta_tools.bench.chromium import require_chromium
+from ta_tools.bench.figure import Figure, MeasurementError
+from ta_tools.bench.table_row import TableRow
 from ta_tools.commands.solve import read_sides
 
-_PARTS = {
+_USUAL_PARTS = {
     "solver": "ta solve, with the same optimum as SciPy to 1e-9",
     "fast": "the fast engine, r_comm 0.04 of the side",
     "relay": "the relay's deliveries",
     "ros": "ROS fleets, r_comm 1.6 m in 10 x 10 m",
     "ros-large": "the largest ROS fleet",
 }
+_PARTS = _USUAL_PARTS | {
+    "missions": "distance, time and traffic of point robots in the unit square",
+    "bodies": "differential robots of radius 0.15 m, against point robots",
+    "replay": "frame times in headless Chromium",
+}
+_NEED_ROS = {"relay", "ros", "ros-large"}
+_TABLES = ("missions", "bodies")
+_FLAG_PARTS = {
+    "benchmark": ("solver",),
+    "page": ("replay",),
+    "rows": _TABLES,
+    "runs": _TABLES,
+    "strategy": _TABLES,
+}
+_QUICK_ROBOTS = 100
+
+_Measurements = Mapping[str, Iterator[Figure | TableRow]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("parts", nargs="*", metavar="PART", help=f"{', '.join(_PARTS)} (default: all)")
+    add("parts", nargs="*", metavar="PART", help=f"{', '.join(_PARTS)} (default: the first five)")
     add("--quick", action="store_true", help="a tenth to a fifth of the sizes, and no goals")
-    add("--benchmark", metavar="FILE", help="a .tsp or .scen file for the solver to race on too")
+    add(
+        "--benchmark", metavar="FILE", help="a .tsp or .scen file for the solver to be timed on too"
+    )
     add("--seed", default="0", help="fixes the points (default: 0)")
+    add("--rows", metavar="A,B", help="for missions and bodies: the rows whose names start so")
+    add("--runs", metavar="N", help="for missions and bodies: seeds a row (default: the manual's)")
+    add("--strategy", metavar="NAME", help="for missions and bodies (default: the manual's)")
+    add("--page", metavar="FILE", action="append", help="for replay: a page to play; repeatable")
     add("--json", action="store_true", help="print one JSON object, and the lines to stderr")
 
 
 def needs_ros(args: argparse.Namespace) -> bool:
-    return not {"solver", "fast"}.issuperset(_chosen(args))
+    return not _NEED_ROS.isdisjoint(_chosen(args))
 
 
 def run(args: argparse.Namespace) -> int:
     if not hasattr(os, "wait4"):
         raise InputError("ta bench needs Linux or macOS to measure memory")
-    if args.benchmark and "solver" not in _chosen(args):
-        raise InputError("--benchmark is for the part `solver`")
+    for flag, users in _FLAG_PARTS.items():
+        if getattr(args, flag) is not None and set(users).isdisjoint(_chosen(args)):
+            raise InputError(f"--{flag} is for the part `{'` or `'.join(users)}`")
     parts = {part: _measurements(part, args) for part in _chosen(args)}
     stream = sys.stderr if args.json else sys.stdout
     machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
     print(f"{machine}, load {os.getloadavg()[0]:.1f}", file=stream, flush=True)
 
-    figures, failures = [], []
+    figures, rows, failures = [], [], []
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # and so end the child too
     try:
         for part, measurements in parts.items():
@@ -64,21 +92,26 @@ def run(args: argparse.Namespace) -> int:
                 print(outcome, file=stream, flush=True)
                 if isinstance(outcome, Figure):
                     figures.append({"part": part, **asdict(outcome), "met": outcome.met})
+                elif isinstance(outcome, TableRow):
+                    rows.append({"part": part, "name": outcome.name, **outcome.values})
                 else:
                     failures.append({"part": part, "reason": outcome.strip()})
     finally:
         signal.signal(signal.SIGTERM, before)
     if args.json:
-        print(json.dumps({"machine": machine, "figures": figures, "failures": failures}))
+        report = {"machine": machine, "figures": figures, "rows": rows, "failures": failures}
+        print(json.dumps(report))
     return 1 if failures else 0
 
 
 def _chosen(args: argparse.Namespace) -> list[str]:
+    """Return the parts to run. Tables go last: Linux counts our memory into a child's peak."""
     with located("PART"):
-        return [values.one_of(*_PARTS)(part) for part in args.parts] or list(_PARTS)
+        parts = [values.one_of(*_PARTS)(part) for part in args.parts] or list(_USUAL_PARTS)
+    return sorted(parts, key=lambda part: part in _TABLES)
 
 
-def _measurements(part: str, args: argparse.Namespace) -> dict[str, Iterator[Figure]]:
+def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
     """Return a part's measurements by name. None of them starts before it is iterated."""
     with located("--seed"):
         seed = values.whole(0, 2**32)(args.seed)
@@ -96,8 +129,51 @@ def _measurements(part: str, args: argparse.Namespace) -> dict[str, Iterator[Fig
             return {name: fleet.ros(name, 100 // shrink, seed) for name in fleet.STRATEGIES}
         case "ros-large":
             return {"hierarchical": fleet.ros_large(1_000 // shrink, seed)}
+        case "missions" | "bodies":
+            return _table(part, seed, args)
+        case "replay":
+            return _pages(args.page)
         case _:
             return {"relay": _relay(100 // shrink, 1.0 if args.quick else 5.0)}
+
+
+def _table(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
+    """Return a measurement for each chosen row and strategy of `missions` or `bodies`."""
+    table = missions if part == "missions" else bodies
+    strategies: tuple[str, ...] = ("adaptive",) if part == "missions" else bodies.STRATEGIES
+    if args.strategy is not None:
+        with located("--strategy"):
+            strategies = (values.one_of(*strategy_names())(args.strategy),)
+    runs = 1 if args.quick else None
+    if args.runs is not None:
+        with located("--runs"):
+            runs = values.whole(1, 10_000)(args.runs)
+    names = [
+        n for n, keys in table.ROWS.items() if not args.quick or keys["robots"] <= _QUICK_ROBOTS
+    ]
+    if args.rows is not None:
+        starts = tuple(start.strip() for start in args.rows.split(","))
+        for start in starts:
+            if not (start and any(name.startswith(start) for name in table.ROWS)):
+                known = ", ".join(table.ROWS)
+                raise InputError(f"--rows: no row of {part} starts with {start!r}; it has {known}")
+        names = [name for name in table.ROWS if name.startswith(starts)]
+    return {
+        f"{name} {strategy}": table.measure(
+            name, strategy, range(seed, seed + (runs or table.usual_runs(name)))
+        )
+        for name, strategy in product(names, strategies)
+    }
+
+
+def _pages(names: list[str] | None) -> _Measurements:
+    if not names:
+        raise InputError("the part `replay` needs --page FILE, a page from `ta replay`")
+    pages = [Path(name).expanduser() for name in names]
+    for page in pages:
+        frame_time.check_page(page)
+    require_chromium()
+    return {str(page): frame_time.measure(page) for page in pages}
 
 
 def _relay(robots: int, seconds: float) -> Iterator[Figure]:
@@ -108,11 +184,13 @@ def _relay(robots: int, seconds: float) -> Iterator[Figure]:
         yield Figure(f"{count:,} robots", ours, "/s", bare, "bare rclpy", at_least=bare / 2)
 
 
-def _outcomes(measurements: dict[str, Iterator[Figure]], quick: bool) -> Iterator[Figure | str]:
+def _outcomes(measurements: _Measurements, quick: bool) -> Iterator[Figure | TableRow | str]:
     """Yield every figure, and for a measurement that fails, why."""
     for name, figures in measurements.items():
         try:
             for figure in figures:
-                yield replace(figure, at_most=None, at_least=None) if quick else figure
-        except Failed as why:
+                if quick and isinstance(figure, Figure):
+                    figure = replace(figure, at_most=None, at_least=None)
+                yield figure
+        except MeasurementError as why:
             yield f"  {name} failed: {why}"

@@ -19,7 +19,7 @@ from ta_core.model.errors import InputError
 from ta_tools.studies.catalogue import STUDIES
 from ta_tools.studies.journal import Journal
 from ta_tools.studies.runner import WorkerLost, run_trials
-from ta_tools.studies.study import Point, Scope, Study
+from ta_tools.studies.study import PlannedRow, Scope, Study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run_study(
-    study: Study, points: list[Point], journal: Journal, folder: Path, args: argparse.Namespace
+    study: Study, points: list[PlannedRow], journal: Journal, folder: Path, args: argparse.Namespace
 ) -> bool:
     """Run and write one study. Return whether every mission that had to complete did."""
     trials = [trial for point in points for trial in point.trials]
@@ -83,7 +83,7 @@ def _chosen(names: list[str]) -> list[Study]:
     return [study for name, study in STUDIES.items() if name in known or "all" in known]
 
 
-def _points(study: Study, args: argparse.Namespace) -> list[Point]:
+def _points(study: Study, args: argparse.Namespace) -> list[PlannedRow]:
     given = {field.name: getattr(args, field.name) for field in fields(Scope)}
     if args.strategies is not None:
         given["strategies"] = args.strategies.split(",")

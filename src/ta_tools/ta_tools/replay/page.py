@@ -63,16 +63,16 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         return [{"name": name, "used": name in used, **g._asdict()} for name, g in table.items()]
 
     robots = []
-    for story, target in zip(timeline.stories, result.assignment, strict=True):
-        x, y = story.points.round(decimals).T.tolist()
+    for history, target in zip(timeline.histories, result.assignment, strict=True):
+        x, y = history.points.round(decimals).T.tolist()
         changes = {
-            "t": [change.t for change in story.changes],
-            "role": [roles.index(change.role) for change in story.changes],
-            "goal": [change.goal and point(*change.goal) for change in story.changes],
-            "why": [change.why for change in story.changes],
+            "t": [change.t for change in history.changes],
+            "role": [roles.index(change.role) for change in history.changes],
+            "goal": [change.goal and point(*change.goal) for change in history.changes],
+            "why": [change.why for change in history.changes],
         }
-        path = {"t": story.times.tolist(), "x": x, "y": y}
-        stretches = [(roles.index(role), first, last) for role, first, last in story.stretches]
+        path = {"t": history.times.tolist(), "x": x, "y": y}
+        stretches = [(roles.index(role), first, last) for role, first, last in history.stretches]
         robots.append({"path": path, "stretches": stretches, "changes": changes, "target": target})
     return {
         "headline": f"{timeline.fleet}, {scenario.strategy}, {result.engine} engine",
@@ -111,12 +111,12 @@ def _facts(timeline: Timeline) -> list[tuple[str, str]]:
     keys = [*(field.name for field in fields(Settings)), "seed", "time_limit"]
     facts = asdict(timeline.result) | {key: getattr(timeline.scenario, key) for key in keys}
     del facts["format"], facts["assignment"]
-    return [(key, _words(value)) for key, value in facts.items() if value is not None]
+    return [(key, _format_value(value)) for key, value in facts.items() if value is not None]
 
 
-def _words(value: object) -> str:
+def _format_value(value: object) -> str:
     if isinstance(value, tuple):
-        return ", ".join(map(_words, value)) or "none"
+        return ", ".join(map(_format_value, value)) or "none"
     if isinstance(value, float):
         return f"{value:.9g}" if math.isfinite(value) else "unlimited"
     return str(value)

@@ -57,11 +57,11 @@ def gif(timeline: Timeline) -> bytes:
 
 def _palette() -> Image.Image:
     """Return the scene's colours, and each mark's as it fades into the floor."""
-    inks = {glyph.colour for glyph in _GLYPHS.values()} | {
+    mark_colours = {glyph.colour for glyph in _GLYPHS.values()} | {
         SCENE_COLOURS[key] for key in ("link", "text")
     }
     floor = np.array(rgb(SCENE_COLOURS["floor"]))
-    fades = [np.linspace(rgb(ink), floor, 7, endpoint=False) for ink in sorted(inks)]
+    fades = [np.linspace(rgb(colour), floor, 7, endpoint=False) for colour in sorted(mark_colours)]
     colours = np.vstack([[rgb(colour) for colour in SCENE_COLOURS.values()], *fades])
     palette = Image.new("P", (1, 1))
     palette.putpalette((colours * 255).round().astype(np.uint8).tobytes())
@@ -83,18 +83,18 @@ class _Picture:
         )
         self.canvas = FigureCanvasAgg(self.figure)
         top, right = self.height - _MARGIN, _WIDTH - _MARGIN - _COLUMN
-        self._lay_map(self._axes(_MARGIN, top - down, across if wide else _MAP, down))
+        self._add_map(self._axes(_MARGIN, top - down, across if wide else _MAP, down))
         left, top = (_MARGIN, top - down - 14) if wide else (right, top)
         self._text(left, top - 12, timeline.scenario.strategy, size=15, weight="bold")
         self._text(left, top - 32, timeline.fleet)
         self.clock = self._text(left, top - 50, "", "muted")
-        self._lay_legend(*((right - _COLUMN - 24, _MARGIN + _BLOCK) if wide else (left, top - 80)))
-        self._lay_chart(right, _MARGIN)
+        self._add_legend(*((right - _COLUMN - 24, _MARGIN + _BLOCK) if wide else (left, top - 80)))
+        self._add_chart(right, _MARGIN)
 
     def draw(self, t: float) -> Image.Image:
         timeline, result = self.timeline, self.timeline.result
-        trails = [story.trail(t) for story in timeline.stories]
-        changes = [story.change(t) for story in timeline.stories]
+        trails = [history.trail(t) for history in timeline.histories]
+        changes = [history.change(t) for history in timeline.histories]
         roles, states = [change.role for change in changes], timeline.target_states(t)
         positions = np.array([trail[-1] for trail in trails])
         names, points = np.array(roles + states), np.vstack([positions, timeline.scenario.targets])
@@ -130,17 +130,17 @@ class _Picture:
     def _trail(self, trails: list[Points]) -> None:
         parts = [
             (trail[first : last + 1], ROBOT_COLOURS[role])
-            for story, trail in zip(self.timeline.stories, trails, strict=True)
-            for role, first, last in story.stretches
+            for history, trail in zip(self.timeline.histories, trails, strict=True)
+            for role, first, last in history.stretches
             if first < len(trail)
         ]
-        self.trails.set(segments=[part for part, _ in parts], color=[ink for _, ink in parts])
+        self.trails.set(segments=[part for part, _ in parts], color=[colour for _, colour in parts])
 
     def _link(self, live: Points) -> None:
         reach = inclusive(self.timeline.scenario.r_comm)
         self.links.set_segments(list(live[cKDTree(live).query_pairs(reach, output_type="ndarray")]))
 
-    def _lay_map(self, axes: Axes) -> None:
+    def _add_map(self, axes: Axes) -> None:
         scenario = self.timeline.scenario
         arena, width = scenario.arena, axes.get_position().width * _WIDTH
         points_a_metre = min(width / arena.width, _MAP / arena.height)
@@ -172,7 +172,7 @@ class _Picture:
         radius = min(max(room * points_a_metre / 7, 1), 5)
         self.marks = {name: self._marks(axes, name, radius) for name in reversed(_GLYPHS)}
 
-    def _lay_legend(self, left: float, top: float) -> None:
+    def _add_legend(self, left: float, top: float) -> None:
         axes, used = self._axes(0, 0, _WIDTH, self.height), style.legend(self.timeline)
         axes.set(xlim=(0, _WIDTH), ylim=(0, self.height))
         self.counts: dict[str, Text] = {}
@@ -185,7 +185,7 @@ class _Picture:
                 self._text(x + 18, y, name)
                 self.counts[name] = self._text(x + 112, y, "", ha="right")
 
-    def _lay_chart(self, left: float, bottom: float) -> None:
+    def _add_chart(self, left: float, bottom: float) -> None:
         timeline, best = self.timeline, self.timeline.result.optimal_distance
         self.times = np.linspace(0, timeline.duration, 241)
         self.driven = timeline.driven(self.times)

@@ -1,4 +1,4 @@
-"""How the page and the pictures draw things. Shapes differ, so that colour is never all."""
+"""Marks and layers for the page and the pictures. Each mark has its own shape and colour."""
 
 from __future__ import annotations
 
@@ -49,13 +49,13 @@ TARGET_GLYPHS = {name: Glyph(colour, *_SHAPES[name]) for name, colour in TARGET_
 
 def legend(timeline: Timeline) -> set[str]:
     """Return the roles and target states that are worth listing for this run."""
-    roles = {change.role for story in timeline.stories for change in story.changes}
+    roles = {change.role for history in timeline.histories for change in history.changes}
     return roles | {"free", "occupied", *timeline.target_states(0)}
 
 
 def layers(timeline: Timeline) -> dict[str, bool]:
     """Return the layers that apply to this run, and whether each starts on."""
-    count = len(timeline.stories)
+    count = len(timeline.histories)
     small, moderate = count <= _SMALL_FLEET, count <= _LARGE_FLEET
     on = {"trails": moderate, "goals": small}
     if not timeline.by_region:

@@ -1,4 +1,4 @@
-"""A run arranged for looking at: each robot's story, and when targets were occupied."""
+"""A run indexed by time: each robot's history, and when each target was occupied."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _IDLE_WEIGHT = 0.1  # screen time for a fleet at rest, if one robot that drives 
 _CROWD_POWER = 0.75  # below 1, so that a few couriers are still seen in a fleet of thousands
 
 
-class Change(NamedTuple):
+class IntentChange(NamedTuple):
     """From `t` on, a robot has this role and goal."""
 
     t: float
@@ -35,7 +35,7 @@ class Change(NamedTuple):
     why: str
 
 
-class Stretch(NamedTuple):
+class PathSection(NamedTuple):
     """The part of a path, between two of its rows, that was driven in one role."""
 
     role: str
@@ -43,7 +43,7 @@ class Stretch(NamedTuple):
     last: int
 
 
-class Stay(NamedTuple):
+class Occupancy(NamedTuple):
     """A live robot rests on `target` from `start` until just before `end`."""
 
     target: int
@@ -52,14 +52,14 @@ class Stay(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Story:
+class RobotHistory:
     """One robot's path, and its changes from t = 0 on."""
 
     times: Floats
     points: Points
-    changes: Sequence[Change]
+    changes: Sequence[IntentChange]
 
-    def change(self, t: float) -> Change:
+    def change(self, t: float) -> IntentChange:
         return self.changes[bisect_right(self.changes, t, key=lambda change: change.t) - 1]
 
     def trail(self, t: float) -> Points:
@@ -68,12 +68,12 @@ class Story:
         return np.vstack([self.points[: np.searchsorted(self.times, t)], here])
 
     @cached_property
-    def stretches(self) -> list[Stretch]:
-        stretches: list[Stretch] = []
+    def stretches(self) -> list[PathSection]:
+        stretches: list[PathSection] = []
         for leg in self._moves().tolist():
             role = self.change((self.times[leg] + self.times[leg + 1]) / 2).role
             first = stretches.pop().first if stretches and stretches[-1].role == role else leg
-            stretches.append(Stretch(role, first, leg + 1))
+            stretches.append(PathSection(role, first, leg + 1))
         return stretches
 
     def driven(self, times: Floats) -> Floats:
@@ -99,7 +99,7 @@ class Timeline:
 
     def __init__(self, run: Run) -> None:
         self.scenario, self.result, self.found_at = run.scenario, run.result, run.found_at
-        self.stories = _stories(run)
+        self.histories = _histories(run)
         self.duration = max(run.result.duration, float(run.trajectories.t.max()))
         self.stays = self._stays()
         self.grids: Sequence[Grid] = ()
@@ -118,13 +118,13 @@ class Timeline:
 
     def driven(self, times: Floats) -> Floats:
         """Return the fleet's distance at each of `times`."""
-        return sum((story.driven(times) for story in self.stories), np.zeros_like(times))
+        return sum((history.driven(times) for history in self.histories), np.zeros_like(times))
 
     def pace(self, count: int) -> Floats:
         """Return `count` times from start to end, close together where many robots drive.
 
         The paper's strategies wait for most of a mission and then all drive at once, which an
-        even pace would show for a blink.
+        even pace would show too briefly.
         """
         times = np.linspace(0, self.duration, _PACE_SAMPLES + 1)
         one_robot = self.scenario.speed * (times[1] or 1)
@@ -143,41 +143,41 @@ class Timeline:
                 states[target] = "occupied"
         return states
 
-    def _stays(self) -> list[Stay]:
+    def _stays(self) -> list[Occupancy]:
         """Find stays from true positions. The last of each robot is the one that was scored."""
         targets, reach = cKDTree(self.scenario.targets), inclusive(self.scenario.tolerance)
         stays = []
-        for story, scored in zip(self.stories, self.result.assignment, strict=True):
-            last = story.changes[-1]
+        for history, scored in zip(self.histories, self.result.assignment, strict=True):
+            last = history.changes[-1]
             death = last.t if last.role == CRASHED else math.inf
-            for place, start, end in story.rests():
+            for place, start, end in history.rests():
                 if min(end, death) == math.inf:
                     target = scored
                 else:
                     gap, nearest = targets.query(place)
                     target = int(nearest) if gap <= reach and start < death else None
                 if target is not None:
-                    stays.append(Stay(target, start, min(end, death)))
+                    stays.append(Occupancy(target, start, min(end, death)))
         return stays
 
 
-def _stories(run: Run) -> list[Story]:
+def _histories(run: Run) -> list[RobotHistory]:
     scenario, paths, count = run.scenario, run.trajectories, len(run.scenario.robots)
     order = np.argsort(paths.robot, kind="stable")
     rows = np.split(order, np.searchsorted(paths.robot[order], np.arange(1, count)))
-    changes: list[list[Change]] = [[] for _ in range(count)]
+    changes: list[list[IntentChange]] = [[] for _ in range(count)]
     for t, robot, role, goal, why in sorted(run.events, key=lambda event: event.t):
-        changes[robot].append(Change(t, role.value, goal, why))
+        changes[robot].append(IntentChange(t, role.value, goal, why))
     for robot in run.result.crashed:
         planned = (at for who, at in scenario.crashes if who == robot)
         at = scenario.tick_at(min(planned, default=run.result.duration)) * scenario.tick
         at = min(at, run.result.duration)
         changes[robot] = [change for change in changes[robot] if change.t < at]
-        changes[robot].append(Change(at, CRASHED, None, "stopped and fell silent"))
+        changes[robot].append(IntentChange(at, CRASHED, None, "stopped and fell silent"))
     for own in changes:
         if not own or own[0].t > 0:
-            own.insert(0, Change(0.0, Role.WAITING.value, None, "has not reported yet"))
+            own.insert(0, IntentChange(0.0, Role.WAITING.value, None, "has not reported yet"))
     return [
-        Story(paths.t[own_rows], paths.points[own_rows], own)
+        RobotHistory(paths.t[own_rows], paths.points[own_rows], own)
         for own_rows, own in zip(rows, changes, strict=True)
     ]

@@ -16,9 +16,9 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from ta_core.model.errors import InputError
 from ta_core.strategies import load_strategy, strategy_names
 from ta_tools.studies.plots import column, groups, label, log_x, style
-from ta_tools.studies.study import Point, Row, Scope, Study
+from ta_tools.studies.study import PlannedRow, Row, Scope, Study
 from ta_tools.studies.summaries import completion, deviation, mean
-from ta_tools.studies.trials import Drive, Outcome
+from ta_tools.studies.trials import MissionTrial, Outcome
 
 _RUNS = 10
 _BASE: dict[str, Any] = {"robots": 100, "r_comm": 0.09, "loss": 0.0, "r_sense": math.inf}
@@ -50,7 +50,7 @@ def _strategies(scope: Scope) -> list[str]:
     return names
 
 
-def _plan(scope: Scope) -> Iterator[Point]:
+def _plan(scope: Scope) -> Iterator[PlannedRow]:
     names = _strategies(scope)
     # A limit below the usual fleet shrinks it, so that the other sweeps are still there.
     base = _BASE if scope.fits(_BASE["robots"]) else _BASE | {"robots": scope.max_robots}
@@ -58,8 +58,8 @@ def _plan(scope: Scope) -> Iterator[Point]:
         for value, name in product(values, names):
             keys: Row = base | {varied: value}
             seeds = scope.seeds(keys["robots"], _RUNS)
-            drives = [Drive(seed=seed, strategy=name, **keys) for seed in seeds]
-            yield Point({"varied": varied, "strategy": name} | keys, drives)
+            missions = [MissionTrial(seed=seed, strategy=name, **keys) for seed in seeds]
+            yield PlannedRow({"varied": varied, "strategy": name} | keys, missions)
 
 
 def _summarise(known: Row, outcomes: list[Outcome]) -> Row:

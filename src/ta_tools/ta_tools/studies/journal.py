@@ -10,7 +10,7 @@ from ta_tools.studies.trials import Outcome, Trial
 
 
 class Journal:
-    """An outcome is on disk as soon as it is added, and counts only for the code that made it."""
+    """Maps trials to outcomes on disk. An outcome from another version of the code is ignored."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

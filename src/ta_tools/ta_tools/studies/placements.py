@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from ta_core.theory import bounds
 from ta_core.theory.random_fleets import share_interval
 from ta_tools.studies.plots import column, groups, label, log_x, style
-from ta_tools.studies.study import Point, Row, Scope, Study
-from ta_tools.studies.trials import Connectivity, Optimum, Outcome
+from ta_tools.studies.study import PlannedRow, Row, Scope, Study
+from ta_tools.studies.trials import ConnectivityTrial, OptimumTrial, Outcome
 
 _RANGES = (0.2, 0.1, 0.05, 0.02, 0.01)
 _FLEETS = 1000  # for one point, as in the paper
@@ -29,9 +29,11 @@ _PAPER_TABLE1 = {
 _FORMULAS = {"penrose": (bounds.penrose, "(4)"), "lemma5": (bounds.lemma5, "(7)")}
 
 
-def _plan_fig6(scope: Scope) -> Iterator[Point]:
+def _plan_fig6(scope: Scope) -> Iterator[PlannedRow]:
     for robots in (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000):
-        yield Point({"robots": robots}, [Optimum(robots, seed) for seed in scope.seeds(robots, 25)])
+        yield PlannedRow(
+            {"robots": robots}, [OptimumTrial(robots, seed) for seed in scope.seeds(robots, 25)]
+        )
 
 
 def _scaled_optimum(known: Row, outcomes: list[Outcome]) -> Row:
@@ -50,10 +52,10 @@ def _draw_fig6(figure: Figure, rows: list[Row]) -> None:
     label(axes, "robots, n", "D* / √(n ln n), mean and standard deviation")
 
 
-def _fleets(scope: Scope, robots: int, r_comm: float) -> list[Connectivity]:
+def _fleets(scope: Scope, robots: int, r_comm: float) -> list[ConnectivityTrial]:
     fleets = scope.count(_FLEETS) if scope.fits(robots) else 0
     return [
-        Connectivity(robots, scope.seed, r_comm, first, min(_BATCH, fleets - first))
+        ConnectivityTrial(robots, scope.seed, r_comm, first, min(_BATCH, fleets - first))
         for first in range(0, fleets, _BATCH)
     ]
 
@@ -64,11 +66,11 @@ def _share_connected(known: Row, outcomes: list[Outcome]) -> Row:
     return {"runs": fleets, "connected": connected / fleets, "low": float(low), "high": float(high)}
 
 
-def _plan_fig9(scope: Scope) -> Iterator[Point]:
+def _plan_fig9(scope: Scope) -> Iterator[PlannedRow]:
     for r_comm, multiple in product(_RANGES, (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6)):
         robots = round(multiple * -math.log(r_comm) / r_comm**2)
         known = {"r_comm": r_comm, "multiple": multiple, "robots": robots}
-        yield Point(known, _fleets(scope, robots, r_comm))
+        yield PlannedRow(known, _fleets(scope, robots, r_comm))
 
 
 def _draw_fig9(figure: Figure, rows: list[Row]) -> None:
@@ -80,12 +82,14 @@ def _draw_fig9(figure: Figure, rows: list[Row]) -> None:
     label(axes, "robots, in multiples of −ln(r_comm) / r_comm²", "share of fleets connected")
 
 
-def _plan_table1(scope: Scope) -> Iterator[Point]:
+def _plan_table1(scope: Scope) -> Iterator[PlannedRow]:
     for (name, (formula, _)), probability in product(_FORMULAS.items(), _PAPER_TABLE1):
         for r_comm, paper in zip(_RANGES, _PAPER_TABLE1[probability][name], strict=True):
             robots = formula(r_comm, probability)
             known = {"formula": name, "probability": probability, "r_comm": r_comm}
-            yield Point(known | {"robots": robots, "paper": paper}, _fleets(scope, robots, r_comm))
+            yield PlannedRow(
+                known | {"robots": robots, "paper": paper}, _fleets(scope, robots, r_comm)
+            )
 
 
 def _draw_table1(figure: Figure, rows: list[Row]) -> None:

@@ -1,4 +1,4 @@
-"""The look that all plots share."""
+"""Styles and helpers that all plots share."""
 
 from __future__ import annotations
 

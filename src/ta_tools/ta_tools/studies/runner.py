@@ -74,9 +74,9 @@ def _on_cores(trials: Sequence[Trial], jobs: int) -> Generator[_Measured, None, 
         yield from map(_measure, trials)
         return
     context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(jobs, len(trials)), context, _start_worker, (lifeline,))
-    with lifeline, pool, held:
+    parent_pipe, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(jobs, len(trials)), context, _start_worker, (parent_pipe,))
+    with parent_pipe, pool, held:
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # workers inherit this as they start
         try:
             futures = [pool.submit(_measure, trial) for trial in trials]
@@ -90,11 +90,11 @@ def _on_cores(trials: Sequence[Trial], jobs: int) -> Generator[_Measured, None, 
         pool.shutdown()
 
 
-def _start_worker(lifeline: Connection) -> None:
-    """End, even in mid-trial, when the parent lets go of the lifeline or dies."""
+def _start_worker(parent_pipe: Connection) -> None:
+    """Exit, even in mid-trial, when the parent closes its end of the pipe or dies."""
 
     def watch() -> None:
-        wait([lifeline])
+        wait([parent_pipe])
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from ta_core.theory import bounds
 from ta_tools.studies.plots import column, groups, label, log_x, style
-from ta_tools.studies.study import Point, Row, Scope, Study
+from ta_tools.studies.study import PlannedRow, Row, Scope, Study
 from ta_tools.studies.summaries import completion, deviation, mean
-from ta_tools.studies.trials import Drive, Outcome
+from ta_tools.studies.trials import MissionTrial, Outcome
 
 _CELLS = {0.16: 9, 0.09: 16, 0.057: 25, 0.04: 36}  # b, a side, for each r_comm
 _FLEETS = (100, 200, 500, 1000, 2000, 5000, 10000)
@@ -37,24 +37,26 @@ _PAPER_TABLE2 = {
 }
 
 
-def _drives(scope: Scope, robots: int, r_comm: float, **keys: Any) -> list[Drive]:
-    return [Drive(robots, seed, r_comm=r_comm, **keys) for seed in scope.seeds(robots, _RUNS)]
+def _missions(scope: Scope, robots: int, r_comm: float, **keys: Any) -> list[MissionTrial]:
+    return [
+        MissionTrial(robots, seed, r_comm=r_comm, **keys) for seed in scope.seeds(robots, _RUNS)
+    ]
 
 
-def _plan_distance(number: int, ranges: tuple[float, ...], scope: Scope) -> Iterator[Point]:
+def _plan_distance(number: int, ranges: tuple[float, ...], scope: Scope) -> Iterator[PlannedRow]:
     for r_comm, robots in product(ranges, _FLEETS):
         paper = 1.4 if (number, robots) == (4, 10000) else None  # "around 1.4", for every r_comm
         known = {"strategy": number, "r_comm": r_comm, "robots": robots, "paper": paper}
-        yield Point(known, _drives(scope, robots, r_comm, **_KEYS[number]))
+        yield PlannedRow(known, _missions(scope, robots, r_comm, **_KEYS[number]))
 
 
-def _plan_regions(levels: int, scope: Scope) -> Iterator[Point]:
+def _plan_regions(levels: int, scope: Scope) -> Iterator[PlannedRow]:
     for pick, (r_comm, b), robots in product(("first", "best"), _CELLS.items(), _FLEETS):
         if pick == "first" or robots in (100, 1000, 10000):
             known = {"strategy": 2, "levels": levels, "pick": pick, "m": b * b, "robots": robots}
             keys = {"strategy": "regions", "levels": levels, "cells": b, "pick": pick}
             paper = {"paper": "1.06 to 2" if pick == "first" else None}
-            yield Point(known | paper, _drives(scope, robots, r_comm, **keys))
+            yield PlannedRow(known | paper, _missions(scope, robots, r_comm, **keys))
 
 
 def _distance(known: Row, outcomes: list[Outcome]) -> Row:
@@ -109,10 +111,12 @@ def _draw_regions(figure: Figure, rows: list[Row]) -> None:
     label(axes, "robots, n", "D / D*; solid: pick first; dotted: pick best")
 
 
-def _plan_time(number: int, scope: Scope) -> Iterator[Point]:
+def _plan_time(number: int, scope: Scope) -> Iterator[PlannedRow]:
     for r_comm, robots in product(_CELLS, _FLEETS):
-        both = [drive for n in (number, 3) for drive in _drives(scope, robots, r_comm, **_KEYS[n])]
-        yield Point({"strategy": number, "r_comm": r_comm, "robots": robots}, both)
+        both = [
+            mission for n in (number, 3) for mission in _missions(scope, robots, r_comm, **_KEYS[n])
+        ]
+        yield PlannedRow({"strategy": number, "r_comm": r_comm, "robots": robots}, both)
 
 
 def _time_ratio(known: Row, outcomes: list[Outcome]) -> Row:
@@ -127,13 +131,13 @@ def _time_ratio(known: Row, outcomes: list[Outcome]) -> Row:
     return {"ratio": mean(pairs, "ratio"), "sd": deviation(pairs, "ratio")} | completion(pairs)
 
 
-def _plan_table2(scope: Scope) -> Iterator[Point]:
+def _plan_table2(scope: Scope) -> Iterator[PlannedRow]:
     for number, (index, r_comm), robots in product(_KEYS, enumerate(_CELLS), _FLEETS):
         third, fourth, fifth = _PAPER_TABLE2[robots]
         paper = {3: third, 4: fourth[index], 5: fifth[index]}[number]
         known = {"strategy": number, "r_comm": r_comm, "robots": robots, "paper_seconds": paper}
         paper_speedup = {"paper_speedup": third / paper}
-        yield Point(known | paper_speedup, _drives(scope, robots, r_comm, **_KEYS[number]))
+        yield PlannedRow(known | paper_speedup, _missions(scope, robots, r_comm, **_KEYS[number]))
 
 
 def _solver_time(known: Row, outcomes: list[Outcome]) -> Row:

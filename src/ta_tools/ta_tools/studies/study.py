@@ -40,7 +40,7 @@ class Scope:
         return range(self.seed, self.seed + runs)
 
 
-class Point(NamedTuple):
+class PlannedRow(NamedTuple):
     """A row before it is measured: what is known already, and the trials for the rest."""
 
     known: Row
@@ -53,16 +53,16 @@ class Study:
 
     name: str
     title: str
-    plan: Callable[[Scope], Iterable[Point]]
+    plan: Callable[[Scope], Iterable[PlannedRow]]
     summarise: Callable[[Row, list[Outcome]], Row]
     draw: Callable[[Figure, list[Row]], None]
     quick: Scope  # what `--quick` runs
     must_complete: bool = True  # whether an incomplete mission is a fault, or a finding
 
-    def points(self, scope: Scope) -> list[Point]:
+    def points(self, scope: Scope) -> list[PlannedRow]:
         return [point for point in self.plan(scope) if point.trials]
 
-    def rows(self, points: Iterable[Point], journal: Journal) -> list[Row]:
+    def rows(self, points: Iterable[PlannedRow], journal: Journal) -> list[Row]:
         return [
             known | self.summarise(known, [journal[trial] for trial in trials])
             for known, trials in points

@@ -1,4 +1,4 @@
-"""Sums over missions. An incomplete mission is counted and explained, and never averaged in."""
+"""Statistics over missions. An incomplete one is counted, and left out of the means."""
 
 from __future__ import annotations
 

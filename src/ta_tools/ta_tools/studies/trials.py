@@ -50,7 +50,7 @@ class Trial(ABC):
 
 
 @dataclass(frozen=True)
-class Connectivity(Trial):
+class ConnectivityTrial(Trial):
     """How many of a batch of random fleets form one network."""
 
     r_comm: float
@@ -69,7 +69,7 @@ class Connectivity(Trial):
 
 
 @dataclass(frozen=True)
-class Optimum(Trial):
+class OptimumTrial(Trial):
     """D* for the points that a scenario with this seed has."""
 
     def measure(self) -> Outcome:
@@ -80,7 +80,7 @@ class Optimum(Trial):
 
 
 @dataclass(frozen=True)
-class Drive(Trial):
+class MissionTrial(Trial):
     """One mission of the real robot code on the fast engine. The fields are scenario keys."""
 
     strategy: str
