@@ -21,7 +21,7 @@ from ta_core.io import values
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
 from ta_core.strategies import strategy_names
-from ta_tools.bench import bodies, fleet, frame_time, missions, solver
+from ta_tools.bench import fleet, frame_time, solver
 from ta_tools.bench.chromium import require_chromium
 from ta_tools.bench.figure import Figure, MeasurementError
 from ta_tools.bench.table_row import TableRow
@@ -139,6 +139,8 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
 
 def _table(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
     """Return a measurement for each chosen row and strategy of `missions` or `bodies`."""
+    from ta_tools.bench import bodies, missions  # only here, to keep the other parts' parent small
+
     table = missions if part == "missions" else bodies
     strategies: tuple[str, ...] = ("adaptive",) if part == "missions" else bodies.STRATEGIES
     if args.strategy is not None:
