@@ -47,7 +47,7 @@ def test_a_long_message_arrives_whole_and_once_through_loss_reordering_and_dupli
         assert [(m.robots, m.orders) for m in receiver.heard] == [(LONG.robots, LONG.orders)]
 
 
-def test_the_sender_gives_up_on_report_timeout():
+def test_the_sender_gives_up_on_silence():
     talkers = Talker(0, LONG), Talker(1)
     waited = talk(talkers, lambda packets: [])
     assert talkers[0].transfer.failed
