@@ -1,3 +1,4 @@
+import gc
 import random
 import tracemalloc
 
@@ -42,6 +43,7 @@ def test_messages_that_never_complete_are_forgotten():
     tracemalloc.start()
     for sequence in range(10_000):
         reassembler.add(Packet("report", sequence=sequence, parts=2))
+    gc.collect()  # empties the interpreter's free lists, which would count as held
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert held < 200_000

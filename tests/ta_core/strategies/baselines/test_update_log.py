@@ -1,3 +1,4 @@
+import gc
 import tracemalloc
 
 from ta_core.model.packets import Bid, RobotAt
@@ -13,6 +14,7 @@ def test_rows_that_are_replaced_take_no_memory():
     tracemalloc.start()
     for number in range(20_000):
         log.add(bid(number), subject=number % 3)
+    gc.collect()  # empties the interpreter's free lists, which would count as held
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert held < 20_000  # a list of them all would be 160,000 bytes of pointers alone

@@ -1,5 +1,6 @@
 """Two links, wired together in memory."""
 
+import gc
 import random
 import tracemalloc
 
@@ -63,6 +64,7 @@ def test_a_link_forgets_old_messages_but_not_a_recent_one():
 
     tracemalloc.start()
     assert all(deliver(sequence) for sequence in range(1, 10_001))
+    gc.collect()  # empties the interpreter's free lists, which would count as held
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert held < 100_000
