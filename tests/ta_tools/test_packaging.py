@@ -17,7 +17,7 @@ PACKAGES = sorted(path.parent.name for path in ROOT.glob("src/*/setup.py"))
 ROSDEP_KEYS = {"PIL": "python3-pil"} | {
     name: f"python3-{name}" for name in ("matplotlib", "numpy", "psutil", "scipy", "tqdm", "yaml")
 }
-OPTIONAL = {"dask", "distributed", "numba"}
+OPTIONAL = {"dask", "distributed", "numba", "playwright"}
 
 
 def imported(package):

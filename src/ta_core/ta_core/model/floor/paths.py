@@ -24,6 +24,7 @@ class Floor:
 
     def __init__(self, arena: Box) -> None:
         self.box = arena  # holds all the free floor
+        self.area = arena.area
 
     @property
     def diameter(self) -> float:
@@ -44,8 +45,8 @@ class Floor:
         """Return the points of the shortest path, both ends included, or None if there is none."""
         return [start, goal]
 
-    def in_sight(self, start: Point, points: Points) -> Mask:
-        """Return which of `points` no wall hides from `start`."""
+    def in_sight(self, start: Point | Points, points: Points) -> Mask:
+        """Return which of `points` no wall hides from `start`, which may be a point for each."""
         return np.ones(len(points), dtype=bool)
 
     def sees(self, start: Point, point: Point) -> bool:
@@ -74,7 +75,7 @@ class MappedFloor(Floor):
 
     def __init__(self, plan: FloorPlan, radius: float) -> None:
         super().__init__(plan.free_box)
-        self.plan, self.radius = plan, radius
+        self.plan, self.radius, self.area = plan, radius, plan.free_area
         self._sites: dict[Grid, tuple[Ids, Points]] = {}
 
     @cached_property
@@ -96,11 +97,12 @@ class MappedFloor(Floor):
     def path(self, start: Point, goal: Point) -> list[Point] | None:
         return self._roadmap.path(start, goal)
 
-    def in_sight(self, start: Point, points: Points) -> Mask:
-        rays, here = ray_caster(self.plan), complex(*start)
-        if len(points) > 8:
-            return rays.clear(np.array([here]), as_vectors(points))
-        return np.array([rays.reaches(here, end) for end in as_vectors(points).tolist()], bool)
+    def in_sight(self, start: Point | Points, points: Points) -> Mask:
+        rays = ray_caster(self.plan)
+        starts, ends = np.broadcast_arrays(as_vectors(np.asarray(start)), as_vectors(points))
+        if len(ends) > 8:
+            return rays.clear(starts, ends)
+        return np.array(list(map(rays.reaches, starts.tolist(), ends.tolist())), dtype=bool)
 
     def sees(self, start: Point, point: Point) -> bool:
         return ray_caster(self.plan).reaches(complex(*start), complex(*point))

@@ -7,10 +7,12 @@ from __future__ import annotations
 
 import math
 
+from ta_core.model.floor.paths import point_along
 from ta_core.model.geometry import Point
 from ta_core.model.packets import NO_TARGET, Claim
-from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
-from ta_core.strategies.adaptive.claims import ClaimState, new_claim
+from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
+from ta_core.strategies.adaptive.claims import ClaimState, new_claim, proposed_claim
+from ta_core.strategies.adaptive.fleet_estimate import claimed_path
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.gossip_states import (
     CLAIM_TRANSITIONS,
@@ -31,6 +33,11 @@ _PLAN_EVENTS: dict[int, ClaimEvent] = {  # the claims that a plan can give a rob
     ClaimState.IDLE: ClaimEvent.NO_GOAL,
     ClaimState.DRIVING: ClaimEvent.GOAL_ASSIGNED,
 }
+
+
+def swap_reason(errand: Errand) -> str:
+    goal = "a place to search" if errand.target == NO_TARGET else f"target {errand.target}"
+    return f"took over {goal} from a robot that it could not pass"
 
 
 class GossipPhase:
@@ -75,6 +82,36 @@ class GossipPhase:
         """Stand still for a moment, as a neighbour is about to have news."""
         self._paused_until = self._brain.now + self._timing.reaction_time / 2
 
+    def errand(self) -> Errand | None:
+        """Return the goal that it would swap, or None while it waits."""
+        if self._wait.state is not WaitState.NOT_WAITING:
+            return None
+        idle = self._claim.state == ClaimState.IDLE
+        return Errand(self._claim.target, None if idle else self._goal)
+
+    def take_over(self, errand: Errand) -> None:
+        """Claim what a swap has given it, and keep to that until its neighbours have heard."""
+        brain = self._brain
+        if self._wait.state is WaitState.FOR_SECOND_PLAN:
+            self._wait.fire(WaitEvent.START_TIME_REACHED)
+        self._wait.fire(WaitEvent.CHOICE_MADE)
+        self._start_at = min(self._start_at, brain.now)
+        self._choose_at = max(self._choose_at, brain.now + self._timing.reaction_time)
+        self._why = swap_reason(errand)
+        event = ClaimEvent.SWAPPED_FOR_GOAL if errand.point else ClaimEvent.SWAPPED_FOR_NONE
+        self._change_claim(event, errand.target, errand.point or brain.position)
+
+    def _swap(self, swap: Swap) -> None:
+        """Swap claims, without waiting to hear the partner's new one."""
+        mine, theirs = self._claim, self._knowledge.claims.get(swap.partner)
+        self.take_over(swap.errand)
+        if theirs and theirs.target == swap.errand.target != NO_TARGET:
+            here = self._brain.position
+            state = ClaimState.IDLE if mine.state == ClaimState.IDLE else ClaimState.DRIVING
+            way = here, (mine.x, mine.y)
+            instead = new_claim(swap.partner, theirs, state, mine.target, way, self._brain.now)
+            self._knowledge.merge_claims([proposed_claim(theirs, self._robot, instead)])
+
     def think(self, senses: Senses) -> None:
         """Run one step of the brain: merge what came in, update the claim and intent, and speak."""
         brain, knowledge = self._brain, self._knowledge
@@ -90,6 +127,8 @@ class GossipPhase:
                 self._accept(claim)
             else:  # it was reported lost, got a late proposal, or restarted
                 self._claim_again()
+        if senses.swap:
+            self._swap(senses.swap)
         if self._claim.state == ClaimState.PARKED and self._higher_id_is_on_target():
             self._give_up_goal(ClaimEvent.HIGHER_ID_ON_TARGET)
         if self._claim.state != ClaimState.PARKED:
@@ -131,9 +170,8 @@ class GossipPhase:
             (x, y), middle = self._goal, mission.arena.centre
             bearing = math.atan2(middle[1] - y, middle[0] - x)
             step = 3 * (mission.tolerance + mission.radius)
-            spot = mission.arena.nearest(
-                (x + step * math.cos(bearing), y + step * math.sin(bearing))
-            )
+            aside = x + step * math.cos(bearing), y + step * math.sin(bearing)
+            spot = mission.floor.nearest_free(aside, spot) or spot
         self._change_claim(event, NO_TARGET, spot)
 
     def _others_on_target(self) -> list[int]:
@@ -187,8 +225,12 @@ class GossipPhase:
         """Return whether this robot lags well behind where its claim says that it should be."""
         claim, speed = self._claim, self._mission.speed
         driven = speed * (self._brain.now - claim.since)
-        expected = math.dist((claim.from_x, claim.from_y), self._goal) - driven
-        lag = math.dist(self._brain.position, self._goal) - expected
+        start, position = (claim.from_x, claim.from_y), self._brain.position
+        if self._mission.map:
+            path, length = claimed_path(self._mission.floor, start, self._goal)
+            lag = math.dist(position, point_along(path, driven)) + max(driven - length, 0.0)
+        else:
+            lag = math.dist(position, self._goal) - (math.dist(start, self._goal) - driven)
         return lag > speed * self._timing.reaction_time * 2 / 3
 
     def _reconsider(self, search: SearchGrid | None) -> None:
@@ -216,9 +258,9 @@ class GossipPhase:
         """Ask the planner for a goal, and claim it."""
         brain, claim = self._brain, self._claim
         goal = self._planner.choose(brain.now, brain.position, search)
-        if goal is None and search and not len(search.unseen_patches().ids):
+        if goal is None and search and not len(search.unseen_patches(brain.position).ids):
             # All the ground has been seen and targets are missing: a detector has missed one.
-            self._search = SearchGrid(self._mission)
+            self._search = search.for_next_search()
             goal = self._planner.choose(brain.now, brain.position, self._search)
         large_group = self._planner.large_group_starts_at > brain.now + self._timing.reaction_time
         self._wait.fire(WaitEvent.IN_LARGE_GROUP if large_group else WaitEvent.CHOICE_MADE)
@@ -252,8 +294,10 @@ class GossipPhase:
             words = list(search.visible_from(brain.position))
             if at_goal:  # or as near as a body can get
                 words.append(search.cell_at(self._goal))
-            self._knowledge.merge_words(words)
-            search.mark(words)  # on a second search, it is not the grid that is shared
+            if search is self._knowledge.coverage:
+                self._knowledge.merge_words(words)
+            else:  # a second search is its own
+                search.mark(words)
         return search
 
     def _intent(self) -> Intent:

@@ -17,19 +17,27 @@ class ClaimEvent(Enum):
     NO_GOAL = auto()
     TARGET_REACHED = auto()
     HIGHER_ID_ON_TARGET = auto()  # heard from that robot itself
+    SWAPPED_FOR_GOAL = auto()  # with a body that it could not pass, or that could not pass it
+    SWAPPED_FOR_NONE = auto()
 
 
+_SWAPS = {
+    ClaimEvent.SWAPPED_FOR_GOAL: ClaimState.DRIVING,
+    ClaimEvent.SWAPPED_FOR_NONE: ClaimState.IDLE,
+}
 CLAIM_TRANSITIONS = {
     ClaimState.IDLE: {
+        **_SWAPS,
         ClaimEvent.GOAL_ASSIGNED: ClaimState.DRIVING,
         ClaimEvent.NO_GOAL: ClaimState.IDLE,
     },
     ClaimState.DRIVING: {
+        **_SWAPS,
         ClaimEvent.GOAL_ASSIGNED: ClaimState.DRIVING,
         ClaimEvent.NO_GOAL: ClaimState.IDLE,
         ClaimEvent.TARGET_REACHED: ClaimState.PARKED,
     },
-    ClaimState.PARKED: {ClaimEvent.HIGHER_ID_ON_TARGET: ClaimState.IDLE},
+    ClaimState.PARKED: {**_SWAPS, ClaimEvent.HIGHER_ID_ON_TARGET: ClaimState.IDLE},
 }
 
 

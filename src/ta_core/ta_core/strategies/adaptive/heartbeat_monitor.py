@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from ta_core.model.geometry import Point
 from ta_core.robot.brain import Brain
 from ta_core.strategies.adaptive.claims import ClaimState, lost_claim
 from ta_core.strategies.adaptive.gossip import Gossip
@@ -34,8 +35,13 @@ class HeartbeatMonitor:
             for robot, claim in self._knowledge.claims.items()
             if claim.state == ClaimState.PARKED
             and robot != brain.robot
-            and math.dist(brain.position, (claim.x, claim.y)) < self._reach
+            and self._is_in_range((claim.x, claim.y))
         }
         for robot, since in self._in_range_since.items():
             if brain.now - max(since, self._gossip.heard_at(robot)) > self._timeout:
                 self._knowledge.put(lost_claim(self._knowledge.claims[robot]))
+
+    def _is_in_range(self, point: Point) -> bool:
+        position, mission = self._brain.position, self._brain.mission
+        near = math.dist(position, point) < self._reach
+        return near and (not mission.walls_block_radio or mission.floor.sees(position, point))

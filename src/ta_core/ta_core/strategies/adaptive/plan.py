@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from ta_core.matching import solve
+from ta_core.matching.by_length import pair_up
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Word
@@ -53,9 +52,9 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
     if priced:
         assignment = _priced_assignment(mission, starts, points)
     else:
-        assignment = solve(starts, points, mission.power).assignment
+        assignment = solve(starts, points, mission.power, mission.floor).assignment
     # A wrong guess costs a large group more than a small one, so the small ones move first.
-    reach = min(mission.r_comm, mission.arena.side / math.sqrt(mission.robot_count))
+    reach = min(mission.r_comm, mission.floor.box.side / math.sqrt(mission.robot_count))
     start_in = _HEAD_START * math.log(len(claims)) * reach / mission.speed
     second_plan_in = math.inf
     if priced and len(claims) > MAX_TEAM:  # too many to settle the newcomers among themselves
@@ -68,7 +67,7 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
         if index is not None:
             way = start, points[index]
             claim = new_claim(claim.robot, claim, ClaimState.DRIVING, ids[index], way, start_in)
-            longest = max(longest, math.dist(*way))
+            longest = max(longest, mission.floor.distance(*way))
         claims[row] = claim._replace(since=start_in)
 
     seen: dict[int, int] = {}
@@ -85,8 +84,9 @@ def _priced_assignment(
     mission: Mission, starts: list[Point], points: list[Point]
 ) -> Sequence[int | None]:
     """Return each start's target index, with a price on targets that unknown robots may take."""
-    lengths = cdist(starts, points) + prices(mission, np.array(starts), np.array(points))
+    known, targets = np.array(starts), np.array(points)
+    lengths = mission.floor.distances(known, targets) + prices(mission, known, targets)
     assignment: list[int | None] = [None] * len(starts)
-    for row, column in zip(*linear_sum_assignment(costs(mission, lengths)), strict=True):
+    for row, column in zip(*pair_up(costs(mission, lengths)), strict=True):
         assignment[row] = int(column)
     return assignment

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from ta_core.model.geometry import Ids, Point, Points
 from ta_core.model.mission import Mission
@@ -29,8 +28,10 @@ Lengths = NDArray[np.float64]
 
 MAX_TEAM = 32  # the most robots that are solved for at once
 _SWITCH_MARGIN = 0.05  # of r_comm: what a change of goal must save
+_SWAP_MARGIN = 3.0  # radii: the same, so that it does not undo a swap between bodies
 _SURELY_HEARD = 0.6  # of r_comm: from this near, a robot that is parked on a target has been heard
 _SEARCH_COST = 2.0  # of r_sense: the further drive that it takes to find a target on unseen ground
+_NEAREST_PATCHES = 16  # on a map: for each member, those that are worth finding a path to
 _UNASSIGNED = -1
 
 
@@ -51,7 +52,11 @@ class Planner:
         self.large_group_starts_at = -math.inf  # if its group awaits a second plan
         self._robot, self._mission, self._knowledge = robot, mission, knowledge
         self._timing = timing(mission)
-        self._margin = _SWITCH_MARGIN * min(mission.r_comm, mission.arena.side)
+        self._floor = mission.floor
+        self._margin = _SWITCH_MARGIN * min(mission.r_comm, self._floor.box.side)
+        if mission.has_narrow_places:
+            self._margin = max(self._margin, _SWAP_MARGIN * mission.radius)
+        self._surely_heard = 0.0 if mission.walls_block_radio else _SURELY_HEARD * mission.r_comm
         self._expected: dict[int, tuple[int, float]] = {}  # who should replace a version, by when
         self._prices = np.zeros(0)
         self._priced_for = -1, -1  # numbers of unknown robots and of free targets
@@ -172,7 +177,7 @@ class Planner:
     ) -> Lengths:
         """Return what each target costs each member: infinity if it is to be left to another."""
         mission = self._mission
-        lengths: Lengths = cdist(fleet.places[team], points)
+        lengths = self._floor.distances(fleet.places[team], points)
         timely = others & ~fleet.overdue
         rival = np.full(mission.target_count + 1, math.inf)
         np.minimum.at(rival, fleet.targets[timely], fleet.to_go[timely])
@@ -180,9 +185,7 @@ class Planner:
         wins = (fleet.targets[team, None] == targets) & (lengths < rival[targets] + self._margin)
         barred = np.isfinite(rival[targets]) & ~wins
         overdue = self._claimed(fleet, others & fleet.overdue)[targets]
-        lengths += (
-            3 * mission.arena.diagonal * (overdue & (lengths > _SURELY_HEARD * mission.r_comm))
-        )
+        lengths += 3 * self._floor.diameter * (overdue & (lengths > self._surely_heard))
         if self._knowledge.knows_every_target:
             free = ~self._claimed(fleet, others & (fleet.overdue | ~fleet.group))[targets]
             lengths += self._current_prices(fleet, targets[free], points[free])[targets]
@@ -203,13 +206,19 @@ class Planner:
         self, fleet: FleetEstimate, team: list[int], others: Mask, search: SearchGrid
     ) -> tuple[Ids, Lengths, Mask]:
         """Return the unseen patches, what each costs each member, and which each is bound for."""
-        patches = search.unseen_patches()
+        places = fleet.places[team]
+        patches = search.unseen_patches(tuple(places[0].tolist()))
         exploring = fleet.driving & (fleet.targets == NO_TARGET)
         bound_for = np.where(exploring, search.patch_of(fleet.goals), _UNASSIGNED)
         taken = np.isin(patches.ids, bound_for[others & ~fleet.overdue])
         further = _SEARCH_COST + (patches.unseen**-0.5 - 1) + 2 * taken
-        lengths = cdist(fleet.places[team], patches.centres) + further * search.r_sense
-        return patches.ids, lengths, bound_for[team, None] == patches.ids
+        ids, centres, further = patches.ids, patches.centres, further * search.r_sense
+        if self._mission.map:
+            least = np.linalg.norm(places[:, None] - centres, axis=2) + further
+            kept = np.isin(ids, bound_for[team])
+            kept[least.argsort(axis=1, kind="stable")[:, : max(_NEAREST_PATCHES, len(team))]] = True
+            ids, centres, further = ids[kept], centres[kept], further[kept]
+        return ids, self._floor.distances(places, centres) + further, bound_for[team, None] == ids
 
     def _assign(self, lengths: Lengths, holds: Mask, robots: Ids) -> list[int]:
         """Return each member's column. Of two that hold one, a tie favours the higher id."""

@@ -12,8 +12,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
-from scipy.spatial.distance import cdist
 
+from ta_core.model.floor.paths import Floor, MappedFloor
 from ta_core.model.geometry import Points
 from ta_core.model.mission import Mission
 
@@ -25,21 +25,21 @@ _MAX_POWER = 6.0  # above it, the costs of near goals would vanish in rounding
 
 def prices(mission: Mission, known: Points, targets: Points) -> NDArray[np.float64]:
     """Return a length to add to each drive to `targets`, given where the `known` robots are."""
-    arena, count = mission.arena, min(mission.robot_count, _MAX_RESOLUTION)
+    floor, count = mission.floor, min(mission.robot_count, _MAX_RESOLUTION)
     unknown = mission.robot_count - len(known)
     if not (unknown and len(targets)):
         return np.zeros(len(targets))
-    spacing = max(math.sqrt(arena.width * arena.height / count), arena.side / count)
-    xs, ys = (
-        np.linspace(low, high, 2 * math.ceil(1.2 * (high - low) / spacing) + 1)[1::2]
-        for low, high in ((arena.xmin, arena.xmax), (arena.ymin, arena.ymax))
-    )
-    samples = np.column_stack([np.repeat(xs, len(ys)), np.tile(ys, len(xs))])
-    samples = samples[cKDTree(known).query(samples)[0] > mission.r_comm]
+    spacing = max(math.sqrt(floor.area / count), floor.box.side / count)
+    samples = _spread(floor, spacing)
+    gaps, nearest = cKDTree(known).query(samples)
+    heard = gaps <= mission.r_comm
+    if mission.walls_block_radio:
+        heard[heard] = floor.in_sight(known[nearest[heard]], samples[heard])
+    samples = samples[~heard]
     if not len(samples):
         return np.zeros(len(targets))
 
-    kernel = np.exp(-cdist(samples, targets) / spacing) + 1e-12
+    kernel = np.exp(-floor.distances(samples, targets) / spacing) + 1e-12
     share = np.ones(len(targets))
     for _ in range(_ITERATIONS):
         demand = (unknown / len(samples) / (kernel @ share)) @ kernel
@@ -49,6 +49,18 @@ def prices(mission: Mission, known: Points, targets: Points) -> NDArray[np.float
     return np.asarray(price - price.min())
 
 
+def _spread(floor: Floor, spacing: float) -> Points:
+    """Return points all over the floor, a little under `spacing` apart."""
+    if isinstance(floor, MappedFloor):
+        return floor.sites(floor.grid(spacing))[1]
+    box = floor.box
+    xs, ys = (
+        np.linspace(low, high, 2 * math.ceil(1.2 * (high - low) / spacing) + 1)[1::2]
+        for low, high in ((box.xmin, box.xmax), (box.ymin, box.ymax))
+    )
+    return np.column_stack([np.repeat(xs, len(ys)), np.tile(ys, len(xs))])
+
+
 def costs(mission: Mission, lengths: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the assignment's cost matrix for these lengths: scaled, and raised to `power`."""
-    return np.asarray((lengths / mission.arena.diagonal) ** min(mission.power, _MAX_POWER))
+    return np.asarray((lengths / mission.floor.diameter) ** min(mission.power, _MAX_POWER))

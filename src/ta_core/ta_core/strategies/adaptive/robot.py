@@ -9,8 +9,8 @@
    taking its own row. It prefers targets that unknown robots are unlikely to take, then unseen
    ground, and last checks claims that are overdue.
 4. Rest (`gossip_phase.py`, `heartbeat_monitor.py`). A robot that reaches its target parks for good
-   and relays. It leaves only on hearing a higher id parked there too. It reports parked neighbours
-   that fall silent.
+   and relays. It leaves only on hearing a higher id parked there too, or to swap with a body that
+   cannot pass it. It reports parked neighbours that fall silent.
 
 docs/adaptive.md argues why this ends, and why no two robots end on one target.
 """
@@ -22,10 +22,10 @@ from enum import Enum, auto
 
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting
-from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
+from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
 from ta_core.strategies.adaptive import census, gossip
 from ta_core.strategies.adaptive.facts import new_sighting
-from ta_core.strategies.adaptive.gossip_phase import GossipPhase
+from ta_core.strategies.adaptive.gossip_phase import GossipPhase, swap_reason
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.plan import Plan
 from ta_core.strategies.adaptive.search import MAX_CELLS, SearchGrid
@@ -45,6 +45,7 @@ class AdaptiveState(Enum):
 class AdaptiveEvent(Enum):
     CENSUS_DONE = auto()
     TARGET_REACHED = auto()
+    SWAPPED = auto()  # with a body that it could not pass, or that could not pass it
     PLAN_ENDED = auto()  # it is partial or has run its time, or a neighbour has begun to gossip
 
 
@@ -52,9 +53,13 @@ TRANSITIONS = {
     AdaptiveState.CENSUS: {AdaptiveEvent.CENSUS_DONE: AdaptiveState.FOLLOWING_PLAN},
     AdaptiveState.FOLLOWING_PLAN: {
         AdaptiveEvent.TARGET_REACHED: AdaptiveState.ON_PLANNED_TARGET,
+        AdaptiveEvent.SWAPPED: AdaptiveState.FOLLOWING_PLAN,
         AdaptiveEvent.PLAN_ENDED: AdaptiveState.GOSSIPING,
     },
-    AdaptiveState.ON_PLANNED_TARGET: {AdaptiveEvent.PLAN_ENDED: AdaptiveState.GOSSIPING},
+    AdaptiveState.ON_PLANNED_TARGET: {
+        AdaptiveEvent.SWAPPED: AdaptiveState.FOLLOWING_PLAN,
+        AdaptiveEvent.PLAN_ENDED: AdaptiveState.GOSSIPING,
+    },
     AdaptiveState.GOSSIPING: {},
 }
 
@@ -68,7 +73,8 @@ class Adaptive(Brain):
         self._census = census.Census(robot, mission, self.send)
         self._sighted: list[Sighting] = []  # until it gossips
         self._planned_at = math.nan
-        self._order: Claim | None = None
+        self._order: Errand | None = None  # from the plan, or from a swap since
+        self._swapped = False
         self._gossip_phase: GossipPhase  # set on entering GOSSIPING
 
     @classmethod
@@ -81,9 +87,14 @@ class Adaptive(Brain):
     def time_limit(cls, mission: Mission) -> float:
         """At worst a robot tries every target, and n points lie on a tour of about √n sides."""
         timers = timing(mission)
-        tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.arena.diagonal)
+        tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.floor.diameter)
         messaging = (mission.robot_count + 10) * timers.requests * timers.round_trip
         return 2 * super().time_limit(mission) + tour + messaging
+
+    def errand(self) -> Errand | None:
+        if self._machine.state is AdaptiveState.GOSSIPING:
+            return self._gossip_phase.errand()
+        return self._order
 
     def think(self, senses: Senses) -> None:
         machine = self._machine
@@ -103,6 +114,9 @@ class Adaptive(Brain):
                 return
             machine.fire(AdaptiveEvent.PLAN_ENDED)
             self._gossip_phase = self._start_gossip(plan)
+            if self._swapped and self._order:
+                self._gossip_phase.take_over(self._order)
+            senses = senses._replace(swap=None)
         self._gossip_phase.think(senses)
 
     def _run_census(self, senses: Senses) -> None:
@@ -112,7 +126,10 @@ class Adaptive(Brain):
         if self._census.done and (plan := self._census.plan):
             self._machine.fire(AdaptiveEvent.CENSUS_DONE)
             self._planned_at = self.now
-            self._order = next((c for c in plan.facts.claims if c.robot == self.robot), None)
+            for claim in plan.facts.claims:
+                if claim.robot == self.robot:
+                    goal = None if claim.target == NO_TARGET else (claim.x, claim.y)
+                    self._order = Errand(claim.target, goal)
             return
         self.due(max(self._census.wake_at, self.now + self.mission.tick))
         for packet in senses.packets:
@@ -121,16 +138,21 @@ class Adaptive(Brain):
 
     def _follow(self, plan: Plan, senses: Senses) -> bool:
         """Drive to the planned target. Return False instead if the plan has ended."""
+        if senses.swap:
+            self._machine.fire(AdaptiveEvent.SWAPPED)
+            self._order, self._swapped = senses.swap.errand, True
         order = self._order
         gossip_heard = any(packet.kind in gossip.KINDS for packet in senses.packets)
         if not order or gossip_heard or self.due(self._planned_at + plan.duration):
             return False
-        if order.target == NO_TARGET:
+        if order.target == NO_TARGET or not order.point:
             self.intent = Intent(Role.SPARE, None, "is not needed", Hold.LOOSE)
         elif self._machine.state is AdaptiveState.FOLLOWING_PLAN:
-            self.take_target(order.target, (order.x, order.y))
-            if self.at((order.x, order.y)):
+            self.take_target(order.target, order.point)
+            if self.at(order.point):
                 self._machine.fire(AdaptiveEvent.TARGET_REACHED)
+            elif self._swapped:
+                self.intent = Intent(Role.DRIVING, order.point, swap_reason(order), Hold.EXACT)
         return True
 
     def _start_gossip(self, plan: Plan) -> GossipPhase:

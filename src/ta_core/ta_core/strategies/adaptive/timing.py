@@ -27,7 +27,7 @@ class Timing:
 def timing(settings: Settings) -> Timing:
     """Return the timers and retry counts for these settings."""
     loss = max(settings.loss, _MIN_LOSS)
-    reach = min(settings.r_comm, settings.r_sense, settings.arena.side)
+    reach = min(settings.r_comm, settings.r_sense, settings.floor.box.side)
     hello_period = max(settings.tick, reach / (8 * settings.speed))
     return Timing(
         tick=settings.tick,
