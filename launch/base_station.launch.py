@@ -29,10 +29,9 @@ def _station(context: LaunchContext) -> list[Action]:
     lab, rviz = Lab(given["config"], given), launching.is_on("rviz", given["rviz"])
     folder = claim_folder(given["out"] or None, lab.scenario)
     atexit.register(ending.ensure_result, lab.scenario, folder)
-    actions = launching.plan_actions(
+    return launching.plan_actions(
         lab.station_plan(folder, viewer=rviz),
+        rviz=launching.rviz_command(lab.scenario.arena, sim_time=False) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
+        failure=lambda: launching.mission_failure(lab.scenario, folder),
     )
-    if rviz:
-        actions.append(launching.rviz_action(lab.scenario.arena, sim_time=False))
-    return actions

@@ -1,4 +1,7 @@
-"""A simulated fleet on one mission: the same processes as `ta run`, and RViz."""
+"""A simulated fleet on one mission: the same processes as `ta run`, and RViz.
+
+The exit status is 0 only if the mission is complete. RViz stays open until it is closed.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from launch.actions import LogInfo, OpaqueFunction
 
 from ta_bringup import launching, loopback, plan
 from ta_bringup.share import share_path
-from ta_coordinator import console, ending
+from ta_coordinator import ending
 from ta_core.io import KEYS, load_scenario
 from ta_core.io.run import claim_folder
 
@@ -31,6 +34,7 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def _fleet(context: LaunchContext) -> list[Action]:
+    plan.check_simulator()
     given = launching.read(context, list(ARGUMENTS), __file__)
     rviz, trace = (launching.is_on(name, given[name]) for name in ("rviz", "trace"))
     options = plan.Options.parse(
@@ -46,18 +50,11 @@ def _fleet(context: LaunchContext) -> list[Action]:
     environment = loopback.environment(domain)
     folder = claim_folder(given["out"] or None, scenario)
 
-    def ensure_result() -> None:
-        if run := ending.ensure_result(scenario, folder):
-            print(console.summary(run.result, folder), flush=True)
-
     actions = launching.plan_actions(
         plan.fleet_plan(scenario, folder, options),
         environment=environment,
+        rviz=launching.rviz_command(scenario.arena, sim_time=True) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
-        after_leader=ensure_result,
+        failure=lambda: launching.mission_failure(scenario, folder),
     )
-    if rviz:
-        actions.append(
-            launching.rviz_action(scenario.arena, sim_time=True, environment=environment)
-        )
     return [LogInfo(msg=loopback.announcement(domain)), *actions]

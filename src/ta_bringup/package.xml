@@ -10,10 +10,12 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>ta_coordinator</exec_depend>
   <exec_depend>ta_core</exec_depend>
   <exec_depend>ta_robot</exec_depend>
+  <exec_depend>ta_ros</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -49,6 +49,8 @@ class Lab:
                     "command_type": wiring.command_type,
                     "command_topic": wiring.topic(wiring.command_topic, robot),
                     "command_frame": wiring.command_frame,
+                    "robot": robot,
+                    "fleet_size": len(self.scenario.robots),
                 },
             ),
             NodeSpec(

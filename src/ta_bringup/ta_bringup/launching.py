@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import json
 import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -11,15 +12,28 @@ from typing import Any
 
 import yaml
 from launch import Action, LaunchContext
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    EmitEvent,
+    ExecuteProcess,
+    LogInfo,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnProcessStart
+from launch.events import matches_action
+from launch.events.process import ShutdownProcess
 from launch.logging import launch_config
 from launch_ros.actions import Node
 
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import child_environment
 from ta_bringup.share import share_path
+from ta_coordinator import console
+from ta_coordinator.ending import death, ensure_result
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Box
+from ta_core.model.scenario import Scenario
 
 _VIEW_PIXELS = 700
 
@@ -49,27 +63,27 @@ def is_on(name: str, text: str) -> bool:
     return text.lower() in ("true", "1")
 
 
+class LaunchFailure(Exception):
+    """Raised inside launch, as nothing else makes `ros2 launch` exit with 1."""
+
+
 def plan_actions(
     plan: Sequence[NodeSpec],
     *,
     environment: Mapping[str, str] | None = None,
+    rviz: Sequence[str] | None = None,
     on_exit: Callable[[NodeSpec, int], None] | None = None,
-    after_leader: Callable[[], None] | None = None,
+    failure: Callable[[], str] | None = None,
 ) -> list[Action]:
-    """Return actions that run until any of the plan's processes exits, as `run_plan` does."""
+    """Return actions that run until any of the plan's processes exits, as `run_plan` does.
 
-    def ending(spec: NodeSpec) -> Callable[[Any, LaunchContext], Action | None]:
-        def react(event: Any, context: LaunchContext) -> Action | None:
-            if on_exit and not context.is_shutdown:
-                on_exit(spec, event.returncode)
-            if after_leader and spec.leads:
-                after_leader()
-            return None if context.is_shutdown else Shutdown(reason=f"{spec.name} has ended")
-
-        return react
-
-    return [
-        Node(
+    `rviz` is from `rviz_command`. It and the viewer outlive the rest, until the user closes it.
+    `on_exit` hears of the first exit. `failure` is called once the leader has ended, and returns
+    why launch must exit with 1, or "". Without it, any exit but at a shutdown is a failure.
+    """
+    supervisor = _Supervisor(on_exit, failure)
+    for spec in plan:
+        node = Node(
             package=spec.package,
             executable=spec.executable,
             exec_name=spec.name,
@@ -79,19 +93,79 @@ def plan_actions(
             remappings=list(spec.remappings.items()),
             env=child_environment(environment),
             output="screen",
-            on_exit=ending(spec),
+            on_exit=supervisor.on_exit,
         )
-        for spec in plan
-    ]
+        supervisor.specs[node] = spec
+    processes = list(supervisor.specs)
+    if rviz:
+        processes.append(
+            ExecuteProcess(cmd=rviz, env=environment, output="log", on_exit=supervisor.on_exit)
+        )
+    handlers = (OnProcessStart(target_action=p, on_start=supervisor.on_start) for p in processes)
+    missing = [LogInfo(msg="rviz2 is not installed; going on without it")] if rviz == [] else []
+    return [*map(RegisterEventHandler, handlers), *processes, *missing]
 
 
-def rviz_action(
-    arena: Box, *, sim_time: bool, environment: Mapping[str, str] | None = None
-) -> Action:
-    """Return RViz, looking down on `arena`. Closing it does not end the mission."""
+class _Supervisor:
+    """Ends the nodes when one of them exits, and launch when RViz is closed too."""
+
+    def __init__(
+        self, on_exit: Callable[[NodeSpec, int], None] | None, failure: Callable[[], str] | None
+    ) -> None:
+        self.specs: dict[Action, NodeSpec] = {}  # of every process but RViz
+        self._on_first_exit, self._judge = on_exit, failure
+        self._running: set[Action] = set()
+        self._ending = False
+        self._failure = ""
+
+    def on_start(self, event: Any, context: LaunchContext) -> None:
+        self._running.add(event.action)
+
+    def on_exit(self, event: Any, context: LaunchContext) -> list[Action]:
+        self._running.discard(event.action)
+        spec = self.specs.get(event.action)
+        first = spec is not None and not (self._ending or context.is_shutdown)
+        if spec and first:
+            self._ending = True
+            if self._on_first_exit:
+                self._on_first_exit(spec, event.returncode)
+            if not self._judge:
+                self._failure = death(spec.name, event.returncode)
+        if spec and spec.leads and self._judge:
+            self._failure = self._judge()
+        if self._failure and not self._running:
+            raise LaunchFailure(self._failure)
+        if context.is_shutdown or not self._ending:
+            return []
+        if self._running <= self.specs.keys():
+            return [Shutdown(reason=f"{spec.name if spec else 'RViz'} has ended")]
+        return self._end_all_but_the_view() if first else []
+
+    def _end_all_but_the_view(self) -> list[Action]:
+        nodes = (node for node, spec in self.specs.items() if spec.executable != "viewer")
+        return [
+            *(
+                EmitEvent(event=ShutdownProcess(process_matcher=matches_action(node)))
+                for node in nodes
+                if node in self._running
+            ),
+            LogInfo(msg="the mission is over; close RViz or press Ctrl-C to end"),
+        ]
+
+
+def mission_failure(scenario: Scenario, folder: Path) -> str:
+    """Call once the monitor has ended. Return why the mission is incomplete, or "" if it is not."""
+    if unrecorded := ensure_result(scenario, folder):
+        console.write(f"{console.summary(unrecorded.result, folder)}\n", sys.stdout)
+    result = json.loads((folder / "result.json").read_bytes())
+    return "" if result["status"] == "complete" else f"incomplete: {result['reason']}"
+
+
+def rviz_command(arena: Box, *, sim_time: bool) -> list[str]:
+    """Return the command for RViz, looking down on `arena`. It is empty if RViz is missing."""
     executable = shutil.which("rviz2")
     if executable is None:
-        return LogInfo(msg="rviz2 is not installed; going on without it")
+        return []
     config = yaml.safe_load(share_path("config/fleet.rviz").read_text(encoding="utf-8"))
     manager, (x, y) = config["Visualization Manager"], arena.centre
     manager["Views"]["Current"].update(X=x, Y=y, Scale=_VIEW_PIXELS / arena.side)
@@ -101,6 +175,4 @@ def rviz_action(
     path = Path(launch_config.log_dir, "fleet.rviz")
     path.write_text(yaml.safe_dump(config), encoding="utf-8")
     clock = f"use_sim_time:={str(sim_time).lower()}"
-    return ExecuteProcess(
-        cmd=[executable, "-d", str(path), "--ros-args", "-p", clock], env=environment, output="log"
-    )
+    return [executable, "-d", str(path), "--ros-args", "-p", clock]

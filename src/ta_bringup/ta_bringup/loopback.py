@@ -54,7 +54,9 @@ def environment(domain: int) -> dict[str, str]:
 
 def announcement(domain: int) -> str:
     """Return how RViz or `ros2 topic` can join the simulation."""
-    return f"on loopback; to join: ROS_DOMAIN_ID={domain} ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
+    humble = os.environ.get("ROS_DISTRO") == "humble"  # it has no discovery range
+    local = "ROS_LOCALHOST_ONLY=1" if humble else "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
+    return f"on loopback; to join: ROS_DOMAIN_ID={domain} {local}"
 
 
 @contextmanager

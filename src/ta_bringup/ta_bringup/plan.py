@@ -10,6 +10,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
@@ -62,6 +63,16 @@ class Options:
             processes=None if processes is None else _process_count(processes),
             trace=trace,
             timeout=None if timeout is None else _above_zero("the timeout", timeout, "seconds"),
+        )
+
+
+def check_simulator() -> None:
+    """Raise InputError if `ta_sim` is not installed, as on a robot's own computer."""
+    spec = find_spec("ta_sim")
+    if not (spec and spec.origin):  # a bare folder of that name has none
+        raise InputError(
+            "a simulated fleet needs the package ta_sim, which is not installed; "
+            "build it with `colcon build --packages-up-to ta_sim`, and source the workspace again"
         )
 
 

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from ta_bringup.plan import NodeSpec
+from ta_ros.signals import SUSPENDING
 
 _GRACE = 3.5  # seconds from SIGTERM to SIGKILL
 
@@ -56,14 +57,16 @@ def run_plan(
     environment: Mapping[str, str] | None = None,
     on_exit: Callable[[NodeSpec, int], None] | None = None,
     quiet: bool = False,
+    forward_suspend: bool = False,
 ) -> int | None:
     """Run until a process exits or a signal comes, and then end the rest.
 
     Return the status of the first to exit, or None for a signal. `on_exit` hears of that exit
     before the others are stopped. With `quiet`, their standard output goes to standard error.
+    With `forward_suspend`, a signal such as Ctrl-Z suspends them too, as under `ros2 launch`.
     """
     children: list[subprocess.Popen[bytes]] = []
-    with caught_signals() as signals:
+    with caught_signals() as signals, _blocked(SUSPENDING if forward_suspend else frozenset()):
         try:
             for spec in plan:
                 children.append(
@@ -81,10 +84,33 @@ def run_plan(
                         if on_exit:
                             on_exit(spec, status)
                         return status
+                if forward_suspend and SUSPENDING and SUSPENDING & signal.sigpending():
+                    _suspend(children)
                 time.sleep(0.05)
             return None
         finally:
             _stop(children)
+
+
+@contextmanager
+def _blocked(numbers: frozenset[int]) -> Iterator[None]:
+    """Keep these signals pending, here and in a child until it is able to handle them."""
+    if numbers:
+        signal.pthread_sigmask(signal.SIG_BLOCK, numbers)
+    try:
+        yield
+    finally:
+        if numbers:
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)
+
+
+def _suspend(children: Sequence[subprocess.Popen[bytes]]) -> None:
+    """Suspend the children and this process, until SIGCONT. That discards the pending signal."""
+    for child in children:
+        child.send_signal(signal.SIGTSTP)
+    os.kill(os.getpid(), signal.SIGSTOP)
+    for child in children:
+        child.send_signal(signal.SIGCONT)
 
 
 def _stop(children: Sequence[subprocess.Popen[bytes]]) -> None:

@@ -9,10 +9,18 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+from typing import TextIO
 
 from ta_core.model.result import Result
 from ta_core.robot.brain import Role
+
+
+def write(text: str, stream: TextIO) -> None:
+    """Write and flush. A terminal or a pipe that is gone must not keep a node from closing."""
+    with suppress(OSError):
+        print(text, end="", file=stream, flush=True)
 
 
 class Progress:
@@ -31,9 +39,9 @@ class Progress:
         self._shown_at = time.monotonic()
         if self._terminal:
             text = text[: shutil.get_terminal_size().columns - 1]
-            print(f"\x1b[K{text}", end="\r", file=sys.stderr, flush=True)
+            write(f"\x1b[K{text}\r", sys.stderr)
         else:
-            print(text, file=sys.stderr, flush=True)
+            write(f"{text}\n", sys.stderr)
 
     def show_fleet(self, t: float, roles: Iterable[Role]) -> None:
         counts = Counter(roles)
@@ -42,7 +50,7 @@ class Progress:
 
     def clear(self) -> None:
         if self._terminal:
-            print("\x1b[K", end="", file=sys.stderr, flush=True)
+            write("\x1b[K", sys.stderr)
 
 
 def summary(result: Result, folder: Path) -> str:

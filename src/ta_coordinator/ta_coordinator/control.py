@@ -1,70 +1,82 @@
-"""The operator's commands, and the states that they lead to.
+"""The base station's state machine: the operator's commands, and the states that they lead to.
 
-    WAITING <-> READY --start--> RUNNING <--pause, resume--> PAUSED
-
-`estop` leads from anywhere to STOPPED. Only `reset` leads out, and never to a moving fleet.
-A command that is in effect already succeeds, so that a caller on a bad link can repeat it.
+`TRANSITIONS` lists every command's effect. Besides those, `set_readiness` moves between WAITING and
+READY. Only `reset` leads out of an emergency stop, and never to a moving fleet. A command that is
+in effect already succeeds, so that a caller on a bad link can repeat it.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from enum import Enum, auto
 
-from ta_interfaces.msg import MissionState as State
+from ta_interfaces.msg import MissionState
 
-COMMANDS = ("start", "pause", "resume", "estop", "reset")
-_LATCHED = "the emergency stop is latched; release it with reset"
+from ta_ros.operator_api import Answer, Command
 
 
-class Answer(NamedTuple):
-    success: bool
-    message: str
+class State(Enum):
+    WAITING = auto()  # for the fleet to be ready
+    READY = auto()  # for the operator's start
+    STOPPED_BEFORE_START = auto()
+    RUNNING = auto()
+    PAUSED = auto()
+    STOPPED = auto()
+
+
+_BEFORE_START = (State.WAITING, State.READY, State.STOPPED_BEFORE_START)
+_AFTER_START = (State.RUNNING, State.PAUSED, State.STOPPED)
+
+# Each row is a command, the states that accept it, the next state and the answer. `reset` is
+# accepted in any state, as a robot may hold an emergency stop that the base station never heard.
+TRANSITIONS = (
+    (Command.START, (State.READY, State.RUNNING), State.RUNNING, "running"),
+    (Command.PAUSE, (State.RUNNING, State.PAUSED), State.PAUSED, "paused"),
+    (Command.RESUME, (State.RUNNING, State.PAUSED), State.RUNNING, "running"),
+    (Command.ESTOP, _BEFORE_START, State.STOPPED_BEFORE_START, "stopped until reset"),
+    (Command.ESTOP, _AFTER_START, State.STOPPED, "stopped until reset"),
+    (Command.RESET, _BEFORE_START, State.WAITING, "released, and waiting for start"),
+    (Command.RESET, _AFTER_START, State.PAUSED, "released, and paused until resume"),
+)
 
 
 class Control:
+    """Applies `TRANSITIONS`. It does no I/O."""
+
     def __init__(self) -> None:
-        self.state: int = State.WAITING
-        self.started = False
+        self.state = State.WAITING
         self.resets = 0
         self._start_problem = "no robot has been heard from"
 
-    def readiness(self, problem: str) -> None:
-        """Take why the mission cannot start now, or ""."""
+    @property
+    def started(self) -> bool:
+        return self.state in _AFTER_START
+
+    @property
+    def mission_state(self) -> int:
+        """The state as the field of `MissionState` has it."""
+        state = State.STOPPED if self.state is State.STOPPED_BEFORE_START else self.state
+        return int(getattr(MissionState, state.name))
+
+    def set_readiness(self, problem: str) -> None:
+        """Record why the mission cannot start now, or "" if it can."""
         self._start_problem = problem
         if self.state in (State.WAITING, State.READY):
             self.state = State.WAITING if problem else State.READY
 
-    def start(self) -> Answer:
-        if self.state == State.STOPPED:
-            return Answer(False, _LATCHED)
-        if self.state == State.WAITING:
-            return Answer(False, f"not ready: {self._start_problem}")
-        if self.state == State.PAUSED:
-            return Answer(False, "the mission is paused; go on with resume")
-        self.started = True
-        return self._enter(State.RUNNING, "running")
+    def execute(self, command: Command) -> Answer:
+        """Carry out `command`, or say why it is refused."""
+        for trigger, sources, target, message in TRANSITIONS:
+            if trigger is command and self.state in sources:
+                self.state = target
+                self.resets += command is Command.RESET
+                return Answer(True, message)
+        return Answer(False, self._refusal(command))
 
-    def pause(self) -> Answer:
-        return self._refusal() or self._enter(State.PAUSED, "paused")
-
-    def resume(self) -> Answer:
-        return self._refusal() or self._enter(State.RUNNING, "running")
-
-    def estop(self) -> Answer:
-        return self._enter(State.STOPPED, "stopped until reset")
-
-    def reset(self) -> Answer:
-        """Do so in any state: a robot may hold an emergency stop that never came this way."""
-        self.resets += 1
-        if self.started:
-            return self._enter(State.PAUSED, "released, and paused until resume")
-        return self._enter(State.WAITING, "released, and waiting for start")
-
-    def _refusal(self) -> Answer | None:
-        if self.state == State.STOPPED:
-            return Answer(False, _LATCHED)
-        return None if self.started else Answer(False, "the mission has not started")
-
-    def _enter(self, state: int, message: str) -> Answer:
-        self.state = state
-        return Answer(True, message)
+    def _refusal(self, command: Command) -> str:
+        if self.mission_state == MissionState.STOPPED:
+            return "the emergency stop is latched; release it with reset"
+        if command is not Command.START:
+            return "the mission has not started"
+        if self.state is State.PAUSED:
+            return "the mission is paused; go on with resume"
+        return f"not ready: {self._start_problem}"

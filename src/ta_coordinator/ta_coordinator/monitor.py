@@ -6,6 +6,7 @@ Its exit ends the mission's other processes. The status is 0 if the mission was 
 from __future__ import annotations
 
 import secrets
+import sys
 import time
 from dataclasses import fields
 from pathlib import Path
@@ -106,7 +107,7 @@ class Monitor(MissionNode):
         run = Run(self.referee.scenario, *score, conversions.found_at(self.fleet), self.messages)
         run.write(self.folder)
         self.progress.clear()
-        print(console.summary(run.result, self.folder), flush=True)
+        console.write(f"{console.summary(run.result, self.folder)}\n", sys.stdout)
 
     def close(self) -> None:
         if self.exit_status is None:

@@ -15,9 +15,9 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.clock import Clock, ClockType
 from std_srvs.srv import Trigger
-from ta_interfaces.msg import FleetState, MissionState, RobotStatus, Telemetry
+from ta_interfaces.msg import FleetState, MissionState, RobotStatus, StopReport, Telemetry
 
-from ta_coordinator.control import COMMANDS, Control
+from ta_coordinator.control import Control
 from ta_coordinator.monitor import Monitor
 from ta_coordinator.relay import Relay
 from ta_coordinator.tracking import PositionFilter, Scorer
@@ -32,6 +32,7 @@ from ta_ros import conversions, process, topics
 from ta_ros.arguments import deployment_from_arguments
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
+from ta_ros.operator_api import Answer, Command
 
 PERIOD = 0.05  # seconds, as are the next three
 SILENT = 1.0  # after this long without telemetry, a robot is reported
@@ -60,10 +61,9 @@ class Station(Monitor):
         self._states = topics.STATE.publisher(self)
         topics.TELEMETRY.subscribe(self, self._on_telemetry)
         topics.EMERGENCY.subscribe(self, self._on_emergency)
-        for name in COMMANDS:
-            self.create_service(
-                Trigger, f"{topics.MISSION.name}/{name}", partial(self._serve, name)
-            )
+        self._stops = topics.STOP_REPORTS.publisher(self)
+        for command in Command:
+            self.create_service(Trigger, command.service, partial(self._serve, command))
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(PERIOD, self._publish_state, clock=steady)
         self.create_timer(2 * PERIOD, self._score, clock=steady)
@@ -101,17 +101,19 @@ class Station(Monitor):
             time.sleep(PERIOD)
             self.set_state(MissionState.FINISHED, self.state.reason)
 
-    def _serve(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = self._execute(name)
+    def _serve(
+        self, command: Command, _: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        response.success, response.message = self._execute(command)
         return response
 
     def _on_emergency(self, _: object) -> None:
-        self._execute("estop")
+        self._execute(Command.ESTOP)
 
-    def _execute(self, command: str) -> tuple[bool, str]:
+    def _execute(self, command: Command) -> Answer:
         self._publish_state()  # brings the clock and the readiness up to date
         was_started = self._control.started
-        answer: tuple[bool, str] = getattr(self._control, command)()
+        answer = self._control.execute(command)
         if self._control.started and not was_started:
             self.scenario = replace(self.scenario, robots=self._positions())
             self._scorer = self._new_scorer()
@@ -127,11 +129,15 @@ class Station(Monitor):
             self._time += now - self._counted_to
         self._counted_to = now
         problem = "" if control.started else self._start_problem()
-        control.readiness(problem)
+        control.set_readiness(problem)
         self.state.resets = control.resets
-        self.set_state(control.state, problem if control.state == MissionState.WAITING else "")
-        if control.state != before and control.state in _STATE_TEXT:
-            self._log(_STATE_TEXT[control.state])
+        state = control.mission_state
+        self.set_state(state, problem if state == MissionState.WAITING else "")
+        if state == MissionState.STOPPED:
+            robots = len(self.scenario.robots)
+            self._stops.publish(StopReport(source=StopReport.STATION, robot=-1, fleet_size=robots))
+        if state != before and state in _STATE_TEXT:
+            self._log(_STATE_TEXT[state])
 
     def _start_problem(self) -> str:
         """Return why the mission cannot start, or ""."""
@@ -189,7 +195,7 @@ class Station(Monitor):
 
     def _positions(self) -> tuple[Point, ...]:
         pairs = zip(self._filters, self.scenario.robots, strict=True)
-        return tuple(steady.position or planned for steady, planned in pairs)
+        return tuple(tracked.position or planned for tracked, planned in pairs)
 
     def _fleet_state(self) -> FleetState:
         now, robots = time.monotonic(), range(len(self._filters))

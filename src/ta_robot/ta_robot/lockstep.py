@@ -49,7 +49,7 @@ class LockstepDriver:
         self._packets += 1
         self._try_step()
 
-    def close(self) -> None:
+    def halt(self) -> None:
         """Do nothing: a simulated base stops with the simulator."""
 
     def _on_pose(self, message: PoseStamped) -> None:

@@ -42,8 +42,8 @@ class Driver(Protocol):
     def on_packet(self) -> None:
         """React to a packet that has joined the node's `inbox`."""
 
-    def close(self) -> None:
-        """Stop the base, as the process is about to end."""
+    def halt(self) -> None:
+        """Stop the base, as the process is about to end or to be suspended."""
 
 
 class RobotNode(ParticipantNode):
@@ -70,7 +70,7 @@ class RobotNode(ParticipantNode):
             raise InputError(f"the scenario has robots 0 to {last}, and no robot {self.robot}")
         self.inbox: list[Packet] = []
         self.sensed: list[TargetAt] = []
-        self.dropped: Counter[str] = Counter()  # packets, by what was wrong with them
+        self.dropped: Counter[str] = Counter()  # this mission's packets, by defect
         self.intent = _NOT_STARTED
         self._agent: Agent | None = None
         self._stepped: tuple[float, Pose] | None = None  # when and where it last did
@@ -125,12 +125,19 @@ class RobotNode(ParticipantNode):
             self._reset_mission()
         self.driver.on_mission(previous)
 
+    def suspend(self) -> None:
+        self.driver.halt()
+
     def close(self) -> None:
-        self.driver.close()
+        self.driver.halt()
 
     def _reset_mission(self) -> None:
+        stepped = self._stepped
         self._agent, self.intent, self._stepped = None, _NOT_STARTED, None
         self.inbox.clear()
+        self.dropped.clear()
+        if stepped:  # the status is latched, so the new monitor has the last mission's
+            self.report(0.0, stepped[1])
 
     def _receive(self, data: bytes) -> None:
         packet = self._decoder.decode(data)

@@ -15,11 +15,14 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from std_msgs.msg import Empty
+from ta_interfaces.msg import StopReport
 
+from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_robot.hardware.inputs import seconds
 from ta_robot.hardware.interlock import Interlock, obey
 from ta_robot.hardware.outputs import make_output
+from ta_robot.hardware.stop_report import StopReporter
 from ta_ros import poses, process, topics
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
@@ -37,11 +40,17 @@ class Watchdog(MissionNode):
             self.resolve_topic_name(self.setting("command_topic", "cmd_vel", "where commands go")),
             self.setting("command_frame", "base_link", "the frame that commands are in"),
         )
+        robot = self.setting("robot", -1, "the id under which to confirm an emergency stop")
+        fleet_size = self.setting("fleet_size", 0, "how many robots the fleet has")
+        if not (-1 <= robot < 2**31 and 0 <= fleet_size < 2**31):
+            raise InputError(f"parameter robot, {robot}, or fleet_size, {fleet_size}, is invalid")
+        self._stops = StopReporter(self, StopReport.WATCHDOG, robot, fleet_size)
         self._interlock = interlock = Interlock(needs_station=False)
         self._pose: Pose | None = None
         self._beat_at = -math.inf
         self._node_silent = True
         self._watching = topics.WATCHING.publisher(self)
+        self._holding = topics.HOLDING.publisher(self)
         topics.HEARTBEAT.subscribe(self, self._on_heartbeat)
         topics.LIVE_MISSION.subscribe(self, lambda order: obey(interlock, order))
         topics.EMERGENCY.subscribe(self, lambda _: interlock.emergency_stop(time.monotonic()))
@@ -49,8 +58,11 @@ class Watchdog(MissionNode):
         publish_diagnostics(self, self._diagnose)
         self.get_logger().info("holding the base still until the robot node is heard")
 
+    def suspend(self) -> None:
+        self._base.halt(self._pose)
+
     def close(self) -> None:
-        self._base.close(self._pose)
+        self._base.halt(self._pose)
 
     def _on_heartbeat(self, beat: PoseStamped) -> None:
         """Keep what it takes to stop the base: its clock, and its pose if the beat has a frame."""
@@ -63,6 +75,10 @@ class Watchdog(MissionNode):
         silent = time.monotonic() - self._beat_at > TIMEOUT
         if silent or self._interlock.stopped:
             self._base.stop(self._pose)
+        if self._interlock.stopped:
+            self._holding.publish(Empty())
+            if silent:  # a node that runs confirms for itself, once it has ceased to drive
+                self._stops.publish(base_reached=self._base.can_stop(self._pose))
         if silent and not self._node_silent:
             self.get_logger().error("the robot node is silent; stopping the base")
         self._node_silent = silent

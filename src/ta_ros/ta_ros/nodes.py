@@ -48,6 +48,9 @@ class MissionNode(Node):
             raise InputError(f"{self.get_fully_qualified_name()} needs the parameter scenario")
         return path
 
+    def suspend(self) -> None:
+        """Prepare for a time in which no callback runs, as after Ctrl-Z."""
+
     def close(self) -> None:
         """Clean up before the process ends. Publishing still works."""
 

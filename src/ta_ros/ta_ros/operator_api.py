@@ -1,14 +1,29 @@
-"""The names through which an operator commands a fleet. They need only standard message types."""
+"""The names through which an operator commands a fleet. Only standard messages are loaded."""
 
 from __future__ import annotations
 
 from enum import Enum
+from typing import NamedTuple
 
 from std_msgs.msg import Empty
 
 from ta_ros.endpoints import Topic
 
 EMERGENCY = Topic("/mission/emergency", Empty, 1, reliable=False)
+
+
+def stop_reports() -> Topic:
+    """Return the topic that confirms an emergency stop. This loads `ta_interfaces`."""
+    from ta_interfaces.msg import StopReport
+
+    return Topic("/fleet/stopped", StopReport, 1000, reliable=False)
+
+
+class Answer(NamedTuple):
+    """The base station's answer to a `Command`. The message is for people."""
+
+    success: bool
+    message: str
 
 
 class Command(Enum):

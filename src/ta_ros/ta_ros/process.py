@@ -6,13 +6,16 @@ import gc
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
 
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from ta_core.model.errors import InputError
+from ta_ros import signals
 from ta_ros.nodes import MissionNode
 
 _MANY_ENDPOINTS = 200  # leaving the graph in good order takes time that is quadratic in these
@@ -28,12 +31,14 @@ def _make_executor() -> Executor:
 
 
 def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
-    """Spin the nodes until SIGINT, SIGTERM or a node's `exit_status`; close them; and exit.
+    """Spin the nodes until a signal or the first one's `exit_status`; close them; and exit.
 
     A signal only sets a flag. So the nodes can still publish as they close, and the second
-    SIGINT that `ros2 launch` sends does not cut that short.
+    SIGINT that `ros2 launch` sends does not cut that short. Before a signal such as Ctrl-Z
+    suspends the process, each node's `suspend` is called.
     """
-    _on_signals(lambda *_: os._exit(0))  # until the nodes are made, there is nothing to close
+    signals.catch(signals.ENDING, lambda *_: os._exit(0))  # there is nothing to close yet
+    signals.block_faults()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     nodes: list[MissionNode] = []
     try:
@@ -41,31 +46,49 @@ def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
         _spin(nodes)
         status = nodes[0].exit_status or 0
     except InputError as error:
-        print(f"ta: error: {error}", file=sys.stderr)
+        with suppress(OSError):
+            print(f"ta: error: {error}", file=sys.stderr)
         status = 2
     if sum(len([*node.publishers, *node.subscriptions]) for node in nodes) < _MANY_ENDPOINTS:
         for node in nodes:
             node.destroy_node()
         rclpy.shutdown()
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):  # the terminal may be gone
+            stream.flush()
     os._exit(status)
 
 
 def _spin(nodes: list[MissionNode]) -> None:
-    signals: list[int] = []
-    _on_signals(lambda number, _: signals.append(number))
+    requests = signals.Requests()
     executor = _make_executor()
-    for node in nodes:
-        executor.add_node(node)
     orphaned = _orphan_check()
-    gc.freeze()
-    try:
-        while not (signals or orphaned()) and nodes[0].exit_status is None:
-            executor.spin_once(timeout_sec=0.1)  # the events executor's spin() ignores signals
-    finally:
+    with ExitStack() as closing:  # every node is closed, whichever raises
+        for node in reversed(nodes):
+            closing.callback(node.close)
         for node in nodes:
-            node.close()
+            executor.add_node(node)
+        gc.freeze()
+        while not (requests.end or orphaned()) and nodes[0].exit_status is None:
+            if not requests.suspend:
+                executor.spin_once(timeout_sec=0.1)  # the events executor's spin() ignores signals
+                continue
+            for node in nodes:
+                node.suspend()
+            while requests.suspend and not (requests.end or orphaned()):
+                _stay_suspended()
+
+
+def _stay_suspended() -> None:
+    """Wait for a while, or until SIGCONT.
+
+    A node of a plan only sleeps. So DDS can still resend its last command, and the node can end if
+    its suspended parent is killed. Any other really stops, as its shell is waiting for that.
+    """
+    if "TA_PARENT" in os.environ:
+        time.sleep(0.05)
+    else:
+        os.kill(os.getpid(), signal.SIGSTOP)
 
 
 def _orphan_check() -> Callable[[], bool]:
@@ -81,8 +104,3 @@ def _orphan_check() -> Callable[[], bool]:
     except OSError:
         return lambda: True
     return lambda: os.getppid() != parent
-
-
-def _on_signals(handler: Callable[[int, object], None]) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, handler)

@@ -10,6 +10,7 @@ from ta_ros.endpoints import Topic as Topic
 from ta_ros.endpoints import namespace as namespace
 from ta_ros.endpoints import unmatched as unmatched
 from ta_ros.operator_api import EMERGENCY as EMERGENCY
+from ta_ros.operator_api import stop_reports
 
 FRAME = "map"
 
@@ -37,6 +38,8 @@ RADIO = Topic("/radio", msg.Packet, 1000, reliable=False)
 TELEMETRY = Topic("/fleet/telemetry", msg.Telemetry, 1000, reliable=False)
 HEARTBEAT = Topic("heartbeat", PoseStamped, 1, reliable=False)
 WATCHING = Topic("watching", Empty, 1, reliable=False)
+HOLDING = Topic("holding", Empty, 1, reliable=False)  # the watchdog holds the emergency stop
+STOP_REPORTS = stop_reports()
 
 
 def robot_name(robot: int) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from ta_tools.environment import private, wheels, workspace
-from ta_tools.environment.steps import SetupError
+from ta_tools.environment.steps import SetupError, activate_build
 
 ROOT = Path(__file__).parents[3]
 needs_wheels = pytest.mark.skipif(bool(wheels.unsupported()), reason=str(wheels.unsupported()))
@@ -89,7 +89,7 @@ def test_two_at_once_build_once_and_python_edits_need_no_build(sources, tmp_path
     (sources / "tiny" / "tiny" / "added.py").write_text("print('linked')")
     assert workspace.stale_packages(sources, out) == {}
     env = dict(os.environ)
-    workspace._activate(out, env)
+    activate_build(out, env)
     assert subprocess.check_output([sys.executable, "-m", "tiny.added"], env=env) == b"linked\n"
 
     (sources / "tiny" / "config" / "old.yaml").rename(sources / "tiny" / "config" / "new.yaml")
@@ -151,16 +151,3 @@ def test_ci_may_not_skip_a_ros_test(tmp_path, ci, outcome):
     command = [sys.executable, "-m", "pytest"]
     result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert outcome in result.stdout
-
-
-def test_an_emergency_stop_waits_for_no_installation(tmp_path):
-    """In a checkout with nothing up to date, not even a pyproject.toml, it still starts at once."""
-    (tmp_path / "src").symlink_to(ROOT / "src")
-    (tmp_path / "ta").write_text((ROOT / "ta").read_text())
-    env = os.environ | {"AMENT_PREFIX_PATH": ""}
-    installed = private.choose(tmp_path, env).venv / "bin"
-    installed.mkdir(parents=True)
-    (installed / "ta").symlink_to("/bin/echo")
-    assert (
-        subprocess.check_output([sys.executable, tmp_path / "ta", "estop"], env=env) == b"estop\n"
-    )

@@ -6,8 +6,13 @@ import argparse
 import math
 import os
 import sys
+from contextlib import suppress
+from typing import TYPE_CHECKING, NoReturn
 
 from ta_core.model.errors import InputError
+
+if TYPE_CHECKING:
+    from rclpy.node import Node
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,15 +25,44 @@ def needs_ros(args: argparse.Namespace) -> bool:
     return True
 
 
-def send(name: str, args: argparse.Namespace, *, insist: bool = False) -> int:
-    """Exit with 0 if the command took effect, and with 1 if it was refused or nobody answered."""
-    from ta_coordinator.remote import command, operator_node
+def open_node(args: argparse.Namespace) -> Node:
+    """Check the arguments, and join the ROS graph."""
+    from ta_coordinator.remote import operator_node
 
     if not 0 < args.timeout < math.inf:
         raise InputError(f"timeout must be a number of seconds above 0: {args.timeout:g}")
-    node = operator_node()
-    success, message = command(node, name, args.timeout, insist=insist)
-    stream = sys.stdout if success else sys.stderr
-    print(message if success else f"ta: {message}", file=stream, flush=True)
+    return operator_node()
+
+
+def send(name: str, args: argparse.Namespace, *, retry: bool = False) -> NoReturn:
+    """Exit with 0 if the command took effect, and with 1 if it was refused or nobody answered."""
+    from ta_coordinator.remote import call
+    from ta_ros.operator_api import Command
+
+    command = Command(name)
+    answer = call(open_node(args), command, args.timeout, retry=retry)
+    if answer is None:
+        finish(False, f"no base station answered on {command.service} {waited(args)}")
+    finish(answer.success, answer.message)
+
+
+def waited(args: argparse.Namespace) -> str:
+    """Return for how long and where an answer was awaited."""
+    return f"in {args.timeout:g} s (ROS_DOMAIN_ID {os.environ.get('ROS_DOMAIN_ID', '0')})"
+
+
+def say(message: str) -> None:
+    """Write a line to standard error. If that is gone, the command goes on all the same."""
+    with suppress(OSError):
+        print(f"ta: {message}", file=sys.stderr, flush=True)
+
+
+def finish(success: bool, message: str) -> NoReturn:
+    """Print the outcome, and exit with 0 or 1."""
+    if success:
+        with suppress(OSError):
+            print(message, flush=True)
+    else:
+        say(message)
     # Fast DDS 3 can crash in its type lookup thread when so young a node is destroyed.
     os._exit(0 if success else 1)

@@ -27,5 +27,6 @@ def run(args: argparse.Namespace) -> int:
     status = run_plan(
         lab_from_args(args).robot_plan(args.id),
         on_exit=lambda node, status: print(f"ta: {death(node.name, status)}", file=sys.stderr),
+        forward_suspend=True,
     )
     return 0 if status is None else 1

@@ -8,4 +8,4 @@ __all__ = ["add_arguments", "needs_ros", "run"]
 
 
 def run(args: Namespace) -> int:
-    return send("start", args, insist=True)
+    return send("start", args, retry=True)

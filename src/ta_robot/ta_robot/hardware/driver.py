@@ -14,7 +14,7 @@ from collections.abc import Iterator
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.clock import Clock, ClockType
-from ta_interfaces.msg import MissionState, Telemetry
+from ta_interfaces.msg import MissionState, StopReport, Telemetry
 
 from ta_core.io.deployment import Deployment
 from ta_core.model.geometry import Point, Pose
@@ -25,15 +25,17 @@ from ta_robot.hardware.interlock import Interlock, obey
 from ta_robot.hardware.locating import ORIGIN
 from ta_robot.hardware.outputs import make_output, pose_message
 from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
+from ta_robot.hardware.stop_report import StopReporter
 from ta_robot.node import RobotNode
 from ta_ros import topics
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.endpoints import publisher_count
 from ta_ros.wire import encode
 
-GUARD_PERIOD = 0.05  # seconds, as are the next four
+GUARD_PERIOD = 0.05  # seconds, as are the next five
 BRAKING = 1.0  # for how long "stop" is repeated once the robot is not to drive
 WATCHDOG_TIMEOUT = 1.0
+HOLD_TIMEOUT = 0.25  # for how long the watchdog's word that it holds the emergency stop counts
 DISCOVERY = 15.0  # for how long a start waits for the next robot that may be out of range
 CLOCK_SKEW = 0.25  # more than this is worth a warning
 MAX_INBOX = 2000  # packets kept through a pause
@@ -41,6 +43,8 @@ _BEFORE_START = (MissionState.WAITING, MissionState.READY)
 
 
 class HardwareDriver:
+    """The `Driver` of a physical robot."""
+
     def __init__(self, node: RobotNode, deployment: Deployment) -> None:
         self._node, self._deployment = node, deployment
         self._wiring = wiring = deployment.wiring
@@ -60,8 +64,10 @@ class HardwareDriver:
         self._telemetry = topics.TELEMETRY.publisher(node)
         self._heartbeat = topics.HEARTBEAT.publisher(node)
         topics.WATCHING.subscribe(node, self._on_watchdog)
+        topics.HOLDING.subscribe(node, self._on_watchdog_holding)
         topics.EMERGENCY.subscribe(node, self._on_emergency)
-        self._watched_at = -math.inf
+        self._stops = StopReporter(node, StopReport.ROBOT, node.robot, node.mission.robot_count)
+        self._watched_at = self._held_at = -math.inf
         self._brake_until = time.monotonic() + BRAKING
         self._wiring_problem = ""
         self._peers, self._peer_found_at = 0, time.monotonic()
@@ -97,8 +103,9 @@ class HardwareDriver:
         inbox[-1] = self._targets.translate(inbox[-1])
         del inbox[:-MAX_INBOX]
 
-    def close(self) -> None:
-        self._base.close(self._locator.pose())
+    def halt(self) -> None:
+        self._base.halt(self._locator.pose())
+        self._watched_at = -math.inf  # after a suspension, drive only once it is heard again
 
     def _reset_mission(self) -> None:
         """Forget the last mission."""
@@ -116,6 +123,8 @@ class HardwareDriver:
 
     def _fault(self, now: float) -> str:
         """Return what is wrong with the robot itself, or ""."""
+        if now - self._held_at < HOLD_TIMEOUT:  # this node may have hung, and missed the stop
+            return "its watchdog holds the emergency stop"
         unwatched = "its watchdog is not running" if self._watchdog_silent(now) else ""
         return self._poses.problem(now) or self._wiring_problem or unwatched
 
@@ -168,6 +177,8 @@ class HardwareDriver:
         if not allowed or self._fault(now):
             if allowed or interlock.stopped or now < self._brake_until:
                 self._base.stop(pose)
+            if interlock.stopped or now - self._held_at < HOLD_TIMEOUT:
+                self._stops.publish(base_reached=self._base.can_stop(pose))
             self._speed = 0.0
             self._locator.commanded(now, False)
         if self._detector and isinstance(self._targets, DetectedTargets):
@@ -185,13 +196,15 @@ class HardwareDriver:
         ends = self._transmitter.get_subscription_count(), publisher_count(self._node.receiver)
         if (peers := max(min(ends) - 1, 0)) != self._peers:
             self._peers, self._peer_found_at = peers, time.monotonic()
-        if (
-            before and not self._wiring_problem
-        ):  # it may still be on a command of an earlier process
+        if before and not self._wiring_problem:
+            # The base may still be following a command of an earlier process.
             self._brake_until = time.monotonic() + BRAKING
 
     def _on_watchdog(self, _: object) -> None:
         self._watched_at = time.monotonic()
+
+    def _on_watchdog_holding(self, _: object) -> None:
+        self._held_at = time.monotonic()
 
     def _on_emergency(self, _: object) -> None:
         self._interlock.emergency_stop(time.monotonic())

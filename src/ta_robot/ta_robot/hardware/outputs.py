@@ -43,7 +43,11 @@ class BaseOutput(ABC):
     def problem(self) -> str:
         return wiring_problem(self._node, self._publisher, "command_type")
 
-    def close(self, pose: Pose | None) -> None:
+    def can_stop(self, pose: Pose | None) -> bool:
+        """Return whether anything would receive a `stop`."""
+        return bool(self._publisher.get_subscription_count())
+
+    def halt(self, pose: Pose | None) -> None:
         """Stop the base, and wait up to about 0.6 s for the command to be delivered."""
         for _ in range(3):  # a best-effort subscriber does not acknowledge
             self.stop(pose)
@@ -84,7 +88,7 @@ class GoalOutput(BaseOutput):
         namespace = topic.name.rpartition("/")[0]
         self._cancel = node.create_client(CancelGoal, f"{namespace}/{CANCEL_SERVICE}")
         self._goal: Point | None = None
-        self._progress = (-math.inf, (0.0, 0.0))  # when and where the robot last got on
+        self._progress = (-math.inf, (0.0, 0.0))  # when and where the robot last made progress
         self._stopped_at = -math.inf
 
     def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
@@ -112,6 +116,9 @@ class GoalOutput(BaseOutput):
             self._cancel.remove_pending_request(everything)  # the answer changes nothing
         elif pose:
             self._send(pose)
+
+    def can_stop(self, pose: Pose | None) -> bool:
+        return self._cancel.service_is_ready() or (pose is not None and super().can_stop(pose))
 
     def _send(self, pose: Pose) -> None:
         self._publisher.publish(pose_message(pose, self._frame, self.base_time()))

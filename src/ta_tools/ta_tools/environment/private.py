@@ -16,6 +16,7 @@ from ta_tools.environment import wheels
 from ta_tools.environment.steps import (
     URGENT_COMMANDS,
     SetupError,
+    activate_build,
     become,
     digest,
     entries,
@@ -28,6 +29,11 @@ from ta_tools.environment.steps import (
 
 _UV = "uv==0.13.15"
 _WARM_UP = "from ta_core.matching import warm_up; warm_up()"
+_URGENT_TA = (
+    "import sys; sys.path[:] = filter(None, sys.path); "
+    "from ta_bringup import commands, dispatch; "
+    "sys.exit(dispatch.run_command(None, dispatch.find_commands(commands)))"
+)
 
 
 class Recipe(NamedTuple):
@@ -56,17 +62,43 @@ def enter(checkout: str, arguments: Sequence[str]) -> int:
     root = Path(checkout)
     try:
         recipe = choose(root, os.environ)
+        if arguments and arguments[0] in URGENT_COMMANDS:
+            _run_without_setup(root, recipe, arguments)
         env = _variables(root, recipe)
-        ta = recipe.venv / "bin" / "ta"
-        if not (arguments and arguments[0] in URGENT_COMMANDS and ta.exists()):
-            _update(root, recipe, env)
+        _update(root, recipe, env)
     except SetupError as error:
         say(f"error: {error}")
         return 2
     except KeyboardInterrupt:
         say("interrupted")
         return 130
-    become([ta, *arguments], env)
+    become([recipe.venv / "bin" / "ta", *arguments], env)
+
+
+def _run_without_setup(root: Path, recipe: Recipe, arguments: Sequence[str]) -> None:
+    """Become a command of `ta_bringup`, on any rclpy at hand. Return only if there is none.
+
+    The code comes from the checkout, so the environment may be stale, or in mid-build.
+    """
+    if recipe.sourced:
+        python = recipe.python if recipe.python.exists() else Path(sys.executable)
+        env = _variables(root, recipe)
+    else:
+        others = (recipe._replace(folder=folder) for folder in sorted(root.glob(".ta/*")))
+        usable = (
+            each
+            for each in (recipe, *others)
+            if each.python.exists() and (each.venv / "share" / "rclpy").is_dir()
+        )
+        if not (found := next(usable, None)):
+            return
+        recipe, python, env = found, found.python, _variables(root, found)
+        prepend(env, "AMENT_PREFIX_PATH", recipe.venv)
+    activate_build(recipe.folder, env)
+    for setup in root.glob("src/*/setup.py"):
+        prepend(env, "PYTHONPATH", setup.parent)
+    env["OPENBLAS_NUM_THREADS"] = "1"  # rclpy loads NumPy, whose idle threads would take the CPU
+    become([python, "-c", _URGENT_TA, *arguments], env)
 
 
 def choose(root: Path, env: Mapping[str, str]) -> Recipe:

@@ -12,7 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
-URGENT_COMMANDS = ("estop", "pause")  # they run on whatever is built, however stale
+URGENT_COMMANDS = ("estop", "pause")  # they wait for no build, and need none
+PREFIX_PATHS = ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "COLCON_PREFIX_PATH")
 
 
 class SetupError(Exception):
@@ -76,6 +77,19 @@ def prepend(env: dict[str, str], variable: str, path: str | Path) -> None:
 def entries(env: Mapping[str, str], variable: str) -> list[str]:
     """Return the entries of a variable such as PATH."""
     return [entry for entry in env.get(variable, "").split(os.pathsep) if entry]
+
+
+def activate_build(folder: Path, env: dict[str, str]) -> None:
+    """Do what `folder`/install/local_setup.sh does. That script fails if its path holds a space."""
+    install = folder / "install"
+    for name in PREFIX_PATHS:
+        prepend(env, name, install)
+    prepend(env, "LD_LIBRARY_PATH", install / "lib")
+    for pattern in ("install/lib/python*/*-packages", "install/local/lib/python*/*-packages"):
+        for packages in folder.glob(pattern):
+            prepend(env, "PYTHONPATH", packages)
+    for linked in folder.glob("build/*/*.egg-info"):
+        prepend(env, "PYTHONPATH", linked.parent)
 
 
 def become(command: Sequence[str | Path], env: Mapping[str, str]) -> NoReturn:

@@ -16,19 +16,19 @@ from pathlib import Path
 from ta_bringup.share import share_path
 from ta_tools.environment import wheels
 from ta_tools.environment.steps import (
+    PREFIX_PATHS,
     URGENT_COMMANDS,
     SetupError,
+    activate_build,
     become,
     digest,
     entries,
     exclusively,
-    prepend,
     say,
     stamped,
     succeeds,
 )
 
-_PREFIX_PATHS = ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "COLCON_PREFIX_PATH")
 # Unlike `-m ta_tools`, this imports nothing from the folder that the user happens to be in.
 _TA = (
     "import sys; sys.path[:] = filter(None, sys.path); "
@@ -57,24 +57,11 @@ def require_ros(arguments: Sequence[str]) -> None:
     if wheels.installed():
         wheels.activate(env)
     install = folder / "install"
-    if not (arguments[0] in URGENT_COMMANDS and (install / "share" / "ta_interfaces").is_dir()):
+    if arguments[0] not in URGENT_COMMANDS:
         build(sources, folder, env)
     if str(install) not in entries(os.environ, "AMENT_PREFIX_PATH"):
-        _activate(folder, env)
+        activate_build(folder, env)
         become([sys.executable, "-c", _TA, *arguments], env)
-
-
-def _activate(folder: Path, env: dict[str, str]) -> None:
-    """Do what install/local_setup.sh does. That script fails if its path holds a space."""
-    install = folder / "install"
-    for name in _PREFIX_PATHS:
-        prepend(env, name, install)
-    prepend(env, "LD_LIBRARY_PATH", install / "lib")
-    for pattern in ("install/lib/python*/*-packages", "install/local/lib/python*/*-packages"):
-        for packages in folder.glob(pattern):
-            prepend(env, "PYTHONPATH", packages)
-    for linked in folder.glob("build/*/*.egg-info"):
-        prepend(env, "PYTHONPATH", linked.parent)
 
 
 def _build_folder(sources: Path) -> Path | None:
@@ -163,6 +150,6 @@ def _colcon(sources: Path, packages: list[str]) -> list[str]:
 def _without(install: Path, env: Mapping[str, str]) -> dict[str, str]:
     """Return `env` without our own install, which colcon would take for an underlay."""
     cleaned = dict(env, PYTHONWARNINGS="ignore")
-    for name in _PREFIX_PATHS:
+    for name in PREFIX_PATHS:
         cleaned[name] = os.pathsep.join(e for e in entries(env, name) if e != str(install))
     return cleaned
