@@ -3,15 +3,18 @@
 import json
 import math
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from importlib.util import find_spec
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 TA = [sys.executable, "-m", "ta_bringup"]
 PATIENCE = 150  # seconds; only a failing test waits so long
@@ -48,6 +51,7 @@ class Bench:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
+                start_new_session=True,  # so that a test can signal its group, as a terminal does
             )
         return self.processes[name]
 
@@ -63,6 +67,11 @@ class Bench:
 
     def robot(self, robot, config, *flags):
         return self.spawn(f"robot_{robot}", [*TA, "robot", config, "--id", robot, *flags], robot)
+
+    def launch(self, name, file, *arguments):
+        if not (find_spec("launch_ros") and shutil.which("ros2")):
+            pytest.skip("needs launch_ros and the ros2 command, which no wheel provides")
+        return self.spawn(name, ["ros2", "launch", "ta_bringup", file, *arguments])
 
     def station(self, config, *flags):
         return self.spawn("station", [*TA, "station", config, "--out", "run", *flags], "station")
@@ -91,8 +100,9 @@ class Bench:
         """Return the base's true path, as rows of t, x, y."""
         return np.array([(row["t"], row["x"], row["y"]) for row in self.log(robot, "at")])
 
-    def driven(self, robot):
+    def driven(self, robot, since=0.0):
         path = self.path(robot).reshape(-1, 3)
+        path = path[path[:, 0] >= since]
         return float(np.hypot(*np.diff(path[:, 1:], axis=0).T).sum())
 
     def resting_on(self, robot, targets, tolerance, seconds=0.0):

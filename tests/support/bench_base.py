@@ -4,7 +4,8 @@ Its odometry has a frame of its own and drifts, its poses are noisy, its clock i
 rounds speeds down to 0.01, and it keeps its last command for ever. It shares no code with the
 product. It logs its true pose and all that it is told, by the machine's monotonic clock.
 
-SIGUSR1 makes its poses stop, SIGUSR2 makes them repeat under new stamps, and SIGHUP mends them.
+SIGUSR1 makes its poses stop, SIGUSR2 makes them repeat under new stamps, SIGALRM makes them queue
+up, as on a link of half their rate, and SIGHUP mends them.
 """
 
 import cmath
@@ -28,8 +29,10 @@ from geometry_msgs.msg import (
     TwistStamped,
 )
 from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from std_srvs.srv import Empty
 
 DEFAULTS = {
     "source": "amcl",  # amcl, odometry or pose
@@ -42,6 +45,10 @@ DEFAULTS = {
     "targets": [],  # for its detector
     "sight": 1.0,
     "cancels": True,  # whether it has Nav2's cancel service
+    "lag": 0.0,  # seconds from a pose's stamp to its publication
+    "detector_lag": 0.0,  # how old its detections say that they are
+    "carried_from": None,  # where its AMCL gave a fix, before it was put down at its start
+    "fixes_on_request": False,  # whether it has AMCL's service for that
 }
 ACCELERATION = 2.0
 
@@ -64,6 +71,8 @@ class Base(Node):
         self.updated = time.monotonic()
         self.fault, self.fixed, self.fixes, self.last, self.beats = None, None, deque(), None, 0
 
+        self.queue = deque()
+
         if options.source == "pose":
             self.out = self.create_publisher(
                 PoseStamped, options.pose_topic, qos_profile_sensor_data
@@ -73,6 +82,10 @@ class Base(Node):
         if options.source == "amcl":
             latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             self.amcl = self.create_publisher(PoseWithCovarianceStamped, "amcl_pose", latched)
+            if options.carried_from:
+                self.localise(complex(*options.carried_from))
+            if options.fixes_on_request:
+                self.create_service(Empty, "request_nomotion_update", self.forget_fix)
         if options.targets:
             self.detector = self.create_publisher(PoseArray, "seen", qos_profile_sensor_data)
         if options.command == "twist":
@@ -124,6 +137,10 @@ class Base(Node):
             self.write("told", go=False)
         return response
 
+    def forget_fix(self, request, response):
+        self.fixed = None
+        return response
+
     def navigate(self):
         way = (self.goal - self.position) / cmath.rect(1, self.heading)
         if abs(way) < 0.03:
@@ -161,7 +178,11 @@ class Base(Node):
         else:
             message = self.stamped(Odometry(), f"{options.namespace[1:]}/odom")
             fill(message.pose.pose, *self.last)
-        self.out.publish(message)
+        self.queue.append((time.monotonic() + options.lag, message))
+        allowed = self.beats % 2 if self.fault == "queue" else len(self.queue)
+        for _ in range(allowed):
+            if self.queue[0][0] <= time.monotonic():
+                self.out.publish(self.queue.popleft()[1])
         if options.source == "amcl":
             self.localise(noisy)
         if options.targets and self.beats % 2:
@@ -188,7 +209,8 @@ class Base(Node):
             seen.append(self.jitter(0.5))
         self.random.shuffle(seen)
         message = self.stamped(PoseArray(), f"{self.options.namespace[1:]}/base_link")
-        message.header.stamp = self.get_clock().now().to_msg()  # it runs on the robot's computer
+        taken = self.get_clock().now() - Duration(seconds=self.options.detector_lag)
+        message.header.stamp = taken.to_msg()  # it runs on the robot's computer
         facing = cmath.rect(1, self.heading)
         message.poses = [fill(Pose(), way / facing + self.jitter(0.02), 0) for way in seen]
         self.detector.publish(message)
@@ -197,7 +219,12 @@ class Base(Node):
 def main():
     rclpy.init(args=[], signal_handler_options=rclpy.SignalHandlerOptions.NO)
     base = Base(SimpleNamespace(**DEFAULTS | json.loads(sys.argv[1])))
-    faults = {signal.SIGUSR1: "silent", signal.SIGUSR2: "repeat", signal.SIGHUP: None}
+    faults = {
+        signal.SIGUSR1: "silent",
+        signal.SIGUSR2: "repeat",
+        signal.SIGALRM: "queue",
+        signal.SIGHUP: None,
+    }
     for number in faults:
         signal.signal(number, lambda number, _: setattr(base, "fault", faults[number]))
     rclpy.spin(base)

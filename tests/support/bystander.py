@@ -5,7 +5,6 @@ import math
 import sys
 from array import array
 from collections import Counter
-from importlib.util import find_spec
 
 import rclpy
 from geometry_msgs.msg import PoseArray, PoseStamped
@@ -43,10 +42,6 @@ node = rclpy.create_node("bystander")
 robots, heard = range(int(sys.argv[1])), {}
 kinds = {"/markers": MarkerArray, "/clock": Clock, "/fleet/poses": PoseArray}
 kinds["/robot_0/pose"] = PoseStamped
-if find_spec("tf2_msgs"):
-    from tf2_msgs.msg import TFMessage
-
-    kinds["/tf"] = TFMessage
 watched = [topics.MISSION, *(topics.Topic(name, kind, 1) for name, kind in kinds.items())]
 for topic in watched:
     topic.subscribe(node, lambda message, name=topic.name: heard.update({name: message}))
@@ -71,7 +66,6 @@ report = {
     "sent": 2 * len(packets) + 1,
     "markers": [marker.ns for marker in heard["/markers"].markers],
     "poses": len(heard["/fleet/poses"].poses),
-    "frames": [t.child_frame_id for t in heard["/tf"].transforms] if "/tf" in heard else None,
     "subscriptions": [
         [name for name, _ in node.get_subscriber_names_and_types_by_node(*name)] for name in names
     ],

@@ -53,8 +53,32 @@ def test_a_dead_node_ends_it_by_name(tmp_path):
     with launch(tmp_path / "run", "robots:=2", "rviz:=false") as mission:
         mission.under_way()
         next(node for node in mission.nodes() if node.name() == "relay").kill()
-        mission.wait()
+        assert mission.wait() == 1
     assert mission.result["reason"] == "relay died (Killed)"
+
+
+def test_an_incomplete_mission_exits_with_1(tmp_path):
+    with launch(tmp_path / "run", "robots:=2", "time_limit:=0.5", "rviz:=false") as mission:
+        assert mission.wait() == 1
+    assert "incomplete: time_limit, 0.5 s, ran out" in mission.log
+
+
+@pytest.mark.parametrize(("limit", "status"), [(1000, 0), (0.5, 1)])
+@pytest.mark.parametrize("ending", ["closed", "Ctrl-C"])
+def test_rviz_stays_open_on_the_result(tmp_path, monkeypatch, limit, status, ending):
+    """Any program will do for the window: launch sees only that it runs, and that it exits."""
+    window, closed = tmp_path / "rviz2", tmp_path / "closed"
+    window.write_text(
+        f"#!/bin/sh\nfor _ in $(seq 3000); do [ -e {closed} ] && exit; sleep 0.1; done\n"
+    )
+    window.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    with launch(tmp_path / "run", "robots:=2", "rate:=max", f"time_limit:={limit}") as mission:
+        mission.until(lambda: "close RViz" in mission.log)
+        mission.until(lambda: [node.name() for node in mission.nodes()] == ["viewer"])
+        assert "rviz2" in {child.name() for child in psutil.Process(mission.process.pid).children()}
+        closed.touch() if ending == "closed" else os.killpg(mission.process.pid, signal.SIGINT)
+        assert mission.wait() == status
 
 
 @pytest.mark.parametrize(

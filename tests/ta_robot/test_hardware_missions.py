@@ -2,9 +2,7 @@
 
 import json
 import os
-import shutil
 import signal
-from importlib.util import find_spec
 
 import pytest
 from bench import Bench, family, until
@@ -116,20 +114,17 @@ def test_holonomic_bases_complete_under_motion_capture(bench, starter):
         for robot in range(2):
             bench.robot(robot, config, *flags)
     else:
-        if not (find_spec("launch_ros") and shutil.which("ros2")):
-            pytest.skip("needs launch_ros and the ros2 command, which no wheel provides")
-        launch = ["ros2", "launch", "ta_bringup"]
         given = [f"config:={config}", *(f"{key}:={value}" for key, value in keys.items())]
-        bench.spawn("station", [*launch, "base_station.launch.py", *given, "out:=run"])
+        bench.launch("station", "base_station.launch.py", *given, "out:=run")
         for robot in range(2):
-            bench.spawn(f"robot_{robot}", [*launch, "robot.launch.py", *given, f"id:={robot}"])
+            bench.launch(f"robot_{robot}", "robot.launch.py", *given, f"id:={robot}")
     for robot, start in enumerate([(-0.6, -0.4, 2.0), (-0.1, -0.3, -1.0)]):
         mocap = {"frame": "world", "pose_topic": f"/vrpn_mocap/robot_{robot}/pose", "noise": 0.002}
         bench.base(robot, start, source="pose", command="twist", holonomic=True, **mocap)
     assert bench.ta("start") == (0, "running")
 
     result = bench.result()
-    assert result["status"] == "complete"
+    assert (result["status"], bench.processes["station"].returncode) == ("complete", 0)
     assert [bench.resting_on(robot, targets, 0.05) for robot in range(2)] == result["assignment"]
     assert result["min_separation"] == pytest.approx(bench.separation(range(2)), abs=0.1)
     for robot in range(2):

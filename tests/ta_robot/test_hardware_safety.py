@@ -8,23 +8,19 @@ import time
 
 import pytest
 from bench import family, until
+from corridor import (
+    CORRIDOR,
+    DEADLINE,
+    assert_stops,
+    commanding,
+    set_up,
+    signalling,
+    wait_until_it_drives,
+)
 
 pytest.importorskip("rclpy")
 pytestmark = pytest.mark.xdist_group("hardware")
 
-DEADLINE = 0.5  # seconds from a fault to the word "stop"
-CORRIDOR = """
-arena: [0, 0, 500, 2]
-robots: [[1, 1]]
-targets: [[499, 1]]
-r_comm: 2
-drive: differential
-radius: 0.12
-speed: 0.2
-tolerance: 0.1
-hardware:
-  pose_source: pose
-"""
 CALL_ESTOP = """
 import sys, time, rclpy
 from std_srvs.srv import Trigger
@@ -53,39 +49,6 @@ rclpy.spin(node)
 """
 
 
-def set_up(bench, *flags, **base):
-    (bench.folder / "lab.yaml").write_text(CORRIDOR)
-    bench.station("lab.yaml", *flags)
-    bench.robot(0, "lab.yaml", *flags)
-    return bench.base(0, (1, 1, 0), **{"source": "pose"} | base)
-
-
-def wait_until_it_drives(bench):
-    before = bench.driven(0)
-    until(lambda: bench.driven(0) > before + 0.05 and bench.log(0, "told")[-1]["go"], "it drives")
-
-
-def stop_delay(bench, cause, act):
-    """Return how long after `act` the base was told to stop for good. `act` may say when it was."""
-    wait_until_it_drives(bench)
-    began = time.monotonic()
-    began = act() or began
-
-    def final_stop():
-        told = bench.log(0, "told", began)
-        last_go = max((row["t"] for row in told if row["go"]), default=began)
-        stop = min((row["t"] for row in told if row["t"] > last_go), default=None)
-        return stop if stop and time.monotonic() > stop + 1.0 else None
-
-    delay = until(final_stop, f"a stop after {cause}") - began
-    print(f"{cause}: told to stop after {delay:.3f} s")
-    return delay
-
-
-def signalling(pid, number):
-    return lambda: os.kill(pid, number)
-
-
 def test_the_operator_alone_starts_and_stops_a_robot(bench):
     set_up(bench)
     until(lambda: "every robot is ready" in bench.output("station"), "all are ready")
@@ -93,14 +56,14 @@ def test_the_operator_alone_starts_and_stops_a_robot(bench):
     assert not any(row["go"] for row in bench.log(0, "told"))
     assert bench.ta("start") == (0, "running")
 
-    stop_delay(bench, "ta pause", lambda: bench.ta("pause") and None)
+    assert_stops(bench, "ta pause", commanding(bench, "pause"))
     assert bench.ta("resume") == (0, "running")
 
     def call_estop():
         assert bench.spawn("button", [sys.executable, "-c", CALL_ESTOP]).wait(120) == 0
         return float(bench.output("button"))
 
-    assert stop_delay(bench, "the estop service", call_estop) < DEADLINE
+    assert_stops(bench, "the estop service", call_estop)
     stopped = time.monotonic()
     assert bench.ta("resume") == (1, "ta: the emergency stop is latched; release it with reset")
     assert bench.ta("reset") == (0, "released, and paused until resume")
@@ -108,7 +71,7 @@ def test_the_operator_alone_starts_and_stops_a_robot(bench):
     assert bench.ta("resume") == (0, "running")
 
     station = bench.processes["station"]
-    stop_delay(bench, "Ctrl-C at the base station", signalling(station.pid, signal.SIGINT))
+    assert_stops(bench, "Ctrl-C at the base station", signalling(station.pid, signal.SIGINT))
     assert bench.result()["reason"].startswith("interrupted")
 
     # The same robot serves the next mission, and an emergency stop needs no base station.
@@ -118,7 +81,7 @@ def test_the_operator_alone_starts_and_stops_a_robot(bench):
     wait_until_it_drives(bench)
     for pid in reversed(family(station.pid)):
         os.kill(pid, signal.SIGKILL)
-    stop_delay(bench, "ta estop with no base station", lambda: bench.ta("estop", 8) and None)
+    assert_stops(bench, "ta estop with no base station", commanding(bench, "estop"))
     assert bench.output("estop").startswith("robot 0 stopped; no base station answered")
     assert "Traceback" not in bench.output("robot_0")
 
@@ -137,19 +100,19 @@ def test_a_frozen_pose_or_a_failed_process_stops_the_base(bench):
         ("a pose that stops coming", signal.SIGUSR1, "the pose is stale"),
         ("a pose that repeats", signal.SIGUSR2, "the pose is frozen"),
     ):
-        assert stop_delay(bench, cause, signalling(base.pid, number)) < DEADLINE
+        assert_stops(bench, cause, signalling(base.pid, number))
         until(lambda words=words: diagnosed("robot_0/robot: pose", words), f"diagnostics: {words}")
         assert f"robot 0: {words}" in bench.output("station")
         base.send_signal(signal.SIGHUP)
 
-    assert stop_delay(bench, "a hung node", signalling(node, signal.SIGSTOP)) < DEADLINE
+    assert_stops(bench, "a hung node", signalling(node, signal.SIGSTOP))
     until(lambda: diagnosed("robot_0/watchdog: heartbeat", "silent"), "the watchdog says why")
     os.kill(node, signal.SIGCONT)
 
-    stop_delay(bench, "a hung watchdog", signalling(watchdog, signal.SIGSTOP))
+    assert_stops(bench, "a hung watchdog", signalling(watchdog, signal.SIGSTOP), 1 + DEADLINE)
     os.kill(watchdog, signal.SIGCONT)
 
-    assert stop_delay(bench, "SIGKILL of the node", signalling(node, signal.SIGKILL)) < DEADLINE
+    assert_stops(bench, "SIGKILL of the node", signalling(node, signal.SIGKILL))
     assert bench.processes["robot_0"].wait(60) == 1
     assert "robot_0 died (Killed)" in bench.output("robot_0")
 
@@ -158,22 +121,22 @@ def test_a_frozen_pose_or_a_failed_process_stops_the_base(bench):
 def test_a_navigation_stack_is_stopped_too(bench, cancels):
     base = set_up(bench, "--command-type", "goal_pose", command="goal_pose", cancels=cancels)
     assert bench.ta("start") == (0, "running")
-    assert stop_delay(bench, "a frozen pose", signalling(base.pid, signal.SIGUSR1)) < DEADLINE
+    assert_stops(bench, "a frozen pose", signalling(base.pid, signal.SIGUSR1))
     base.send_signal(signal.SIGHUP)
     node = bench.node("robot_0", "onboard")
-    assert stop_delay(bench, "SIGKILL of the node", signalling(node, signal.SIGKILL)) < DEADLINE
+    assert_stops(bench, "SIGKILL of the node", signalling(node, signal.SIGKILL))
 
 
 def test_a_relayed_robot_stops_without_its_base_station_and_at_shutdown(bench):
     set_up(bench, "--radio", "relay", "--command-type", "twist", command="twist")
     assert bench.ta("start") == (0, "running")
     station = bench.node("station", "ta_coordinator.station")
-    stop_delay(bench, "a silent base station", signalling(station, signal.SIGSTOP))
+    assert_stops(bench, "a silent base station", signalling(station, signal.SIGSTOP), 1 + DEADLINE)
     assert "has lost the base station" in bench.output("robot_0")
     os.kill(station, signal.SIGCONT)
 
     robot = bench.processes["robot_0"]
-    assert stop_delay(bench, "Ctrl-C", signalling(robot.pid, signal.SIGINT)) < DEADLINE
+    assert_stops(bench, "Ctrl-C", signalling(robot.pid, signal.SIGINT))
     assert robot.wait(60) == 0
     assert "Traceback" not in bench.output("robot_0")
 

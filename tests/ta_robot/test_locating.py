@@ -13,7 +13,7 @@ NORTH = math.pi / 2
 def test_a_pose_is_missing_then_fresh_then_stale():
     locator = Locator(*LIMITS)
     assert locator.problem(0) == "no pose has arrived"
-    locator.hear(1.0, 500.0, Pose(1, 2, 3))
+    locator.update(1.0, 500.0, Pose(1, 2, 3))
     assert (locator.problem(1.29), locator.pose()) == ("", (1, 2, 3))
     assert not locator.is_new(500.0)
     assert locator.problem(1.31) == "the pose is stale"
@@ -22,28 +22,28 @@ def test_a_pose_is_missing_then_fresh_then_stale():
 def test_a_pose_that_repeats_is_frozen_only_while_the_wheels_should_turn():
     locator = Locator(*LIMITS)
     for step in range(20):
-        locator.hear(step / 10, step, Pose(1, 1))
+        locator.update(step / 10, step, Pose(1, 1))
         locator.commanded(step / 10, moving=step >= 10)
         assert ("frozen" in locator.problem(step / 10 + 0.01)) == (step >= 13)
     locator.commanded(2, moving=False)
     assert "frozen" in locator.problem(2)  # or the robot would creep on, blind
-    locator.hear(2, 20, Pose(1.001, 1))
+    locator.update(2, 20, Pose(1.001, 1))
     assert locator.problem(2) == ""
 
 
 def test_a_pose_far_outside_the_arena_is_not_driven_on():
     locator = Locator(*LIMITS)
-    locator.hear(0, 1, Pose(-3, 1))
+    locator.update(0, 1, Pose(-3, 1))
     assert "(-3.0, 1.0) is outside the arena" in locator.problem(0)
 
 
 def test_odometry_counts_from_where_the_robot_stood_at_the_start():
     locator = OdometryLocator(*LIMITS, Pose(2, 3, NORTH))
     for stamp, carried_to in enumerate((Pose(0, 0, 0), Pose(5, 5, math.pi))):
-        locator.hear(0, stamp, carried_to)
+        locator.update(0, stamp, carried_to)
         locator.before_start()
     locator.after_start()
-    locator.hear(0, 2, Pose(4.6, 5, math.pi))
+    locator.update(0, 2, Pose(4.6, 5, math.pi))
     assert locator.pose() == pytest.approx((2, 3.4, NORTH))
 
     locator.before_start()  # a second mission
@@ -53,7 +53,7 @@ def test_odometry_counts_from_where_the_robot_stood_at_the_start():
 
 def test_odometry_cannot_join_a_running_mission():
     locator = OdometryLocator(*LIMITS, Pose(2, 3))
-    locator.hear(0, 1, Pose(7, 7))
+    locator.update(0, 1, Pose(7, 7))
     locator.after_start()
     assert "before a mission's start" in locator.problem(0)
 
@@ -61,32 +61,57 @@ def test_odometry_cannot_join_a_running_mission():
 def test_a_late_fix_is_carried_forward_from_the_time_of_its_scan():
     locator = AmclLocator(*LIMITS)
     for step in range(5):
-        locator.hear(0, 100 + step / 10, Pose(step / 10, 0))
+        locator.update(0, 100 + step / 10, Pose(step / 10, 0))
     assert "set its initial pose" in locator.problem(0)
     locator.fix(100.15, Pose(5, 5, NORTH))
     assert locator.pose() == pytest.approx((5, 5.25, NORTH))
     assert locator.pose(100.2) == pytest.approx((5, 5.05, NORTH))
     assert locator.problem(0) == ""
-    locator.hear(0, 101, Pose(0.8, 0))
-    locator.hear(0, 102, Pose(1.2, 0))
+    locator.update(0, 101, Pose(0.8, 0))
+    locator.update(0, 102, Pose(1.2, 0))
     assert locator.problem(0) == "AMCL has given no fix in the last 1 m"
+
+
+def test_only_a_fix_from_after_the_start_proves_an_arrival():
+    locator = AmclLocator(*LIMITS)
+    for start in (100, 200):  # two missions
+        locator.before_start()
+        locator.update(0, start, Pose(0, 0))
+        locator.fix(start - 1, Pose(5, 5))
+        locator.after_start()
+        locator.update(0, start + 1, Pose(0.1, 0))
+        locator.after_start()
+        locator.fix(start - 0.1, Pose(5, 5))  # it was on its way at the start
+        assert locator.problem(0) == ""
+        assert locator.doubt() == "AMCL has given no fix since the mission's start"
+        locator.fix(start + 0.5, Pose(5, 5))
+        assert locator.doubt() == ""
+
+
+def test_a_fix_older_than_the_odometry_that_is_kept_moves_nothing():
+    locator = AmclLocator(*LIMITS)
+    locator.fix(100, Pose(5, 5))
+    for step in range(9):
+        locator.update(0, 100 + step, Pose(step / 10, 0))
+    locator.fix(100.5, Pose(5.05, 5))
+    assert locator.pose() == pytest.approx((5.8, 5, 0))
 
 
 def test_a_fix_may_come_before_any_odometry():
     locator = AmclLocator(*LIMITS)
     locator.fix(1, Pose(5, 5, NORTH))
-    locator.hear(0, 100, Pose(-8, 2, 1))
+    locator.update(0, 100, Pose(-8, 2, 1))
     assert locator.pose() == pytest.approx((5, 5, NORTH))
 
 
 @pytest.mark.parametrize("kind", ["odometry", "amcl"])
 def test_odometry_that_starts_again_from_zero_is_not_taken_for_motion(kind):
     locator = AmclLocator(*LIMITS) if kind == "amcl" else OdometryLocator(*LIMITS, Pose(5, 5))
-    locator.hear(0, 100, Pose(0.9, 0))
+    locator.update(0, 100, Pose(0.9, 0))
     locator.fix(100, Pose(5, 5)) if kind == "amcl" else locator.before_start()
     locator.after_start()
     assert locator.problem(0) == ""
-    locator.hear(0.05, 100.05, Pose(0, 0))
+    locator.update(0.05, 100.05, Pose(0, 0))
     assert "odometry jumped" in locator.problem(0.05)
 
 
@@ -94,17 +119,17 @@ def test_the_mission_clock_runs_only_while_the_robot_may_move():
     interlock = Interlock(needs_station=False)
     assert not interlock.allows(5)
     for now, running in ((10, True), (13, False), (20, True)):
-        interlock.hear(now, 0, running=running, stopped=False)
+        interlock.update(now, 0, running=running, stopped=False)
     assert interlock.allows(1000)
     assert interlock.time(22) == 5
 
 
 def test_a_relayed_robot_waits_for_its_base_station():
     interlock = Interlock(needs_station=True)
-    interlock.hear(0, 0, running=True, stopped=False)
+    interlock.update(0, 0, running=True, stopped=False)
     assert interlock.allows(0.9)
     assert not interlock.allows(1.1)
-    interlock.hear(60, 0, running=True, stopped=False)
+    interlock.update(60, 0, running=True, stopped=False)
     assert interlock.allows(60)
     assert interlock.time(60) == 1
 
@@ -113,10 +138,10 @@ def test_a_relayed_robot_waits_for_its_base_station():
 def test_an_emergency_stop_outlasts_a_station_that_missed_it(had_heard_the_station):
     interlock = Interlock(needs_station=False)
     if had_heard_the_station:
-        interlock.hear(0, "first", running=True, stopped=False)
+        interlock.update(0, "first", running=True, stopped=False)
     interlock.emergency_stop(1)
     for running in (True, False, True):
-        interlock.hear(2, "first", running=running, stopped=False)
+        interlock.update(2, "first", running=running, stopped=False)
         assert not interlock.allows(2)
-    interlock.hear(3, "after a reset", running=True, stopped=False)
+    interlock.update(3, "after a reset", running=True, stopped=False)
     assert interlock.allows(3)

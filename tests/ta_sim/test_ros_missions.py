@@ -132,6 +132,5 @@ def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path):
         assert set(subscriptions) - set(own) <= {"/mission", "/clock"}
     assert {"arena", "cells", "robots", "targets", "links", "goals", "trails"} == {*seen["markers"]}
     assert seen["poses"] == 3
-    assert seen["frames"] in (None, [f"robot_{robot}/base_link" for robot in range(3)])
     assert mission.result["reason"] == "interrupted by Ctrl-C or SIGTERM"
     assert mission.result["dropped"] == seen["sent"]

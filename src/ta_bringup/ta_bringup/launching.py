@@ -8,29 +8,25 @@ import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import yaml
 from launch import Action, LaunchContext
 from launch.actions import (
     DeclareLaunchArgument,
-    EmitEvent,
     ExecuteProcess,
     LogInfo,
     RegisterEventHandler,
-    Shutdown,
 )
 from launch.event_handlers import OnProcessStart
-from launch.events import matches_action
-from launch.events.process import ShutdownProcess
 from launch.logging import launch_config
 from launch_ros.actions import Node
 
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import child_environment
 from ta_bringup.share import share_path
+from ta_bringup.supervisor import Supervisor
 from ta_coordinator import console
-from ta_coordinator.ending import death, ensure_result
+from ta_coordinator.ending import ensure_result
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Box
 from ta_core.model.scenario import Scenario
@@ -63,10 +59,6 @@ def is_on(name: str, text: str) -> bool:
     return text.lower() in ("true", "1")
 
 
-class LaunchFailure(Exception):
-    """Raised inside launch, as nothing else makes `ros2 launch` exit with 1."""
-
-
 def plan_actions(
     plan: Sequence[NodeSpec],
     *,
@@ -81,7 +73,7 @@ def plan_actions(
     `on_exit` hears of the first exit. `failure` is called once the leader has ended, and returns
     why launch must exit with 1, or "". Without it, any exit but at a shutdown is a failure.
     """
-    supervisor = _Supervisor(on_exit, failure)
+    supervisor = Supervisor(on_exit, failure)
     for spec in plan:
         node = Node(
             package=spec.package,
@@ -104,53 +96,6 @@ def plan_actions(
     handlers = (OnProcessStart(target_action=p, on_start=supervisor.on_start) for p in processes)
     missing = [LogInfo(msg="rviz2 is not installed; going on without it")] if rviz == [] else []
     return [*map(RegisterEventHandler, handlers), *processes, *missing]
-
-
-class _Supervisor:
-    """Ends the nodes when one of them exits, and launch when RViz is closed too."""
-
-    def __init__(
-        self, on_exit: Callable[[NodeSpec, int], None] | None, failure: Callable[[], str] | None
-    ) -> None:
-        self.specs: dict[Action, NodeSpec] = {}  # of every process but RViz
-        self._on_first_exit, self._judge = on_exit, failure
-        self._running: set[Action] = set()
-        self._ending = False
-        self._failure = ""
-
-    def on_start(self, event: Any, context: LaunchContext) -> None:
-        self._running.add(event.action)
-
-    def on_exit(self, event: Any, context: LaunchContext) -> list[Action]:
-        self._running.discard(event.action)
-        spec = self.specs.get(event.action)
-        first = spec is not None and not (self._ending or context.is_shutdown)
-        if spec and first:
-            self._ending = True
-            if self._on_first_exit:
-                self._on_first_exit(spec, event.returncode)
-            if not self._judge:
-                self._failure = death(spec.name, event.returncode)
-        if spec and spec.leads and self._judge:
-            self._failure = self._judge()
-        if self._failure and not self._running:
-            raise LaunchFailure(self._failure)
-        if context.is_shutdown or not self._ending:
-            return []
-        if self._running <= self.specs.keys():
-            return [Shutdown(reason=f"{spec.name if spec else 'RViz'} has ended")]
-        return self._end_all_but_the_view() if first else []
-
-    def _end_all_but_the_view(self) -> list[Action]:
-        nodes = (node for node, spec in self.specs.items() if spec.executable != "viewer")
-        return [
-            *(
-                EmitEvent(event=ShutdownProcess(process_matcher=matches_action(node)))
-                for node in nodes
-                if node in self._running
-            ),
-            LogInfo(msg="the mission is over; close RViz or press Ctrl-C to end"),
-        ]
 
 
 def mission_failure(scenario: Scenario, folder: Path) -> str:

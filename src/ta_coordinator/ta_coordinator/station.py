@@ -34,13 +34,16 @@ from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
 from ta_ros.operator_api import Answer, Command
 
-PERIOD = 0.05  # seconds, as are the next three
+PERIOD = 0.05  # seconds, as are the next four
 SILENT = 1.0  # after this long without telemetry, a robot is reported
 LOST = 10.0  # after this long, it is scored as crashed
+PROOF_WAIT = LOST  # for how long a fleet that seems to have arrived may have a pose in doubt
 REPEAT_FOR = 0.5  # for how long the mission's end is repeated
 
 
 class Station(Monitor):
+    """The monitor of physical robots. `Control` holds its state."""
+
     def __init__(self, deployment: Deployment) -> None:
         scenario, wiring, _ = self._deployment = deployment
         self._relayed = wiring.radio == "relay"
@@ -57,6 +60,7 @@ class Station(Monitor):
         self._telemetry: dict[int, Telemetry] = {}
         self._heard_at = [-math.inf] * len(scenario.robots)
         self._logged: dict[int, str] = {}
+        self._doubted_since = math.inf  # in mission time
         self._time, self._counted_to = 0.0, time.monotonic()
         self._states = topics.STATE.publisher(self)
         topics.TELEMETRY.subscribe(self, self._on_telemetry)
@@ -190,8 +194,25 @@ class Station(Monitor):
             verdict = self._scorer.observe(
                 self._time, conversions.positions(fleet), conversions.alive(fleet)
             )
-            if verdict:
+            if verdict and verdict.complete and (doubts := self._doubts()):
+                self._doubted_since = min(self._doubted_since, self._time)
+                if self._time > self._doubted_since + PROOF_WAIT:
+                    self.finish(Verdict(False, f"the arrival is not confirmed: {doubts}"))
+            elif verdict:
                 self.finish(verdict)
+            else:
+                self._doubted_since = math.inf
+
+    def _doubts(self) -> str:
+        """Return which robots on targets have a pose that does not prove it, and why, or ""."""
+        doubts = []
+        for robot in np.flatnonzero(self._scorer.referee.assignment() >= 0).tolist():
+            last = self._telemetry[robot]
+            if time.monotonic() - self._heard_at[robot] > SILENT:
+                doubts.append(f"robot {robot}: is silent")
+            elif last.doubt:
+                doubts.append(f"robot {robot}: {last.doubt}")
+        return "; ".join(doubts[:5])
 
     def _positions(self) -> tuple[Point, ...]:
         pairs = zip(self._filters, self.scenario.robots, strict=True)

@@ -18,3 +18,5 @@ uint64 bytes_heard
 # The targets that the robot has sensed itself.
 float64[] found_x
 float64[] found_y
+
+string doubt      # why the pose is no proof of an arrival, in words; empty when it is

@@ -17,6 +17,8 @@ from ta_ros.arguments import deployment_from_arguments
 
 
 class PhysicalRobot(RobotNode):
+    """A robot node with a `HardwareDriver`, which follows one base station at a time."""
+
     mission_topic = topics.LIVE_MISSION
 
     def __init__(self, deployment: Deployment) -> None:

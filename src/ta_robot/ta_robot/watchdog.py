@@ -20,7 +20,7 @@ from ta_interfaces.msg import StopReport
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_robot.hardware.inputs import seconds
-from ta_robot.hardware.interlock import Interlock, obey
+from ta_robot.hardware.interlock import Interlock, apply_mission_state
 from ta_robot.hardware.outputs import make_output
 from ta_robot.hardware.stop_report import StopReporter
 from ta_ros import poses, process, topics
@@ -32,6 +32,8 @@ TIMEOUT = 0.25  # seconds: five heartbeats
 
 
 class Watchdog(MissionNode):
+    """Stops one base while its robot node is silent, and during an emergency stop."""
+
     def __init__(self) -> None:
         super().__init__("watchdog")
         self._base = make_output(
@@ -52,7 +54,7 @@ class Watchdog(MissionNode):
         self._watching = topics.WATCHING.publisher(self)
         self._holding = topics.HOLDING.publisher(self)
         topics.HEARTBEAT.subscribe(self, self._on_heartbeat)
-        topics.LIVE_MISSION.subscribe(self, lambda order: obey(interlock, order))
+        topics.LIVE_MISSION.subscribe(self, lambda state: apply_mission_state(interlock, state))
         topics.EMERGENCY.subscribe(self, lambda _: interlock.emergency_stop(time.monotonic()))
         self.create_timer(PERIOD, self._watch, clock=Clock(clock_type=ClockType.STEADY_TIME))
         publish_diagnostics(self, self._diagnose)

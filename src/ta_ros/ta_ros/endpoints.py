@@ -5,7 +5,8 @@ This module loads no message type, so `ta estop` can use it when `ta_interfaces`
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary, ref
 
@@ -43,6 +44,24 @@ class Topic(NamedTuple):
         self, node: Node, callback: Callable[[Any], None], *, raw: bool = False
     ) -> Subscription:
         """Subscribe `node`. With `raw`, `callback` gets the message's bytes."""
+        return self._subscribe(node, callback, raw)
+
+    def subscribe_with_send_time(
+        self, node: Node, callback: Callable[[Any, float], None]
+    ) -> Subscription:
+        """Subscribe `node`. `callback` also gets the publisher's system time as it published.
+
+        Where rclpy or the middleware does not tell, as on Humble, it gets this computer's.
+        """
+
+        def with_info(message: Any, info: Mapping[str, Any]) -> None:
+            callback(message, (info.get("source_timestamp") or time.time_ns()) / 1e9)
+
+        if hasattr(Subscription, "CallbackType"):
+            return self._subscribe(node, with_info, False)
+        return self._subscribe(node, lambda message: with_info(message, {}), False)
+
+    def _subscribe(self, node: Node, callback: Callable[..., None], raw: bool) -> Subscription:
         qos = self._qos(self.depth)
         subscription = node.create_subscription(self.type, self.name, callback, qos, raw=raw)
         _OWNERS[subscription] = ref(node)

@@ -60,8 +60,8 @@ def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
 
 
 def _spin(nodes: list[MissionNode]) -> None:
+    executor = _make_executor()  # first, as the events executor installs a handler of SIGABRT
     requests = signals.Requests()
-    executor = _make_executor()
     orphaned = _orphan_check()
     with ExitStack() as closing:  # every node is closed, whichever raises
         for node in reversed(nodes):

@@ -18,6 +18,7 @@ import heapq
 import math
 import time
 from collections import Counter
+from enum import Enum, auto
 from functools import partial
 
 import numpy as np
@@ -39,6 +40,14 @@ from ta_ros.wire import stamp
 from ta_sim.world import World
 
 _FRAME = 0.05  # wall seconds between two /clock messages, and between two ticks that are shown
+
+
+class Phase(Enum):
+    """What the simulator waits for. Each phase leads to the next, and the last to the first."""
+
+    PACING = auto()  # a running mission, and the wall time of the next tick; `_try_tick` ends it
+    STEPPING = auto()  # every due robot's answer and command; `_publish_state` ends it
+    SCORING = auto()  # the monitor, and the relay if there is mail; `_try_close` ends it
 
 
 class RobotTopics:
@@ -94,9 +103,10 @@ class Simulator(ParticipantNode):
         self._found = 0
 
         # What the current tick is waiting for, and then which tick comes next.
+        self._phase = Phase.PACING
         self._stepping: set[int] = set()
         self._look: int | None = None
-        self._next: int | None = 0
+        self._next = 0
         self._moved_at = self._clock_at = self._shown_at = 0.0  # on the wall clock
         self._epoch = -math.inf  # the wall time of mission time 0, at this rate
 
@@ -126,7 +136,7 @@ class Simulator(ParticipantNode):
         running = self.state.state == MissionState.RUNNING
         if (
             running
-            and self._next is None
+            and self._phase is not Phase.PACING
             and time.monotonic() - self._moved_at > self._step_timeout
         ):
             self._moved_at = math.inf
@@ -140,7 +150,7 @@ class Simulator(ParticipantNode):
     def _try_tick(self) -> None:
         """Begin the next tick, if the last one is over and `rate` allows it."""
         tick, world, now = self._next, self._world, time.monotonic()
-        if tick is None or self.state.state != MissionState.RUNNING:
+        if self._phase is not Phase.PACING or self.state.state != MissionState.RUNNING:
             return
         late = math.inf
         if self._rate:
@@ -149,7 +159,7 @@ class Simulator(ParticipantNode):
                 return
             if late > 10 * _FRAME:  # after a stall or a pause, do not race to catch up
                 self._epoch = now - tick * self.scenario.tick / self._rate
-        self._next, self._look, self._moved_at = None, None, now
+        self._phase, self._look, self._moved_at = Phase.STEPPING, None, now
 
         detections = world.advance(tick)
         header = Header(stamp=stamp(world.time), frame_id=topics.FRAME)
@@ -212,7 +222,7 @@ class Simulator(ParticipantNode):
         return self._wakes[0][0] if self._wakes else None
 
     def _publish_state(self) -> None:
-        world, fleet = self._world, self._fleet
+        world, fleet, self._phase = self._world, self._fleet, Phase.SCORING
         fleet.time, fleet.tick = world.time, world.tick
         fleet.x, fleet.y = map(conversions.floats, world.positions.T)
         fleet.heading, fleet.alive = conversions.floats(world.headings), world.alive.tolist()
@@ -240,14 +250,14 @@ class Simulator(ParticipantNode):
 
     def _try_close(self) -> None:
         """Choose the next tick, once the relay and the monitor have both answered."""
-        if self._look is None or self._awaits_relay():
+        if self._phase is not Phase.SCORING or self._look is None or self._awaits_relay():
             return
         now = self._world.tick
         upcoming = self._report.next_tick if self._fleet.mail else self._fleet.next_tick
         ticks = [self._look, upcoming if upcoming >= 0 else self._look]
         if self._rate:  # somebody may be watching
             ticks.append(now + int(_FRAME * self._rate / self.scenario.tick))
-        self._look, self._next = None, max(now + 1, min(ticks))
+        self._phase, self._next = Phase.PACING, max(now + 1, min(ticks))
         self._try_tick()
 
 

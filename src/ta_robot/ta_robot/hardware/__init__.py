@@ -1,4 +1,4 @@
 """The adapters between the robot node and a physical base.
 
-`locating`, `sightings` and `interlock` hold the logic and need no ROS. The rest wire it to topics.
+`locating`, `lag`, `sightings` and `interlock` need no ROS. The rest wire them to topics.
 """

@@ -21,7 +21,7 @@ from ta_core.model.geometry import Point, Pose
 from ta_core.model.packets import size
 from ta_core.robot.steering import Command
 from ta_robot.hardware.inputs import DetectorInput, PoseInput
-from ta_robot.hardware.interlock import Interlock, obey
+from ta_robot.hardware.interlock import Interlock, apply_mission_state
 from ta_robot.hardware.locating import ORIGIN
 from ta_robot.hardware.outputs import make_output, pose_message
 from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
@@ -82,6 +82,7 @@ class HardwareDriver:
         node.create_timer(GUARD_PERIOD, self._guard, clock=steady)
         node.create_timer(0.1, self._report, clock=steady)
         node.create_timer(0.5, self._check_wiring, clock=steady)
+        node.create_timer(1.0, self._request_fix, clock=steady)
         publish_diagnostics(node, self._diagnose)
 
     def problem(self) -> str:
@@ -90,11 +91,11 @@ class HardwareDriver:
 
     def on_mission(self, previous: MissionState) -> None:
         state = self._node.state
-        obey(self._interlock, state)
+        apply_mission_state(self._interlock, state)
         if state.id != previous.id:
             self._reset_mission()
         if state.state != previous.state:
-            self._locator.thaw()
+            self._locator.clear_frozen()
             self._guard()
 
     def on_packet(self) -> None:
@@ -200,6 +201,10 @@ class HardwareDriver:
             # The base may still be following a command of an earlier process.
             self._brake_until = time.monotonic() + BRAKING
 
+    def _request_fix(self) -> None:
+        if self._node.state.state == MissionState.RUNNING:
+            self._poses.request_fix()
+
     def _on_watchdog(self, _: object) -> None:
         self._watched_at = time.monotonic()
 
@@ -218,6 +223,7 @@ class HardwareDriver:
         message.found_x = [float(x) for x, _ in self._found]
         message.found_y = [float(y) for _, y in self._found]
         message.problem = problem
+        message.doubt = self._poses.problem(time.monotonic()) or self._locator.doubt()
         self._telemetry.publish(message)
         if problem != self._logged:
             self._logged = problem

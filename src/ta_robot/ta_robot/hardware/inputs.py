@@ -8,11 +8,15 @@ from typing import Any
 
 from geometry_msgs.msg import PoseArray, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
+from rclpy.client import Client
 from rclpy.node import Node
+from std_srvs.srv import Empty
 
 from ta_core.io.deployment import Deployment, Wiring
 from ta_core.model.geometry import Pose
+from ta_robot.hardware.lag import LagMonitor, age_when_sent
 from ta_robot.hardware.locating import (
+    HISTORY,
     ORIGIN,
     AmclLocator,
     Locator,
@@ -24,6 +28,8 @@ from ta_ros import poses
 from ta_ros.graph import wiring_problem
 from ta_ros.topics import Topic
 
+FIX_SERVICE = "request_nomotion_update"  # AMCL's, beside its amcl_pose
+
 
 class PoseInput:
     """Feeds a `Locator`. It subscribes best-effort, which matches every publisher."""
@@ -32,6 +38,8 @@ class PoseInput:
         self._node = node
         self._wiring = wiring = deployment.wiring
         self._rejected: dict[str, str] = {}  # by topic: why its last message was of no use
+        self._lag = LagMonitor(wiring.pose_timeout)
+        self._fix_requests: Client | None = None
         self.clock_skew = 0.0  # how far the pose's stamps are ahead of this computer's clock
         limits = deployment.scenario.arena, wiring.pose_timeout
         self._pose_topic = wiring.topic(wiring.pose_topic, robot)
@@ -40,19 +48,21 @@ class PoseInput:
         if wiring.pose_source == "pose":
             self.locator = Locator(*limits)
             stream = Topic(self._pose_topic, PoseStamped, 1, reliable=False)
-            self._ends = [stream.subscribe(node, self._on_pose)]
+            self._ends = [stream.subscribe_with_send_time(node, self._on_pose)]
         elif wiring.pose_source == "odometry":
             self.locator = OdometryLocator(*limits, deployment.start(robot))
-            self._ends = [odometry.subscribe(node, self._on_odometry)]
+            self._ends = [odometry.subscribe_with_send_time(node, self._on_odometry)]
         else:
             self.locator = self._amcl = AmclLocator(*limits)
             fixes = Topic(self._pose_topic, PoseWithCovarianceStamped, 1, reliable=False)
             self._ends = [
-                odometry.subscribe(node, self._on_odometry),
+                odometry.subscribe_with_send_time(node, self._on_odometry),
                 fixes.subscribe(node, self._on_fix),
             ]
             # AMCL says nothing while the robot stands, but keeps its last fix for latecomers.
             fixes._replace(latched=1, reliable=True).subscribe(node, self._on_fix)
+            namespace = self._pose_topic.rpartition("/")[0]
+            self._fix_requests = node.create_client(Empty, f"{namespace}/{FIX_SERVICE}")
 
     @property
     def base_clock_offset(self) -> float:
@@ -62,30 +72,37 @@ class PoseInput:
     def problem(self, now: float) -> str:
         """Return why there is no pose to drive on, or "" if there is one."""
         if not (problem := self.locator.problem(now)):
-            return ""
+            return self._lag.problem
         causes = (wiring_problem(self._node, end, "pose_source") for end in self._ends)
         cause = next(iter(self._rejected.values()), "") or next(filter(None, causes), "")
         names = ", ".join(end.topic_name for end in self._ends)
         return f"{problem}: {cause}" if cause else f"{problem} ({names})"
 
-    def _on_pose(self, message: PoseStamped) -> None:
-        if pose := self._read(self._pose_topic, message.pose, message.header.frame_id):
-            self._hear(message.header, pose)
+    def request_fix(self) -> None:
+        """Ask AMCL for a fix, if it has given none since the start. It may be standing still."""
+        client = self._fix_requests
+        if client and self.locator.doubt() and client.service_is_ready():
+            client.remove_pending_request(client.call_async(Empty.Request()))  # the fix answers
 
-    def _on_odometry(self, message: Odometry) -> None:
+    def _on_pose(self, message: PoseStamped, sent: float) -> None:
+        if pose := self._read(self._pose_topic, message.pose, message.header.frame_id):
+            self._on_sample(message.header, sent, pose)
+
+    def _on_odometry(self, message: Odometry, sent: float) -> None:
         if pose := self._read(self._odom_topic, message.pose.pose, None):
-            self._hear(message.header, pose)
+            self._on_sample(message.header, sent, pose)
 
     def _on_fix(self, message: PoseWithCovarianceStamped) -> None:
         if pose := self._read(self._pose_topic, message.pose.pose, message.header.frame_id):
-            self._amcl.fix(seconds(message.header), pose)
+            self._amcl.fix(seconds(message.header) or math.inf, pose)
 
-    def _hear(self, header: Any, pose: Pose) -> None:
+    def _on_sample(self, header: Any, sent: float, pose: Pose) -> None:
         clock = self._node.get_clock().now().nanoseconds / 1e9
         stamp = seconds(header) or clock  # some drivers leave it empty
         if self.locator.is_new(stamp):
-            self.clock_skew = stamp - clock
-            self.locator.hear(time.monotonic(), stamp, pose)
+            now, self.clock_skew = time.monotonic(), stamp - clock
+            self._lag.update(now, stamp, sent if seconds(header) else stamp)
+            self.locator.update(now, stamp, pose)
 
     def _read(self, topic: str, message: Any, frame: str | None) -> Pose | None:
         """Return the pose on the floor, unless it is unsound or not in the shared frame."""
@@ -107,12 +124,13 @@ class DetectorInput:
         self.targets: DetectedTargets | None = None  # None: what it sees now does not count
         self._node, self._wiring, self._poses = node, wiring, pose_input
         self._rejected = ""
-        self._end = Topic(topic, PoseArray, 5, reliable=False).subscribe(node, self._on_detections)
+        detections = Topic(topic, PoseArray, 5, reliable=False)
+        self._end = detections.subscribe_with_send_time(node, self._on_detections)
 
     def problem(self) -> str:
         return self._rejected or wiring_problem(self._node, self._end, "detector_topic")
 
-    def _on_detections(self, message: PoseArray) -> None:
+    def _on_detections(self, message: PoseArray, sent: float) -> None:
         wiring, frame, now = self._wiring, message.header.frame_id, time.monotonic()
         shared = _same(frame, wiring.frame)
         if not (shared or f"/{frame}".endswith(f"/{wiring.base_frame.lstrip('/')}")):
@@ -120,16 +138,19 @@ class DetectorInput:
                 wanted = f"{wiring.frame!r} or {wiring.base_frame!r}"
                 self._rejected = _wrong_frame(self._end.topic_name, frame, wanted)
             return
+        if age_when_sent(seconds(message.header), sent) > HISTORY:  # no pose of then is kept
+            self._rejected = f"{self._end.topic_name} lags by more than {HISTORY:g} s"
+            return
         self._rejected = ""
-        locator = self._poses.locator
-        then = locator.pose(seconds(message.header) + self._poses.clock_skew)
-        if self.targets and then and not locator.problem(now):
+        then = self._poses.locator.pose(seconds(message.header) + self._poses.clock_skew)
+        if self.targets and then and not self._poses.problem(now):
             origin = ORIGIN if shared else then
             seen = (compose(origin, Pose(p.position.x, p.position.y)) for p in message.poses)
             self.targets.sight(now, then[:2], (point[:2] for point in seen))
 
 
 def seconds(header: Any) -> float:
+    """Return the stamp of a `std_msgs/Header`."""
     return float(header.stamp.sec + header.stamp.nanosec / 1e9)
 
 

@@ -1,70 +1,101 @@
-"""Whether the operator lets the robot move, and the mission's clock, which runs only then."""
+"""Whether the operator lets the robot move, and the mission's clock, which runs only then.
+
+`TRANSITIONS` lists every change of state. An event that has no row changes nothing.
+"""
 
 from __future__ import annotations
 
 import math
 import time
 from collections.abc import Hashable
+from enum import Enum, auto
 from typing import Any
 
-STATION_TIMEOUT = 1.0  # seconds; the base station speaks twenty times a second
-EMERGENCY_STOP = "is held by the emergency stop"
+STATION_TIMEOUT = 1.0  # seconds; the base station publishes its state twenty times a second
+
+
+class State(Enum):
+    IDLE = auto()  # outside a mission, or paused
+    RUNNING = auto()
+    STOPPED = auto()  # by the emergency stop
+
+
+class Event(Enum):
+    RUN = auto()  # the base station says that the mission is running
+    WAIT = auto()  # it says that it is not
+    STOP = auto()  # an emergency stop, from the base station or from anyone
+    RELEASE = auto()  # a reset, or a new mission
+
+
+TRANSITIONS = {
+    (State.IDLE, Event.RUN): State.RUNNING,
+    (State.IDLE, Event.STOP): State.STOPPED,
+    (State.RUNNING, Event.WAIT): State.IDLE,
+    (State.RUNNING, Event.STOP): State.STOPPED,
+    (State.STOPPED, Event.RELEASE): State.IDLE,
+}
 
 
 class Interlock:
-    """With `needs_station`, the robot also stops when the base station falls silent.
+    """Applies `TRANSITIONS`. With `needs_station`, a silent base station also holds the robot.
 
     The emergency stop latches here, as it may have come from anyone and not have reached the base
-    station. Only an order of another `epoch` releases it: a reset, or a new mission.
+    station. Only an order of another `epoch` releases it.
     """
 
     def __init__(self, *, needs_station: bool) -> None:
-        self.stopped = False
+        self.state = State.IDLE
         self._timeout = STATION_TIMEOUT if needs_station else math.inf
-        self._running = False
         self._epoch: Hashable = None
         self._heard_at = -math.inf
         self._elapsed = 0.0
         self._counted_to = 0.0
 
-    def hear(self, now: float, epoch: Hashable, *, running: bool, stopped: bool) -> None:
+    @property
+    def stopped(self) -> bool:
+        return self.state is State.STOPPED
+
+    def update(self, now: float, epoch: Hashable, *, running: bool, stopped: bool) -> None:
         """Take the base station's latest order."""
-        self.time(now)
         # The first order of all may be one that was being repeated before the emergency stop.
-        released = epoch != self._epoch and not (self._epoch is None and running)
-        self.stopped = stopped or (self.stopped and not released)
-        self._epoch, self._running, self._heard_at = epoch, running, now
+        if epoch != self._epoch and not (self._epoch is None and running):
+            self._apply(now, Event.RELEASE)
+        self._apply(now, Event.STOP if stopped else Event.RUN if running else Event.WAIT)
+        self._epoch, self._heard_at = epoch, now
 
     def emergency_stop(self, now: float) -> None:
-        self.time(now)
-        self.stopped = True
+        self._apply(now, Event.STOP)
 
     def new_mission(self) -> None:
         self._elapsed = 0.0
 
     def allows(self, now: float) -> bool:
-        return self._running and not self.problem(now)
+        return self.state is State.RUNNING and not self.problem(now)
 
     def problem(self, now: float) -> str:
         """Return what holds the robot back that is not the ordinary course of a mission."""
         if self.stopped:
-            return EMERGENCY_STOP
-        if self._running and now - self._heard_at > self._timeout:
+            return "is held by the emergency stop"
+        if self.state is State.RUNNING and now - self._heard_at > self._timeout:
             return "has lost the base station, and with it the relay"
         return ""
 
     def time(self, now: float) -> float:
         """Return for how long the robot has been allowed to move."""
-        if self._running and not self.stopped:
+        if self.state is State.RUNNING:
             until = min(now, self._heard_at + self._timeout)
             self._elapsed += max(until - self._counted_to, 0.0)
         self._counted_to = now
         return self._elapsed
 
+    def _apply(self, now: float, event: Event) -> None:
+        self.time(now)
+        self.state = TRANSITIONS.get((self.state, event), self.state)
 
-def obey(interlock: Interlock, order: Any) -> None:
+
+def apply_mission_state(interlock: Interlock, order: Any) -> None:
     """Give `interlock` a `MissionState` that has just arrived."""
-    interlock.hear(
+    interlock.update(
         time.monotonic(),
         (order.id, order.resets),
         running=order.state == order.RUNNING,

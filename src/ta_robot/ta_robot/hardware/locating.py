@@ -56,7 +56,7 @@ class Locator:
     def is_new(self, stamp: float) -> bool:
         return not self._history or stamp != self._history[-1].stamp
 
-    def hear(self, now: float, stamp: float, pose: Pose) -> None:
+    def update(self, now: float, stamp: float, pose: Pose) -> None:
         """Take the stream's next pose, if it `is_new`."""
         history = self._history
         if history and pose != history[-1].pose:
@@ -76,8 +76,8 @@ class Locator:
         """
         self._driven_since = min(self._driven_since, now) if moving else math.inf
 
-    def thaw(self) -> None:
-        """Give a pose that froze the benefit of the doubt."""
+    def clear_frozen(self) -> None:
+        """Trust a frozen pose again, until it next fails to follow a command."""
         self._driven_since, self._frozen = math.inf, False
 
     def before_start(self) -> None:
@@ -112,6 +112,10 @@ class Locator:
             )
         return ""
 
+    def doubt(self) -> str:
+        """Return why a pose that is fit to drive on does not prove an arrival, or ""."""
+        return ""
+
     def _stream_at(self, stamp: float) -> Pose:
         """Return the stream's pose at `stamp`, or at the nearer end of its history."""
         after = self._history[-1]
@@ -133,12 +137,12 @@ class _OdometryStream(Locator):
         super().__init__(arena, timeout)
         self._anchor = None
 
-    def hear(self, now: float, stamp: float, pose: Pose) -> None:
+    def update(self, now: float, stamp: float, pose: Pose) -> None:
         if self._anchor and math.dist(pose[:2], self._history[-1].pose[:2]) > JUMP:
             self._history.clear()
             self._anchor = None
             self.unanchored = "its odometry jumped, as when a base restarts, so it is lost"
-        super().hear(now, stamp, pose)
+        super().update(now, stamp, pose)
 
 
 class OdometryLocator(_OdometryStream):
@@ -171,18 +175,35 @@ class AmclLocator(_OdometryStream):
         super().__init__(arena, timeout)
         self._early_fix: _Sample | None = None
         self._odometry_at_fix = ORIGIN
+        self._started_at: float | None = None  # the odometry's stamp at the mission's start
+        self._fixed_since_start = False
 
-    def hear(self, now: float, stamp: float, pose: Pose) -> None:
-        super().hear(now, stamp, pose)
+    def before_start(self) -> None:
+        self._started_at, self._fixed_since_start = None, False
+
+    def after_start(self) -> None:
+        if self._started_at is None and self._history:
+            self._started_at = self._history[-1].stamp
+
+    def doubt(self) -> str:
+        """The robot may have been carried since an older fix, which odometry does not show."""
+        return "" if self._fixed_since_start else "AMCL has given no fix since the mission's start"
+
+    def update(self, now: float, stamp: float, pose: Pose) -> None:
+        if self._started_at is not None:  # the sender's clock may have been set back
+            self._started_at = min(self._started_at, stamp)
+        super().update(now, stamp, pose)
         if self._early_fix:
             self.fix(*self._early_fix)
 
     def fix(self, stamp: float, pose: Pose) -> None:
         """Take the pose that the robot had at `stamp`, which is some way back by now."""
         self._early_fix = None if self._history else _Sample(stamp, pose)
-        if self._history:
-            self._odometry_at_fix = self._stream_at(stamp)
-            self._anchor = compose(pose, inverse(self._odometry_at_fix))
+        if not self._history or (self._anchor and stamp < self._history[-1].stamp - HISTORY):
+            return  # the odometry of that time is not known
+        self._odometry_at_fix = self._stream_at(stamp)
+        self._anchor = compose(pose, inverse(self._odometry_at_fix))
+        self._fixed_since_start |= self._started_at is not None and stamp > self._started_at
 
     def problem(self, now: float) -> str:
         if problem := super().problem(now):
