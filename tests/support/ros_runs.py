@@ -22,7 +22,7 @@ HERE = Path(__file__).parent
 PATIENCE = 300  # seconds; only a hang takes this long
 
 
-class Mission:
+class FleetProcess:
     """One `ta run`, or another command that starts a fleet, in a process group of its own."""
 
     def __init__(self, folder, command):

@@ -10,7 +10,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from ros_runs import Mission, assert_same_as_fast
+from ros_runs import FleetProcess, assert_same_as_fast
 
 from ta_core.io import load_scenario
 
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.skipif(
 
 def launch(folder, *arguments):
     command = ["ros2", "launch", "ta_bringup", "fleet.launch.py", f"out:={folder}", *arguments]
-    return Mission(folder, command)
+    return FleetProcess(folder, command)
 
 
 def test_a_mission_completes_with_an_integer_range(tmp_path):

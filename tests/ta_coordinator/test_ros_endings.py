@@ -9,7 +9,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from ros_runs import PATIENCE, Mission
+from ros_runs import PATIENCE, FleetProcess
 
 from ta_core.io import make_scenario
 from ta_core.io.run import Run
@@ -19,7 +19,7 @@ SLOWLY = ("--rate", "1", "--processes", "1")
 
 
 def test_ctrl_c_twice_ends_a_run_with_its_motion_recorded(tmp_path):
-    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+    with FleetProcess.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
         mission.under_way()
         for _ in range(2):
             os.killpg(mission.process.pid, signal.SIGINT)
@@ -30,7 +30,7 @@ def test_ctrl_c_twice_ends_a_run_with_its_motion_recorded(tmp_path):
 
 
 def test_ctrl_c_before_the_monitor_is_up_still_writes_the_folder(tmp_path):
-    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+    with FleetProcess.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
         mission.joining_variables()
         os.killpg(mission.process.pid, signal.SIGINT)
         assert mission.wait(5) == 1
@@ -38,7 +38,7 @@ def test_ctrl_c_before_the_monitor_is_up_still_writes_the_folder(tmp_path):
 
 
 def test_a_dead_robot_process_ends_the_run_by_name(tmp_path):
-    with Mission.run(tmp_path / "run", ENDLESS, "--rate", "1") as mission:
+    with FleetProcess.run(tmp_path / "run", ENDLESS, "--rate", "1") as mission:
         mission.under_way()
         mission.node("ta_robot.fleet", "1").kill()
         assert mission.wait() == 1
@@ -46,14 +46,14 @@ def test_a_dead_robot_process_ends_the_run_by_name(tmp_path):
 
 
 def test_a_dead_monitor_is_named_too(tmp_path):
-    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+    with FleetProcess.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
         mission.node("ta_coordinator.monitor").kill()
         assert mission.wait() == 1
     assert Run.read(mission.folder).result.reason.startswith("monitor died (Killed)")
 
 
 def test_a_node_that_is_never_ready_is_named(tmp_path):
-    with Mission.run(tmp_path / "run", ENDLESS, "--node-timeout", "2") as mission:
+    with FleetProcess.run(tmp_path / "run", ENDLESS, "--node-timeout", "2") as mission:
         mission.node("ta_robot.fleet", "1").suspend()
         assert mission.wait() == 1
     assert mission.result["reason"].startswith("not ready after 2 s: ")
@@ -61,7 +61,7 @@ def test_a_node_that_is_never_ready_is_named(tmp_path):
 
 
 def test_the_nodes_end_when_ta_itself_is_killed(tmp_path):
-    with Mission.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
+    with FleetProcess.run(tmp_path / "run", ENDLESS, *SLOWLY) as mission:
         mission.node("ta_robot.fleet")
         nodes = mission.nodes()
         mission.process.kill()
@@ -88,7 +88,7 @@ def test_a_robot_that_hangs_is_named(tmp_path):
     """`--node-timeout` would also cut short the start, which takes long on a busy machine."""
     folder = tmp_path / "run"
     flags = ["--robots", "2", "--strategy", "adaptive", "--rate", "1", "--out", folder]
-    with Mission(folder, [sys.executable, "-c", IMPATIENT, "run", *flags]) as mission:
+    with FleetProcess(folder, [sys.executable, "-c", IMPATIENT, "run", *flags]) as mission:
         robot = mission.node("ta_robot.fleet", "1")
         mission.until(lambda: "nodes are ready" in mission.log)
         robot.suspend()
@@ -113,7 +113,7 @@ def test_a_strategy_that_raises_is_named_with_its_robot(tmp_path, monkeypatch):
     (record / "METADATA").write_text("Name: faulty\nVersion: 1\n")
     (record / "entry_points.txt").write_text("[ta.strategies]\nfaulty = faulty:Faulty\n")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    with Mission.run(tmp_path / "run", ENDLESS, "--strategy", "faulty") as mission:
+    with FleetProcess.run(tmp_path / "run", ENDLESS, "--strategy", "faulty") as mission:
         assert mission.process.wait(PATIENCE) == 1
     assert mission.result["reason"] == "/robot_1/robot raised KeyError(3) at 2.5 s"
     assert "in think" in mission.log  # its author gets the traceback

@@ -11,7 +11,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from ros_runs import HERE, PATIENCE, Mission, assert_same_as_fast, in_one_process, paths, rows
+from ros_runs import HERE, PATIENCE, FleetProcess, assert_same_as_fast, in_one_process, paths, rows
 
 from ta_core.io import make_scenario
 from ta_core.matching import solve
@@ -22,8 +22,8 @@ def test_two_runs_at_once_hear_only_themselves_and_only_within_range(tmp_path):
     lossy = make_scenario(robots=12, r_comm=2.5, r_sense=3, loss=0.3, delay=0.5, seed=1)
     other = make_scenario(robots=12, r_comm=3, strategy="adaptive", seed=2)
     with (
-        Mission.run(tmp_path / "a", lossy, "--trace", "--json", "--processes", "2") as first,
-        Mission.run(tmp_path / "b", other, "--trace", "--processes", "1") as second,
+        FleetProcess.run(tmp_path / "a", lossy, "--trace", "--json", "--processes", "2") as first,
+        FleetProcess.run(tmp_path / "b", other, "--trace", "--processes", "1") as second,
     ):
         assert (first.wait(), second.wait()) == (0, 0), first.log + second.log
     assert json.loads(first.output) == first.result
@@ -115,7 +115,7 @@ def test_moving_a_robot_out_of_range_changes_nothing_in_anothers_early_path(tmp_
 
 def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path):
     scenario = make_scenario(robots=3, r_comm=4, r_sense=5, seed=3)
-    with Mission.run(tmp_path / "run", scenario, "--rate", "1") as mission:
+    with FleetProcess.run(tmp_path / "run", scenario, "--rate", "1") as mission:
         joined = os.environ | mission.joining_variables()
         mission.under_way()
         bystander = [sys.executable, HERE / "bystander.py", "3"]

@@ -30,7 +30,7 @@ class LaunchFailure(Exception):
     """Raised inside launch, as nothing else makes `ros2 launch` exit with 1."""
 
 
-class State(Enum):
+class LaunchState(Enum):
     RUNNING = auto()
     VIEWING = auto()  # the mission is over, and RViz shows its result
     ENDING = auto()
@@ -44,7 +44,7 @@ class Supervisor:
     ) -> None:
         self.specs: dict[Action, NodeSpec] = {}  # of every process but RViz
         self._on_first_exit, self._find_failure = on_exit, failure
-        self._state = State.RUNNING
+        self._state = LaunchState.RUNNING
         self._running: set[Action] = set()
         self._failure = ""
 
@@ -56,18 +56,21 @@ class Supervisor:
         spec, rviz_open = self.specs.get(event.action), bool(self._running - self.specs.keys())
         actions: list[Action] = []
         if context.is_shutdown:
-            self._state = State.ENDING
-        elif self._state is State.RUNNING and spec:
+            self._state = LaunchState.ENDING
+        elif self._state is LaunchState.RUNNING and spec:
             if self._on_first_exit:
                 self._on_first_exit(spec, event.returncode)
             if not self._find_failure:
                 self._failure = death(spec.name, event.returncode)
             if rviz_open:
-                self._state, actions = State.VIEWING, self._end_all_but_the_viewer()
+                self._state, actions = LaunchState.VIEWING, self._end_all_but_the_viewer()
             else:
-                self._state, actions = State.ENDING, [Shutdown(reason=f"{spec.name} has ended")]
-        elif self._state is State.VIEWING and not rviz_open:
-            self._state, actions = State.ENDING, [Shutdown(reason="RViz was closed")]
+                self._state, actions = (
+                    LaunchState.ENDING,
+                    [Shutdown(reason=f"{spec.name} has ended")],
+                )
+        elif self._state is LaunchState.VIEWING and not rviz_open:
+            self._state, actions = LaunchState.ENDING, [Shutdown(reason="RViz was closed")]
         if spec and spec.leads and self._find_failure:
             self._failure = self._find_failure()
         if self._failure and not self._running:

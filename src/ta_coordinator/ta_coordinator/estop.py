@@ -25,7 +25,7 @@ INTERIM_AFTER = 2.0  # seconds
 MAX_FLEET = 10_000  # ids from here on are taken for corrupt
 
 
-class Outcome(Enum):
+class StopOutcome(Enum):
     """What is known of one robot. The value is for people."""
 
     STOPPED = "stopped"
@@ -37,18 +37,18 @@ class Outcome(Enum):
 class StopResult:
     """Who has confirmed an emergency stop."""
 
-    robots: dict[int, Outcome] = field(default_factory=dict)  # every robot that is known
+    robots: dict[int, StopOutcome] = field(default_factory=dict)  # every robot that is known
     station: bool = False  # whether a base station holds the stop
     readable: bool = True  # False: `ta_interfaces` did not load, so no report can be read
 
     @property
     def confirmed(self) -> bool:
         """Whether some robot is known, and all that are have stopped."""
-        return set(self.robots.values()) == {Outcome.STOPPED}
+        return set(self.robots.values()) == {StopOutcome.STOPPED}
 
     def expect(self, robot: int) -> None:
         if 0 <= robot < MAX_FLEET:
-            self.robots.setdefault(robot, Outcome.NO_ANSWER)
+            self.robots.setdefault(robot, StopOutcome.NO_ANSWER)
 
     def record(self, report: Any) -> None:
         """Take a `ta_interfaces/StopReport`."""
@@ -58,12 +58,14 @@ class StopResult:
             self.station = True
         elif 0 <= report.robot < MAX_FLEET:
             stopped = report.outcome == report.STOPPED
-            self.robots[report.robot] = Outcome.STOPPED if stopped else Outcome.BASE_UNREACHABLE
+            self.robots[report.robot] = (
+                StopOutcome.STOPPED if stopped else StopOutcome.BASE_UNREACHABLE
+            )
 
     def summary(self) -> str:
         """Return one line that names every known robot."""
         parts = []
-        for outcome in Outcome:
+        for outcome in StopOutcome:
             if ids := sorted(robot for robot, its in self.robots.items() if its is outcome):
                 parts.append(f"{named('robot', ids, len(ids))} {outcome.value}")
         if not self.readable:

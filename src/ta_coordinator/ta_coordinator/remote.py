@@ -10,7 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from ta_ros.operator_api import Answer, Command
+from ta_ros.operator_api import Answer, OperatorCommand
 
 REPEAT = 0.5  # seconds after which a request is sent again
 
@@ -23,7 +23,9 @@ def operator_node() -> Node:
     )
 
 
-def call(node: Node, command: Command, timeout: float, *, retry: bool = False) -> Answer | None:
+def call(
+    node: Node, command: OperatorCommand, timeout: float, *, retry: bool = False
+) -> Answer | None:
     """Return the base station's answer, or None if none came. With `retry`, outwait a refusal."""
     from std_srvs.srv import Trigger  # not at the top, where an emergency stop would wait for it
 

@@ -32,7 +32,7 @@ from ta_ros import conversions, process, topics
 from ta_ros.arguments import deployment_from_arguments
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
-from ta_ros.operator_api import Answer, Command
+from ta_ros.operator_api import Answer, OperatorCommand
 
 PERIOD = 0.05  # seconds, as are the next four
 SILENT = 1.0  # after this long without telemetry, a robot is reported
@@ -66,7 +66,7 @@ class Station(Monitor):
         topics.TELEMETRY.subscribe(self, self._on_telemetry)
         topics.EMERGENCY.subscribe(self, self._on_emergency)
         self._stops = topics.STOP_REPORTS.publisher(self)
-        for command in Command:
+        for command in OperatorCommand:
             self.create_service(Trigger, command.service, partial(self._serve, command))
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(PERIOD, self._publish_state, clock=steady)
@@ -106,15 +106,15 @@ class Station(Monitor):
             self.set_state(MissionState.FINISHED, self.state.reason)
 
     def _serve(
-        self, command: Command, _: Trigger.Request, response: Trigger.Response
+        self, command: OperatorCommand, _: Trigger.Request, response: Trigger.Response
     ) -> Trigger.Response:
         response.success, response.message = self._execute(command)
         return response
 
     def _on_emergency(self, _: object) -> None:
-        self._execute(Command.ESTOP)
+        self._execute(OperatorCommand.ESTOP)
 
-    def _execute(self, command: Command) -> Answer:
+    def _execute(self, command: OperatorCommand) -> Answer:
         self._publish_state()  # brings the clock and the readiness up to date
         was_started = self._control.started
         answer = self._control.execute(command)

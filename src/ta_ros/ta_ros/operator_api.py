@@ -20,13 +20,13 @@ def stop_reports() -> Topic:
 
 
 class Answer(NamedTuple):
-    """The base station's answer to a `Command`. The message is for people."""
+    """The base station's answer to an `OperatorCommand`. The message is for people."""
 
     success: bool
     message: str
 
 
-class Command(Enum):
+class OperatorCommand(Enum):
     """An operator's command. Each is a `std_srvs/Trigger` service of the base station."""
 
     START = "start"

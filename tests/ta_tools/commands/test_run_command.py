@@ -5,7 +5,7 @@ import signal
 from pathlib import Path
 
 import pytest
-from ros_runs import Mission
+from ros_runs import FleetProcess
 
 from ta_bringup import loopback, plan
 from ta_bringup.cli import main
@@ -56,7 +56,9 @@ def test_bad_flags_are_refused_and_leave_nothing(tmp_path, capsys, flags):
 
 def test_sigterm_ends_the_fast_engine_with_its_folder_written(tmp_path):
     scenario = make_scenario(robots=5, r_comm=2)
-    with Mission.run(tmp_path / "run", scenario, "--engine", "fast", "--rate", "0.01") as mission:
+    with FleetProcess.run(
+        tmp_path / "run", scenario, "--engine", "fast", "--rate", "0.01"
+    ) as mission:
         mission.until((mission.folder / "scenario.yaml").exists)
         mission.process.send_signal(signal.SIGTERM)
         assert mission.wait(5) == 1

@@ -37,9 +37,9 @@ def open_node(args: argparse.Namespace) -> Node:
 def send(name: str, args: argparse.Namespace, *, retry: bool = False) -> NoReturn:
     """Exit with 0 if the command took effect, and with 1 if it was refused or nobody answered."""
     from ta_coordinator.remote import call
-    from ta_ros.operator_api import Command
+    from ta_ros.operator_api import OperatorCommand
 
-    command = Command(name)
+    command = OperatorCommand(name)
     answer = call(open_node(args), command, args.timeout, retry=retry)
     if answer is None:
         finish(False, f"no base station answered on {command.service} {waited(args)}")

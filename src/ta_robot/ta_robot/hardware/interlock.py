@@ -14,13 +14,13 @@ from typing import Any
 STATION_TIMEOUT = 1.0  # seconds; the base station publishes its state twenty times a second
 
 
-class State(Enum):
+class InterlockState(Enum):
     IDLE = auto()  # outside a mission, or paused
     RUNNING = auto()
     STOPPED = auto()  # by the emergency stop
 
 
-class Event(Enum):
+class InterlockEvent(Enum):
     RUN = auto()  # the base station says that the mission is running
     WAIT = auto()  # it says that it is not
     STOP = auto()  # an emergency stop, from the base station or from anyone
@@ -28,11 +28,11 @@ class Event(Enum):
 
 
 TRANSITIONS = {
-    (State.IDLE, Event.RUN): State.RUNNING,
-    (State.IDLE, Event.STOP): State.STOPPED,
-    (State.RUNNING, Event.WAIT): State.IDLE,
-    (State.RUNNING, Event.STOP): State.STOPPED,
-    (State.STOPPED, Event.RELEASE): State.IDLE,
+    (InterlockState.IDLE, InterlockEvent.RUN): InterlockState.RUNNING,
+    (InterlockState.IDLE, InterlockEvent.STOP): InterlockState.STOPPED,
+    (InterlockState.RUNNING, InterlockEvent.WAIT): InterlockState.IDLE,
+    (InterlockState.RUNNING, InterlockEvent.STOP): InterlockState.STOPPED,
+    (InterlockState.STOPPED, InterlockEvent.RELEASE): InterlockState.IDLE,
 }
 
 
@@ -44,7 +44,7 @@ class Interlock:
     """
 
     def __init__(self, *, needs_station: bool) -> None:
-        self.state = State.IDLE
+        self.state = InterlockState.IDLE
         self._timeout = STATION_TIMEOUT if needs_station else math.inf
         self._epoch: Hashable = None
         self._heard_at = -math.inf
@@ -53,42 +53,49 @@ class Interlock:
 
     @property
     def stopped(self) -> bool:
-        return self.state is State.STOPPED
+        return self.state is InterlockState.STOPPED
 
     def update(self, now: float, epoch: Hashable, *, running: bool, stopped: bool) -> None:
         """Take the base station's latest order."""
         # The first order of all may be one that was being repeated before the emergency stop.
         if epoch != self._epoch and not (self._epoch is None and running):
-            self._apply(now, Event.RELEASE)
-        self._apply(now, Event.STOP if stopped else Event.RUN if running else Event.WAIT)
+            self._apply(now, InterlockEvent.RELEASE)
+        self._apply(
+            now,
+            InterlockEvent.STOP
+            if stopped
+            else InterlockEvent.RUN
+            if running
+            else InterlockEvent.WAIT,
+        )
         self._epoch, self._heard_at = epoch, now
 
     def emergency_stop(self, now: float) -> None:
-        self._apply(now, Event.STOP)
+        self._apply(now, InterlockEvent.STOP)
 
     def new_mission(self) -> None:
         self._elapsed = 0.0
 
     def allows(self, now: float) -> bool:
-        return self.state is State.RUNNING and not self.problem(now)
+        return self.state is InterlockState.RUNNING and not self.problem(now)
 
     def problem(self, now: float) -> str:
         """Return what holds the robot back that is not the ordinary course of a mission."""
         if self.stopped:
             return "is held by the emergency stop"
-        if self.state is State.RUNNING and now - self._heard_at > self._timeout:
+        if self.state is InterlockState.RUNNING and now - self._heard_at > self._timeout:
             return "has lost the base station, and with it the relay"
         return ""
 
     def time(self, now: float) -> float:
         """Return for how long the robot has been allowed to move."""
-        if self.state is State.RUNNING:
+        if self.state is InterlockState.RUNNING:
             until = min(now, self._heard_at + self._timeout)
             self._elapsed += max(until - self._counted_to, 0.0)
         self._counted_to = now
         return self._elapsed
 
-    def _apply(self, now: float, event: Event) -> None:
+    def _apply(self, now: float, event: InterlockEvent) -> None:
         self.time(now)
         self.state = TRANSITIONS.get((self.state, event), self.state)
 
