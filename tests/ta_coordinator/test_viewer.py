@@ -41,7 +41,7 @@ def test_each_robot_has_a_frame_at_its_pose():
 
 def test_the_viewer_publishes_them_on_tf(bench):
     pytest.importorskip("tf2_msgs.msg", reason="needs tf2_msgs, which no wheel provides")
-    (bench.folder / "two.yaml").write_text("robots: 2\n")
+    (bench.folder / "two.yaml").write_text("robots: 2\nr_comm: 1\n")
     viewer = [sys.executable, "-m", "ta_sim.viewer", "--ros-args", "-p", "scenario:=two.yaml"]
     bench.spawn("viewer", viewer)
     assert bench.spawn("reader", [sys.executable, "-c", READ_TF]).wait(120) == 0

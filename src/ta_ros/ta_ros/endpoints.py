@@ -8,7 +8,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary, ref
+from weakref import WeakKeyDictionary, WeakSet, ref
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -16,6 +16,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
 _OWNERS: WeakKeyDictionary[Subscription, ref[Node]] = WeakKeyDictionary()
+_WITH_MESSAGE_INFO: WeakSet[Node] = WeakSet()
 
 # A queue that never overflows: in lockstep it holds one tick's messages at most.
 DEEP = 100_000
@@ -58,6 +59,7 @@ class Topic(NamedTuple):
             callback(message, (info.get("source_timestamp") or time.time_ns()) / 1e9)
 
         if hasattr(Subscription, "CallbackType"):
+            _WITH_MESSAGE_INFO.add(node)
             return self._subscribe(node, with_info, False)
         return self._subscribe(node, lambda message: with_info(message, {}), False)
 
@@ -75,6 +77,11 @@ class Topic(NamedTuple):
 
 def namespace(robot: int) -> str:
     return f"/robot_{robot}"
+
+
+def needs_message_info(node: Node) -> bool:
+    """Return whether one of the node's callbacks takes a message's info as a second argument."""
+    return node in _WITH_MESSAGE_INFO
 
 
 def publisher_count(subscription: Subscription) -> int:

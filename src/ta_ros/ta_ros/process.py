@@ -16,13 +16,16 @@ from rclpy.signals import SignalHandlerOptions
 
 from ta_core.model.errors import InputError
 from ta_ros import signals
+from ta_ros.endpoints import needs_message_info
 from ta_ros.nodes import MissionNode
 
 _MANY_ENDPOINTS = 200  # leaving the graph in good order takes time that is quadratic in these
 
 
-def _make_executor() -> Executor:
-    """Return the events executor, whose cost does not grow with idle nodes, where it exists."""
+def _make_executor(nodes: Iterable[MissionNode]) -> Executor:
+    """Return the events executor if possible, as its cost does not grow with idle nodes."""
+    if any(map(needs_message_info, nodes)):  # Jazzy's events executor crashes on such a callback
+        return SingleThreadedExecutor()
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:
@@ -60,7 +63,7 @@ def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
 
 
 def _spin(nodes: list[MissionNode]) -> None:
-    executor = _make_executor()  # first, as the events executor installs a handler of SIGABRT
+    executor = _make_executor(nodes)  # first, as the events executor installs a SIGABRT handler
     requests = signals.Requests()
     orphaned = _orphan_check()
     with ExitStack() as closing:  # every node is closed, whichever raises
