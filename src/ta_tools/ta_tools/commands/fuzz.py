@@ -12,7 +12,7 @@ import shlex
 import signal
 import sys
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from functools import partial
@@ -34,6 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seeds", metavar="N", help="how many seeds to run (default: 300, or 1 with --seed)")
     add("--seed", metavar="S", help="the first seed (default: 0); alone, replay and show it")
     add("--strategy", metavar="NAME", help="only this one, which may be a plug-in")
+    add("--maps", action="store_true", help="only missions on maps, with up to 60 robots")
+    add("--bodies", action="store_true", help="only robots with a radius, which never fall silent")
     add("--jobs", metavar="N", help="processes (default: one a core)")
     add("--out", metavar="DIR", help="with --seed alone: write the run's folder, for `ta replay`")
 
@@ -46,17 +48,19 @@ def run(args: argparse.Namespace) -> int:
 
     first, count = number("seed", 0, 2**62, 0), number("seeds", 1, 10**9, 300)
     jobs = number("jobs", 1, 1024, os.cpu_count() or 1)
-    case = make_case(first, args.strategy)
+    draw = partial(make_case, strategy=args.strategy, maps=args.maps, bodies=args.bodies)
+    case = draw(first)
     if args.seed is not None and args.seeds is None:
         return _replay(case, args.out)
     if args.out:
         raise InputError("--out writes one mission: give --seed, without --seeds")
 
     only = f" --strategy {shlex.quote(args.strategy)}" if args.strategy else ""
+    only += " --maps" * args.maps + " --bodies" * args.bodies
     endings: Counter[str] = Counter()
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with closing(_check_all(range(first, first + count), args.strategy, jobs)) as results:
+        with closing(_check_all(range(first, first + count), draw, jobs)) as results:
             for seed, ending, violations in tqdm(results, total=count, unit=" seeds", disable=None):
                 endings["failed" if violations else ending] += 1
                 if violations:
@@ -84,15 +88,17 @@ def _replay(case: Case, out: str | None) -> int:
     return 1 if violations else 0
 
 
-def _check(strategy: str | None, seed: int) -> _Checked:
-    case = make_case(seed, strategy)
+def _check(draw: Callable[[int], Case], seed: int) -> _Checked:
+    case = draw(seed)
     mission, violations = run_case(case)
     violations = [f"{case.scenario.strategy}: {violation}" for violation in violations]
     return seed, mission.result.status if mission else "", violations
 
 
-def _check_all(seeds: range, strategy: str | None, jobs: int) -> Generator[_Checked, None, None]:
-    check = partial(_check, strategy)
+def _check_all(
+    seeds: range, draw: Callable[[int], Case], jobs: int
+) -> Generator[_Checked, None, None]:
+    check = partial(_check, draw)
     if jobs == 1:
         yield from map(check, seeds)
         return

@@ -1,4 +1,4 @@
-"""From a seed to a small, awkward mission and the faults that it suffers."""
+"""From a seed to a small, difficult mission and the faults that it suffers."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ta_core.model.geometry import Box, Point
 from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
 from ta_core.world.faults import NO_FAULTS, Faults, Partition, Restart
+from ta_tools.fuzz.floors import draw_floor
 
 _STRATEGIES = {  # and how often each is drawn
     "adaptive": 8,
@@ -26,6 +27,9 @@ _STRATEGIES = {  # and how often each is drawn
 }
 _LAYOUTS = ("uniform", "uniform", "cluster", "lattice", "line", "border", "stacked")
 _ATTEMPTS = 200
+_ON_MAPS = 0.15  # of the seeds
+_DRIVES = (("differential", 0.15), ("differential", 0.1), ("differential", 0), ("point", 0.15))
+_NOT_ON_MAPS = ("quad", "regions")
 
 
 class Case(NamedTuple):
@@ -40,28 +44,81 @@ class Case(NamedTuple):
         return keys | {field.name for field in fields(Faults) if getattr(self.faults, field.name)}
 
 
-def make_case(seed: int, strategy: str | None = None) -> Case:
-    """Return the case for `seed`, under `strategy` or else one that the seed picks."""
-    drawn = Random(f"strategy {seed}").choices(list(_STRATEGIES), list(_STRATEGIES.values()))[0]
+def make_case(
+    seed: int, strategy: str | None = None, *, maps: bool = False, bodies: bool = False
+) -> Case:
+    """Return the case for `seed`, under `strategy` or else one that the seed picks.
+
+    With `maps` it is on a map. With `bodies` its robots have a radius, and none falls silent.
+    """
+    names = [name for name in _STRATEGIES if not (maps and name in _NOT_ON_MAPS)]
+    drawn = Random(f"strategy {seed}").choices(names, [_STRATEGIES[name] for name in names])[0]
     strategy = strategy or drawn
     load_strategy(strategy)
+    on_map = Random(f"map {seed}").random() < _ON_MAPS
     random = Random(seed)
-    for _ in range(_ATTEMPTS):  # a strategy may refuse some settings, and bodies some layouts
-        keys = _mission(random)
+    for attempt in range(_ATTEMPTS):  # a strategy may refuse some settings, and bodies some layouts
+        if maps or (on_map and attempt < _ATTEMPTS // 10):
+            keys = _mapped_mission(random, bodies, large=maps)
+        else:
+            keys = _mission(random, bodies)
         horizon = keys["arena"].side / keys["speed"] * random.choice((0.3, 1, 4))
-        keys |= _scenario_faults(random, keys, horizon)
+        keys |= _scenario_faults(random, keys, horizon) | ({"crashes": []} if bodies else {})
         try:
             scenario = make_scenario(seed=seed, strategy=strategy, **keys)
         except InputError as error:
             refusal = error
             continue
         faults = _test_faults(random, len(scenario.robots), horizon)
+        if bodies:
+            faults = replace(faults, partitions=(), late_starts={}, restarts=())
         return Case(seed, replace(scenario, time_limit=scenario.time_limit + 2 * horizon), faults)
     raise InputError(f"{strategy} refuses every mission drawn from seed {seed}: {refusal}")
 
 
-def _mission(random: Random) -> dict[str, Any]:
-    bodies = random.random() < 0.06
+def _mapped_mission(random: Random, bodies: bool, large: bool) -> dict[str, Any]:
+    """Return a mission on a map. A door or a corridor has room for one body, and not for two."""
+    drive, radius = "point", 0.0
+    if bodies or random.random() < (0.5 if large else 0.15):
+        drive, radius = random.choice([kind for kind in _DRIVES if kind[1] or not bodies])
+    ideal = (drive, radius) == ("point", 0)
+    robots = random.randint(1, random.choice((4, 8, 8, 16, 16, 30, 60) if large else (4, 8)))
+    targets = random.choice((robots, robots, max(1, robots + random.randint(-4, 4))))
+    tile = 10 ** random.uniform(-1, 1) if ideal else (radius or 0.1) * random.uniform(2.5, 3.9)
+    floor = draw_floor(random, 20 + max(robots, targets) * random.choice((4, 8, 16)), tile)
+    side = floor.plan.free_box.side
+    r_comm = random.choice((tile * random.uniform(3, 8), tile * random.uniform(3, 8), 1.5 * side))
+    r_sense = random.choice((math.inf, math.inf, math.inf, tile * random.uniform(2, 8)))
+    speed = tile * 10 ** random.uniform(-1, 1) if ideal else random.uniform(0.2, 0.6)
+    tick = min(r_comm, r_sense, side / 4) / speed / random.choice((8, 12, 16))
+
+    def points(count: int) -> int | list[Point]:
+        places = random.choice((None, floor.centres, floor.narrow))
+        if places is floor.centres and random.random() < 0.5:  # packed together, as at a depot
+            depot = random.choice(floor.centres)
+            places = sorted(floor.centres, key=lambda place: math.dist(place, depot))[: 2 * count]
+        return random.sample(places, count) if places and len(places) >= count else count
+
+    return {
+        "map": floor.plan,
+        "arena": floor.plan.box,
+        "walls_block_radio": random.random() < 0.25,
+        "robots": points(robots),
+        "targets": points(targets),
+        "r_comm": r_comm,
+        "r_sense": r_sense,
+        "speed": speed,
+        "tick": tick if ideal else 0.1,
+        "drive": drive,
+        "radius": radius,
+        "levels": random.choice((2, 2, 3)),
+        "pick": random.choice(("first", "best")),
+        "power": random.choice((1, 1, 1, 2)),
+    }
+
+
+def _mission(random: Random, only_bodies: bool) -> dict[str, Any]:
+    bodies = random.random() < 0.06 or only_bodies
     side = random.uniform(4, 8) if bodies else 10 ** random.uniform(-1, 3)
     shape = [side, side * random.choice((1, 1, 1, 0.5, 0.5 if bodies else 0.05))]
     random.shuffle(shape)
@@ -84,9 +141,7 @@ def _mission(random: Random) -> dict[str, Any]:
         "power": random.choice((1, 1, 1, 2)),
     }
     if bodies:
-        drive, radius = random.choice(
-            (("differential", 0.15), ("differential", 0.1), ("differential", 0), ("point", 0.15))
-        )
+        drive, radius = random.choice([kind for kind in _DRIVES if kind[1] or not only_bodies])
         return keys | {"drive": drive, "radius": radius, "tick": 0.1}
     layout = random.choice(_LAYOUTS)
     return keys | {

@@ -18,6 +18,9 @@ from ta_core.strategies import load_strategy
 from ta_sim.world import World
 from ta_tools.fuzz import promises
 from ta_tools.fuzz.cases import Case
+from ta_tools.fuzz.wall_checks import WallChecks
+
+_MOST_LINES = 5000  # of a run's deliveries, spread evenly, are checked against the walls
 
 
 class InvariantChecker:
@@ -30,6 +33,7 @@ class InvariantChecker:
         self._positions: list[Points] = []
         self._alive: list[NDArray[np.bool_]] = []
         self._intents: Mapping[int, Intent] = {}
+        self._walls = WallChecks(case.scenario.map) if case.scenario.map else None
 
     def __call__(self, world: World, intents: Mapping[int, Intent]) -> str | None:
         self._times.append(world.time)
@@ -49,6 +53,7 @@ class InvariantChecker:
             yield f"malformed: robots sent {run.result.dropped} packets that had to be dropped"
         yield from self._motion(run)
         yield from self._deliveries(run)
+        yield from self._sightings(run)
         yield from self._ending(run)
 
     def _motion(self, run: Run) -> Iterator[str]:
@@ -71,6 +76,27 @@ class InvariantChecker:
                     return f"two robots were {gap:.3f} m apart at {time:g} s"
         return None
 
+    def _wall_contact(self) -> str | None:
+        """Return when a robot first touched a wall, in words, if one did."""
+        if self._walls:
+            positions = np.array(self._positions)
+            moved = np.argwhere((positions[1:] != positions[:-1]).any(axis=2))
+            starts, ends = positions[:-1][tuple(moved.T)], positions[1:][tuple(moved.T)]
+            wrong = self._walls.touch(ends, self._scenario.radius) | self._walls.cross(starts, ends)
+            for look, robot in moved[wrong][:1]:
+                return f"robot {robot} touched a wall at {self._times[look + 1]:g} s"
+        return None
+
+    def _sightings(self, run: Run) -> Iterator[str]:
+        scenario = self._scenario
+        if self._walls and math.isfinite(scenario.r_sense):
+            for target, time in run.found_at.items():
+                fleet = self._positions[np.searchsorted(self._times, time)]
+                point = np.array([scenario.targets[target]])
+                near = fleet[cdist(fleet, point)[:, 0] <= scenario.r_sense + self._rounding]
+                if self._walls.cross(near, point.repeat(len(near), axis=0)).all():
+                    yield f"sight: target {target} was sensed out of sight, at {time:g} s"
+
     def _deliveries(self, run: Run) -> Iterator[str]:
         scenario = self._scenario
         if not run.messages:
@@ -86,6 +112,11 @@ class InvariantChecker:
             wrong |= lengths > scenario.r_comm + self._rounding
         for index in np.flatnonzero(wrong)[:1]:
             yield f"range: {run.messages[index]} went beyond r_comm, or involved a dead robot"
+        if self._walls and scenario.walls_block_radio:
+            some = np.arange(0, len(looks), 1 + len(looks) // _MOST_LINES)
+            starts, ends = (positions[looks[some], robots[some]] for robots in (senders, receivers))
+            for index in some[self._walls.cross(starts, ends)][:1]:
+                yield f"range: {run.messages[index]} went through a wall"
 
     def _ending(self, run: Run) -> Iterator[str]:
         scenario, result = self._scenario, run.result
@@ -94,7 +125,9 @@ class InvariantChecker:
         served = int(on[linear_sum_assignment(on, maximize=True)].sum())
         if result.complete and not 0 < served == min(on.shape):
             yield f"false success: only {served} targets have a live robot of their own"
-        if overlap := self._overlap():
+        if contact := self._wall_contact():
+            yield f"{'false success' if result.complete else 'wall'}: {contact}"
+        elif overlap := self._overlap():
             if result.complete:
                 yield f"false success: {overlap}"
             if promises.keeps_apart(self._case):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
@@ -41,9 +43,15 @@ def completes(case: Case, dead: Points) -> bool:
         if to_target <= scenario.tolerance and len(scenario.robots) > len(scenario.targets):
             return False  # there may be no neighbour to notice, or no way to tell a spare
         if scenario.radius and to_target <= 6 * scenario.radius:
-            return False  # the wreck may block a target
+            return False  # the dead robot may block a target
+        if scenario.radius and scenario.map:
+            return False  # or a door
     if scenario.strategy == "centralized":  # Theorem 4
         groups, _ = connected_components(cdist(scenario.robots, scenario.robots) <= scenario.r_comm)
-        seen = cdist(scenario.robots, scenario.targets).min(axis=0) <= scenario.r_sense
-        return bool(groups == 1 and np.all(seen))
+        near = cdist(scenario.targets, scenario.robots) <= scenario.r_sense
+        robots, in_sight = np.array(scenario.robots), scenario.floor.in_sight
+        seen = (
+            in_sight(t, robots[row]).any() for t, row in zip(scenario.targets, near, strict=True)
+        )
+        return bool(groups == 1 and (math.isinf(scenario.r_sense) or all(seen)))
     return True
