@@ -249,8 +249,8 @@ class Neighbours:
         due = clearance.repeats * settings.tick + settings.hop  # by when some beacon gets through
         if body.quiet or silence <= due:
             body.farthest = max(body.farthest, abs(body.at - at))
-            if silence > settings.hop and self._may_be_hidden(at, body.at, not body.quiet):
-                body.farthest = math.inf
+        if silence > settings.hop and self._may_be_hidden(at, body.at, not body.quiet):
+            body.farthest = math.inf
         if silence > clearance.patience:
             if body.farthest + self._reach(body, due) > settings.r_comm:
                 return False
