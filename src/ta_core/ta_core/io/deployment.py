@@ -10,7 +10,7 @@ import os
 import re
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, starmap
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
+from ta_core.world.spacing import margin_problem
 
 SECTION = HARDWARE_SECTION
 LONGEST_TICK = 0.1  # seconds
@@ -187,7 +188,9 @@ def load_deployment(
         keys: dict[str, Any] = (
             {key.name: key.default for key in HARDWARE_KEYS} | _parse(section, lines) | typed
         )
-    scenario = load_scenario(path, given)
+    scenario = load_scenario(path, given, pose_noise=keys["pose_noise"])
+    if not scenario.map:  # it sets only the margin from walls, so robots need not agree on it
+        scenario = replace(scenario, pose_noise=0.0)
 
     keys["pose_topic"] = keys["pose_topic"] or (
         "amcl_pose" if keys["pose_source"] == "amcl" else "pose"
@@ -248,6 +251,8 @@ def _objection(deployment: Deployment, *, starts_listed: bool) -> str | None:
         gap = min(starmap(math.dist, combinations(scenario.targets, 2)))
         if gap <= wiring.merge_distance:
             return f"two targets are {gap:.3g} m apart, which merge_distance would make one"
+    if deployment.surveyed and (cramped := margin_problem("target", scenario.targets, scenario)):
+        return cramped
     if wiring.radio == "direct" and load_strategy(scenario.strategy).by_region:
         return f"strategy {scenario.strategy} delivers by region, which needs `radio: relay`"
     return None

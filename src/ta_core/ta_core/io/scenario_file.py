@@ -28,12 +28,15 @@ _POINT_KEYS = ("robots", "targets")
 
 
 def load_scenario(
-    path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+    path: str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    pose_noise: float = 0.0,
 ) -> Scenario:
     """Read a YAML, `.scen` or `.tsp` scenario.
 
     `overrides` replace the file's keys. They are Python values, or text as typed on a command
-    line; one that is None or empty is not given.
+    line; one that is None or empty is not given. `pose_noise` is that of physical robots.
     """
     path = Path(os.path.expanduser(path))
     typed = (overrides or {}).items()
@@ -41,7 +44,7 @@ def load_scenario(
     with located(path):
         if is_benchmark(path):
             return resolve({SCEN: as_scen(path)} | given | _benchmark_points(path, given))
-        return resolve(_yaml_keys(path, given) | given)
+        return resolve(_yaml_keys(path, given) | given | {"pose_noise": pose_noise})
 
 
 def load_stored_scenario(path: Path, strategy: str) -> Scenario:

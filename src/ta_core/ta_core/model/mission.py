@@ -44,6 +44,7 @@ class SharedKeys:
     acceleration: float
     map: FloorPlan | None = None  # cells outside `arena` are blocked
     walls_block_radio: bool = False
+    pose_noise: float = 0.0  # of physical robots on a map; from the `hardware` section
 
     @property
     def floor(self) -> Floor:
@@ -55,7 +56,7 @@ class SharedKeys:
         """The gap that a path leaves between a body and a wall, where it can leave no more."""
         if self.ideal or self.map is None:
             return 0.0
-        return max(self.radius, min(self.tolerance, self.map.resolution)) / 10
+        return max(self.radius, min(self.tolerance, self.map.resolution)) / 10 + 5 * self.pose_noise
 
     @property
     def ideal(self) -> bool:

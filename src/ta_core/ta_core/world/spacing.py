@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.floor.plan import FloorPlan
-from ta_core.model.geometry import Points
+from ta_core.model.geometry import Point, Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.clearance import Clearance, shortest_range
 
 
-def wall_problem(kind: str, points: Points, plan: FloorPlan, radius: float) -> str | None:
+def wall_problem(
+    kind: str, points: Points, plan: FloorPlan, radius: float, size: str = ""
+) -> str | None:
     """Return which of `points` first puts a body of `radius` in a wall, if one does."""
     room = MappedFloor(plan, radius).has_room(points)
     if room.all():
@@ -23,7 +28,8 @@ def wall_problem(kind: str, points: Points, plan: FloorPlan, radius: float) -> s
     elif not plan.is_free(points[index : index + 1])[0]:
         cause = "is inside a wall, or on unknown floor"
     else:
-        cause = f"is too near a wall for a body of radius {radius:g}" if radius else "is on a wall"
+        size = size or f"{radius:g}"
+        cause = f"is too near a wall for a body of radius {size}" if radius else "is on a wall"
     nearest = MappedFloor(plan, 1.1 * radius + plan.resolution / 100).nearest_free((x, y))
     advice = "the map has no room for one"
     if nearest:
@@ -31,6 +37,16 @@ def wall_problem(kind: str, points: Points, plan: FloorPlan, radius: float) -> s
         advice = f"the nearest free point is {[round(value, digits) for value in nearest]}"
     more = f"; so are {count} more" if (count := int((~room).sum()) - 1) else ""
     return f"{kind} {index} at {[x, y]} {cause}{more}; {advice}"
+
+
+def margin_problem(kind: str, points: Sequence[Point], scenario: Scenario) -> str | None:
+    """Return which of `points` first leaves a physical robot less than `wall_margin`, if any."""
+    if scenario.map is None:
+        return None
+    radius, margin = scenario.radius, scenario.wall_margin
+    size = f"{radius:g} with a margin of {margin:.3g} m for pose_noise {scenario.pose_noise:g}"
+    kept = radius + margin - 0.001  # less the rounding
+    return wall_problem(kind, np.round(points, 3), scenario.map, kept, size)
 
 
 def spacing_problem(scenario: Scenario) -> str | None:
