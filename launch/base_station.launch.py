@@ -31,7 +31,7 @@ def _station(context: LaunchContext) -> list[Action]:
     atexit.register(ending.ensure_result, lab.scenario, folder)
     return launching.plan_actions(
         lab.station_plan(folder, viewer=rviz),
-        rviz=launching.rviz_command(lab.scenario.arena, sim_time=False) if rviz else None,
+        rviz=launching.rviz_command(lab.scenario, sim_time=False) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
         failure=lambda: launching.mission_failure(lab.scenario, folder),
     )

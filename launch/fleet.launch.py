@@ -53,7 +53,7 @@ def _fleet(context: LaunchContext) -> list[Action]:
     actions = launching.plan_actions(
         plan.fleet_plan(scenario, folder, options),
         environment=environment,
-        rviz=launching.rviz_command(scenario.arena, sim_time=True) if rviz else None,
+        rviz=launching.rviz_command(scenario, sim_time=True) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
         failure=lambda: launching.mission_failure(scenario, folder),
     )

@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 
 from ta_bringup import loopback
-from ta_core.io import dump_scenario, load_scenario
+from ta_core.io import load_scenario
 from ta_core.io.run import claim_folder
 from ta_sim.fast import simulate
 
@@ -33,8 +33,7 @@ class FleetProcess:
 
     @classmethod
     def run(cls, folder, scenario, *flags):
-        path = folder.with_suffix(".yaml")
-        path.write_text(dump_scenario(scenario))
+        path = claim_folder(folder.with_suffix(".given"), scenario) / "scenario.yaml"
         ta = [sys.executable, "-m", "ta_bringup", "run", path, "--out", folder]
         return cls(folder, [*ta, *flags])
 

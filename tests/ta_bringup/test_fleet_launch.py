@@ -10,6 +10,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
+from ros_maps import TWO_ROOMS, save
 from ros_runs import FleetProcess, assert_same_as_fast
 
 from ta_core.io import load_scenario
@@ -35,6 +36,20 @@ def test_a_mission_completes_with_an_integer_range(tmp_path):
     assert ("rviz2 is not installed; going on" in mission.log) == (not shutil.which("rviz2"))
     assert "died" not in mission.log
     assert_same_as_fast(mission.folder)
+
+
+@pytest.mark.parametrize("mapped", [True, False], ids=["a map", "none"])
+def test_the_argument_map_replaces_the_scenarios(tmp_path, mapped):
+    given, scenario = save(TWO_ROOMS, tmp_path), tmp_path / "crossing.yaml"
+    scenario.write_text(
+        "map: missing.yaml\nrobots: [[1.5, 0.4]]\ntargets: [[2.5, 0.4]]\n"
+        "r_comm: 2\nstrategy: adaptive\n"
+    )
+    arguments = (f"scenario:={scenario}", f"map:={given if mapped else 'none'}", "rate:=max")
+    with launch(tmp_path / "run", *arguments, "rviz:=false") as mission:
+        assert mission.wait() == 0
+    assert load_scenario(mission.folder / "scenario.yaml").map == (TWO_ROOMS if mapped else None)
+    assert (mission.result["distance"] > 1.5) == mapped  # the straight way is 1 m
 
 
 @pytest.mark.parametrize(
@@ -83,7 +98,12 @@ def test_rviz_stays_open_on_the_result(tmp_path, monkeypatch, limit, status, end
 
 @pytest.mark.parametrize(
     ("argument", "message"),
-    [("r_comm:=-1", "r_comm"), ("r_com:=2", "did you mean r_comm?"), ("rviz:=maybe", "'maybe'")],
+    [
+        ("r_comm:=-1", "r_comm"),
+        ("r_com:=2", "did you mean r_comm?"),
+        ("rviz:=maybe", "'maybe'"),
+        ("map:=missing.yaml", "map: missing.yaml"),
+    ],
 )
 def test_bad_input_is_refused_before_any_node_starts(tmp_path, argument, message):
     with launch(tmp_path / "run", argument) as mission:

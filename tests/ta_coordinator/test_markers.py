@@ -9,6 +9,7 @@ import yaml
 pytest.importorskip("rclpy")
 
 from rclpy.serialization import serialize_message
+from ros_maps import TWO_ROOMS
 from std_msgs.msg import Header
 from ta_interfaces.msg import FleetState
 from visualization_msgs.msg import Marker
@@ -74,6 +75,17 @@ def test_markers_show_roles_targets_links_and_goals():
     assert len(markers["cells"].points) == 2 * 2 * 14  # b = 15
 
 
+@pytest.mark.parametrize(("blocked", "links"), [(False, 3), (True, 1)])
+def test_a_wall_cuts_links_and_hides_a_target_from_a_robot_behind_it(blocked, links):
+    robots, targets = [(1.8, 0.4), (2.3, 0.4), (1.0, 0.4)], [(2.25, 0.4)]
+    keys = {"r_comm": 2, "tolerance": 0.5, "strategy": "adaptive", "walls_block_radio": blocked}
+    scene = Scene(make_scenario(map=TWO_ROOMS, robots=robots, targets=targets, **keys))
+    assert len(drawn(scene, state_of(robots), {})["links"].points) == 2 * links
+    for alive, shade in (([True, True, True], "occupied"), ([True, False, True], "free")):
+        markers = drawn(scene, state_of(robots, alive, [0.0]), {})
+        assert colours(markers["targets"]) == [palette.rgb(palette.TARGET_COLOURS[shade])]
+
+
 def test_a_fleet_with_nobody_alive_can_be_drawn():
     markers = drawn(Scene(SCENARIO), state_of(SCENARIO.robots, [False] * 4), {})
     assert not markers["links"].points
@@ -102,5 +114,7 @@ def test_the_rviz_config_shows_what_the_viewer_publishes():
     assert manager["Global Options"]["Fixed Frame"] == FRAME
     for topic in (viewer.MARKERS, viewer.POSES):
         assert displays[topic.type.__name__]["Topic"]["Value"] == topic.name
+    assert displays["Map"]["Topic"]["Value"] == viewer.MAP.name
+    assert displays["Map"]["Topic"]["Durability Policy"] == "Transient Local"
     markers = drawn(Scene(SCENARIO), state_of(SCENARIO.robots), {})
     assert set(displays["MarkerArray"]["Namespaces"]) == set(markers)

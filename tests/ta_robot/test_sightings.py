@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from ros_maps import TWO_ROOMS
 
 from ta_coordinator.tracking import PositionFilter, Scorer
 from ta_core.io import make_scenario
@@ -27,6 +28,23 @@ def test_a_listed_target_is_revealed_once_and_only_within_range():
     assert targets.sense((1, 3.01)) == []
     assert targets.sense((1, 3)) == [TargetAt(0, 1, 1)]
     assert targets.sense((1, 2)) == [TargetAt(1, 2, 1)]
+
+
+def test_a_wall_hides_a_listed_target():
+    keys = {"robots": [(1, 1)], "r_comm": 2, "r_sense": 2, "strategy": "adaptive"}
+    scenario = make_scenario(map=TWO_ROOMS, targets=[(2.6, 0.4)], **keys)
+    targets = ListedTargets(scenario.mission(), scenario.targets)
+    assert targets.sense((1.6, 0.4)) == []
+    assert targets.sense((2.4, 1.6)) == [TargetAt(0, 2.6, 0.4)]
+
+
+def test_a_detected_target_with_no_room_for_a_body_is_left_out_and_reported():
+    keys = {"robots": 2, "r_comm": 2, "r_sense": 2, "radius": 0.15, "strategy": "adaptive"}
+    targets = detector(make_scenario(map=TWO_ROOMS, **keys).mission())
+    for look in range(5):
+        targets.sight(look / 10, (1, 1), [(1.9, 0.4), (1.0, 0.4)])
+    assert targets.sense((1, 1)) == [TargetAt(0, 1.0, 0.4)]
+    assert targets.cramped == (1.9, 0.4)
 
 
 def test_noisy_sightings_count_once_and_ghosts_never():

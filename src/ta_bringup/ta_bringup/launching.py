@@ -28,7 +28,6 @@ from ta_bringup.supervisor import Supervisor
 from ta_coordinator import console
 from ta_coordinator.ending import ensure_result
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Box
 from ta_core.model.scenario import Scenario
 
 _VIEW_PIXELS = 700
@@ -106,17 +105,20 @@ def mission_failure(scenario: Scenario, folder: Path) -> str:
     return "" if result["status"] == "complete" else f"incomplete: {result['reason']}"
 
 
-def rviz_command(arena: Box, *, sim_time: bool) -> list[str]:
-    """Return the command for RViz, looking down on `arena`. It is empty if RViz is missing."""
+def rviz_command(scenario: Scenario, *, sim_time: bool) -> list[str]:
+    """Return the command for RViz, looking down on the floor. It is empty if RViz is missing."""
     executable = shutil.which("rviz2")
     if executable is None:
         return []
     config = yaml.safe_load(share_path("config/fleet.rviz").read_text(encoding="utf-8"))
+    arena = scenario.floor.box
     manager, (x, y) = config["Visualization Manager"], arena.centre
     manager["Views"]["Current"].update(X=x, Y=y, Scale=_VIEW_PIXELS / arena.side)
     for display in manager["Displays"]:
         if "Arrow Length" in display:
             display["Arrow Length"] = 0.03 * arena.side
+        if display["Class"].endswith("/Map"):  # it would warn that no map has come
+            display["Enabled"] = scenario.map is not None
     path = Path(launch_config.log_dir, "fleet.rviz")
     path.write_text(yaml.safe_dump(config), encoding="utf-8")
     clock = f"use_sim_time:={str(sim_time).lower()}"

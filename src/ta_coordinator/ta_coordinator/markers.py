@@ -64,7 +64,11 @@ class Scene:
             if intent.goal and alive[robot] and intent.role is not Role.ARRIVED
         ]
         live = cKDTree(positions[alive])
-        occupied = live.query(self._targets)[0] <= inclusive(self._scenario.tolerance)
+        gaps, nearest = live.query(self._targets)
+        occupied = gaps <= inclusive(self._scenario.tolerance)
+        if occupied.any():  # a wall may be thinner than the tolerance
+            standing = live.data[nearest[occupied]]
+            occupied[occupied] = self._scenario.floor.in_sight(standing, self._targets[occupied])
         found = conversions.found_at(state)
         shades = [
             palette.TARGET_COLOURS["occupied" if taken else "free" if i in found else "unseen"]
@@ -91,7 +95,10 @@ class Scene:
         _, near = live.query(live.data, neighbours + 1, distance_upper_bound=reach)
         pairs = np.column_stack([np.arange(live.n).repeat(neighbours + 1), near.ravel()])
         pairs = pairs[(pairs[:, 1] < live.n) & (pairs[:, 0] != pairs[:, 1])]
-        return islice(live.data[np.unique(np.sort(pairs), axis=0)].tolist(), MAX_SEGMENTS)
+        links = live.data[np.unique(np.sort(pairs), axis=0)]
+        if self._scenario.walls_block_radio and len(links):
+            links = links[self._scenario.floor.in_sight(links[:, 0], links[:, 1])]
+        return islice(links.tolist(), MAX_SEGMENTS)
 
     def _lines(self, name: str, segments: Iterable[Segment], colour: str, width: float) -> Marker:
         marker = _marker(name, Marker.LINE_LIST, (end for pair in segments for end in pair), 0.0)

@@ -18,12 +18,13 @@ from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, 
 from ta_coordinator import console, ending
 from ta_core.io import load_scenario
 from ta_core.io.run import Run, claim_folder
+from ta_core.matching import solve
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Delivery, Traffic
 from ta_core.world.referee import Referee, Verdict
 from ta_ros import conversions, process, topics
-from ta_ros.nodes import MissionNode, checksum
+from ta_ros.nodes import OTHER_SETTINGS, MissionNode, checksum, describe_map
 
 _NOT_HEARD = "has not been heard from"
 
@@ -45,7 +46,11 @@ class Monitor(MissionNode):
             "ready_timeout", 0.0, "seconds to wait for the nodes to be ready; 0 is for ever"
         )
         self.referee = Referee(self.scenario)
-        self.state = MissionState(id=1 + secrets.randbelow(2**32 - 1))
+        if self.scenario.map:  # find the paths for D* now, as there is little time after Ctrl-C
+            solve(self.scenario.robots, self.scenario.targets, 1.0, self.scenario.exact_floor)
+        self.state = MissionState(
+            id=1 + secrets.randbelow(2**32 - 1), map=describe_map(self.scenario.map)
+        )
         self.fleet = FleetState()
         self.report = RadioReport()
         self.statuses: dict[int, RobotStatus] = {}  # each robot's latest
@@ -79,7 +84,7 @@ class Monitor(MissionNode):
         """React to a new `report`."""
 
     def set_state(self, state: int, reason: str = "") -> None:
-        self.state.state, self.state.reason = state, reason
+        self.state.state, self.state.reason, self.state.settings = state, reason, self.checksum
         if state == MissionState.RUNNING and self._started is None:
             self._started = time.monotonic()
         self._mission.publish(self.state)
@@ -124,10 +129,8 @@ class Monitor(MissionNode):
             return
         if message.fatal:
             self.end(f"{message.node} {message.problem}")
-        elif message.settings != self.checksum:
-            self.problems[message.node] = "has read other settings than the monitor"
-        elif message.problem:
-            self.problems[message.node] = message.problem
+        elif message.problem or message.settings != self.checksum:
+            self.problems[message.node] = message.problem or OTHER_SETTINGS
         elif self.problems.pop(message.node, None) and not self.problems:
             self.on_ready()
 

@@ -23,11 +23,12 @@ from ta_coordinator.relay import Relay
 from ta_coordinator.tracking import PositionFilter, Scorer
 from ta_core.io import dump_scenario
 from ta_core.io.deployment import Deployment
+from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Verdict
-from ta_core.world.spacing import spacing_problem
+from ta_core.world.spacing import margin_problem, spacing_problem
 from ta_ros import conversions, process, topics
 from ta_ros.arguments import deployment_from_arguments
 from ta_ros.diagnostics import check, publish_diagnostics
@@ -48,11 +49,9 @@ class Station(Monitor):
         scenario, wiring, _ = self._deployment = deployment
         self._relayed = wiring.radio == "relay"
         super().__init__(["/relay"] if self._relayed else [], scenario)
-        self._planned = self.folder / "scenario.yaml"
-        if not self._planned.is_file() or self._planned.read_text("utf-8") != dump_scenario(
-            scenario
-        ):
-            raise InputError(f"{self.folder} is not this run's folder; use `ta station`")
+        for name, contents in scenario_files(scenario).items():
+            if not (path := self.folder / name).is_file() or path.read_bytes() != contents:
+                raise InputError(f"{self.folder} is not this run's folder; use `ta station`")
         self.checksum ^= deployment.checksum
         self._control = Control()
         self._scorer = self._new_scorer()
@@ -95,7 +94,8 @@ class Station(Monitor):
         self._scorer.use_found_targets()
         self.referee = self._scorer.referee
         self.fleet = self._fleet_state()
-        self._planned.write_bytes(dump_scenario(self.referee.scenario).encode())
+        measured = dump_scenario(self.referee.scenario)  # the map's files are there already
+        (self.folder / "scenario.yaml").write_bytes(measured.encode())
         reason = "; ".join(filter(None, (verdict.reason, self._scorer.missing_targets())))
         super().finish(verdict._replace(reason=reason))
 
@@ -153,7 +153,8 @@ class Station(Monitor):
         for robot, start in enumerate(starts):
             if not self.scenario.arena.contains(start):
                 return f"robot {robot} stands outside the arena, at {start[0]:.2f}, {start[1]:.2f}"
-        return spacing_problem(replace(self.scenario, robots=starts)) or ""
+        cramped = margin_problem("robot", starts, self.scenario)
+        return cramped or spacing_problem(replace(self.scenario, robots=starts)) or ""
 
     def _robot_problems(self) -> dict[int, str]:
         """Return, for each robot that is not known to be fit to drive, why."""
@@ -175,6 +176,8 @@ class Station(Monitor):
         self._telemetry[robot], self._heard_at[robot] = message, time.monotonic()
         if message.located and math.isfinite(message.x + message.y):
             self._filters[robot].sample((message.x, message.y))
+            if self.state.state == MissionState.RUNNING:
+                self._scorer.check_walls(self._time, robot, (message.x, message.y))
         is_new = (message.mission, message.found_x) != (last.mission, last.found_x)
         if is_new and message.mission == self.state.id:
             for point in zip(message.found_x, message.found_y, strict=False):

@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Point, Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
@@ -53,6 +54,11 @@ class Scorer:
 
     def __init__(self, scenario: Scenario, *, surveyed: bool, merge_distance: float) -> None:
         self.referee = Referee(scenario, REST)
+        self._floor = MappedFloor(scenario.map, scenario.radius) if scenario.map else None
+        self._touch = ""
+        self._search_referee = None  # it has no map, as stand-ins that are walled off mean nothing
+        if scenario.map and not surveyed:
+            self._search_referee = Referee(replace(scenario, map=None), REST)
         self.found_at: dict[int, float] = {}
         self.targets = list(scenario.targets) if surveyed else []
         self._count = len(scenario.targets)
@@ -73,15 +79,27 @@ class Scorer:
     def note(self, t: float, robot: int, intent: Intent) -> None:
         self._notes.append((t, robot, intent))
         self.referee.note(t, robot, intent)
+        if self._search_referee:
+            self._search_referee.note(t, robot, intent)
+
+    def check_walls(self, t: float, robot: int, point: Point) -> None:
+        """Take a position as the robot reported it. The filter could smooth a brief touch away."""
+        if self._floor and not self._touch and not self._floor.has_room(np.array([point]))[0]:
+            place = f"({point[0]:.2f}, {point[1]:.2f})"
+            self._touch = f"robot {robot} touched a wall at {place}, at {t:.1f} s"
 
     def observe(self, t: float, positions: Points, alive: NDArray[np.bool_]) -> Verdict | None:
         if not self._surveyed:
             self._observations.append((t, positions, alive))
         self.referee.observe(t, positions, alive)
+        if self._search_referee:
+            self._search_referee.observe(t, positions, alive)
+        if self._touch:
+            return Verdict(False, self._touch)
         enough = len(self.targets) >= min(self._count, int(alive.sum()))
         if enough:
             self.use_found_targets()
-        verdict = self.referee.verdict(t)
+        verdict = (self.referee if enough else self._search_referee or self.referee).verdict(t)
         if verdict and verdict.complete and not enough:
             limit = self.referee.scenario.time_limit
             return Verdict(False, f"time_limit, {limit:g} s, ran out") if t >= limit else None

@@ -1,4 +1,4 @@
-"""The viewer: markers, poses and TF for RViz. No other node waits for it.
+"""The viewer: the map, markers, poses and TF for RViz. No other node waits for it.
 
 It draws the latest state at a capped rate, and only what somebody subscribes to.
 """
@@ -10,12 +10,14 @@ from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import PoseArray, TransformStamped
+from nav_msgs.msg import OccupancyGrid
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 from ta_interfaces.msg import FleetState, RobotStatus
 from visualization_msgs.msg import MarkerArray
 
 from ta_coordinator.markers import Scene
+from ta_coordinator.occupancy import occupancy_grid
 from ta_core.io import load_scenario
 from ta_core.model.geometry import Pose
 from ta_core.model.scenario import Scenario
@@ -31,6 +33,7 @@ except ImportError:
 
 MARKERS = topics.Topic("/markers", MarkerArray, 1)
 POSES = topics.Topic("/fleet/poses", PoseArray, 1)
+MAP = topics.Topic("/fleet/map", OccupancyGrid, 1, latched=1)  # /map may be Nav2's own
 _PERIOD = 0.1
 _CPU_SHARE = 0.2  # a large fleet is drawn less often
 
@@ -51,6 +54,8 @@ class Viewer(MissionNode):
         self._rest_until = 0.0
         self._markers, self._poses = MARKERS.publisher(self), POSES.publisher(self)
         self._tf = topics.Topic("/tf", TFMessage, 100).publisher(self) if TFMessage else None
+        if scenario.map:
+            MAP.publisher(self).publish(occupancy_grid(scenario.map))
         topics.STATE._replace(depth=1).subscribe(self, self._on_state, raw=True)
         self.status_topic.subscribe(self, self._on_status)
         self.create_timer(_PERIOD, self._draw)

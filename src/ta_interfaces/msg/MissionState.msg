@@ -11,3 +11,7 @@ uint32 id         # a new id is a new mission: robots forget the last one
 uint8 state
 uint32 resets     # how often the operator has released the emergency stop
 string reason     # why the state was entered, in words; may be empty
+
+# What the monitor has read. A node that has read otherwise takes no part.
+uint32 settings   # as in Readiness; 0 if not given
+string map        # the floor plan's size, place and checksum, in words, or "no map"

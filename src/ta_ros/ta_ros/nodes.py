@@ -12,10 +12,12 @@ from rclpy.node import Node
 from ta_interfaces.msg import MissionState, Readiness
 
 from ta_core.model.errors import InputError
+from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.mission import Mission
 from ta_ros import topics
 
 Value = TypeVar("Value")
+OTHER_SETTINGS = "has read other settings than the monitor"
 
 
 class MissionNode(Node):
@@ -68,7 +70,7 @@ class ParticipantNode(MissionNode):
 
     def join(self, mission: Mission, period: float = 0.1) -> None:
         """Start to follow the mission topic, and to ask `problem` every `period` seconds."""
-        self.checksum = checksum(mission)
+        self.checksum, self._map = checksum(mission), describe_map(mission.map)
         self._readiness = self.ready_topic.publisher(self)
         self.mission_topic.subscribe(self, self._on_state)
         self._poll = self.create_timer(period, self._report_readiness)
@@ -76,6 +78,15 @@ class ParticipantNode(MissionNode):
     def problem(self) -> str:
         """Return what the node is waiting for, in words, or "" if it is ready."""
         return ""
+
+    def mismatch(self) -> str:
+        """Return how this node's settings differ from the monitor's, or "" if they do not."""
+        theirs = self.state
+        if theirs.settings in (0, self.checksum):
+            return ""
+        if theirs.map != self._map:
+            return f"has read {self._map}, but the monitor has read {theirs.map}"
+        return OTHER_SETTINGS
 
     def accepts(self, state: MissionState) -> bool:
         """Return whether to follow a `state` that has just arrived."""
@@ -99,7 +110,8 @@ class ParticipantNode(MissionNode):
         self.on_mission(previous)
 
     def _report_readiness(self) -> None:
-        problem = self.problem() or ("" if self.state.id else "has not heard from the monitor")
+        unheard = "" if self.state.id else "has not heard from the monitor"
+        problem = self.mismatch() or self.problem() or unheard
         if problem != self._reported or not self.ready_topic.reliable:
             self._publish(problem, fatal=False)
 
@@ -109,6 +121,17 @@ class ParticipantNode(MissionNode):
         self._readiness.publish(
             Readiness(node=name, problem=problem, fatal=fatal, settings=self.checksum)
         )
+
+
+def describe_map(plan: FloorPlan | None) -> str:
+    """Return words that are the same for two maps only if the maps are."""
+    if plan is None:
+        return "no map"
+    (rows, columns), (x, y) = plan.cells.shape, plan.origin
+    return (
+        f"a map of {columns} x {rows} cells of {plan.resolution:g} m from ({x:g}, {y:g}) "
+        f"with checksum {plan.digest}"
+    )
 
 
 @lru_cache(maxsize=1)

@@ -127,7 +127,9 @@ class HardwareDriver:
         if now - self._held_at < HOLD_TIMEOUT:  # this node may have hung, and missed the stop
             return "its watchdog holds the emergency stop"
         unwatched = "its watchdog is not running" if self._watchdog_silent(now) else ""
-        return self._poses.problem(now) or self._wiring_problem or unwatched
+        return (
+            self._node.mismatch() or self._poses.problem(now) or self._wiring_problem or unwatched
+        )
 
     def _discovering(self, now: float) -> str:
         """Hold up the start while DDS may still be finding neighbours, who could not be avoided."""
@@ -245,13 +247,18 @@ class HardwareDriver:
         )
         yield check("base", error=self._base.problem(), command_type=self._wiring.command_type)
         yield check("watchdog", error="it is not running" if self._watchdog_silent(now) else "")
-        extra = self._targets.surplus
+        ignored = (
+            f"{what}, at ({point[0]:.2f}, {point[1]:.2f}), is ignored"
+            for what, point in (
+                ("one too many", self._targets.surplus),
+                ("one with no room for a body", self._targets.cramped),
+            )
+            if point
+        )
         yield check(
             "targets",
             error=self._detector.problem() if self._detector else "",
-            warning=f"one too many, at ({extra[0]:.2f}, {extra[1]:.2f}), is ignored"
-            if extra
-            else "",
+            warning="; ".join(ignored),
             sensed=len(self._found),
         )
         dropped = ", ".join(f"{count} ({why})" for why, count in node.dropped.items())

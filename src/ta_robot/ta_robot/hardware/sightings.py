@@ -12,6 +12,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Point, inclusive
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, TABLES, Packet, TargetAt
@@ -23,17 +26,19 @@ MAX_CANDIDATES = 256
 
 
 class ListedTargets:
-    """Targets from the config, each revealed once the robot has come within `r_sense`."""
+    """Targets from the config, each revealed once it is within `r_sense` and in sight."""
 
     surplus: Point | None = None
+    cramped: Point | None = None
 
     def __init__(self, mission: Mission, targets: Sequence[Point]) -> None:
-        self._reach = inclusive(mission.r_sense)
+        self._reach, self._floor = inclusive(mission.r_sense), mission.floor
         self._hidden = {} if mission.known_targets else dict(enumerate(targets))
 
     def sense(self, position: Point) -> list[TargetAt]:
         near = [i for i, at in self._hidden.items() if math.dist(at, position) <= self._reach]
-        return [TargetAt(target, *self._hidden.pop(target)) for target in near]
+        seen = [target for target in near if self._floor.sees(position, self._hidden[target])]
+        return [TargetAt(target, *self._hidden.pop(target)) for target in seen]
 
     def translate(self, packet: Packet) -> Packet:
         return packet
@@ -52,6 +57,7 @@ class DetectedTargets:
     def __init__(self, mission: Mission, *, sightings: int, merge_distance: float) -> None:
         self.points: list[Point] = []  # by this robot's own ids
         self.surplus: Point | None = None  # a target beyond the mission's count
+        self.cramped: Point | None = None  # one on which a body would touch a wall
         self._mission = mission
         self._needed = sightings
         self._merge = merge_distance
@@ -106,7 +112,12 @@ class DetectedTargets:
         candidate.mean = (x + (point[0] - x) / count, y + (point[1] - y) / count)
         if count >= self._needed:
             del self._candidates[index]
-            target = self._identify(self._mission.arena.nearest(candidate.mean))
+            mission, place = self._mission, self._mission.arena.nearest(candidate.mean)
+            floor = MappedFloor(mission.map, mission.radius) if mission.map else None
+            if floor and not floor.has_room(np.array([place]))[0]:
+                self.cramped = place
+                return
+            target = self._identify(place)
             if target is not None and target not in self._seen:
                 self._seen.add(target)
                 self._unreported.append(TargetAt(target, *self.points[target]))

@@ -10,7 +10,8 @@ from pathlib import Path
 from ta_bringup import loopback
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import run_plan
-from ta_core.io import dump_scenario, make_scenario
+from ta_core.io import make_scenario
+from ta_core.io.run import claim_folder
 from ta_tools.bench.figure import MeasurementError
 
 
@@ -25,8 +26,7 @@ def measure(robots: int, seconds: float) -> tuple[float, float]:
     circle = [(robots * math.cos(angle), robots * math.sin(angle)) for angle in angles]
     scenario = make_scenario(robots=circle, targets=circle, r_comm=10)
     with tempfile.TemporaryDirectory() as folder:
-        path, answer = Path(folder, "scenario.yaml"), Path(folder, "rate")
-        path.write_text(dump_scenario(scenario), encoding="utf-8")
+        path, answer = claim_folder(folder, scenario) / "scenario.yaml", Path(folder, "rate")
         relay = NodeSpec(
             package="ta_coordinator",
             executable="relay",
