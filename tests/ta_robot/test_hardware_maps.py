@@ -77,6 +77,7 @@ def test_two_bases_drive_through_a_door(lab, starter):
     print(f"closest to the wall: {gap:.3f} m")
     assert gap > RADIUS
     assert Run.read(lab.folder / "run").scenario.map == TWO_ROOMS
+    assert "has read" not in lab.output("robot_0") + lab.output("robot_1")
 
 
 @pytest.mark.parametrize("starter", ["ta", "ros2 launch"])

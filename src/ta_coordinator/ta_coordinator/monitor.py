@@ -33,10 +33,16 @@ class Monitor(MissionNode):
     """The base class of the simulation's monitor and of the base station.
 
     A subclass says what follows the handshake (`on_ready`) and gives positions to `referee`.
-    `peers` are the nodes to wait for, besides the robots.
+    `peers` are the nodes to wait for, besides the robots. `lab_checksum` is a `Deployment`'s.
     """
 
-    def __init__(self, peers: list[str], scenario: Scenario | None = None, **options: Any) -> None:
+    def __init__(
+        self,
+        peers: list[str],
+        scenario: Scenario | None = None,
+        lab_checksum: int = 0,
+        **options: Any,
+    ) -> None:
         super().__init__("monitor", **options)
         self.scenario = scenario or load_scenario(self.scenario_path())
         out = self.setting("out", "", "a folder for the run; by default a new one in runs/")
@@ -48,8 +54,11 @@ class Monitor(MissionNode):
         self.referee = Referee(self.scenario)
         if self.scenario.map:  # find the paths for D* now, as there is little time after Ctrl-C
             solve(self.scenario.robots, self.scenario.targets, 1.0, self.scenario.exact_floor)
+        self.checksum = checksum(self.scenario.mission()) ^ lab_checksum
         self.state = MissionState(
-            id=1 + secrets.randbelow(2**32 - 1), map=describe_map(self.scenario.map)
+            id=1 + secrets.randbelow(2**32 - 1),
+            settings=self.checksum,
+            map=describe_map(self.scenario.map),
         )
         self.fleet = FleetState()
         self.report = RadioReport()
@@ -59,7 +68,6 @@ class Monitor(MissionNode):
         names = [*peers, *map(topics.robot_name, range(len(self.scenario.robots)))]
         self.problems = dict.fromkeys(names, _NOT_HEARD)  # of the nodes that are not ready
         self._expected = set(names)
-        self.checksum = checksum(self.scenario.mission())
         self._created = time.monotonic()
         self._started: float | None = None
 
@@ -84,7 +92,7 @@ class Monitor(MissionNode):
         """React to a new `report`."""
 
     def set_state(self, state: int, reason: str = "") -> None:
-        self.state.state, self.state.reason, self.state.settings = state, reason, self.checksum
+        self.state.state, self.state.reason = state, reason
         if state == MissionState.RUNNING and self._started is None:
             self._started = time.monotonic()
         self._mission.publish(self.state)
@@ -155,9 +163,8 @@ class Monitor(MissionNode):
             self.end(f"not ready after {self._ready_timeout:g} s: {self.describe_unready()}")
         elif waiting and self.progress.due:
             ready = f"{len(self._expected) - len(self.problems)} of {len(self._expected)}"
-            self.progress.show(
-                f"{ready} nodes ready after {waited:.0f} s; {self.describe_unready(1)}"
-            )
+            why = self.describe_unready(1) or self.state.reason
+            self.progress.show(f"{ready} nodes ready after {waited:.0f} s; {why}")
         elif self.state.state == MissionState.RUNNING and self.progress.due:
             roles = (Role(status.role) for status in self.statuses.values())
             self.progress.show_fleet(self.fleet.time, roles)

@@ -48,11 +48,10 @@ class Station(Monitor):
     def __init__(self, deployment: Deployment) -> None:
         scenario, wiring, _ = self._deployment = deployment
         self._relayed = wiring.radio == "relay"
-        super().__init__(["/relay"] if self._relayed else [], scenario)
+        super().__init__(["/relay"] if self._relayed else [], scenario, deployment.checksum)
         for name, contents in scenario_files(scenario).items():
             if not (path := self.folder / name).is_file() or path.read_bytes() != contents:
                 raise InputError(f"{self.folder} is not this run's folder; use `ta station`")
-        self.checksum ^= deployment.checksum
         self._control = Control()
         self._scorer = self._new_scorer()
         self._filters = [PositionFilter(wiring.pose_noise) for _ in scenario.robots]
