@@ -88,7 +88,8 @@ def test_rviz_stays_open_on_the_result(tmp_path, monkeypatch, limit, status, end
     )
     window.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    with launch(tmp_path / "run", "robots:=2", "rate:=max", f"time_limit:={limit}") as mission:
+    keys = ("robots:=2", "r_comm:=20", "r_sense:=unlimited", f"time_limit:={limit}")
+    with launch(tmp_path / "run", *keys, "rate:=max") as mission:
         mission.until(lambda: "close RViz" in mission.log)
         mission.until(lambda: [node.name() for node in mission.nodes()] == ["viewer"])
         assert "rviz2" in {child.name() for child in psutil.Process(mission.process.pid).children()}
