@@ -75,7 +75,8 @@ class Agent:
         if swapper and (offers := [packet for packet in packets if packet.kind in swaps.KINDS]):
             swap = swapper.hear(now, position, brain.errand(), offers)
             packets = [packet for packet in packets if packet.kind not in swaps.KINDS]
-        senses = Senses(now, position, targets, packets, pilot.reached, swap)
+        offering = swapper is not None and swapper.offering
+        senses = Senses(now, position, targets, packets, pilot.reached, swap, offering)
         intent, sent, wake_at = brain.step(senses)
         command, beacons, holds = pilot.step(now, pose, intent.goal, intent.hold, beacons)
         sent = [*sent, *beacons]

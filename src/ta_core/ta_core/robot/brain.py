@@ -72,6 +72,7 @@ class Errand(NamedTuple):
 
     target: int  # NO_TARGET for a place to look from
     point: Point | None  # None for a robot with nothing to do
+    time: float = 0.0  # goes with the errand; the strategy gives it its meaning
 
 
 class Swap(NamedTuple):
@@ -90,6 +91,7 @@ class Senses(NamedTuple):
     packets: Sequence[Packet] = ()
     reached: bool = False  # a body has come as near to the goal as walls and other bodies allow
     swap: Swap | None = None  # only for a strategy that offers an `errand`
+    offering: bool = False  # its errand is on offer, and a `swap` for that one may yet come
 
 
 class Actions(NamedTuple):

@@ -76,7 +76,7 @@ class Swapper:
                 if now > until or packet.sequence > answer.sequence:
                     answer = Packet(ANSWER, packet.sender, sequence=packet.sequence)
                     if mine and not (swap or self._offer) and self._helps(position, mine, packet):
-                        answer = answer._replace(stage=1, orders=self._rows(mine))
+                        answer = answer._replace(stage=1, orders=self._rows(mine), time=mine.time)
                         swap = Swap(packet.sender, _errand_in(packet))
                     until = now + self._duration + 2 * self._settings.hop
                     self._answers[packet.sender] = answer, until
@@ -96,7 +96,8 @@ class Swapper:
                 if now >= self._next_offer_at.get(robot, -math.inf):
                     self._sequence += 1
                     packet = Packet(OFFER, robot, sequence=self._sequence, orders=self._rows(mine))
-                    packet = packet._replace(robots=(RobotAt(self._robot, *position),))
+                    here = RobotAt(self._robot, *position)
+                    packet = packet._replace(robots=(here,), time=mine.time)
                     last = now + self._duration
                     self._offer = _Offer(packet, last, last + 2 * settings.hop + settings.tick)
                     break
@@ -137,4 +138,4 @@ def _errand_in(packet: Packet) -> Errand:
     if not packet.orders:
         return Errand(NO_TARGET, None)
     _, target, x, y = packet.orders[0]
-    return Errand(target, (x, y))
+    return Errand(target, (x, y), packet.time)
