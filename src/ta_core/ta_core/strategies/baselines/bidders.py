@@ -9,6 +9,9 @@ never let go, and two robots that want one target settle it, at the latest when 
 Neither method searches, as published. Here a robot that knows of no target to win drives to the
 nearest ground that nobody has seen, and robots pass on what they have seen. Neither replaces a
 dead robot.
+
+Bodies that cannot pass each other swap bids. Each makes its new bid better by the least possible
+step, so that it replaces the old one wherever it is heard.
 """
 
 from __future__ import annotations
@@ -20,15 +23,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ta_core.model.geometry import Point
+from ta_core.model.geometry import Lengths, Point, Points
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
 from ta_core.model.retries import attempts
-from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
-from ta_core.strategies.baselines.frontier import MAX_CELLS, coverage_grid, nearest_unseen
+from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
+from ta_core.strategies.baselines.frontier import MAX_CELLS, new_frontier
 from ta_core.strategies.baselines.states import BIDDER_TRANSITIONS, BidderEvent, BidderState
 from ta_core.strategies.baselines.update_log import UpdateLog
-from ta_core.strategies.coverage import CoverageGrid
 from ta_core.strategies.state_machine import StateMachine
 
 _PASSING = "passing"  # the sender is driving, so those at rest speak up
@@ -46,10 +48,11 @@ class _Bidder(Brain):
         self.winning: dict[int, Bid] = {}
         self.bid: Bid | None = None
         self._sighted: dict[int, Point] = {}
-        self._coverage = None if mission.known_targets else coverage_grid(mission)
+        self._frontier = None if mission.known_targets else new_frontier(mission, self.log)
+        self._search_goal: Point | None = None
         self._searchers: dict[int, Bid] = {}  # where neighbours are going to look
 
-        reach = min(mission.r_comm, mission.r_sense, mission.arena.side)
+        reach = min(mission.r_comm, mission.r_sense, mission.floor.box.side)
         self._period = max(reach / (4 * mission.speed), mission.tick)
         self._repeats = attempts(mission.loss, _MISSED) if mission.loss else 2
         self._repeats_left = self._repeats
@@ -57,31 +60,55 @@ class _Bidder(Brain):
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
-        if math.isfinite(settings.r_sense) and coverage_grid(settings).cell_count > MAX_CELLS:
+        if math.isinf(settings.r_sense):
+            return None
+        if new_frontier(settings, UpdateLog(0.0)).coverage.cell_count > MAX_CELLS:
             return f"r_sense {settings.r_sense:g} is too short for {settings.strategy} to search"
         return None
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
         """Allow for a robot that tries every target: a tour of n points is about √n sides."""
-        tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.arena.diagonal)
+        tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.floor.diameter)
         return 2 * super().time_limit(mission) + tour
 
     @abstractmethod
     def pass_on(self, heard: Iterable[Bid]) -> None:
         """Add to the log what others are to learn, given the bids that have just won."""
 
+    def errand(self) -> Errand | None:
+        if bid := self.bid:
+            return Errand(bid.target, (bid.x, bid.y), bid.arrival)
+        if self._machine.state is BidderState.STARTING:
+            return None
+        return Errand(NO_TARGET, self._search_goal)
+
     def think(self, senses: Senses) -> None:
         before = self.bid
         self._add_targets(senses.targets)
-        heard = [bid for packet in senses.packets for bid in self._hear(packet)]
-        if self.bid and self.winning[self.bid.target].robot != self.robot:
-            self.bid = None
-        if self.bid is None and (bid := self._best_bid()):
-            self.bid = self.winning[bid.target] = bid
-            heard.append(bid)
+        heard = self._swap(senses.swap) if senses.swap else []
+        heard += (bid for packet in senses.packets for bid in self._hear(packet))
+        if senses.offering:  # a swap would leave a bid that it made now with no robot
+            self.after(self.mission.tick)
+        else:
+            if self.bid and self.winning[self.bid.target].robot != self.robot:
+                self.bid = None
+            if self.bid is None and (bid := self._best_bid()):
+                self.bid = self.winning[bid.target] = bid
+                heard.append(bid)
         self.pass_on(heard)
         self._act(changed=self.bid != before)
+
+    def _swap(self, swap: Swap) -> list[Bid]:
+        """Trade bids with the partner, and return those of the two that beat the known ones."""
+        mine, theirs = self.errand(), swap.errand
+        self.bid = _taken_over(self.robot, theirs)
+        self._search_goal = None if self.bid else theirs.point
+        bids = filter(None, (self.bid, mine and _taken_over(swap.partner, mine)))
+        better = [bid for bid in bids if _beats(bid, self.winning.get(bid.target))]
+        self.winning.update((bid.target, bid) for bid in better)
+        self._add_targets(TargetAt(bid.target, bid.x, bid.y) for bid in better)
+        return better
 
     def _hear(self, packet: Packet) -> list[Bid]:
         """Take in a packet, and return its bids that beat those known."""
@@ -91,8 +118,8 @@ class _Bidder(Brain):
             self._repeats_left = max(self._repeats_left, 1)
             self._searchers.pop(packet.sender, None)
         self._add_targets(packet.targets)
-        for viewpoint in packet.robots:
-            self._add_viewpoint(viewpoint)
+        if self._frontier and self._targets_missing:
+            self._frontier.hear(packet)
         better = []
         for bid in packet.bids:
             if bid.target == NO_TARGET:
@@ -106,30 +133,32 @@ class _Bidder(Brain):
         return better
 
     def _add_targets(self, targets: Iterable[TargetAt]) -> None:
-        if self._coverage:
+        if self._frontier:
             for row in targets:
                 if row.target not in self._sighted:
                     self._sighted[row.target] = row.x, row.y
                     self.log.add(row)
 
     @property
-    def _searching(self) -> CoverageGrid | None:
-        return self._coverage if len(self._sighted) < self.mission.target_count else None
+    def _targets_missing(self) -> bool:
+        return len(self._sighted) < self.mission.target_count
 
-    def _add_viewpoint(self, viewpoint: RobotAt) -> None:
-        coverage = self._searching
-        if coverage and coverage.mark(coverage.visible_from((viewpoint.x, viewpoint.y))):
-            self.log.add(viewpoint)
+    def _look(self) -> None:
+        if self._frontier and self._targets_missing:
+            self._frontier.look(RobotAt(self.robot, *self.position))
 
     def _best_bid(self) -> Bid | None:
-        if self._coverage:
+        if self._frontier:
             ids, points = list(self._sighted), np.reshape(list(self._sighted.values()), (-1, 2))
         elif self._machine.state is BidderState.SPARE:
             return None  # bids only get better, and its own only later
         else:
             ids, points = list(range(self.mission.target_count)), self.mission.known_points
-        arrivals = self.now + np.hypot(*(points - self.position).T) / self.mission.speed
-        for index in arrivals.argsort(kind="stable").tolist():
+        lengths = np.hypot(*(points - self.position).T)
+        if self.mission.map:
+            lengths = self._path_lengths(ids, points, lengths)
+        arrivals = self.now + lengths / self.mission.speed
+        for index in arrivals.argsort(kind="stable")[: np.isfinite(arrivals).sum()].tolist():
             x, y = points[index].tolist()
             bid = Bid(self.robot, ids[index], x, y, float(arrivals[index]))
             known = self.winning.get(bid.target)
@@ -139,23 +168,39 @@ class _Bidder(Brain):
                 return bid
         return None
 
+    def _path_lengths(self, ids: list[int], points: Points, straight: Lengths) -> Lengths:
+        """Return the paths' lengths, or infinity for targets that even a straight line loses."""
+        soonest = (self.now + straight / self.mission.speed).tolist()
+        known = map(self.winning.get, ids)
+        contested = [
+            bid is None or bid.robot == self.robot or arrival <= bid.arrival
+            for bid, arrival in zip(known, soonest, strict=True)
+        ]
+        lengths = np.full(len(ids), math.inf)
+        if any(contested):
+            here = np.array([self.position])
+            lengths[contested] = self.mission.floor.distances(here, points[contested])[0]
+        return lengths
+
     def _act(self, changed: bool) -> None:
         broadcast_due = self.now >= self._broadcast_at - self.mission.tick / 2
         if broadcast_due or changed:
-            self._add_viewpoint(RobotAt(self.robot, *self.position))
+            self._look()
         claim = self.bid
+        self._search_goal = goal = None if claim else self._next_search_goal()
         if claim:
             self.take_target(claim.target, (claim.x, claim.y))
             here = self.at((claim.x, claim.y))
             event = BidderEvent.WINS_TARGET_HERE if here else BidderEvent.WINS_DISTANT_TARGET
-        elif (goal := self._next_search_goal()) is not None:
+        elif goal is not None:
             why = "knows of no target that it can win"
             self.intent = Intent(Role.EXPLORING, goal, why, Hold.NEAR)
             event = BidderEvent.UNSEEN_CELLS_LEFT
             arrival = self.now + math.dist(self.position, goal) / self.mission.speed
             claim = Bid(self.robot, NO_TARGET, *goal, arrival)
         else:
-            self.intent = Intent(Role.SPARE, None, "is outbid for every target", Hold.LOOSE)
+            why = "is outbid for every target" + (" within reach" if self.mission.map else "")
+            self.intent = Intent(Role.SPARE, None, why, Hold.LOOSE)
             event = BidderEvent.NOTHING_LEFT
 
         driving = self._machine.fire(event) in (BidderState.DRIVING, BidderState.SEARCHING)
@@ -174,18 +219,25 @@ class _Bidder(Brain):
 
     def _next_search_goal(self) -> Point | None:
         """Return the centre of the cell to search next, or None if the search is over."""
-        if not (coverage := self._searching):
+        frontier, goal = self._frontier, self._search_goal
+        if not (frontier and self._targets_missing):
             return None
-        goal = self.intent.goal
-        if self._machine.state is BidderState.SEARCHING and goal and self.at(goal):
-            self._add_viewpoint(RobotAt(self.robot, *self.position))
-            coverage.mark([coverage.cell_at(goal)])  # a body can get no nearer
+        if goal and self.at(goal):
+            self._look()
+            frontier.skip(goal)  # a body can get no nearer
         taken = [
             (bid.x, bid.y)
             for bid in self._searchers.values()
             if bid.robot < self.robot and bid.arrival > self.now
         ]
-        return nearest_unseen(coverage, self.position, taken)
+        return frontier.next_goal(self.position, goal, taken)
+
+
+def _taken_over(robot: int, errand: Errand) -> Bid | None:
+    """Return the bid with which `robot` takes over an errand, if that is for a target."""
+    if errand.target == NO_TARGET or errand.point is None:
+        return None
+    return Bid(robot, errand.target, *errand.point, math.nextafter(errand.time, -math.inf))
 
 
 def _beats(bid: Bid, known: Bid | None) -> bool:

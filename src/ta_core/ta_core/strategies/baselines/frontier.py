@@ -3,34 +3,100 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Grid, Point
 from ta_core.model.mission import Settings
+from ta_core.model.packets import Packet, RobotAt, Word
+from ta_core.strategies.baselines.update_log import UpdateLog
 from ta_core.strategies.coverage import CoverageGrid
+from ta_core.strategies.floor_coverage import FloorCoverage
 
 MAX_CELLS = 250_000
 
 
-def coverage_grid(settings: Settings) -> CoverageGrid:
-    """Return an empty grid with cells at most half of `r_sense` wide. `r_sense` is finite."""
+def new_frontier(settings: Settings, log: UpdateLog) -> OpenFrontier | MappedFrontier:
+    """Return a search that has seen nothing, and adds what it sees to `log`."""
+    if isinstance(floor := settings.floor, MappedFloor):
+        return MappedFrontier(FloorCoverage(floor, settings.r_sense), log)
     cells = Grid.within_range(settings.arena, settings.r_sense / math.sqrt(2))
-    return CoverageGrid(cells, settings.r_sense)
+    return OpenFrontier(CoverageGrid(cells, settings.r_sense), log)
 
 
-def nearest_unseen(coverage: CoverageGrid, position: Point, taken: Iterable[Point]) -> Point | None:
-    """Return the nearest unseen cell's centre, if possible one that is not in view from `taken`.
+class OpenFrontier:
+    """With no map, robots pass on where they have looked from."""
 
-    A tie goes to the lowest x, and then the lowest y. Return None if every cell has been seen.
+    def __init__(self, coverage: CoverageGrid, log: UpdateLog) -> None:
+        self.coverage, self._log = coverage, log
+
+    def hear(self, packet: Packet) -> None:
+        for viewpoint in packet.robots:
+            self.look(viewpoint)
+
+    def look(self, viewpoint: RobotAt) -> None:
+        if self.coverage.mark(self.coverage.visible_from((viewpoint.x, viewpoint.y))):
+            self._log.add(viewpoint)
+
+    def skip(self, goal: Point) -> None:
+        """Count the cell of `goal` as seen."""
+        self.coverage.mark([self.coverage.cell_at(goal)])
+
+    def next_goal(self, position: Point, _: Point | None, taken: Sequence[Point]) -> Point | None:
+        """Return the nearest unseen cell's centre, if possible one not in view from `taken`.
+
+        A tie goes to the lowest x, and then the lowest y. Return None if every cell has been seen.
+        """
+        coverage = self.coverage
+        centres = coverage.unseen_centres()
+        if not len(centres):
+            return None
+        xs, ys = centres.T
+        cost = np.hypot(xs - position[0], ys - position[1])
+        for x, y in taken:
+            cost += coverage.grid.box.diagonal * (np.hypot(xs - x, ys - y) <= coverage.reach)
+        x, y = min(centres[cost == cost.min()].tolist())
+        return x, y
+
+
+class MappedFrontier:
+    """On a map, robots pass on the cells themselves, so that each line of sight is cast once.
+
+    If all are seen and a target is still missing, a robot looks again by itself, from closer.
     """
-    centres = coverage.unseen_centres()
-    if not len(centres):
-        return None
-    xs, ys = centres.T
-    cost = np.hypot(xs - position[0], ys - position[1])
-    for x, y in taken:
-        cost += coverage.grid.box.diagonal * (np.hypot(xs - x, ys - y) <= coverage.reach)
-    x, y = min(centres[cost == cost.min()].tolist())
-    return x, y
+
+    def __init__(self, coverage: FloorCoverage, log: UpdateLog) -> None:
+        self.coverage, self._shared, self._log = coverage, coverage, log
+        self._looked_from: Point | None = None
+
+    def hear(self, packet: Packet) -> None:
+        self._mark(self._shared, packet.words)
+
+    def look(self, viewpoint: RobotAt) -> None:
+        if (position := (viewpoint.x, viewpoint.y)) != self._looked_from:
+            self._looked_from = position
+            self._mark(self.coverage, self.coverage.visible_from(position))
+
+    def skip(self, goal: Point) -> None:
+        """Count the cell of `goal` as seen."""
+        self._mark(self.coverage, [self.coverage.cell_at(goal)])
+
+    def next_goal(
+        self, position: Point, goal: Point | None, taken: Sequence[Point]
+    ) -> Point | None:
+        """Return `goal` until it is seen, then the nearest unseen site, or None if none is left."""
+        if goal and not self.coverage.is_seen(goal):
+            return goal
+        while (goal := self.coverage.nearest_unseen(position, taken)) is None:
+            if (closer := self.coverage.closer()) is None:
+                break
+            self.coverage, self._looked_from = closer, None
+        return goal
+
+    def _mark(self, coverage: FloorCoverage, words: Iterable[Word]) -> None:
+        added = coverage.mark(words)
+        if coverage is self._shared:
+            for place in dict.fromkeys(word.place for word in added):
+                self._log.add(Word(place, coverage.seen[place]), subject=(Word, place))

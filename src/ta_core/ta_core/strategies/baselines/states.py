@@ -22,16 +22,16 @@ class BidderEvent(Enum):
     NOTHING_LEFT = auto()
 
 
-_WITHOUT_SEARCH = {
+_BY_FINDING = {
     BidderEvent.WINS_DISTANT_TARGET: BidderState.DRIVING,
     BidderEvent.WINS_TARGET_HERE: BidderState.ON_TARGET,
+    BidderEvent.UNSEEN_CELLS_LEFT: BidderState.SEARCHING,
     BidderEvent.NOTHING_LEFT: BidderState.SPARE,
 }
-_WITH_SEARCH = _WITHOUT_SEARCH | {BidderEvent.UNSEEN_CELLS_LEFT: BidderState.SEARCHING}
 BIDDER_TRANSITIONS = {
-    BidderState.STARTING: _WITH_SEARCH,
-    BidderState.DRIVING: _WITH_SEARCH,
-    BidderState.ON_TARGET: _WITH_SEARCH,
-    BidderState.SEARCHING: _WITH_SEARCH,
-    BidderState.SPARE: _WITHOUT_SEARCH,  # a cell that has been seen stays seen
+    BidderState.STARTING: _BY_FINDING,
+    BidderState.DRIVING: _BY_FINDING,
+    BidderState.ON_TARGET: _BY_FINDING,
+    BidderState.SEARCHING: _BY_FINDING,
+    BidderState.SPARE: _BY_FINDING,  # a sighting or a swap can give it work
 }

@@ -10,10 +10,10 @@ import math
 from collections.abc import Hashable, Iterator
 from itertools import groupby, takewhile
 
-from ta_core.model.packets import EVERYONE, MAX_ROWS, Bid, Packet, RobotAt, TargetAt
+from ta_core.model.packets import EVERYONE, MAX_ROWS, Bid, Packet, RobotAt, TargetAt, Word
 from ta_core.strategies.multipart import with_rows
 
-Row = Bid | RobotAt | TargetAt
+Row = Bid | RobotAt | TargetAt | Word
 ASK = "ask"
 _ROWS_PER_PACKET = MAX_ROWS - 1  # leaves room for the sender's own bid
 
