@@ -11,13 +11,13 @@ from __future__ import annotations
 import math
 
 from ta_core.model.geometry import Grid
-from ta_core.model.mission import Mission
+from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import EVERYONE, Packet, RobotAt, TargetAt
 from ta_core.model.result import named
 from ta_core.model.retries import attempts
-from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
-from ta_core.strategies.paper.dispatch import OrderDispatcher
-from ta_core.strategies.paper.link import Link, Transfer, retry_timeout
+from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
+from ta_core.strategies.paper.dispatch import OrderDispatcher, queueing_time
+from ta_core.strategies.paper.link import Link, Transfer, radio_objection, retry_timeout
 from ta_core.strategies.paper.report import Report, Targets
 from ta_core.strategies.paper.states import TREE_TRANSITIONS, TreeEvent, TreeState
 from ta_core.strategies.state_machine import StateMachine
@@ -43,21 +43,31 @@ class Centralized(Brain):
         self._targets_passed = 0
         self._transfer: Transfer | None = None
         self._heard_at = 0.0
-        crossing = mission.arena.diagonal / mission.r_comm  # hops, about
+        crossing = mission.floor.box.diagonal / mission.r_comm  # hops, about
         self._seek_at = (4 + 2 * min(crossing, mission.robot_count)) * mission.hop
 
     @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        return radio_objection(settings)
+
+    @classmethod
     def time_limit(cls, mission: Mission) -> float:
-        return 4 * cls._flood_time(mission) + 4 * mission.travel_time(mission.arena.diagonal)
+        driving = 4 * mission.travel_time(mission.floor.diameter)
+        return 4 * cls._flood_time(mission) + driving + queueing_time(mission)
 
     @staticmethod
     def _flood_time(mission: Mission) -> float:
         """Return an upper bound on the time of a round trip across any connected fleet."""
-        cells = Grid.within_range(mission.arena, mission.r_comm)
+        cells = Grid.within_range(mission.floor.box, mission.r_comm)
         return _report_timeout(mission, min(mission.robot_count, 2 * cells.columns * cells.rows))
+
+    def errand(self) -> Errand | None:
+        return self._dispatch.errand()
 
     def think(self, senses: Senses) -> None:
         machine = self._machine
+        if senses.swap:
+            self._dispatch.take_over(senses.swap.errand)
         if machine.state is TreeState.STARTING:
             self._start()
         packets = self._link.receive(senses.packets)
@@ -150,8 +160,9 @@ class Centralized(Brain):
         targets = Targets.known(mission, list(self._targets.values()))
         if targets is None and not missing:
             unseen = mission.target_count - len(self._targets)
+            view = "within r_sense and in sight" if mission.map else "within r_sense"
             failures.append(
-                f"{unseen} of the {mission.target_count} targets are not within r_sense of any "
+                f"{unseen} of the {mission.target_count} targets are not {view} of any "
                 "robot (Theorem 4, condition ii)"
             )
         if targets and not failures:

@@ -6,12 +6,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ta_core.model.geometry import Point
+from ta_core.model.mission import Mission
 from ta_core.model.packets import BY_RANGE, NO_TARGET, Order, Packet
-from ta_core.robot.brain import Brain, Hold, Intent, Role
+from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role
 from ta_core.strategies.paper.link import Link, Transfer
 
 ORDERS = "orders"
 CORRECTION = "correction"  # replaces an order, whichever of the two arrives first
+
+
+def queueing_time(mission: Mission) -> float:
+    """Return the time to allow for every body to go through one narrow place, in turn."""
+    if not mission.has_narrow_places:
+        return 0.0
+    return 4 * mission.robot_count * mission.travel_time(10 * mission.radius)
 
 
 @dataclass
@@ -34,7 +42,8 @@ class OrderDispatcher:
         self.order: Order | None = None
         self.level = BY_RANGE  # that of the latest decision, for Communication Model 2
         self._brain, self._link = brain, link
-        self._correction: Order | None = None
+        self._correction: Order | None = None  # from the last holder, or from a swap
+        self._obeying = False
         self._deliveries: list[_OrderDelivery] = []
         self._routes: dict[int, _OrderDelivery] = {}  # by robot that has no order yet
 
@@ -107,13 +116,26 @@ class OrderDispatcher:
 
     def obey(self) -> None:
         """Carry out the robot's own order."""
-        order = self._correction or self.order
+        brain, order, self._obeying = self._brain, self._correction or self.order, True
         if order and order.target != NO_TARGET:
-            self._brain.take_target(order.target, (order.x, order.y))
+            brain.take_target(order.target, (order.x, order.y))
         else:
-            self._brain.intent = Intent(
-                Role.SPARE, None, "is spare: every target has a robot", Hold.LOOSE
+            which = "known target within reach" if brain.mission.map else "target"
+            brain.intent = Intent(
+                Role.SPARE, None, f"is spare: every {which} has a robot", Hold.LOOSE
             )
+
+    def errand(self) -> Errand | None:
+        """Return the order that the robot would swap, once it has nothing else left to do."""
+        order = self._correction or self.order
+        if not (order and self._obeying):
+            return None
+        return Errand(order.target, None if order.target == NO_TARGET else (order.x, order.y))
+
+    def take_over(self, errand: Errand) -> None:
+        """Replace the robot's order with the one that a swap has given it."""
+        point = errand.point or self._brain.position
+        self._correction = Order(self._brain.robot, errand.target, *point)
 
     def _settle(self, delivery: _OrderDelivery, transfer: Transfer) -> None:
         delivery.transfer = None

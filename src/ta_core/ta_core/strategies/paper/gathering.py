@@ -11,6 +11,10 @@ A missed meeting can leave two holders in one region, who may give out one targe
 list the orders given so far, so the last holder sees this. It meets one of the two robots at
 that target and sends it to a free one.
 
+On a map, couriers follow a tree on the floor (`tree_itinerary`), and there is no step 1. Reports
+carry the targets that their robots have sensed, and the last holder searches for the others
+before it matches (`floor_search`).
+
 `states` lists the states and their transitions.
 """
 
@@ -21,19 +25,23 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
+from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Grid, Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import BY_RANGE, Packet
 from ta_core.model.result import named
-from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
-from ta_core.strategies.paper.dispatch import OrderDispatcher
+from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
+from ta_core.strategies.paper.dispatch import OrderDispatcher, queueing_time
+from ta_core.strategies.paper.floor_parts import is_in_one_part
+from ta_core.strategies.paper.floor_search import FloorSearch
 from ta_core.strategies.paper.holder import REFUSED, REPORT, ReportHolder
 from ta_core.strategies.paper.itinerary import Itinerary, Leg
-from ta_core.strategies.paper.link import Link
+from ta_core.strategies.paper.link import Link, radio_objection
 from ta_core.strategies.paper.report import Report, Targets
 from ta_core.strategies.paper.states import GATHERING_TRANSITIONS, GatheringEvent, GatheringState
 from ta_core.strategies.paper.sweep import Sweep
 from ta_core.strategies.paper.sweep_plan import SweepPlan
+from ta_core.strategies.paper.tree_itinerary import TreeItinerary
 from ta_core.strategies.state_machine import StateMachine
 
 
@@ -46,7 +54,8 @@ class Gathering(Brain):
         super().__init__(robot, mission)
         self._link = Link(self)
         self._dispatch = OrderDispatcher(self, self._link)
-        self._sweep = None if mission.known_targets else Sweep(self)
+        self._sweep = None if mission.known_targets or mission.map else Sweep(self)
+        self._search: FloorSearch | None = None
         self._holder: ReportHolder | None = None
         self._machine = StateMachine(GATHERING_TRANSITIONS, GatheringState.SWEEPING)
 
@@ -57,17 +66,28 @@ class Gathering(Brain):
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
-        return SweepPlan.objection(settings) if math.isfinite(settings.r_sense) else None
+        if (objection := radio_objection(settings)) or math.isinf(settings.r_sense):
+            return objection
+        if isinstance(floor := settings.floor, MappedFloor):
+            return FloorSearch.objection(settings, floor)
+        return SweepPlan.objection(settings)
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
-        *_, overtime = cls._legs(0, mission, mission.arena.centre, 0.0)
-        return 3 * overtime.end
+        home, search = mission.arena.centre, 0.0
+        if isinstance(floor := mission.floor, MappedFloor):
+            home = next(map(tuple, floor.largest_region.tolist()), home)
+            search = 0.0 if mission.known_targets else FloorSearch.longest(mission, floor)
+        *_, overtime = cls._legs(0, mission, home, 0.0)
+        return 3 * overtime.end + search + queueing_time(mission)
 
     @classmethod
     def _legs(cls, robot: int, mission: Mission, home: Point, start: float) -> Iterator[Leg]:
         grids = cls.grids(mission)
-        itinerary = Itinerary(robot, mission, grids[-1], home, start)
+        if isinstance(floor := mission.floor, MappedFloor):
+            itinerary: Itinerary = TreeItinerary(robot, mission, grids[-1], home, floor)
+        else:
+            itinerary = Itinerary(robot, mission, grids[-1], home, start)
         for level, grid in reversed(list(enumerate(grids))):
             finest = grid is grids[-1]
             legs = [itinerary.in_place(grid)] if finest else list(cls.meet(itinerary, grid))
@@ -76,13 +96,21 @@ class Gathering(Brain):
             if level and cls.matches_locally:
                 legs[-1] = legs[-1]._replace(region=itinerary.region(grid))
             yield from legs
-        sweep = 0.0 if mission.known_targets else SweepPlan(mission).longest()
-        yield itinerary.overtime(legs[-1], drive=not cls.by_region, extra=sweep)
+        sweep = 0.0 if mission.known_targets or mission.map else SweepPlan(mission).longest()
+        extra = sweep + queueing_time(mission)
+        yield itinerary.overtime(legs[-1], drive=not cls.by_region, extra=extra)
+
+    def errand(self) -> Errand | None:
+        return self._dispatch.errand()
 
     def think(self, senses: Senses) -> None:
         holder = self._holder or self._prepare(senses)
         if holder is None:
             return
+        if senses.swap:
+            self._dispatch.take_over(senses.swap.errand)
+        if not self._sweep:
+            holder.report.add_targets(senses.targets)
         packets = self._link.receive(senses.packets)
         for packet in packets:
             if packet.kind == REPORT and packet.robots:
@@ -91,7 +119,9 @@ class Gathering(Brain):
                 self._dispatch.receive(packet)
         if self._holding:
             self._hold(holder, packets)
-        if not self._holding:
+        if self._search and self._machine.state is GatheringState.SEARCHING:
+            self._look_for_targets(holder, self._search)
+        if not self._holding and self._machine.state is not GatheringState.SEARCHING:
             self._bring_orders(holder)
 
     @property
@@ -127,16 +157,12 @@ class Gathering(Brain):
             return
         whole_fleet = len(holder.report) >= self.mission.robot_count
         if whole_fleet and (targets := self._targets(holder)):
-            self._match_the_rest(holder, targets)
-            self._machine.fire(GatheringEvent.FLEET_MATCHED)
+            self._end_gathering(holder, targets)
             return
         while not holder.handing_over and self.due(holder.leg.end):
             leg = holder.leg
             if leg.overtime:
-                missing = named("robot", holder.report.missing(self.mission))
-                self.intent = Intent(
-                    Role.FAILED, None, f"no report came from {missing}", Hold.LOOSE
-                )
+                self._end_overtime(holder)
                 return
             if holder.next_leg() and leg.region and (targets := self._targets(holder)):
                 orders = holder.report.match_locally(targets, leg.region, self.mission)
@@ -146,8 +172,40 @@ class Gathering(Brain):
             holder.meet(packets, may_drive=not self._dispatch.busy)
 
     def _targets(self, holder: ReportHolder) -> Targets | None:
-        told = self._sweep.targets if self._sweep else ()
-        return Targets.known(self.mission, holder.report.targets or told)
+        """Return the targets to match with: all, or on a map those that have been sensed."""
+        rows = holder.report.targets or (self._sweep.targets if self._sweep else ())
+        return Targets.known(self.mission, rows) or (Targets.of(rows) if self.mission.map else None)
+
+    def _end_overtime(self, holder: ReportHolder) -> None:
+        """Give up, unless walls may be what keeps the missing robots away."""
+        floor, place = self.mission.floor, holder.leg.goal
+        divided = isinstance(floor, MappedFloor) and not is_in_one_part(floor)
+        if divided and place and self.at(place) and (targets := self._targets(holder)):
+            self._end_gathering(holder, targets)
+        else:
+            missing = named("robot", holder.report.missing(self.mission))
+            self.intent = Intent(Role.FAILED, None, f"no report came from {missing}", Hold.LOOSE)
+
+    def _end_gathering(self, holder: ReportHolder, targets: Targets) -> None:
+        floor = self.mission.floor
+        if isinstance(floor, MappedFloor) and len(targets.ids) < self.mission.target_count:
+            starts = [(x, y) for _, x, y in holder.report.unmatched.values()]
+            self._search = FloorSearch(self, floor, starts)
+            self._machine.fire(GatheringEvent.TARGETS_MISSING)
+        else:
+            self._match_the_rest(holder, targets)
+
+    def _look_for_targets(self, holder: ReportHolder, search: FloorSearch) -> None:
+        self._dispatch.deliver(holder.spot)
+        found = holder.report.targets
+        if len(found) < self.mission.target_count:
+            if holder.answering or self._dispatch.busy:
+                self.intent = Intent(Role.WAITING, None, "waits to be heard", Hold.NEAR)
+                return
+            holder.spot = None
+            if search.step():
+                return
+        self._match_the_rest(holder, Targets.of(found))
 
     def _match_the_rest(self, holder: ReportHolder, targets: Targets) -> None:
         """Make the matches of all remaining meetings at once, and route the orders."""
@@ -164,6 +222,7 @@ class Gathering(Brain):
             dict.fromkeys(recalled) if self.by_region else recalled,
             until=self.now + overtime.end,
         )
+        self._machine.fire(GatheringEvent.FLEET_MATCHED)
 
     def _bring_orders(self, holder: ReportHolder) -> None:
         dispatch = self._dispatch

@@ -17,7 +17,7 @@ class Hierarchical(Gathering):
 
     @classmethod
     def grids(cls, settings: Settings) -> Sequence[Grid]:
-        fine = Grid.within_range(settings.arena, settings.r_comm)
+        fine = Grid.within_range(settings.floor.box, settings.r_comm)
         return _even_levels(fine, max(settings.levels, 2))
 
     @classmethod
@@ -38,7 +38,7 @@ class Rendezvous(Hierarchical):
 
     @classmethod
     def grids(cls, settings: Settings) -> Sequence[Grid]:
-        return _even_levels(Grid.within_range(settings.arena, settings.r_comm), 2)
+        return _even_levels(Grid.within_range(settings.floor.box, settings.r_comm), 2)
 
 
 class Quad(Gathering):
@@ -49,6 +49,12 @@ class Quad(Gathering):
         fine = Grid.within_range(settings.arena, settings.r_comm)
         columns, rows = ([2] * (cells - 1).bit_length() for cells in (fine.columns, fine.rows))
         return _nest(settings.arena, columns, rows)
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        if settings.map:
+            return _no_map("quad", "its meetings are at the centres of squares, walls or not")
+        return super().objection(settings)
 
     @classmethod
     def meet(cls, itinerary: Itinerary, grid: Grid) -> Iterator[Leg]:
@@ -68,8 +74,18 @@ class Regions(Gathering):
         return _even_levels(fine, settings.levels)
 
     @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        if settings.map:
+            return _no_map("regions", "its radio and its matches go by squares, walls or not")
+        return super().objection(settings)
+
+    @classmethod
     def meet(cls, itinerary: Itinerary, grid: Grid) -> Iterator[Leg]:
         yield itinerary.in_place(grid)
+
+
+def _no_map(strategy: str, cause: str) -> str:
+    return f"{strategy} cannot run on a map: {cause}; use hierarchical or adaptive, or map none"
 
 
 def _even_levels(fine: Grid, levels: int) -> list[Grid]:

@@ -65,7 +65,7 @@ class ReportHolder:
         if self._machine.state is not HandoverState.MEETING or not self._still():
             return False
         self.report.merge(message.robots[1:], message.orders)
-        self.report.targets = self.report.targets or message.targets
+        self.report.add_targets(message.targets)
         self._answers = [transfer for transfer in self._answers if transfer.pending]
         self._answers.append(self._link.post(Packet(TAKEN, message.sender, message.level)))
         return True

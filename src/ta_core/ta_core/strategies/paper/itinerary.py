@@ -115,10 +115,13 @@ class Itinerary:
     def overtime(self, last: Leg, *, drive: bool, extra: float) -> Leg:
         """Go on with the `last` meeting, at its very centre, for as long as anyone may be late."""
         mission, start = self._mission, self._time
-        crossing = mission.travel_time(mission.arena.diagonal)
+        crossing = mission.travel_time(mission.floor.diameter)
         end = start + (start - self._start) + 3 * crossing + 10 * retry_timeout(mission) + extra
-        goal = self._meeting.centre if drive else None
+        goal = self._last_place() if drive else None
         return last._replace(leave=start, announce=start, end=end, goal=goal, overtime=True)
+
+    def _last_place(self) -> Point:
+        return self._meeting.centre
 
     def _drive_and_hand_over(self, distance: float) -> float:
         timing = self._timing
@@ -143,5 +146,7 @@ class Itinerary:
     def _leg(self, cell: Cell, rank: int, leave: float, duration: float) -> Leg:
         self._stage += 1
         self._time += duration + self._timing.meeting
-        group = (cell[0] * self._fine.fine_rows + cell[1]) % 2**31
-        return Leg(self._stage, group, rank, leave, leave, self._time)
+        return Leg(self._stage, self._group(cell), rank, leave, leave, self._time)
+
+    def _group(self, cell: Cell) -> int:
+        return (cell[0] * self._fine.fine_rows + cell[1]) % 2**31

@@ -26,6 +26,16 @@ def retry_timeout(settings: Settings) -> float:
     return _tries(settings) * 2 * settings.hop
 
 
+def radio_objection(settings: Settings) -> str | None:
+    """Return why the paper's strategies cannot use this radio, if they cannot."""
+    if settings.walls_block_radio:
+        return (
+            f"{settings.strategy} cannot run with walls_block_radio: it counts on hearing every "
+            "robot within r_comm; use adaptive, greedy or cbaa"
+        )
+    return None
+
+
 def _tries(settings: Settings) -> int:
     return max(_MIN_TRIES, attempts(settings.loss, 1e-12))
 

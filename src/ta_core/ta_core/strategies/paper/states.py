@@ -41,8 +41,9 @@ TREE_TRANSITIONS = {
 
 
 class GatheringState(Enum):
-    SWEEPING = auto()  # over at once if the targets are known
+    SWEEPING = auto()  # over at once if the targets are known, and on a map
     HOLDING_REPORT = auto()
+    SEARCHING = auto()  # on a map, with the last report, for the targets that nobody has sensed
     AWAITING_ORDERS = auto()  # stands until it has them all, and those in range have theirs
     DELIVERING_ORDERS = auto()
     OBEYING = auto()
@@ -51,6 +52,7 @@ class GatheringState(Enum):
 class GatheringEvent(Enum):
     SWEEP_OVER = auto()
     REPORT_TAKEN = auto()
+    TARGETS_MISSING = auto()
     FLEET_MATCHED = auto()
     DELIVERY_DUE = auto()
     NO_DELIVERY_DUE = auto()
@@ -64,8 +66,10 @@ GATHERING_TRANSITIONS = {
     GatheringState.SWEEPING: {GatheringEvent.SWEEP_OVER: GatheringState.HOLDING_REPORT},
     GatheringState.HOLDING_REPORT: {
         GatheringEvent.REPORT_TAKEN: GatheringState.AWAITING_ORDERS,
+        GatheringEvent.TARGETS_MISSING: GatheringState.SEARCHING,
         GatheringEvent.FLEET_MATCHED: GatheringState.AWAITING_ORDERS,
     },
+    GatheringState.SEARCHING: {GatheringEvent.FLEET_MATCHED: GatheringState.AWAITING_ORDERS},
     GatheringState.AWAITING_ORDERS: _BY_DELIVERIES,
     GatheringState.DELIVERING_ORDERS: _BY_DELIVERIES,
     GatheringState.OBEYING: _BY_DELIVERIES,
