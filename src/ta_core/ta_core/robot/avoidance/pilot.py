@@ -37,7 +37,7 @@ class Pilot:
             if settings.walls_block_radio:
                 self._corners = BlindCorners(settings, plan, clearance)
         self._neighbours = Neighbours(robot, settings, clearance, self._corners)
-        self._traffic = RightOfWay(robot, clearance, self._walls)
+        self._traffic = RightOfWay(robot, clearance, self._walls, settings.has_narrow_places)
         self._goal = Destination(0j, None, Hold.NEAR, settings, clearance)
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
         self.displaced = False  # it gave way, and has yet to come back to within tolerance

@@ -4,7 +4,8 @@ A robot drives round the bodies ahead, and waits at the edge of a lane that it w
 lane's robot has the lower id. When there is no way round, or it gets no nearer, it draws a ticket
 above all that it hears, and the lowest ticket has the right of way. Robots in that lane step out
 of it, parked or not. Each borrows the right for as long as it stands aside, so that a crowd makes
-room from the inside out, and then goes back. A holder that still gets nowhere gives up its ticket
+room from the inside out, and then goes back. Among walls, one whose own path leads on ahead of the
+holder drives on instead. A holder that still gets nowhere gives up its ticket
 and moves off in a random direction.
 """
 
@@ -41,7 +42,8 @@ class Manoeuvre(NamedTuple):
 class RightOfWay:
     """Chooses one robot's manoeuvre at each step."""
 
-    def __init__(self, robot: int, clearance: Clearance, walls: Bounds) -> None:
+    def __init__(self, robot: int, clearance: Clearance, walls: Bounds, narrow: bool) -> None:
+        self._narrow = narrow  # there may be no room to step aside
         self._robot, self._clearance, self._walls = robot, clearance, walls
         self._random = Random(robot)
         self._direction = 0j
@@ -74,6 +76,9 @@ class RightOfWay:
             and (self._ticket is None or body.right < self._ticket)
         }
         if aside := self._step_aside(at, facing, near, senior):
+            if self._narrow and (aim := self._ahead_of(at, goal, near, senior)) is not None:
+                self._refuge = None
+                return Manoeuvre(aim, aside.right)
             goal.leave()
             return aside
         if goal.settled(now, at, near) or goal.point is None:
@@ -107,6 +112,23 @@ class RightOfWay:
         if self._refuge is None or not is_refuge(at, self._refuge, fixed, clearance):
             self._refuge = find_refuge(at, facing, fixed, near, self._walls, clearance)
         return Manoeuvre(at if self._refuge is None else self._refuge, first.borrowed)
+
+    def _ahead_of(
+        self, at: complex, goal: Destination, near: list[Body], senior: dict[int, Right]
+    ) -> complex | None:
+        """Return an aim on the robot's own path, if that leads away from all who come first."""
+        clearance = self._clearance
+        if goal.point is None or goal.distance(at) < clearance.clear / 2:
+            return None
+        way = goal.toward(goal.point) - at
+        aim = at + unit(way) * min(abs(way), clearance.look)
+        for body in near:
+            if body.lost or body.robot in senior:
+                if in_lane(at, body, clearance.clear) and dot(way, at - body.at) <= 0:
+                    return None
+                if passes(at, aim, body.at) < min(clearance.tight, 0.999 * abs(body.at - at)):
+                    return None
+        return aim
 
     def _escape_to(
         self, now: float, at: complex, goal: Destination, near: list[Body]
