@@ -18,10 +18,11 @@ from itertools import product
 from pathlib import Path
 
 from ta_core.io import values
+from ta_core.io.benchmarks import as_scen, scen_map
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
 from ta_core.strategies import strategy_names
-from ta_tools.bench import fleet, frame_time, solver
+from ta_tools.bench import fleet, frame_time, maps, solver
 from ta_tools.bench.chromium import require_chromium
 from ta_tools.bench.figure import Figure, MeasurementError
 from ta_tools.bench.table_row import TableRow
@@ -35,6 +36,7 @@ _USUAL_PARTS = {
     "ros-large": "the largest ROS fleet",
 }
 _PARTS = _USUAL_PARTS | {
+    "maps": "adaptive on the fast engine, among walls",
     "missions": "distance, time and traffic of point robots in the unit square",
     "bodies": "differential robots of radius 0.15 m, against point robots",
     "replay": "frame times in headless Chromium",
@@ -42,7 +44,7 @@ _PARTS = _USUAL_PARTS | {
 _NEED_ROS = {"relay", "ros", "ros-large"}
 _TABLES = ("missions", "bodies")
 _FLAG_PARTS = {
-    "benchmark": ("solver",),
+    "benchmark": ("solver", "maps"),
     "page": ("replay",),
     "rows": _TABLES,
     "runs": _TABLES,
@@ -58,7 +60,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("parts", nargs="*", metavar="PART", help=f"{', '.join(_PARTS)} (default: the first five)")
     add("--quick", action="store_true", help="a tenth to a fifth of the sizes, and no goals")
     add(
-        "--benchmark", metavar="FILE", help="a .tsp or .scen file for the solver to be timed on too"
+        "--benchmark",
+        metavar="FILE",
+        help="for solver: a .tsp or .scen file to be timed on too; for maps: a .scen file to run",
     )
     add("--seed", default="0", help="fixes the points (default: 0)")
     add("--rows", metavar="A,B", help="for missions and bodies: the rows whose names start so")
@@ -129,6 +133,10 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
             return {name: fleet.ros(name, 100 // shrink, seed) for name in fleet.STRATEGIES}
         case "ros-large":
             return {"hierarchical": fleet.ros_large(1_000 // shrink, seed)}
+        case "maps" if args.benchmark:
+            return {Path(args.benchmark).name: maps.distances(_scen_with_map(args.benchmark))}
+        case "maps":
+            return {"warehouse": maps.growth(100 // shrink, 1 / shrink, seed)}
         case "missions" | "bodies":
             return _table(part, seed, args)
         case "replay":
@@ -166,6 +174,13 @@ def _table(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
         )
         for name, strategy in product(names, strategies)
     }
+
+
+def _scen_with_map(name: str) -> Path:
+    with located(name):
+        if not (scen := as_scen(name)) or not scen_map(scen):
+            raise InputError("the part `maps` needs a .scen file with its map beside it")
+    return scen
 
 
 def _pages(names: list[str] | None) -> _Measurements:
