@@ -9,19 +9,23 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ta_core.io import load_scenario, make_scenario, read_points
+    from ta_core.io.maps import read_map
     from ta_core.io.run import Run
     from ta_core.matching import Matching, solve
     from ta_core.model.errors import InputError
+    from ta_core.model.floor.plan import FloorPlan
     from ta_core.model.mission import Mission, Settings
     from ta_core.model.packets import EVERYONE, NO_TARGET, Order, Packet, RobotAt, TargetAt
     from ta_core.model.result import Result
     from ta_core.model.scenario import Scenario
-    from ta_core.robot.brain import Brain, Hold, Intent, Role, Senses
+    from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
 
 __all__ = [
     "EVERYONE",
     "NO_TARGET",
     "Brain",
+    "Errand",
+    "FloorPlan",
     "Hold",
     "InputError",
     "Intent",
@@ -36,23 +40,27 @@ __all__ = [
     "Scenario",
     "Senses",
     "Settings",
+    "Swap",
     "TargetAt",
     "load_scenario",
     "make_scenario",
+    "read_map",
     "read_points",
     "solve",
 ]
 
 _MODULES = {
     "io": ("load_scenario", "make_scenario", "read_points"),
+    "io.maps": ("read_map",),
     "io.run": ("Run",),
     "matching": ("Matching", "solve"),
     "model.errors": ("InputError",),
+    "model.floor.plan": ("FloorPlan",),
     "model.mission": ("Mission", "Settings"),
     "model.packets": ("EVERYONE", "NO_TARGET", "Order", "Packet", "RobotAt", "TargetAt"),
     "model.result": ("Result",),
     "model.scenario": ("Scenario",),
-    "robot.brain": ("Brain", "Hold", "Intent", "Role", "Senses"),
+    "robot.brain": ("Brain", "Errand", "Hold", "Intent", "Role", "Senses", "Swap"),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any name

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from ros_maps import TWO_ROOMS
 
 from ta_bringup.cli import main
 from ta_core.io import make_scenario
 from ta_core.io.run import Run
 from ta_core.model.packets import Packet
 from ta_core.robot.brain import Brain
+from ta_core.strategies import load_strategy
 from ta_core.world.faults import NO_FAULTS
 from ta_sim import bodies
 from ta_tools.fuzz import Case, make_case, run_case
@@ -29,6 +31,7 @@ def test_the_seeds_cover_every_strategy_and_fault():
     assert len({case.scenario.strategy for case in cases}) == 8
     assert len(set().union(*(case.troubles for case in cases))) == 8
     assert any(case.scenario.radius for case in cases)
+    assert any(case.scenario.walls_block_radio for case in cases)
     assert cases[7] == make_case(7)
 
 
@@ -89,6 +92,27 @@ def test_it_catches_a_collision(script, monkeypatch):
     script()
     monkeypatch.setattr("ta_core.robot.avoidance.neighbours.Neighbours.hear", lambda *_: [])
     assert violated(radius=0.15) == {"collision"}
+
+
+def test_it_catches_what_a_faulty_ray_caster_lets_through(script, monkeypatch):
+    script()
+    keys = {"robots": [(1.5, 0.3), (3, 0.3)], "targets": [(2.5, 0.3), (1, 0.3)], "r_sense": 3}
+    walls = {"map": TWO_ROOMS, "walls_block_radio": True}
+    rays = "ta_core.model.floor.rays.RayCaster"
+    assert violated(**keys | walls | {"r_sense": None}) == set()
+    monkeypatch.setattr(f"{rays}.reaches", lambda *_: True)
+    monkeypatch.setattr(f"{rays}.clear", lambda _, a, b: np.ones(np.broadcast(a, b).shape, bool))
+    assert violated(**keys | walls | {"r_sense": None}) == {"false success"}
+    monkeypatch.setattr("ta_sim.fast.load_strategy", load_strategy)
+    assert violated(**keys | walls) >= {"sight", "range"}
+
+
+def test_the_flags_for_maps_and_bodies_narrow_the_cases(capsys):
+    cases = [make_case(seed, maps=True, bodies=True) for seed in range(30)]
+    assert all(case.scenario.map and case.scenario.radius for case in cases)
+    assert max(len(case.scenario.robots) for case in cases) > 30
+    assert main(["fuzz", "--maps", "--bodies", "--strategy=adaptive", "--seed=1", "--seeds=6"]) == 0
+    assert "6 complete" in capsys.readouterr().out
 
 
 def test_a_failure_prints_a_command_that_replays_it(brain, capsys, tmp_path):

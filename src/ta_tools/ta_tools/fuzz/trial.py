@@ -14,7 +14,7 @@ from ta_sim.fast import simulate
 from ta_tools.fuzz.cases import Case
 from ta_tools.fuzz.invariants import InvariantChecker
 
-CPU_LIMIT = 300.0  # seconds; most cases take under one, and 60 bodies in a maze about 30
+CPU_LIMIT = 300.0  # seconds; most cases take under one, and 60 bodies in a maze up to 100
 
 
 class Outcome(NamedTuple):
