@@ -104,7 +104,8 @@ def test_it_catches_what_a_faulty_ray_caster_lets_through(script, monkeypatch):
     monkeypatch.setattr(f"{rays}.clear", lambda _, a, b: np.ones(np.broadcast(a, b).shape, bool))
     assert violated(**keys | walls | {"r_sense": None}) == {"false success"}
     monkeypatch.setattr("ta_sim.fast.load_strategy", load_strategy)
-    assert violated(**keys | walls) >= {"sight", "range"}
+    assert "range" in violated(**keys | walls)
+    assert "sight" in violated(**keys | walls | {"robots": [(1.5, 0.3)]})
 
 
 def test_the_flags_for_maps_and_bodies_narrow_the_cases(capsys):
