@@ -1,6 +1,7 @@
 # Four TurtleBot 3 Burgers, each localised by AMCL on one shared map.
 # Copy this file, set the arena and the targets, and give the same copy to every computer.
-arena: [0, 0, 3, 3]       # free floor in the map frame: obstacles are not avoided
+arena: [0, 0, 3, 3]       # free floor in the map frame. Among walls, give AMCL's map instead:
+# map: floor.yaml
 robots: 4                 # they may start anywhere in it
 targets: [[1.0, 1.0], [2.0, 1.0], [1.0, 2.0], [2.0, 2.0]]
 strategy: adaptive

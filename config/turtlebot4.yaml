@@ -1,6 +1,7 @@
 # Three TurtleBot 4s, each localised by AMCL on one shared map. Undock them first.
 # Copy this file, set the arena and the targets, and give the same copy to every computer.
-arena: [0, 0, 5, 4]       # free floor in the map frame: obstacles are not avoided
+arena: [0, 0, 5, 4]       # free floor in the map frame. Among walls, give AMCL's map instead:
+# map: floor.yaml
 robots: 3                 # they may start anywhere in it
 targets: [[1.5, 2.0], [2.5, 3.0], [3.5, 2.0]]
 strategy: adaptive
