@@ -69,8 +69,9 @@ def plan_actions(
     """Return actions that run until any of the plan's processes exits, as `run_plan` does.
 
     `rviz` is from `rviz_command`. It and the viewer outlive the rest, until the user closes it.
-    `on_exit` hears of the first exit. `failure` is called once the leader has ended, and returns
-    why launch must exit with 1, or "". Without it, any exit but at a shutdown is a failure.
+    `on_exit` is called for the first exit. `failure` is called once the process with `leads` has
+    ended, and returns why launch must exit with 1, or "". Without it, any exit but at a shutdown
+    is a failure.
     """
     supervisor = Supervisor(on_exit, failure)
     for spec in plan:

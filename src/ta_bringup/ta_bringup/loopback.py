@@ -1,4 +1,4 @@
-"""Keeps a simulation to itself: on 127.0.0.1, in a DDS domain that nothing else is using.
+"""Isolates a simulation on 127.0.0.1, in a DDS domain that nothing else is using.
 
 By default DDS multicasts to the whole subnet, where a simulated `cmd_vel` can drive a real robot.
 """

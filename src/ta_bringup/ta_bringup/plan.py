@@ -36,12 +36,12 @@ class NodeSpec:
 
     package: str
     executable: str
-    name: str  # what people call it
+    name: str  # for logs and messages
     arguments: Sequence[str] = ()
     namespace: str | None = None
     parameters: Mapping[str, str | float | bool] = field(default_factory=dict)
     remappings: Mapping[str, str] = field(default_factory=dict)
-    leads: bool = False  # its exit is the plan's proper end; any other's is a death
+    leads: bool = False  # its exit is the plan's normal end; any other exit is a failure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,12 +119,12 @@ def fleet_plan(scenario: Scenario, folder: Path, options: Options) -> list[NodeS
                 arguments=(str(ids[0]), str(ids[-1])),
                 parameters=shared,
             )
-            for ids in _shares(robots, options.processes)
+            for ids in _split_ids(robots, options.processes)
         ),
     ]
 
 
-def _shares(robots: int, processes: int | None) -> list[range]:
+def _split_ids(robots: int, processes: int | None) -> list[range]:
     """Split the ids evenly. A process costs time and memory, so by default a core gets one."""
     if processes is None:
         processes = robots if robots <= SMALL_FLEET else min(os.cpu_count() or 1, SMALL_FLEET)

@@ -1,4 +1,4 @@
-"""Runs a plan as child processes, and leaves none behind."""
+"""Runs a plan as child processes, and ends them all when it returns."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def run_plan(
 ) -> int | None:
     """Run until a process exits or a signal comes, and then end the rest.
 
-    Return the status of the first to exit, or None for a signal. `on_exit` hears of that exit
+    Return the status of the first to exit, or None for a signal. `on_exit` is called for that exit
     before the others are stopped. With `quiet`, their standard output goes to standard error.
     With `forward_suspend`, a signal such as Ctrl-Z suspends them too, as under `ros2 launch`.
     """

@@ -51,7 +51,7 @@ class StopResult:
             self.robots.setdefault(robot, StopOutcome.NO_ANSWER)
 
     def record(self, report: Any) -> None:
-        """Take a `ta_interfaces/StopReport`."""
+        """Update the result from a `ta_interfaces/StopReport`."""
         for robot in range(min(report.fleet_size, MAX_FLEET)):
             self.expect(robot)
         if report.source == report.STATION:

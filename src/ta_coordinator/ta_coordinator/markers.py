@@ -81,8 +81,10 @@ class Scene:
                 self._lines("links", self._links(live), scene["link"], 0.08),
                 self._lines("trails", self._trails, palette.ROBOT_COLOURS[Role.SPARE.value], 0.1),
                 self._lines("goals", goals, palette.ROBOT_COLOURS[Role.DRIVING.value], 0.12),
-                _dots("targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10),
-                _dots("robots", Marker.SPHERE_LIST, positions, colours, size, size),
+                _shape_list(
+                    "targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10
+                ),
+                _shape_list("robots", Marker.SPHERE_LIST, positions, colours, size, size),
             ]
         )
 
@@ -106,7 +108,7 @@ class Scene:
         return marker
 
 
-def _dots(
+def _shape_list(
     name: str, shape: int, points: Points, colours: list[str], width: float, height: float
 ) -> Marker:
     marker = _marker(name, shape, points.tolist(), height / 2)
@@ -117,7 +119,7 @@ def _dots(
 
 
 def _marker(name: str, shape: int, points: Iterable[Sequence[float]], z: float) -> Marker:
-    """The stamp is left at zero, which RViz takes as "now" on whichever clock it runs."""
+    """Return a marker with a zero stamp, which RViz takes as "now" on any clock."""
     marker = Marker(ns=name, type=shape)
     marker.header.frame_id = FRAME
     marker.points = [Vertex(x=float(x), y=float(y), z=z) for x, y in points]

@@ -171,16 +171,16 @@ class Monitor(MissionNode):
 
 
 class LockstepMonitor(Monitor):
-    """In simulation: it starts at once, and scores each tick before the simulator goes on."""
+    """The monitor of a simulation. It scores each tick before the simulator goes on."""
 
     def __init__(self) -> None:
         super().__init__(["/simulator", "/relay"])
         self._scored = topics.SCORED.publisher(self)
         self._intents: dict[int, Intent] = {}
-        self._fresh: list[RobotStatus] = []  # with a new intent, and not yet noted
+        self._new_statuses: list[RobotStatus] = []  # not yet given to the referee
         self._noted = 0
         self._unscored = False
-        self._answer = RadioReport(tick=-1)  # the relay's last, to a tick
+        self._answer = RadioReport(tick=-1)  # the relay's latest answer to a FleetState
 
     def on_ready(self) -> None:
         if self.state.state == MissionState.WAITING:
@@ -191,7 +191,7 @@ class LockstepMonitor(Monitor):
         intent = conversions.intent(status)
         if intent != self._intents.get(status.robot):  # the simulator counts only these
             self._intents[status.robot] = intent
-            self._fresh.append(status)
+            self._new_statuses.append(status)
             self._try_score()
 
     def on_fleet(self) -> None:
@@ -217,13 +217,13 @@ class LockstepMonitor(Monitor):
         fleet, scenario = self.fleet, self.scenario
         if (
             not self._unscored
-            or self._noted + len(self._fresh) < fleet.statuses
+            or self._noted + len(self._new_statuses) < fleet.statuses
             or (fleet.mail and self._answer.tick != fleet.tick)
         ):
             return
-        for status in sorted(self._fresh, key=lambda status: status.robot):
+        for status in sorted(self._new_statuses, key=lambda status: status.robot):
             self.referee.note(status.time, status.robot, self._intents[status.robot])
-        self._fresh, self._noted, self._unscored = [], fleet.statuses, False
+        self._new_statuses, self._noted, self._unscored = [], fleet.statuses, False
 
         if fleet.turned or not fleet.moving or fleet.tick >= scenario.tick_at(scenario.time_limit):
             self._observe()
@@ -231,8 +231,8 @@ class LockstepMonitor(Monitor):
             if verdict := self.referee.verdict(fleet.time, upcoming < 0 and not fleet.moving):
                 self.finish(verdict)
                 return
-        look = scenario.time_limit if fleet.moving else self.referee.next_look
-        self._scored.publish(Int64(data=scenario.tick_at(look)))
+        next_check = scenario.time_limit if fleet.moving else self.referee.next_look
+        self._scored.publish(Int64(data=scenario.tick_at(next_check)))
 
 
 def main() -> None:

@@ -1,10 +1,10 @@
-"""The colours of a mission on a dark ground, shared by RViz, the replay page and its pictures."""
+"""The colours of a mission on a dark background, for RViz, the replay page and its pictures."""
 
 from __future__ import annotations
 
 from ta_core.robot.brain import Role
 
-CRASHED = "crashed"  # shown like a role, but no robot can say it of itself
+CRASHED = "crashed"  # shown like a role, but never reported by a robot
 
 ROBOT_COLOURS = {
     Role.WAITING.value: "#c3cbd9",

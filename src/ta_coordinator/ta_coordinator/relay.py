@@ -1,6 +1,6 @@
 """The relay: the only way from robot to robot. It delivers as `ta_core.world.radio.Radio` says.
 
-It decodes a packet once, to check it and read its envelope, and passes the bytes on as they came.
+It decodes a packet once, to check it and read its header, and passes the bytes on as they came.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from ta_ros.wire import Decoder
 
 
 class Relay(ParticipantNode):
-    """On the wall clock: a packet is routed as it comes in, by the last FleetState."""
+    """The relay of physical robots. It routes a packet on receipt, by the last FleetState."""
 
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
         super().__init__("relay", **options)
@@ -55,7 +55,8 @@ class Relay(ParticipantNode):
         self.radio = Radio(self.scenario)
         self._decoder = Decoder(self.scenario.mission(self.state.id))
         self._report = RadioReport()
-        self._mail: defaultdict[int, list[tuple[bytes, list[int]]]] = defaultdict(list)  # by tick
+        # By the tick of arrival, each packet's bytes and its receivers.
+        self._queued: defaultdict[int, list[tuple[bytes, list[int]]]] = defaultdict(list)
 
     def _on_packet(self, robot: int, data: bytes) -> None:
         packet = self._decoder.decode(data)
@@ -65,20 +66,20 @@ class Relay(ParticipantNode):
             self._accept(packet, data)
 
     def _route(self, tick: int, packet: Packet, data: bytes) -> None:
-        """Check the range now, and put the packet in the mail for when it arrives."""
+        """Check the range now, and queue the packet for the tick at which it arrives."""
         report, sender = self._report, packet.sender
         arrivals = self.radio.transmit(tick, sender, packet.receiver, packet.level, size(packet))
         for arrival, receivers in arrivals:
-            self._mail[arrival].append((data, receivers))
+            self._queued[arrival].append((data, receivers))
             report.sender.append(sender)
             report.kind.append(packet.kind)
             report.fanout.append(len(receivers))
             report.receivers.extend(receivers)
 
     def _deliver(self, tick: int) -> list[int]:
-        """Hand over the mail for `tick`. Return the receiver of each copy."""
+        """Publish the packets that arrive at `tick`. Return the receiver of each copy."""
         served: list[int] = []
-        for data, receivers in self._mail.pop(tick, ()):
+        for data, receivers in self._queued.pop(tick, ()):
             for receiver in receivers:
                 self._receivers[receiver].publish(data)
             served += receivers
@@ -102,7 +103,7 @@ class Relay(ParticipantNode):
 
     def _deliver_late(self) -> None:
         now = self._wall_tick()
-        for tick in sorted(tick for tick in self._mail if tick <= now):
+        for tick in sorted(tick for tick in self._queued if tick <= now):
             self._deliver(tick)
 
     def _wall_tick(self) -> int:
@@ -110,7 +111,7 @@ class Relay(ParticipantNode):
 
 
 class LockstepRelay(Relay):
-    """In simulation: a tick's packets are routed together, in an order that no load can change."""
+    """The relay of a simulation. It routes a tick's packets together, in order of sender."""
 
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
         self._received: list[tuple[Packet, bytes]] = []
@@ -147,10 +148,10 @@ class LockstepRelay(Relay):
         report = self._report
         report.tick = state.tick
         report.mail.extend(self._deliver(state.tick + 1))
-        needed = {arrival - 1 for arrival in self._mail}  # mail is handed over the tick before
+        needed = {arrival - 1 for arrival in self._queued}  # it is published a tick early
         needed.add(state.tick + 1 if report.mail else state.next_tick)
         report.next_tick = min(needed - {-1}, default=-1)
-        report.holding = bool(self._mail)
+        report.holding = bool(self._queued)
         self._publish_report()
 
 

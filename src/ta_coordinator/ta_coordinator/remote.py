@@ -1,4 +1,4 @@
-"""The operator's end of the base station's services, for `ta start` and its siblings."""
+"""A client of the base station's services, for `ta start` and its siblings."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def operator_node() -> Node:
 def call(
     node: Node, command: OperatorCommand, timeout: float, *, retry: bool = False
 ) -> Answer | None:
-    """Return the base station's answer, or None if none came. With `retry`, outwait a refusal."""
+    """Return the base station's answer, or None if none came. With `retry`, repeat if refused."""
     from std_srvs.srv import Trigger  # not at the top, where an emergency stop would wait for it
 
     executor = SingleThreadedExecutor()

@@ -38,7 +38,7 @@ from ta_ros.operator_api import Answer, OperatorCommand
 PERIOD = 0.05  # seconds, as are the next four
 SILENT = 1.0  # after this long without telemetry, a robot is reported
 LOST = 10.0  # after this long, it is scored as crashed
-PROOF_WAIT = LOST  # for how long a fleet that seems to have arrived may have a pose in doubt
+CONFIRMATION_TIMEOUT = LOST  # for how long an apparent arrival may stay unconfirmed
 REPEAT_FOR = 0.5  # for how long the mission's end is repeated
 
 
@@ -198,7 +198,7 @@ class Station(Monitor):
             )
             if verdict and verdict.complete and (doubts := self._doubts()):
                 self._doubted_since = min(self._doubted_since, self._time)
-                if self._time > self._doubted_since + PROOF_WAIT:
+                if self._time > self._doubted_since + CONFIRMATION_TIMEOUT:
                     self.finish(Verdict(False, f"the arrival is not confirmed: {doubts}"))
             elif verdict:
                 self.finish(verdict)
@@ -248,12 +248,12 @@ class Station(Monitor):
 
     def _diagnose(self) -> Iterator[DiagnosticStatus]:
         state, problems = self.state.state, self._robot_problems()
-        news = _STATE_TEXT.get(state, self.state.reason)
+        text = _STATE_TEXT.get(state, self.state.reason)
         yield check(
             "mission",
-            error=news if state == MissionState.STOPPED else "",
-            warning=news if state == MissionState.WAITING else "",
-            ok=news,
+            error=text if state == MissionState.STOPPED else "",
+            warning=text if state == MissionState.WAITING else "",
+            ok=text,
             time=f"{self._time:.1f}",
         )
         for robot in range(len(self._filters)):

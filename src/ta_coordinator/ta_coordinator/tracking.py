@@ -48,15 +48,15 @@ class PositionFilter:
 class Scorer:
     """A referee for a mission whose starts are measured, and whose targets may be unknown.
 
-    Without a survey, the scenario's targets only stand for their count. The real ones are those
-    that robots report, and the mission is judged again from its log when enough are known.
+    Without a survey, the scenario's targets are placeholders that give the count. The real ones are
+    those that robots report, and the mission is judged again from its log when enough are known.
     """
 
     def __init__(self, scenario: Scenario, *, surveyed: bool, merge_distance: float) -> None:
         self.referee = Referee(scenario, REST)
         self._floor = MappedFloor(scenario.map, scenario.radius) if scenario.map else None
         self._touch = ""
-        self._search_referee = None  # it has no map, as stand-ins that are walled off mean nothing
+        self._search_referee = None  # it has no map, as a placeholder target may be walled off
         if scenario.map and not surveyed:
             self._search_referee = Referee(replace(scenario, map=None), REST)
         self.found_at: dict[int, float] = {}
@@ -83,7 +83,7 @@ class Scorer:
             self._search_referee.note(t, robot, intent)
 
     def check_walls(self, t: float, robot: int, point: Point) -> None:
-        """Take a position as the robot reported it. The filter could smooth a brief touch away."""
+        """Record a wall contact. `point` must be unfiltered, as the filter hides brief ones."""
         if self._floor and not self._touch and not self._floor.has_room(np.array([point]))[0]:
             place = f"({point[0]:.2f}, {point[1]:.2f})"
             self._touch = f"robot {robot} touched a wall at {place}, at {t:.1f} s"
@@ -108,11 +108,12 @@ class Scorer:
         return verdict
 
     def use_found_targets(self) -> None:
+        """Score the mission again from its start, against the targets that were reported."""
         scenario = self.referee.scenario
         if self.targets and tuple(self.targets) != scenario.targets:
             self.referee = Referee(replace(scenario, targets=tuple(self.targets)), REST)
-            for look in self._observations:
-                self.referee.observe(*look)
+            for observation in self._observations:
+                self.referee.observe(*observation)
             for note in self._notes:
                 self.referee.note(*note)
 
@@ -120,5 +121,5 @@ class Scorer:
         """Return how many targets were never found, in words, or "" if all are known."""
         if len(self.targets) == self._count:
             return ""
-        stand_ins = "" if self.targets else ", so those in the run's folder are random"
-        return f"{len(self.targets)} of {self._count} targets were found{stand_ins}"
+        placeholders = "" if self.targets else ", so those in the run's folder are random"
+        return f"{len(self.targets)} of {self._count} targets were found{placeholders}"

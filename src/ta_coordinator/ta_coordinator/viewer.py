@@ -39,6 +39,8 @@ _CPU_SHARE = 0.2  # a large fleet is drawn less often
 
 
 class Viewer(MissionNode):
+    """Publishes the floor plan once, and then markers, poses and TF from the fleet's state."""
+
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
         super().__init__("viewer", **options)
         scenario = scenario or load_scenario(self.scenario_path())
@@ -51,7 +53,7 @@ class Viewer(MissionNode):
         self._scene = Scene(scenario)
         self._latest: bytes | None = None
         self._intents: dict[int, Intent] = {}
-        self._rest_until = 0.0
+        self._next_draw_at = 0.0
         self._markers, self._poses = MARKERS.publisher(self), POSES.publisher(self)
         self._tf = topics.Topic("/tf", TFMessage, 100).publisher(self) if TFMessage else None
         if scenario.map:
@@ -69,7 +71,7 @@ class Viewer(MissionNode):
 
     def _draw(self) -> None:
         began = time.monotonic()
-        if self._latest is None or began < self._rest_until:
+        if self._latest is None or began < self._next_draw_at:
             return
         state = deserialize_message(self._latest, FleetState)
         if len(state.x) != self._robots:
@@ -83,7 +85,7 @@ class Viewer(MissionNode):
             self._poses.publish(PoseArray(header=header, poses=_poses(state)))
         if self._tf and self._tf.get_subscription_count():
             self._tf.publish(TFMessage(transforms=transforms(state, header)))
-        self._rest_until = began + (time.monotonic() - began) / _CPU_SHARE
+        self._next_draw_at = began + (time.monotonic() - began) / _CPU_SHARE
 
 
 def transforms(state: FleetState, header: Header) -> list[TransformStamped]:

@@ -73,7 +73,7 @@ class RobotNode(ParticipantNode):
         self.dropped: Counter[str] = Counter()  # this mission's packets, by defect
         self.intent = _NOT_STARTED
         self._agent: Agent | None = None
-        self._stepped: tuple[float, Pose] | None = None  # when and where it last did
+        self._stepped: tuple[float, Pose] | None = None  # the time and pose of the last step
         self._status = self.status_topic.publisher(self)
         self.receiver = radio.subscribe(self, self._receive, raw=True)
         self.driver = make_driver(self)
@@ -84,7 +84,7 @@ class RobotNode(ParticipantNode):
         return self._decoder.mission
 
     def step(self, now: float, pose: Pose) -> StepOutput:
-        """Let the agent act on all that has come in. The driver carries out the result."""
+        """Step the agent on the pending packets and targets. Return the output for the driver."""
         sensed, self.sensed, inbox, self.inbox = self.sensed, [], self.inbox, []
         self._agent = self._agent or Agent(
             self.robot, self.mission, load_strategy(self.mission.strategy)

@@ -67,7 +67,7 @@ class Watchdog(MissionNode):
         self._base.halt(self._pose)
 
     def _on_heartbeat(self, beat: PoseStamped) -> None:
-        """Keep what it takes to stop the base: its clock, and its pose if the beat has a frame."""
+        """Record the base's clock, and its pose if the message has a frame. A stop needs both."""
         self._beat_at = time.monotonic()
         self._base.clock_offset += seconds(beat.header) - self._base.base_time()
         if beat.header.frame_id:

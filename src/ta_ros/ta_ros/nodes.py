@@ -124,7 +124,7 @@ class ParticipantNode(MissionNode):
 
 
 def describe_map(plan: FloorPlan | None) -> str:
-    """Return words that are the same for two maps only if the maps are."""
+    """Return a description of the map, with its checksum, so that nodes can compare theirs."""
     if plan is None:
         return "no map"
     (rows, columns), (x, y) = plan.cells.shape, plan.origin

@@ -1,4 +1,4 @@
-"""The names through which an operator commands a fleet. Only standard messages are loaded."""
+"""The topics and services for an operator's commands. This imports only standard messages."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What every process does around its nodes: start, spin, and stop quietly on a signal."""
+"""The main loop of a node's process: start rclpy, spin, and exit cleanly on a signal."""
 
 from __future__ import annotations
 

@@ -41,7 +41,7 @@ def block_faults() -> None:
 
 
 class Requests:
-    """What signals have asked of this process since this was made. They only set flags."""
+    """Signal handlers that only set flags: `suspend` and `end`."""
 
     def __init__(self) -> None:
         self.suspend = False  # until SIGCONT

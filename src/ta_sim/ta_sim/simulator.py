@@ -5,8 +5,8 @@ One tick goes round the nodes like this:
 1. The world advances. Each robot that is due gets its pose, its detections and a `Step`.
 2. Each answers with `cmd_vel`, packets for the relay, and a `StepDone`.
 3. The simulator publishes the `FleetState`.
-4. If there is mail, the relay routes it, and says who will have packets at the next tick.
-5. The monitor scores the tick, and says by which tick it must look again.
+4. If there are packets, the relay routes them, and says who receives one at the next tick.
+5. The monitor scores the tick, and says by which tick it must score again.
 
 Robots that are not due hear nothing, and ticks at which none is due are skipped. These are the
 fast engine's rules, so the two give the same run.
@@ -39,7 +39,7 @@ from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import stamp
 from ta_sim.world import World
 
-_FRAME = 0.05  # wall seconds between two /clock messages, and between two ticks that are shown
+_DISPLAY_PERIOD = 0.05  # wall seconds between two ticks that are published for display
 
 
 class Phase(Enum):
@@ -47,7 +47,7 @@ class Phase(Enum):
 
     PACING = auto()  # a running mission, and the wall time of the next tick; `_try_tick` ends it
     STEPPING = auto()  # every due robot's answer and command; `_publish_state` ends it
-    SCORING = auto()  # the monitor, and the relay if there is mail; `_try_close` ends it
+    SCORING = auto()  # the monitor, and the relay if it has packets; `_try_close` ends it
 
 
 class RobotTopics:
@@ -87,7 +87,9 @@ class Simulator(ParticipantNode):
     def __init__(self) -> None:
         super().__init__("simulator")
         self.scenario = load_scenario(self.scenario_path())
-        rate = self.setting("rate", 1.0, "mission seconds to a wall second; 0 is flat out")
+        rate = self.setting(
+            "rate", 1.0, "mission seconds to a wall second; 0 is as fast as possible"
+        )
         self._step_timeout = self.setting(
             "step_timeout", 120.0, "seconds for a node to answer a tick"
         )
@@ -105,7 +107,7 @@ class Simulator(ParticipantNode):
         # What the current tick is waiting for, and then which tick comes next.
         self._phase = Phase.PACING
         self._stepping: set[int] = set()
-        self._look: int | None = None
+        self._next_check: int | None = None
         self._next = 0
         self._moved_at = self._clock_at = self._shown_at = 0.0  # on the wall clock
         self._epoch = -math.inf  # the wall time of mission time 0, at this rate
@@ -157,23 +159,25 @@ class Simulator(ParticipantNode):
             late = now - self._epoch - tick * self.scenario.tick / self._rate
             if late < 0:
                 return
-            if late > 10 * _FRAME:  # after a stall or a pause, do not race to catch up
+            if late > 10 * _DISPLAY_PERIOD:  # after a stall or a pause, do not race to catch up
                 self._epoch = now - tick * self.scenario.tick / self._rate
-        self._phase, self._look, self._moved_at = Phase.STEPPING, None, now
+        self._phase, self._next_check, self._moved_at = Phase.STEPPING, None, now
 
         detections = world.advance(tick)
         header = Header(stamp=stamp(world.time), frame_id=topics.FRAME)
-        if now - self._clock_at >= _FRAME / 2:
+        if now - self._clock_at >= _DISPLAY_PERIOD / 2:
             self._clock_at = now
             self._clocks.publish(Clock(clock=header.stamp))
-        if late < _FRAME and now - self._shown_at >= 2 * _FRAME:  # there is time to spare
+        if (
+            late < _DISPLAY_PERIOD and now - self._shown_at >= 2 * _DISPLAY_PERIOD
+        ):  # there is time to spare
             again = now // 1 != self._shown_at // 1  # once a second, for those who join late
             self._shown_at = now
             for robot, base in enumerate(self._bases):
                 base.publish_pose(header, world.pose(robot), again)
 
-        mail = Counter(self._report.mail if self._report.tick == tick - 1 else ())
-        due = {*mail, *detections}
+        arrivals = Counter(self._report.mail if self._report.tick == tick - 1 else ())
+        due = {*arrivals, *detections}
         while self._next_wake() == tick:
             due.add(heapq.heappop(self._wakes)[1])
         self._stepping = {robot for robot in due if world.alive[robot]}
@@ -182,7 +186,7 @@ class Simulator(ParticipantNode):
             base.publish_pose(header, world.pose(robot))
             if robot in detections:
                 base.publish_detections(header, detections[robot])
-            base.publish_step(world.time, mail[robot])
+            base.publish_step(world.time, arrivals[robot])
         self._fleet.mail = self._report.holding
         if not self._stepping:
             self._publish_state()
@@ -244,19 +248,19 @@ class Simulator(ParticipantNode):
             self._report = report
             self._try_close()
 
-    def _on_scored(self, look: Int64) -> None:
-        self._look = look.data
+    def _on_scored(self, check: Int64) -> None:
+        self._next_check = check.data
         self._try_close()
 
     def _try_close(self) -> None:
         """Choose the next tick, once the relay and the monitor have both answered."""
-        if self._phase is not Phase.SCORING or self._look is None or self._awaits_relay():
+        if self._phase is not Phase.SCORING or self._next_check is None or self._awaits_relay():
             return
         now = self._world.tick
         upcoming = self._report.next_tick if self._fleet.mail else self._fleet.next_tick
-        ticks = [self._look, upcoming if upcoming >= 0 else self._look]
+        ticks = [self._next_check, upcoming if upcoming >= 0 else self._next_check]
         if self._rate:  # somebody may be watching
-            ticks.append(now + int(_FRAME * self._rate / self.scenario.tick))
+            ticks.append(now + int(_DISPLAY_PERIOD * self._rate / self.scenario.tick))
         self._phase, self._next = Phase.PACING, max(now + 1, min(ticks))
         self._try_tick()
 

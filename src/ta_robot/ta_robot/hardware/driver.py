@@ -1,4 +1,4 @@
-"""The driver of a physical robot: it steps on the wall clock, and stops the base when in doubt.
+"""The driver of a physical robot: it steps on the wall clock, and stops the base on any fault.
 
 The base moves only while the operator's `Interlock` allows it and nothing is at fault. A robot with
 a fault stands still and goes on stepping, so that its neighbours still hear where it is. Outside
@@ -35,7 +35,7 @@ from ta_ros.wire import encode
 GUARD_PERIOD = 0.05  # seconds, as are the next five
 BRAKING = 1.0  # for how long "stop" is repeated once the robot is not to drive
 WATCHDOG_TIMEOUT = 1.0
-HOLD_TIMEOUT = 0.25  # for how long the watchdog's word that it holds the emergency stop counts
+HOLD_TIMEOUT = 0.25  # for how long a watchdog's report of the emergency stop is valid
 DISCOVERY = 15.0  # for how long a start waits for the next robot that may be out of range
 CLOCK_SKEW = 0.25  # more than this is worth a warning
 MAX_INBOX = 2000  # packets kept through a pause
@@ -132,7 +132,7 @@ class HardwareDriver:
         )
 
     def _discovering(self, now: float) -> str:
-        """Hold up the start while DDS may still be finding neighbours, who could not be avoided."""
+        """Return why the start must wait for discovery, or "". Only known robots are avoided."""
         others = self._node.mission.robot_count - 1
         waiting = self._node.state.state in _BEFORE_START and not self._relayed
         if waiting and self._peers < others and now - self._peer_found_at < DISCOVERY:
@@ -156,7 +156,7 @@ class HardwareDriver:
             self._traffic.update(packets_sent=1, bytes_sent=size(packet))
 
     def _drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
-        """Command the base. After a stop that the agent knows nothing of, gather speed again."""
+        """Command the base. After a stop that the agent did not order, accelerate from zero."""
         mission, now = self._node.mission, time.monotonic()
         wanted = math.hypot(command.forward, command.left)
         self._speed = min(wanted, self._speed + mission.acceleration * mission.tick)
@@ -169,7 +169,7 @@ class HardwareDriver:
             self._locator.commanded(now, self._speed >= 0.02 or abs(command.turn) >= 0.1)
 
     def _guard(self) -> None:
-        """Stop the base if it must not move, and show the watchdog that this still happens."""
+        """Stop the base if it must not move, and send the watchdog a heartbeat."""
         now, state, interlock = time.monotonic(), self._node.state, self._interlock
         if state.id and state.state in _BEFORE_START:
             self._locator.before_start()

@@ -37,7 +37,7 @@ class PoseInput:
     def __init__(self, node: Node, deployment: Deployment, robot: int) -> None:
         self._node = node
         self._wiring = wiring = deployment.wiring
-        self._rejected: dict[str, str] = {}  # by topic: why its last message was of no use
+        self._rejected: dict[str, str] = {}  # by topic: why its last message was rejected
         self._lag = LagMonitor(wiring.pose_timeout)
         self._fix_requests: Client | None = None
         self.clock_skew = 0.0  # how far the pose's stamps are ahead of this computer's clock
@@ -59,7 +59,7 @@ class PoseInput:
                 odometry.subscribe_with_send_time(node, self._on_odometry),
                 fixes.subscribe(node, self._on_fix),
             ]
-            # AMCL says nothing while the robot stands, but keeps its last fix for latecomers.
+            # AMCL says nothing while the robot stands, but keeps its last fix for late subscribers.
             fixes._replace(latched=1, reliable=True).subscribe(node, self._on_fix)
             namespace = self._pose_topic.rpartition("/")[0]
             self._fix_requests = node.create_client(Empty, f"{namespace}/{FIX_SERVICE}")
@@ -105,7 +105,7 @@ class PoseInput:
             self.locator.update(now, stamp, pose)
 
     def _read(self, topic: str, message: Any, frame: str | None) -> Pose | None:
-        """Return the pose on the floor, unless it is unsound or not in the shared frame."""
+        """Return the pose on the floor, unless it is not finite or not in the shared frame."""
         pose = poses.from_message(message)
         if frame is not None and not _same(frame, self._wiring.frame):
             self._rejected[topic] = _wrong_frame(topic, frame, f"{self._wiring.frame!r}")

@@ -40,7 +40,7 @@ class Interlock:
     """Applies `TRANSITIONS`. With `needs_station`, a silent base station also holds the robot.
 
     The emergency stop latches here, as it may have come from anyone and not have reached the base
-    station. Only an order of another `epoch` releases it.
+    station. Only a state of another `epoch` releases it.
     """
 
     def __init__(self, *, needs_station: bool) -> None:
@@ -56,8 +56,8 @@ class Interlock:
         return self.state is InterlockState.STOPPED
 
     def update(self, now: float, epoch: Hashable, *, running: bool, stopped: bool) -> None:
-        """Take the base station's latest order."""
-        # The first order of all may be one that was being repeated before the emergency stop.
+        """Apply the base station's latest state. `epoch` changes with each reset and mission."""
+        # The first state of all may be one that was being repeated before the emergency stop.
         if epoch != self._epoch and not (self._epoch is None and running):
             self._apply(now, InterlockEvent.RELEASE)
         self._apply(
@@ -80,7 +80,7 @@ class Interlock:
         return self.state is InterlockState.RUNNING and not self.problem(now)
 
     def problem(self, now: float) -> str:
-        """Return what holds the robot back that is not the ordinary course of a mission."""
+        """Return why the robot may not move, other than a pause or no mission, or ""."""
         if self.stopped:
             return "is held by the emergency stop"
         if self.state is InterlockState.RUNNING and now - self._heard_at > self._timeout:
@@ -100,11 +100,11 @@ class Interlock:
         self.state = TRANSITIONS.get((self.state, event), self.state)
 
 
-def apply_mission_state(interlock: Interlock, order: Any) -> None:
+def apply_mission_state(interlock: Interlock, message: Any) -> None:
     """Give `interlock` a `MissionState` that has just arrived."""
     interlock.update(
         time.monotonic(),
-        (order.id, order.resets),
-        running=order.state == order.RUNNING,
-        stopped=order.state == order.STOPPED,
+        (message.id, message.resets),
+        running=message.state == message.RUNNING,
+        stopped=message.state == message.STOPPED,
     )

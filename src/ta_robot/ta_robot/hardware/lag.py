@@ -1,4 +1,4 @@
-"""Tells a stream that lags from one whose stamps are merely of another clock.
+"""Distinguishes a stream that lags from one that is stamped by another clock.
 
 | Evidence                                                             | Taken for      |
 |----------------------------------------------------------------------|----------------|
@@ -25,7 +25,7 @@ def age_when_sent(stamp: float, sent: float) -> float:
 
 
 class LagMonitor:
-    """Judges each message of one stream. A lag of up to `limit` seconds is allowed."""
+    """Checks each message of one stream. A lag of up to `limit` seconds is allowed."""
 
     def __init__(self, limit: float) -> None:
         self.problem = ""  # with the latest message
@@ -34,7 +34,7 @@ class LagMonitor:
         self._least_transit = math.inf  # from stamp to arrival, the clocks' offset included
 
     def update(self, now: float, stamp: float, sent: float) -> None:
-        """Take a message that arrived at `now`, on a steady clock, and was sent at `sent`."""
+        """Record a message that arrived at `now`, on a steady clock, and was sent at `sent`."""
         transit = now - stamp
         if stamp < self._stamp:  # the sender's clock was set back
             self._least_transit = transit

@@ -40,7 +40,7 @@ class _Sample(NamedTuple):
 
 
 class Locator:
-    """Poses that come in the shared frame already."""
+    """Tracks a stream of poses that are in the shared frame already."""
 
     unanchored = ""  # what to say while there is no anchor
 
@@ -57,7 +57,7 @@ class Locator:
         return not self._history or stamp != self._history[-1].stamp
 
     def update(self, now: float, stamp: float, pose: Pose) -> None:
-        """Take the stream's next pose, if it `is_new`."""
+        """Record the stream's next pose. Call this only if its stamp `is_new`."""
         history = self._history
         if history and pose != history[-1].pose:
             self._driven_since, self._frozen = max(self._driven_since, now), False
@@ -186,7 +186,7 @@ class AmclLocator(_OdometryStream):
             self._started_at = self._history[-1].stamp
 
     def doubt(self) -> str:
-        """The robot may have been carried since an older fix, which odometry does not show."""
+        """Require a fix since the start, as odometry does not show that a robot was carried."""
         return "" if self._fixed_since_start else "AMCL has given no fix since the mission's start"
 
     def update(self, now: float, stamp: float, pose: Pose) -> None:
@@ -197,7 +197,7 @@ class AmclLocator(_OdometryStream):
             self.fix(*self._early_fix)
 
     def fix(self, stamp: float, pose: Pose) -> None:
-        """Take the pose that the robot had at `stamp`, which is some way back by now."""
+        """Anchor the odometry by the pose that the robot had at the earlier time `stamp`."""
         self._early_fix = None if self._history else _Sample(stamp, pose)
         if not self._history or (self._anchor and stamp < self._history[-1].stamp - HISTORY):
             return  # the odometry of that time is not known

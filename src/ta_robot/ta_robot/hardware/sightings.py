@@ -19,9 +19,7 @@ from ta_core.model.geometry import Point, inclusive
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, TABLES, Packet, TargetAt
 
-CANDIDATE_TIMEOUT = (
-    2.0  # seconds for which an unconfirmed target is remembered without a new sighting
-)
+CANDIDATE_TIMEOUT = 2.0  # seconds without a sighting after which a candidate is forgotten
 MAX_CANDIDATES = 256
 
 
@@ -66,7 +64,7 @@ class DetectedTargets:
         self._unreported: list[TargetAt] = []
 
     def sight(self, now: float, position: Point, points: Iterable[Point]) -> None:
-        """Take what the detector saw in one look from `position`."""
+        """Record the points of one detector message, which were seen from `position`."""
         arena = self._mission.arena
         self._candidates = [c for c in self._candidates if now - c.seen_at <= CANDIDATE_TIMEOUT]
         for point in points:
@@ -105,7 +103,7 @@ class DetectedTargets:
             index = -1
         candidate = self._candidates[index]
         if candidate.seen_at == now:
-            return  # two blobs of one target in one look are one sighting
+            return  # two blobs of one target in one message are one sighting
         candidate.sightings += 1
         candidate.seen_at = now
         (x, y), count = candidate.mean, candidate.sightings
