@@ -62,7 +62,7 @@ class _Bidder(Brain):
     def objection(cls, settings: Settings) -> str | None:
         if math.isinf(settings.r_sense):
             return None
-        if new_frontier(settings, UpdateLog(0.0)).coverage.cell_count > MAX_CELLS:
+        if new_frontier(settings, UpdateLog(0.0)).cells.cell_count > MAX_CELLS:
             return f"r_sense {settings.r_sense:g} is too short for {settings.strategy} to search"
         return None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ta_core.model.mission import Settings
 from ta_core.model.packets import Packet, RobotAt, Word
 from ta_core.strategies.baselines.update_log import UpdateLog
 from ta_core.strategies.coverage import CoverageGrid
-from ta_core.strategies.floor_coverage import FloorCoverage
+from ta_core.strategies.floor_search import FloorCoverage
 
 MAX_CELLS = 250_000
 
@@ -29,27 +29,27 @@ def new_frontier(settings: Settings, log: UpdateLog) -> OpenFrontier | MappedFro
 class OpenFrontier:
     """With no map, robots pass on where they have looked from."""
 
-    def __init__(self, coverage: CoverageGrid, log: UpdateLog) -> None:
-        self.coverage, self._log = coverage, log
+    def __init__(self, cells: CoverageGrid, log: UpdateLog) -> None:
+        self.cells, self._log = cells, log
 
     def hear(self, packet: Packet) -> None:
         for viewpoint in packet.robots:
             self.look(viewpoint)
 
     def look(self, viewpoint: RobotAt) -> None:
-        if self.coverage.mark(self.coverage.visible_from((viewpoint.x, viewpoint.y))):
+        if self.cells.mark(self.cells.visible_from((viewpoint.x, viewpoint.y))):
             self._log.add(viewpoint)
 
     def skip(self, goal: Point) -> None:
         """Count the cell of `goal` as seen."""
-        self.coverage.mark([self.coverage.cell_at(goal)])
+        self.cells.mark([self.cells.cell_at(goal)])
 
     def next_goal(self, position: Point, _: Point | None, taken: Sequence[Point]) -> Point | None:
         """Return the nearest unseen cell's centre, if possible one not in view from `taken`.
 
         A tie goes to the lowest x, and then the lowest y. Return None if every cell has been seen.
         """
-        coverage = self.coverage
+        coverage = self.cells
         centres = coverage.unseen_centres()
         if not len(centres):
             return None
@@ -62,41 +62,32 @@ class OpenFrontier:
 
 
 class MappedFrontier:
-    """On a map, robots pass on the cells themselves, so that each line of sight is cast once.
-
-    If all are seen and a target is still missing, a robot looks again by itself, from closer.
-    """
+    """On a map, robots pass on the cells themselves, so that each line of sight is cast once."""
 
     def __init__(self, coverage: FloorCoverage, log: UpdateLog) -> None:
-        self.coverage, self._shared, self._log = coverage, coverage, log
+        self.cells, self._coverage, self._log = coverage.cells, coverage, log
         self._looked_from: Point | None = None
 
     def hear(self, packet: Packet) -> None:
-        self._mark(self._shared, packet.words)
+        self._pass_on(self.cells.mark(packet.words))
 
     def look(self, viewpoint: RobotAt) -> None:
         if (position := (viewpoint.x, viewpoint.y)) != self._looked_from:
             self._looked_from = position
-            self._mark(self.coverage, self.coverage.visible_from(position))
+            self._pass_on(self._coverage.look(position))
 
     def skip(self, goal: Point) -> None:
-        """Count the cell of `goal` as seen."""
-        self._mark(self.coverage, [self.coverage.cell_at(goal)])
+        """Count `goal` as seen."""
+        self._pass_on(self._coverage.skip(goal))
 
     def next_goal(
         self, position: Point, goal: Point | None, taken: Sequence[Point]
     ) -> Point | None:
-        """Return `goal` until it is seen, then the nearest unseen site, or None if none is left."""
-        if goal and not self.coverage.is_seen(goal):
+        """Return `goal` until it is seen, and then the next place to see, if one is left."""
+        if goal and not self._coverage.is_seen(goal):
             return goal
-        while (goal := self.coverage.nearest_unseen(position, taken)) is None:
-            if (closer := self.coverage.closer()) is None:
-                break
-            self.coverage, self._looked_from = closer, None
-        return goal
+        return self._coverage.next_goal(position, taken)
 
-    def _mark(self, coverage: FloorCoverage, words: Iterable[Word]) -> None:
-        added = coverage.mark(words)
-        if coverage is self._shared:
-            for place in dict.fromkeys(word.place for word in added):
-                self._log.add(Word(place, coverage.seen[place]), subject=(Word, place))
+    def _pass_on(self, added: Sequence[Word]) -> None:
+        for place in dict.fromkeys(word.place for word in added):
+            self._log.add(Word(place, self.cells.seen[place]), subject=(Word, place))

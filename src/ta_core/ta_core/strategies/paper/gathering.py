@@ -13,7 +13,7 @@ that target and sends it to a free one.
 
 On a map, couriers follow a tree on the floor (`tree_itinerary`), and there is no step 1. Reports
 carry the targets that their robots have sensed, and the last holder searches for the others
-before it matches (`floor_search`).
+before it matches (`searcher`).
 
 `states` lists the states and their transitions.
 """
@@ -33,11 +33,11 @@ from ta_core.model.result import named
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
 from ta_core.strategies.paper.dispatch import OrderDispatcher, queueing_time
 from ta_core.strategies.paper.floor_parts import is_in_one_part
-from ta_core.strategies.paper.floor_search import FloorSearch
 from ta_core.strategies.paper.holder import REFUSED, REPORT, ReportHolder
 from ta_core.strategies.paper.itinerary import Itinerary, Leg
 from ta_core.strategies.paper.link import Link, radio_objection
 from ta_core.strategies.paper.report import Report, Targets
+from ta_core.strategies.paper.searcher import Searcher
 from ta_core.strategies.paper.states import GATHERING_TRANSITIONS, GatheringEvent, GatheringState
 from ta_core.strategies.paper.sweep import Sweep
 from ta_core.strategies.paper.sweep_plan import SweepPlan
@@ -55,7 +55,7 @@ class Gathering(Brain):
         self._link = Link(self)
         self._dispatch = OrderDispatcher(self, self._link)
         self._sweep = None if mission.known_targets or mission.map else Sweep(self)
-        self._search: FloorSearch | None = None
+        self._search: Searcher | None = None
         self._holder: ReportHolder | None = None
         self._machine = StateMachine(GATHERING_TRANSITIONS, GatheringState.SWEEPING)
 
@@ -69,7 +69,7 @@ class Gathering(Brain):
         if (objection := radio_objection(settings)) or math.isinf(settings.r_sense):
             return objection
         if isinstance(floor := settings.floor, MappedFloor):
-            return FloorSearch.objection(settings, floor)
+            return Searcher.objection(settings, floor)
         return SweepPlan.objection(settings)
 
     @classmethod
@@ -77,7 +77,7 @@ class Gathering(Brain):
         home, search = mission.arena.centre, 0.0
         if isinstance(floor := mission.floor, MappedFloor):
             home = next(map(tuple, floor.largest_region.tolist()), home)
-            search = 0.0 if mission.known_targets else FloorSearch.longest(mission, floor)
+            search = 0.0 if mission.known_targets else Searcher.longest(mission, floor)
         *_, overtime = cls._legs(0, mission, home, 0.0)
         return 3 * overtime.end + search + queueing_time(mission)
 
@@ -190,12 +190,12 @@ class Gathering(Brain):
         floor = self.mission.floor
         if isinstance(floor, MappedFloor) and len(targets.ids) < self.mission.target_count:
             starts = [(x, y) for _, x, y in holder.report.unmatched.values()]
-            self._search = FloorSearch(self, floor, starts)
+            self._search = Searcher(self, floor, starts)
             self._machine.fire(GatheringEvent.TARGETS_MISSING)
         else:
             self._match_the_rest(holder, targets)
 
-    def _look_for_targets(self, holder: ReportHolder, search: FloorSearch) -> None:
+    def _look_for_targets(self, holder: ReportHolder, search: Searcher) -> None:
         self._dispatch.deliver(holder.spot)
         found = holder.report.targets
         if len(found) < self.mission.target_count:
