@@ -17,11 +17,13 @@ from string import Template
 from typing import Any
 
 from ta_coordinator.palette import ROBOT_COLOURS, SCENE_COLOURS
+from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.mission import Settings
 from ta_tools.replay import style
 from ta_tools.replay.timeline import Timeline
+from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
-_SCRIPTS = ("mission.js", "camera.js", "scene.js", "panel.js", "player.js")
+_SCRIPTS = ("walls.js", "mission.js", "camera.js", "scene.js", "panel.js", "player.js")
 _PACE_STEPS = 400
 _DIGITS = 7  # of the arena's side, that positions keep
 
@@ -53,7 +55,7 @@ def _hash(source: str) -> str:
 def _data(timeline: Timeline) -> dict[str, Any]:
     """Return the fields of mission.js's `Mission`."""
     scenario, result = timeline.scenario, timeline.result
-    decimals = _DIGITS - math.floor(math.log10(scenario.arena.side))
+    decimals = _DIGITS - math.floor(math.log10(timeline.view.side))
     roles, used = list(style.ROBOT_GLYPHS), style.legend(timeline)
 
     def point(x: float, y: float) -> dict[str, float]:
@@ -83,7 +85,9 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "pace": timeline.pace(_PACE_STEPS + 1).tolist(),
         "distance": result.distance,
         "optimum": result.optimal_distance,
-        "arena": scenario.arena,
+        "arena": timeline.view,
+        "walls": timeline.walls and _walls(timeline.walls),
+        "wallsBlockRadio": scenario.walls_block_radio,
         "radius": scenario.radius,
         "rComm": _finite(scenario.r_comm + 2 * 10.0**-decimals),  # rounding cuts no link
         "rSense": _finite(scenario.r_sense),
@@ -102,6 +106,19 @@ def _data(timeline: Timeline) -> dict[str, Any]:
     }
 
 
+def _walls(image: WallImage) -> dict[str, Any]:
+    """Return the fields of walls.js's `Walls`."""
+    rows, columns = image.shades.shape
+    return {
+        "box": image.box,
+        "resolution": image.resolution,
+        "columns": columns,
+        "rows": rows,
+        "colours": SHADE_COLOURS,
+        "packed": base64.b64encode(image.packed()).decode(),
+    }
+
+
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
@@ -117,6 +134,9 @@ def _facts(timeline: Timeline) -> list[tuple[str, str]]:
 def _format_value(value: object) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(_format_value, value)) or "none"
+    if isinstance(value, FloorPlan):
+        rows, columns = value.cells.shape
+        return f"{columns:,} × {rows:,} cells of {value.resolution:g} m"
     if isinstance(value, float):
         return f"{value:.9g}" if math.isfinite(value) else "unlimited"
     return str(value)

@@ -26,6 +26,7 @@ from ta_coordinator.palette import CRASHED, ROBOT_COLOURS, SCENE_COLOURS, rgb
 from ta_core.model.geometry import Points, inclusive
 from ta_tools.replay import style
 from ta_tools.replay.timeline import Timeline
+from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
 FRAMES = 120
 _WIDTH, _MAP, _MARGIN = 720, 420, 16
@@ -73,7 +74,7 @@ class _Picture:
 
     def __init__(self, timeline: Timeline, scale: int) -> None:
         self.timeline, self.scale, self.layers = timeline, scale, style.layers(timeline)
-        arena = timeline.scenario.arena
+        arena = timeline.view
         wide = arena.width > 2 * arena.height  # then the map goes on top, across the picture
         across = _WIDTH - 2 * _MARGIN
         down = max(24, round(across * arena.height / arena.width)) if wide else _MAP
@@ -137,13 +138,18 @@ class _Picture:
         self.trails.set(segments=[part for part, _ in parts], color=[colour for _, colour in parts])
 
     def _link(self, live: Points) -> None:
-        reach = inclusive(self.timeline.scenario.r_comm)
-        self.links.set_segments(list(live[cKDTree(live).query_pairs(reach, output_type="ndarray")]))
+        scenario = self.timeline.scenario
+        links = live[cKDTree(live).query_pairs(inclusive(scenario.r_comm), output_type="ndarray")]
+        if scenario.walls_block_radio and len(links):
+            links = links[scenario.floor.in_sight(links[:, 0], links[:, 1])]
+        self.links.set_segments(list(links))
 
     def _add_map(self, axes: Axes) -> None:
         scenario = self.timeline.scenario
-        arena, width = scenario.arena, axes.get_position().width * _WIDTH
+        arena, width = self.timeline.view, axes.get_position().width * _WIDTH
         points_a_metre = min(width / arena.width, _MAP / arena.height)
+        if self.timeline.walls:
+            _add_walls(axes, self.timeline.walls, 1 / (points_a_metre * self.scale))
         axes.set(xlim=(arena.xmin, arena.xmax), ylim=(arena.ymin, arena.ymax), aspect="equal")
         floor = arena[:2], arena.width, arena.height
         axes.add_patch(Rectangle(*floor, color=SCENE_COLOURS["floor"], zorder=0))
@@ -153,7 +159,8 @@ class _Picture:
         reach = min(scenario.r_sense, arena.diagonal) * points_a_metre
         pen: dict[str, Any] = {"lw": 2 * reach, "capstyle": "round", "joinstyle": "round"}
         self.sensed = LineCollection([], color=SCENE_COLOURS["sensed"], zorder=1, snap=False, **pen)
-        for rank, grid in enumerate(reversed(self.timeline.grids), start=1):
+        grids = self.timeline.grids if self.layers.get("cells") else ()
+        for rank, grid in enumerate(reversed(grids), start=1):
             box, alpha = grid.box, min(1, 0.1 + 0.22 * rank)
             line: dict[str, Any] = {"lw": 1, "color": SCENE_COLOURS["wall"], "alpha": alpha}
             if box.width / grid.columns * points_a_metre >= 4:
@@ -228,6 +235,13 @@ class _Picture:
         )
         axes.add_collection(marks, autolim=False)
         return marks
+
+
+def _add_walls(axes: Axes, walls: WallImage, pixel: float) -> None:
+    shades, box = walls.merged(1.05 * pixel)  # the axes' size is rounded to whole points
+    colours = (np.array([rgb(colour) for colour in SHADE_COLOURS]) * 255).round().astype(np.uint8)
+    extent = box.xmin, box.xmax, box.ymin, box.ymax
+    axes.imshow(colours[shades], origin="lower", extent=extent, interpolation="nearest", zorder=1)
 
 
 def _metres(length: float, largest: float) -> str:

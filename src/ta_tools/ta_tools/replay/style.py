@@ -55,13 +55,13 @@ def legend(timeline: Timeline) -> set[str]:
 
 def layers(timeline: Timeline) -> dict[str, bool]:
     """Return the layers that apply to this run, and whether each starts on."""
-    count = len(timeline.histories)
+    count, scenario = len(timeline.histories), timeline.scenario
     small, moderate = count <= _SMALL_FLEET, count <= _LARGE_FLEET
     on = {"trails": moderate, "goals": small}
     if not timeline.by_region:
-        on |= {"links": moderate, "ranges": small}
+        on |= {"links": small if scenario.walls_block_radio else moderate, "ranges": small}
     if timeline.grids:
-        on["cells"] = True
-    if math.isfinite(timeline.scenario.r_sense):
+        on["cells"] = not scenario.map  # their lines look like thin walls
+    if math.isfinite(scenario.r_sense) and not scenario.map:  # the layer is drawn through walls
         on["sensed"] = small
     return on | {"ids": False}

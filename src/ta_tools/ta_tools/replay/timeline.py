@@ -20,6 +20,7 @@ from ta_core.model.geometry import Grid, Ids, Point, Points, inclusive
 from ta_core.robot.brain import Role
 from ta_core.strategies import load_strategy
 from ta_core.world.trajectories import Floats
+from ta_tools.replay.walls import WallImage
 
 _PACE_SAMPLES = 1000
 _IDLE_WEIGHT = 0.1  # screen time for a fleet at rest, if one robot that drives gets 1
@@ -102,6 +103,8 @@ class Timeline:
         self.histories = _histories(run)
         self.duration = max(run.result.duration, float(run.trajectories.t.max()))
         self.stays = self._stays()
+        self.walls = WallImage(run.scenario.map) if run.scenario.map else None
+        self.view = self.walls.box if self.walls else run.scenario.arena
         self.grids: Sequence[Grid] = ()
         self.by_region = False
         try:
@@ -146,7 +149,7 @@ class Timeline:
     def _stays(self) -> list[Occupancy]:
         """Find stays from true positions. The last of each robot is the one that was scored."""
         targets, reach = cKDTree(self.scenario.targets), inclusive(self.scenario.tolerance)
-        stays = []
+        stays, sees = [], self.scenario.floor.sees
         for history, scored in zip(self.histories, self.result.assignment, strict=True):
             last = history.changes[-1]
             death = last.t if last.role == CRASHED else math.inf
@@ -155,7 +158,8 @@ class Timeline:
                     target = scored
                 else:
                     gap, nearest = targets.query(place)
-                    target = int(nearest) if gap <= reach and start < death else None
+                    near = gap <= reach and sees(self.scenario.targets[nearest], place)
+                    target = int(nearest) if near and start < death else None
                 if target is not None:
                     stays.append(Occupancy(target, start, min(end, death)))
         return stays

@@ -24,6 +24,13 @@ class Camera {
     return (this.height - FOOTER) / 2 - (y - this.y) * this.scale;
   }
 
+  /** Return the box, in metres, that the canvas covers. */
+  inView() {
+    const { x, y, scale } = this, across = this.width / 2 / scale;
+    const above = (this.height - FOOTER) / 2 / scale, below = above + FOOTER / scale;
+    return [x - across, y - below, x + across, y + above];
+  }
+
   /** Look at a point, or as near to it as keeps the arena in view. */
   centreOn(x, y) {
     const [xmin, ymin, xmax, ymax] = this.arena;

@@ -23,6 +23,7 @@ function odometer({ x, y }) {
 class Mission {
   constructor(data) {
     Object.assign(this, data);
+    this.walls &&= new Walls(this.walls);
     this.arrived = this.roles.findIndex(({ name }) => name === "arrived");
     this.crashed = this.roles.findIndex(({ name }) => name === "crashed");
     for (const robot of this.robots) robot.path.driven = odometer(robot.path);
@@ -85,7 +86,12 @@ class Mission {
   neighbours(robot) {
     if (robot.role === this.crashed) return [];
     const hears = (other) => Math.hypot(other.x - robot.x, other.y - robot.y) <= this.rComm;
-    return this.live.filter((other) => other !== robot && hears(other));
+    return this.live.filter((to) => to !== robot && hears(to) && !this.cutOff(robot, to));
+  }
+
+  /** Return whether a wall blocks the packets between two robots. */
+  cutOff(robot, other) {
+    return this.wallsBlockRadio && !this.walls.inSight(robot, other);
   }
 
   /**
@@ -108,7 +114,9 @@ class Mission {
       for (const array of [live, x, y, gap, parent]) array[next] = array[left];
       let least = Infinity;
       for (let k = 0; k < left; k++) {
-        const dx = x[k] - x0, dy = y[k] - y0, squared = dx * dx + dy * dy;
+        const dx = x[k] - x0, dy = y[k] - y0;
+        let squared = dx * dx + dy * dy;
+        if (squared <= reach && this.cutOff(robot, live[k])) squared = Number.MAX_VALUE;
         count += +(squared <= reach);
         if (count <= MOST_LINKS && squared <= reach) all.push([robot, live[k]]);
         if (squared < gap[k]) {

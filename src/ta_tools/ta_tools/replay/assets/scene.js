@@ -41,6 +41,7 @@ class Scene {
       this.paint(colours.link, 0.16);
       for (const robot of mission.live) this.circle(robot, mission.rComm);
     }
+    if (mission.walls) this.walls();
     pen.restore();
     this.paint(colours.wall, 1).strokeRect(...floor);
 
@@ -108,6 +109,14 @@ class Scene {
       pen.arc(camera.screenX(robot.x), camera.screenY(robot.y), reach, 0, 2 * Math.PI);
       pen.fill();
     }
+  }
+
+  /** Draw the map's blocked cells. */
+  walls() {
+    const { pen, camera, mission } = this;
+    const { bitmap, box } = mission.walls.image(camera.inView(), 1 / (camera.scale * this.ratio));
+    this.paint(this.colours.wall, 1).imageSmoothingEnabled = false;
+    pen.drawImage(bitmap, ...this.rectangle(box));
   }
 
   /** Draw the lines of a grid that are in view. `rank` is 1 for the finest grid. */
