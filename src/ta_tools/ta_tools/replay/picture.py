@@ -75,7 +75,7 @@ class _Picture:
     def __init__(self, timeline: Timeline, scale: int) -> None:
         self.timeline, self.scale, self.layers = timeline, scale, style.layers(timeline)
         arena = timeline.view
-        wide = arena.width > 2 * arena.height  # then the map goes on top, across the picture
+        wide = arena.width > 1.7 * arena.height  # then the map goes on top, across the picture
         across = _WIDTH - 2 * _MARGIN
         down = max(24, round(across * arena.height / arena.width)) if wide else _MAP
         self.height = 2 * _MARGIN + down + wide * (_BLOCK + 34)
