@@ -1,4 +1,4 @@
 """The adapters between the robot node and a physical base.
 
-`locating`, `lag`, `sightings` and `interlock` need no ROS. The rest wire them to topics.
+`locating`, `lag`, `sightings`, `interlock` and `warm_up` need no ROS. The rest use topics.
 """
