@@ -56,7 +56,7 @@ class PointBodies:
 
 
 class DifferentialBodies:
-    """Bodies on two wheels, with limits on speed, turn rate and acceleration. They face +x."""
+    """Bodies on two wheels, with limits on speed, turn rate and accelerations. They face +x."""
 
     straight = False
 
@@ -68,30 +68,39 @@ class DifferentialBodies:
         self._speeds = np.zeros_like(self.headings)
         self._wanted = np.zeros_like(self.headings)
         self._turns = np.zeros_like(self.headings)
+        self._wanted_turns = np.zeros_like(self.headings)
 
     @property
     def moving(self) -> bool:
-        return bool(self._speeds.any() or self._wanted.any() or self._turns.any())
+        return any(v.any() for v in (self._speeds, self._wanted, self._turns, self._wanted_turns))
 
     def command(self, robot: int, command: Command) -> bool:
         """Hold `command` from now on, but for its sideways part. Return whether it is new."""
         speed, turn_rate = self._scenario.speed, self._scenario.turn_rate
         forward, _, turn = command if math.isfinite(sum(command)) else STOP
         forward, turn = min(max(forward, -speed), speed), min(max(turn, -turn_rate), turn_rate)
-        new = (forward, turn) != (self._wanted[robot], self._turns[robot])
-        self._wanted[robot], self._turns[robot] = forward, turn
+        new = (forward, turn) != (self._wanted[robot], self._wanted_turns[robot])
+        self._wanted[robot], self._wanted_turns[robot] = forward, turn
+        if math.isinf(self._scenario.turn_acceleration):
+            self._turns[robot] = turn
         return new
 
     def halt(self, robot: int) -> None:
         """Stop a body dead."""
-        self._speeds[robot] = self._wanted[robot] = self._turns[robot] = 0.0
+        self._speeds[robot] = self._wanted[robot] = self._turns[robot] = self._wanted_turns[
+            robot
+        ] = 0.0
 
     def advance(self, tick: int) -> None:
         period = self._scenario.tick
         most = self._scenario.acceleration * period
+        most_turn = self._scenario.turn_acceleration * period
         while self._tick < tick and self.moving:
             self._tick += 1
             self._speeds = np.clip(self._wanted, self._speeds - most, self._speeds + most)
+            self._turns = np.clip(
+                self._wanted_turns, self._turns - most_turn, self._turns + most_turn
+            )
             midway = self.headings + self._turns * period / 2
             directions = np.column_stack((np.cos(midway), np.sin(midway)))
             self.positions = self.positions + directions * (self._speeds * period)[:, None]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from typing import NamedTuple
@@ -164,6 +165,20 @@ KEYS = (
     ),
     Key("turn_rate", "top turn rate of a differential drive, in rad/s", values.positive, 2.0),
     Key("acceleration", "top acceleration of a differential drive, in m/s²", values.positive, 1.0),
+    Key(
+        "turn_acceleration",
+        "top angular acceleration of a differential drive, in rad/s², or unlimited",
+        values.positive_or_unlimited,
+        math.inf,
+        derived="unlimited; 2 in Gazebo and with a hardware section",
+    ),
+    Key(
+        "clutter",
+        "for Gazebo: a list of [x, y, radius], cylinders that are on no robot's map",
+        values.cylinder_list,
+        (),
+        derived="none",
+    ),
     Key(
         "tick",
         "control period in seconds, and the time that one radio hop takes",

@@ -19,7 +19,7 @@ from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
 from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
-from ta_core.world.spacing import spacing_problem, wall_problem
+from ta_core.world.spacing import clutter_problem, spacing_problem, wall_problem
 
 SCEN = ".scen"  # among parsed keys: the MovingAI scenario that gave points, and may name a map
 _SMALLEST_RANGE = 1e-6  # of the arena's side
@@ -172,7 +172,7 @@ def _objection(scenario: Scenario) -> str | None:
         for kind, points in (("robot", scenario.robots), ("target", scenario.targets)):
             if problem := wall_problem(kind, np.array(points), scenario.map, scenario.radius):
                 return problem
-    return spacing_problem(scenario)
+    return clutter_problem(scenario) or spacing_problem(scenario)
 
 
 def _strategy_objection(scenario: Scenario) -> str | None:

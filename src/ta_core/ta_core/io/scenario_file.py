@@ -22,7 +22,10 @@ from ta_core.model.scenario import Crash, Scenario
 
 FORMAT = 1
 HARDWARE_SECTION = "hardware"  # read by `ta_core.io.deployment`
-_HARDWARE_DEFAULTS = {"strategy": "adaptive"}  # for a file with that section, simulated or not
+TURN_ACCELERATION = 2.0  # rad/s², where real wheels are meant; a TurtleBot manages that
+# For a file with that section, simulated or not.
+_HARDWARE_DEFAULTS = {"strategy": "adaptive", "turn_acceleration": TURN_ACCELERATION}
+_STORED_IF_SET = ("turn_acceleration", "clutter")
 _MAP_STEM = "map"
 _POINT_KEYS = ("robots", "targets")
 
@@ -32,25 +35,29 @@ def load_scenario(
     overrides: Mapping[str, object] | None = None,
     *,
     pose_noise: float = 0.0,
+    defaults: Mapping[str, object] | None = None,
 ) -> Scenario:
     """Read a YAML, `.scen` or `.tsp` scenario.
 
     `overrides` replace the file's keys. They are Python values, or text as typed on a command
     line; one that is None or empty is not given. `pose_noise` is that of physical robots.
+    `defaults` are parsed keys that stand in for the usual defaults.
     """
     path = Path(os.path.expanduser(path))
     typed = (overrides or {}).items()
     given = parse_keys({name: None if _is_blank(value) else value for name, value in typed})
     with located(path):
         if is_benchmark(path):
-            return resolve({SCEN: as_scen(path)} | given | _benchmark_points(path, given))
-        return resolve(_yaml_keys(path, given) | given | {"pose_noise": pose_noise})
+            points = _benchmark_points(path, given)
+            return resolve({**(defaults or {}), SCEN: as_scen(path)} | given | points)
+        keys = {**(defaults or {}), **yaml_keys(path, given)}
+        return resolve(keys | given | {"pose_noise": pose_noise})
 
 
 def load_stored_scenario(path: Path, strategy: str) -> Scenario:
     """Read a run's scenario. Its `strategy` may be a plug-in that is not installed here."""
     with located(path):
-        keys = _yaml_keys(path, {"strategy": strategy})
+        keys = yaml_keys(path, {"strategy": strategy})
         return replace(resolve(keys | {"strategy": "centralized"}, stored=True), strategy=strategy)
 
 
@@ -70,6 +77,8 @@ def dump_scenario(scenario: Scenario) -> str:
         lines.append(f"map: {_MAP_STEM}.yaml  # {scenario.map.digest}")
         lines.append(f"walls_block_radio: {_yaml(scenario.walls_block_radio)}")
     for key in KEYS:
+        if key.name in _STORED_IF_SET and getattr(scenario, key.name) == key.default:
+            continue
         if key.name not in (*_POINT_KEYS, "placement", "map", "walls_block_radio"):
             lines.append(f"{key.name}: {_yaml(getattr(scenario, key.name))}")
     for name in _POINT_KEYS:
@@ -97,7 +106,7 @@ def _benchmark_points(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     return parse_keys(found)
 
 
-def _yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
+def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the parsed keys of a YAML file, without those that are `given` instead."""
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("a table of points is not a scenario; give it as --robots or --targets")

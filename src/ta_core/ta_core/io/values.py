@@ -14,7 +14,7 @@ from ta_core.io.plain_yaml import parse_value
 from ta_core.io.text import suggestion
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Box, Point
-from ta_core.model.scenario import Crash
+from ta_core.model.scenario import Crash, Cylinder
 
 LARGEST = 1e12  # keeps squares and sums finite
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -149,6 +149,20 @@ def crash_list(value: object) -> tuple[Crash, ...]:
         robot, at = _pair(item, "robot", "at")
         crashes.append(Crash(whole(0, 10**9)(robot), not_negative(at)))
     return tuple(crashes)
+
+
+def cylinder_list(value: object) -> tuple[Cylinder, ...]:
+    if isinstance(value, str):
+        value = parse_value(value)
+    cylinders = []
+    for index, item in enumerate(_items(value, "a list of [x, y, radius]")):
+        try:
+            if not isinstance(item, list | tuple) or len(item) != 3:
+                raise InputError(f"must be [x, y, radius], not {reprlib.repr(item)}")
+            cylinders.append(Cylinder(number(item[0]), number(item[1]), positive(item[2])))
+        except InputError as error:
+            raise InputError(f"cylinder {index}: {error}") from None
+    return tuple(cylinders)
 
 
 def _items(value: object, form: str) -> Sequence[object]:

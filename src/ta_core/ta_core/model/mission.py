@@ -42,6 +42,7 @@ class SharedKeys:
     radius: float
     turn_rate: float
     acceleration: float
+    turn_acceleration: float = math.inf
     map: FloorPlan | None = None  # cells outside `arena` are blocked
     walls_block_radio: bool = False
     pose_noise: float = 0.0  # of physical robots on a map; from the `hardware` section
@@ -70,6 +71,13 @@ class SharedKeys:
         return narrowest < _PASSING_WIDTH * self.radius
 
     @property
+    def about_turn(self) -> float:
+        """The time that a robot takes to turn round on the spot."""
+        if self.drive != "differential":
+            return 0.0
+        return math.pi / self.turn_rate + self.turn_rate / self.turn_acceleration
+
+    @property
     def hop(self) -> float:
         """The longest that a packet takes to arrive, if it does."""
         return self.tick + self.delay
@@ -82,7 +90,7 @@ class SharedKeys:
         """Return a time within which a robot, from rest, drives `distance` and stops."""
         time = distance / self.speed + self.tick
         if self.drive == "differential":
-            time += math.pi / self.turn_rate + 2 * self.speed / self.acceleration
+            time += self.about_turn + 2 * self.speed / self.acceleration
         if self.map:
             time = 1.25 * time + 8 * self.tick  # the allowance for corners
         return time * (1.5 if self.radius > 0 else 1.0)  # and for giving way

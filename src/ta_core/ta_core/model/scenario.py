@@ -18,6 +18,14 @@ class Crash(NamedTuple):
     at: float
 
 
+class Cylinder(NamedTuple):
+    """An obstacle that stands in the world and is on no robot's map."""
+
+    x: float
+    y: float
+    radius: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scenario(SharedKeys):
     """One mission. Make it with `load_scenario` or `make_scenario`, which check every key."""
@@ -27,6 +35,7 @@ class Scenario(SharedKeys):
     seed: int
     crashes: tuple[Crash, ...]
     time_limit: float
+    clutter: tuple[Cylinder, ...] = ()
 
     @property
     def settings(self) -> Settings:

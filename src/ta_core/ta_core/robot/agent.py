@@ -11,14 +11,16 @@ from typing import NamedTuple
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet, TargetAt
+from ta_core.model.scan import Scan
 from ta_core.robot import swaps
 from ta_core.robot.avoidance import BEACON, Pilot
 from ta_core.robot.brain import Actions, Brain, Intent, Role, Senses
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.following import PathFollower
-from ta_core.robot.steering import Command, steer_point
+from ta_core.robot.steering import STOP, Command, steer_point
 
 _DISPLACED = "has left its target to let another robot pass"
+_BLOCKED = "cannot reach the target at ({:.2f}, {:.2f}): an obstacle covers it, or the way to it"
 
 
 class StepOutput(NamedTuple):
@@ -31,15 +33,21 @@ class StepOutput(NamedTuple):
 
 
 class Agent:
-    """Call `step` with packets that have no `defect`, and with targets as they are first sensed."""
+    """Call `step` with packets that have no `defect`, and with targets as they are first sensed.
 
-    def __init__(self, robot: int, mission: Mission, strategy: type[Brain]) -> None:
+    With `lidar`, also give it each new scan.
+    """
+
+    def __init__(
+        self, robot: int, mission: Mission, strategy: type[Brain], lidar: bool = False
+    ) -> None:
+        self.given_up = ""  # why it last gave up a target, until it has reached another
         self.robot = robot
         self.mission = mission
         self.brain = strategy(robot, mission)
         self._pilot = self._follower = self._swapper = None
         if not mission.ideal:
-            self._pilot = Pilot(robot, mission)
+            self._pilot = Pilot(robot, mission, lidar)
         elif mission.map:
             self._follower = PathFollower(mission, mission.map.epsilon / 4)
         if mission.has_narrow_places:
@@ -51,10 +59,19 @@ class Agent:
         pose: Pose,
         targets: Sequence[TargetAt] = (),
         packets: Sequence[Packet] = (),
+        scan: Scan | None = None,
+        stuck: str = "",
     ) -> StepOutput:
+        """`stuck` says why the body cannot move, if it cannot."""
         senses = Senses(now, (pose.x, pose.y), targets, packets)
-        if self._pilot:
-            (intent, sent, wake_at), command, holds = self._step_body(self._pilot, pose, senses)
+        if self._pilot and stuck:
+            (intent, sent, wake_at), command = self._step_stuck(self._pilot, pose, senses), STOP
+            if intent.role is not Role.ARRIVED or not self.brain.at(intent.goal or pose[:2]):
+                intent = Intent(Role.WAITING, None, stuck)
+            holds = self.mission.tick
+        elif self._pilot:
+            actions, command, holds = self._step_body(self._pilot, pose, senses, scan)
+            intent, sent, wake_at = actions
         elif follower := self._follower:
             senses = senses._replace(reached=follower.reached(senses.position))
             intent, sent, wake_at = self.brain.step(senses)
@@ -62,11 +79,24 @@ class Agent:
         else:
             intent, sent, wake_at = self.brain.step(senses)
             command, holds = steer_point(pose, intent.goal, self.mission)
-        signed = [packet._replace(sender=self.robot, mission=self.mission.id) for packet in sent]
-        return StepOutput(command, signed, intent, min(wake_at, now + holds))
+        return StepOutput(command, self._signed(sent), intent, min(wake_at, now + holds))
+
+    def stand(self, now: float, pose: Pose, packets: Sequence[Packet]) -> list[Packet]:
+        """Step a body that takes no part in the mission. Return the beacons that it sends."""
+        beacons = [packet for packet in packets if packet.kind == BEACON]
+        return self._signed(self._pilot.stand(now, pose, beacons) if self._pilot else ())
+
+    def _signed(self, packets: Sequence[Packet]) -> list[Packet]:
+        return [packet._replace(sender=self.robot, mission=self.mission.id) for packet in packets]
+
+    def _step_stuck(self, pilot: Pilot, pose: Pose, senses: Senses) -> Actions:
+        beacons = [packet for packet in senses.packets if packet.kind == BEACON]
+        others = [p for p in senses.packets if p.kind != BEACON and p.kind not in swaps.KINDS]
+        intent, sent, wake_at = self.brain.step(senses._replace(packets=others, stuck=True))
+        return Actions(intent, [*sent, *pilot.stand(senses.now, pose, beacons)], wake_at)
 
     def _step_body(
-        self, pilot: Pilot, pose: Pose, senses: Senses
+        self, pilot: Pilot, pose: Pose, senses: Senses, scan: Scan | None
     ) -> tuple[Actions, Command, float]:
         now, position, targets, packets, *_ = senses
         brain, swapper, swap = self.brain, self._swapper, None
@@ -76,9 +106,13 @@ class Agent:
             swap = swapper.hear(now, position, brain.errand(), offers)
             packets = [packet for packet in packets if packet.kind not in swaps.KINDS]
         offering = swapper is not None and swapper.offering
-        senses = Senses(now, position, targets, packets, pilot.reached, swap, offering)
+        senses = Senses(
+            now, position, targets, packets, pilot.reached, swap, offering, pilot.blocked
+        )
+        if pilot.blocked and (goal := brain.intent.goal):
+            self.given_up = _BLOCKED.format(*goal)
         intent, sent, wake_at = brain.step(senses)
-        command, beacons, holds = pilot.step(now, pose, intent.goal, intent.hold, beacons)
+        command, beacons, holds = pilot.step(now, pose, intent.goal, intent.hold, beacons, scan)
         sent = [*sent, *beacons]
         if swapper:
             errand = brain.errand()
@@ -86,4 +120,8 @@ class Agent:
             holds = self.mission.tick if swapper.offering else holds
         if intent.role is Role.ARRIVED and pilot.displaced:
             intent = Intent(Role.DRIVING, intent.goal, _DISPLACED, intent.hold)
+        if intent.role is Role.ARRIVED:
+            self.given_up = ""
+        elif self.given_up and (pilot.blocked or intent.role is Role.SPARE):
+            intent = Intent(intent.role, intent.goal, self.given_up, intent.hold)
         return Actions(intent, sent, wake_at), command, holds

@@ -92,6 +92,8 @@ class Senses(NamedTuple):
     reached: bool = False  # a body has come as near to the goal as walls and other bodies allow
     swap: Swap | None = None  # only for a strategy that offers an `errand`
     offering: bool = False  # its errand is on offer, and a `swap` for that one may yet come
+    blocked: bool = False  # obstacles that its lidar sees have long kept it from its target
+    stuck: bool = False  # it cannot move at all
 
 
 class Actions(NamedTuple):
@@ -106,6 +108,7 @@ class Brain(ABC):
     """One robot's strategy. A subclass implements `think`."""
 
     by_region: ClassVar[bool] = False  # Communication Model 2: `Packet.level` indexes `grids`
+    joins_late: ClassVar[bool] = False  # a robot may start after the others, or never
 
     def __init__(self, robot: int, mission: Mission) -> None:
         self.robot = robot

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 from ta_core.model.mission import Settings
@@ -34,7 +33,6 @@ class Clearance:
         radius = settings.radius
         beacons = attempts(max(settings.loss, _LEAST_LOSS), _MISSED)
         notice = settings.hop + 2 * settings.tick
-        about_turn = math.pi / settings.turn_rate if settings.drive == "differential" else 0.0
         return cls(
             keep=2.2 * radius,
             tight=2.4 * radius,
@@ -44,7 +42,7 @@ class Clearance:
             notice=notice,
             patience=2 * settings.delay + beacons * settings.tick,
             repeats=attempts(max(settings.loss, 0.01), _UNHEARD),
-            stall=about_turn + 3 * radius / settings.speed + 2 * notice,
+            stall=settings.about_turn + 3 * radius / settings.speed + 2 * notice,
         )
 
 

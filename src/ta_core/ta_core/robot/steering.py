@@ -57,8 +57,35 @@ def safe_speed(distance: float, settings: Settings) -> float:
     reaction = _reaction(settings)
     if settings.drive != "differential":
         return distance / reaction
-    lag = settings.acceleration * reaction
-    return math.sqrt(lag**2 + 2 * settings.acceleration * distance) - lag
+    return _braking_speed(distance, settings.acceleration, reaction)
+
+
+def safe_turn_rate(angle: float, settings: Settings) -> float:
+    """Return the highest turn rate from which a differential drive stops within `angle`."""
+    if math.isinf(settings.turn_acceleration):
+        return angle / _reaction(settings)
+    return _braking_speed(angle, settings.turn_acceleration, _reaction(settings))
+
+
+def ramp(last: Command, wanted: Command, seconds: float, settings: Settings) -> Command:
+    """Return the command nearest to `wanted` that the acceleration limits allow after `last`.
+
+    A holonomic base may slow down at once, as `stopping_distance` counts on that.
+    """
+    most, most_turn = settings.acceleration * seconds, settings.turn_acceleration * seconds
+    turn = min(max(wanted.turn, last.turn - most_turn), last.turn + most_turn)
+    if settings.drive == "differential":
+        return Command(
+            min(max(wanted.forward, last.forward - most), last.forward + most), 0.0, turn
+        )
+    speed = math.hypot(wanted.forward, wanted.left)
+    share = min(1.0, (math.hypot(last.forward, last.left) + most) / speed) if speed else 0.0
+    return Command(share * wanted.forward, share * wanted.left, turn)
+
+
+def _braking_speed(distance: float, acceleration: float, reaction: float) -> float:
+    lag = acceleration * reaction
+    return math.sqrt(lag**2 + 2 * acceleration * distance) - lag
 
 
 def _reaction(settings: Settings) -> float:
@@ -99,9 +126,10 @@ class Wheels:
             velocity = cmath.rect(self._commanded, error)
             return Command(velocity.real, velocity.imag)
 
-        turn = math.copysign(min(abs(error) / _reaction(settings), settings.turn_rate), error)
+        turn = math.copysign(min(safe_turn_rate(abs(error), settings), settings.turn_rate), error)
         ahead = room(facing)
-        turned = room(facing * cmath.rect(1, turn * settings.tick))
+        swing = turn * (settings.tick + abs(turn) / settings.turn_acceleration / 2)
+        turned = room(facing * cmath.rect(1, swing))
         if turned < min(ahead, stopping_distance(self.speed, settings) / 2):
             turn, turned = 0.0, ahead  # too fast to turn that way: brake in a straight line first
         aligned = max(0.0, 1 - (error / _WIDEST_ERROR) ** 2)

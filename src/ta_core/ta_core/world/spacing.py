@@ -49,6 +49,15 @@ def margin_problem(kind: str, points: Sequence[Point], scenario: Scenario) -> st
     return wall_problem(kind, np.round(points, 3), scenario.map, kept, size)
 
 
+def clutter_problem(scenario: Scenario) -> str | None:
+    """Return which robot first starts in the clutter, if one does."""
+    for robot, start in enumerate(scenario.robots if scenario.clutter else ()):
+        for index, (x, y, radius) in enumerate(scenario.clutter):
+            if math.dist(start, (x, y)) <= radius + scenario.radius:
+                return f"robot {robot} at {list(start)} touches cylinder {index} of the clutter"
+    return None
+
+
 def spacing_problem(scenario: Scenario) -> str | None:
     """Return why bodies of this radius cannot run the scenario safely, if they cannot."""
     if scenario.radius == 0:

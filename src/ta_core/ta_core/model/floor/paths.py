@@ -11,7 +11,18 @@ import numpy as np
 
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.floor.rays import ray_caster
-from ta_core.model.geometry import Box, Grid, Ids, Lengths, Mask, Point, Points, as_vectors, ceil
+from ta_core.model.geometry import (
+    Box,
+    Grid,
+    Ids,
+    Lengths,
+    Mask,
+    Point,
+    Points,
+    Vectors,
+    as_vectors,
+    ceil,
+)
 
 if TYPE_CHECKING:
     from ta_core.model.floor.roadmap import Roadmap
@@ -52,6 +63,15 @@ class Floor:
     def sees(self, start: Point, point: Point) -> bool:
         """Return `in_sight` for one point."""
         return True
+
+    def has_room(self, points: Points) -> Mask:
+        """Return at which of `points` the body touches no wall."""
+        return np.asarray(((points >= self.box[:2]) & (points <= self.box[2:])).all(axis=1))
+
+    def graph_with(self, places: Vectors) -> tuple[Vectors, Ids, Ids]:
+        """Return the nodes of a graph of clear paths, `places` first, and each edge's two ends."""
+        first, second = np.triu_indices(len(places), 1)
+        return places, first, second
 
     def regions(self, points: Points) -> Ids:
         """Return an id for each point, the same for those that a path joins, or -1 in a wall."""
@@ -104,6 +124,9 @@ class MappedFloor(Floor):
             return rays.clear(starts, ends)
         return np.array(list(map(rays.reaches, starts.tolist(), ends.tolist())), dtype=bool)
 
+    def graph_with(self, places: Vectors) -> tuple[Vectors, Ids, Ids]:
+        return self._roadmap.graph_with(places)
+
     def sees(self, start: Point, point: Point) -> bool:
         return ray_caster(self.plan).reaches(complex(*start), complex(*point))
 
@@ -111,7 +134,6 @@ class MappedFloor(Floor):
         return self._roadmap.regions(points)
 
     def has_room(self, points: Points) -> Mask:
-        """Return at which of `points` the body touches no wall."""
         rays = ray_caster(self.plan, max(self.radius, self.plan.epsilon))
         return np.asarray(rays.clearances(as_vectors(points)) >= rays.radius)
 

@@ -118,6 +118,24 @@ class Roadmap:
         points = [source, *((z.real, z.imag) for z in (start, *bends, end)), goal]
         return list(dict.fromkeys(points))
 
+    def graph_with(self, places: Vectors) -> tuple[Vectors, Ids, Ids]:
+        """Return `places` and then the roadmap's nodes, and each edge's two ends among those."""
+        count, entered = len(places), self._enter(as_points(places))[0]
+        ends = np.array(entered)
+        first, second = np.triu_indices(count, 1)
+        clear = ~np.isnan(ends[first] + ends[second])
+        clear[clear] = self.rays.clear(ends[first[clear]], ends[second[clear]])
+        links, edges = self._links_of(entered), self._graph.tocoo()
+        once = edges.row < edges.col
+        owners = np.arange(count).repeat([len(link.nodes) for link in links])
+        return (
+            np.concatenate([places, self._nodes]),
+            np.concatenate([first[clear], owners, count + edges.row[once]]),
+            np.concatenate(
+                [second[clear], *(count + link.nodes for link in links), count + edges.col[once]]
+            ),
+        )
+
     def regions(self, points: Points) -> Ids:
         """Return an id for each point, the same for those that a path joins, or -1 in a wall."""
         places = np.array(self._enter(points)[0], dtype=complex)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ta_core.model.floor.detours import Discs
 from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
@@ -49,18 +50,35 @@ class Destination:
         self._nearest, self._gained_at = math.inf, math.inf
 
     def _plan(self, at: complex, goal: Point) -> bool:
-        """On a map, make `goal` the point to stand on if there is a path. Return whether so."""
-        if plan := self._settings.map:
-            tracker = PathTracker(self._settings, plan, self._clearance)
-            if tracker.plan(at, place := tracker.standing_place(complex(*goal))):
-                self.point, self._tracker = place, tracker
+        """Make `goal` the point to stand on if there is a path. Return whether so."""
+        tracker = PathTracker(self._settings, self._clearance)
+        if tracker.plan(at, place := tracker.standing_place(complex(*goal))):
+            self.point, self._tracker = place, tracker
         return self._tracker is not None
 
     def anchor(self, at: complex) -> None:
         """Make a robot that waits where it stands come back here after giving way."""
         if self.point is None and self._stays and self.key[0] is None:
             self.point = self._rest = at
-            self._plan(at, (at.real, at.imag))
+            if self._settings.map:
+                self._plan(at, (at.real, at.imag))
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether obstacles cover the point, or every path to it."""
+        return self._tracker is not None and self._tracker.cut_off
+
+    def avoid(self, at: complex, obstacles: Discs) -> None:
+        """Plan round `obstacles` from now on."""
+        if not self._tracker and self.point is not None and len(obstacles.centres):
+            self._plan(at, (self.point.real, self.point.imag))
+        if self._tracker:
+            self._tracker.avoid(at, obstacles)
+
+    def stop_short(self, at: complex) -> None:
+        """Take the place where the robot is for its goal, which it cannot get nearer to."""
+        self.point = self._rest = at
+        self._plan(at, (at.real, at.imag))
 
     def follow(self, at: complex) -> None:
         """Take the robot's position at this step, before any question about the way."""

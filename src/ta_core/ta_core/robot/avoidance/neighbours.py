@@ -40,6 +40,7 @@ _MOST_REPORTED = 8  # lost bodies in one beacon
 class Stance(IntEnum):
     """What a body is doing. Those above `PARKED` send beacons unasked, and the others answer."""
 
+    STUCK = -2  # it cannot move, so others take it for lost
     IDLE = -1  # it has nothing to do
     RESTING = 0  # it waits
     PARKED = 1  # on its own target
@@ -120,6 +121,10 @@ class Neighbours:
             elif distance - body.drift < clearance.look + clearance.clear or body.right:
                 near.append(body)
         return near
+
+    def lost(self) -> list[Body]:
+        """Return the bodies that will not move, however far off they are."""
+        return [body for body in self._bodies.values() if body.lost]
 
     def doubtful(self, at: complex) -> list[complex]:
         """Return the places near `at` where a dead robot may stand, unless it has driven off."""
@@ -220,9 +225,10 @@ class Neighbours:
         at, aim = complex(x, y), complex(aim_x, aim_y)
         pace = min(abs(pace), self._settings.speed)
         body = Body(packet.sender, at, aim, pace, stance, right, packet.sequence, now)
+        body.lost = stance == Stance.STUCK
         self._bodies[packet.sender] = body
         self._doubtful.pop(packet.sender, None)
-        for other in [b for b in self._bodies.values() if b.lost]:
+        for other in [b for b in self._bodies.values() if b.lost and b is not body]:
             if abs(other.at - at) + other.drift < 2 * self._settings.radius:
                 del self._bodies[other.robot]  # a live body stands there, so that one has gone
         for robot, place in list(self._doubtful.items()):

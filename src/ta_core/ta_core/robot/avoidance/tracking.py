@@ -1,4 +1,4 @@
-"""Follows a path on a map, by aiming at the furthest point of it that is in straight reach.
+"""Follows a path round walls and obstacles, by aiming at its furthest point in straight reach.
 
 The shortest path grazes every corner. So its points are first pushed off the walls, as far as half
 a radius or the middle of a gap, and a robot cuts a corner only while that leaves it such room.
@@ -9,8 +9,11 @@ from __future__ import annotations
 import math
 from itertools import accumulate, pairwise
 
-from ta_core.model.floor.plan import FloorPlan
-from ta_core.model.floor.rays import ray_caster
+import numpy as np
+
+from ta_core.model.floor.detours import NO_DISCS, Discs, path_round
+from ta_core.model.floor.paths import Floor
+from ta_core.model.floor.rays import RayCaster, ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.walls import AIM_MARGIN
@@ -19,20 +22,38 @@ from ta_core.robot.clearance import Clearance
 _PREFERRED, _WIDE = 5.0, 3.5  # times `wall_margin`: for points, and for the lines to them
 _POINTS_IN_LOOK = 16  # at most
 _SHORT = 4  # spacings: how far ahead a robot aims where it has no wide line
+_SPARE_ROOM = 0.5  # radii: what a path keeps from obstacles, beyond the least, if it can
+
+
+class _NoWalls:
+    """Answers for a `RayCaster` where there is no map."""
+
+    radius = 0.0
+
+    def reaches(self, start: complex, end: complex) -> bool:
+        return True
+
+    def nearest_wall(self, point: complex) -> tuple[float, complex]:
+        return math.inf, 0j
 
 
 class PathTracker:
     """Call `update` at each step. It sets `toward` and `remaining`."""
 
-    def __init__(self, settings: Settings, plan: FloorPlan, clearance: Clearance) -> None:
+    def __init__(self, settings: Settings, clearance: Clearance) -> None:
         self.toward = 0j  # the point to aim at
         self.remaining = math.inf  # to the goal, through that point
-        self._floor, self._look = settings.floor, clearance.look
-        radius, margin = settings.radius, settings.wall_margin
+        self.cut_off = False  # obstacles leave no path, so it follows the map's up to them
+        plan, radius, margin = settings.map, settings.radius, settings.wall_margin
+        self._floor = settings.floor if plan else Floor(settings.arena.inset(radius))
+        self._look, self._spare = clearance.look, _SPARE_ROOM * radius
+        self._obstacles = self._avoided = NO_DISCS  # all that it knows; as the path avoids them
+
+        def rays(margins: float) -> RayCaster | _NoWalls:
+            return ray_caster(plan, radius + margins * margin) if plan else _NoWalls()
+
         self._spacing = max(7 * margin, clearance.look / _POINTS_IN_LOOK)
-        self._narrow = ray_caster(plan, radius + AIM_MARGIN * margin)
-        self._wide = ray_caster(plan, radius + _WIDE * margin)
-        self._preferred = ray_caster(plan, radius + _PREFERRED * margin)
+        self._narrow, self._wide, self._preferred = map(rays, (AIM_MARGIN, _WIDE, _PREFERRED))
         self._points: list[complex] = []
         self._pushed: dict[int, complex] = {}
         self._to_go: list[float] = []  # from each point
@@ -50,9 +71,20 @@ class PathTracker:
 
     def plan(self, at: complex, goal: complex) -> bool:
         """Find the path from `at` to `goal`, and return whether there is one."""
+        centres, radii = self._obstacles
+        self._avoided, self.cut_off = NO_DISCS, False
         path = self._floor.path(_point(at), _point(goal))
         if path is None:
             return False
+        if len(centres):
+            self.cut_off = True
+            covered = (np.abs(centres - goal) < radii - self._spare / 4).any()
+            for spare in () if covered else (self._spare, 0.0):
+                discs = Discs(centres, radii + spare)
+                if detour := path_round(self._floor, _point(at), _point(goal), discs):
+                    self._avoided = Discs(centres, radii + spare * 0.6).outside(goal)
+                    path, self.cut_off = detour, False
+                    break
         points = [at]
         for start, end in pairwise(complex(*point) for point in path):
             count = math.ceil(abs(end - start) / self._spacing)
@@ -62,6 +94,25 @@ class PathTracker:
         self._pushed = {0: at, len(points) - 1: goal}
         self._index = 0
         return True
+
+    def avoid(self, at: complex, obstacles: Discs) -> None:
+        """Take the obstacles that are known now, and plan again if they bear on the path."""
+        before, self._obstacles = self._obstacles, obstacles
+        if not self._points or np.array_equal(before.centres, obstacles.centres):
+            return
+        goal = self._points[-1]
+        if len(self._points) > 1 and not self.cut_off:
+            way = np.array([at, *self._points[self._index :]])
+            new = ~np.isin(obstacles.centres, before.centres)
+            added = Discs(obstacles.centres[new], obstacles.radii[new] + self._spare * 0.6)
+            many_gone = new.sum() + 0.7 * len(self._avoided.centres) > len(obstacles.centres)
+            if added.clear(way[:-1], way[1:]).all() and not many_gone:
+                centres, radii = self._avoided
+                self._avoided = Discs(
+                    np.append(centres, added.centres), np.append(radii, added.radii)
+                )
+                return
+        self.plan(at, goal)
 
     def update(self, at: complex) -> None:
         if not self._aim(at) and self.plan(at, self._points[-1]) and not self._aim(at):
@@ -88,12 +139,12 @@ class PathTracker:
         if distance > 2 * self._look:
             return False
         passed = before < last and distance < self._spacing / 4
-        if not passed and self._narrow.reaches(at, self._aim_point(before)):
+        if not passed and self._reaches(at, self._aim_point(before)):
             return True
         lowest = before + 1 if passed else max(before - _POINTS_IN_LOOK, 1)
         for index in range(min(before + 2, last), lowest - 1, -1):
             for point in (self._aim_point(index), self._points[index]):
-                if abs(point - at) >= self._spacing / 4 and self._narrow.reaches(at, point):
+                if abs(point - at) >= self._spacing / 4 and self._reaches(at, point):
                     self._index, self._pushed[index] = index, point
                     return True
         return False
@@ -106,11 +157,23 @@ class PathTracker:
         wide = distance >= _SHORT * self._spacing or (
             distance > 2 * self._spacing and self._wide.reaches(at, self._aim_point(self._index))
         )
-        return (self._wide if wide else self._narrow).reaches(at, self._aim_point(self._index + 1))
+        return self._reaches(at, self._aim_point(self._index + 1), wide)
+
+    def _reaches(self, at: complex, point: complex, wide: bool = False) -> bool:
+        if not (self._wide if wide else self._narrow).reaches(at, point):
+            return False
+        return self._reaches_past_obstacles(at, point)
+
+    def _reaches_past_obstacles(self, at: complex, point: complex) -> bool:
+        if not len(self._avoided.centres) or point == at:
+            return True
+        return self._avoided.room(at, (point - at) / abs(point - at)) >= abs(point - at)
 
     def _aim_point(self, index: int) -> complex:
         if index not in self._pushed:
-            self._pushed[index] = self._push(self._points[index])
+            point = self._points[index]
+            pushed = self._push(point)
+            self._pushed[index] = pushed if self._reaches_past_obstacles(point, pushed) else point
         return self._pushed[index]
 
     def _push(self, point: complex) -> complex:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ta_core.model.floor.rays import RayCaster
 from ta_core.model.geometry import Box
+from ta_core.robot.avoidance.obstacles import Obstacles
 from ta_core.robot.avoidance.plane import clamp, to_wall, unit
 
 # Shares of `wall_margin`, which planned paths keep from walls.
@@ -40,4 +41,20 @@ class MapWalls(NamedTuple):
         return at + direction * self.rays.room(at, direction, abs(point - at))
 
 
-Bounds = ArenaEdge | MapWalls
+class WithObstacles(NamedTuple):
+    """The same questions again, where a lidar shows more than the `walls`."""
+
+    walls: ArenaEdge | MapWalls
+    obstacles: Obstacles
+
+    def room(self, at: complex, direction: complex, limit: float) -> float:
+        return min(
+            self.walls.room(at, direction, limit), self.obstacles.unheard.room(at, direction)
+        )
+
+    def towards(self, at: complex, point: complex) -> complex:
+        way = self.walls.towards(at, point) - at
+        return at + unit(way) * min(abs(way), self.obstacles.unheard.room(at, unit(way)))
+
+
+Bounds = ArenaEdge | MapWalls | WithObstacles

@@ -131,8 +131,11 @@ class GossipPhase:
             self._swap(senses.swap)
         if self._claim.state == ClaimState.PARKED and self._higher_id_is_on_target():
             self._give_up_goal(ClaimEvent.HIGHER_ID_ON_TARGET)
+        if senses.blocked or senses.stuck:
+            self._release_goal(senses)
         if self._claim.state != ClaimState.PARKED:
-            self._travel()
+            if not senses.stuck:
+                self._travel()
             brain.intent = self._intent()
         driving = self._claim.state == ClaimState.DRIVING
         if self._heartbeats and not driving:
@@ -173,6 +176,17 @@ class GossipPhase:
             aside = x + step * math.cos(bearing), y + step * math.sin(bearing)
             spot = mission.floor.nearest_free(aside, spot) or spot
         self._change_claim(event, NO_TARGET, spot)
+
+    def _release_goal(self, senses: Senses) -> None:
+        """Leave a goal that it cannot reach to others. It does not try a blocked target again."""
+        claim, brain = self._claim, self._brain
+        if claim.state == ClaimState.IDLE or (senses.blocked and self._goal != brain.intent.goal):
+            return
+        there = math.dist(brain.position, self._goal) <= self._mission.tolerance
+        if claim.state == ClaimState.DRIVING or not there:
+            if senses.blocked:
+                self._planner.out_of_reach.add(claim.target)
+            self._change_claim(ClaimEvent.OUT_OF_REACH, NO_TARGET, brain.position)
 
     def _others_on_target(self) -> list[int]:
         """Return the other robots that are said to be parked on this one's target."""

@@ -17,6 +17,7 @@ class ClaimEvent(Enum):
     NO_GOAL = auto()
     TARGET_REACHED = auto()
     HIGHER_ID_ON_TARGET = auto()  # heard from that robot itself
+    OUT_OF_REACH = auto()  # an obstacle is in the way, or the robot is stuck
     SWAPPED_FOR_GOAL = auto()  # with a body that it could not pass, or that could not pass it
     SWAPPED_FOR_NONE = auto()
 
@@ -36,8 +37,13 @@ CLAIM_TRANSITIONS = {
         ClaimEvent.GOAL_ASSIGNED: ClaimState.DRIVING,
         ClaimEvent.NO_GOAL: ClaimState.IDLE,
         ClaimEvent.TARGET_REACHED: ClaimState.PARKED,
+        ClaimEvent.OUT_OF_REACH: ClaimState.IDLE,
     },
-    ClaimState.PARKED: {**_SWAPS, ClaimEvent.HIGHER_ID_ON_TARGET: ClaimState.IDLE},
+    ClaimState.PARKED: {
+        **_SWAPS,
+        ClaimEvent.OUT_OF_REACH: ClaimState.IDLE,
+        ClaimEvent.HIGHER_ID_ON_TARGET: ClaimState.IDLE,
+    },
 }
 
 

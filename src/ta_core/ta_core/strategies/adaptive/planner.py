@@ -50,6 +50,7 @@ class Planner:
         self.review_at = math.inf  # when the last choice could change with no news
         self.next_news_review_at = -math.inf  # for news that is not about its own target
         self.large_group_starts_at = -math.inf  # if its group awaits a second plan
+        self.out_of_reach: set[int] = set()  # targets that this robot has given up
         self._robot, self._mission, self._knowledge = robot, mission, knowledge
         self._timing = timing(mission)
         self._floor = mission.floor
@@ -71,6 +72,8 @@ class Planner:
 
         targets, points = self._open_targets(fleet)
         lengths = self._target_costs(fleet, team, others, targets, points)
+        if self.out_of_reach:
+            lengths[0, np.isin(targets, list(self.out_of_reach))] = math.inf
         holds = fleet.targets[team, None] == targets
         if search:
             patches, to_patches, holds_patch = self._patch_costs(fleet, team, others, search)

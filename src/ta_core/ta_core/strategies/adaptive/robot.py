@@ -67,6 +67,8 @@ TRANSITIONS = {
 class Adaptive(Brain):
     """Runs the census, follows its plan for as long as that suffices, and then gossips."""
 
+    joins_late = True
+
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
         self._machine = StateMachine(TRANSITIONS, AdaptiveState.CENSUS)
@@ -143,7 +145,8 @@ class Adaptive(Brain):
             self._order, self._swapped = senses.swap.errand, True
         order = self._order
         gossip_heard = any(packet.kind in gossip.KINDS for packet in senses.packets)
-        if not order or gossip_heard or self.due(self._planned_at + plan.duration):
+        held = senses.blocked or senses.stuck
+        if not order or gossip_heard or held or self.due(self._planned_at + plan.duration):
             return False
         if order.target == NO_TARGET or not order.point:
             self.intent = Intent(Role.SPARE, None, "is not needed", Hold.LOOSE)
