@@ -115,7 +115,7 @@ def test_a_turn_on_the_spot_does_not_overshoot():
     scenario = make_scenario(**BODY, robots=[(0, 0)], targets=[(0, 3)], r_comm=3)
     simulate(scenario, watch=lambda world, _: headings.append(world.headings[0]))
     assert math.pi / 2 <= max(headings) < math.pi / 2 + math.radians(5)
-    assert abs(np.diff(headings, 2)).max() == pytest.approx(2 * 0.1**2)
+    assert abs(np.diff(headings, 2)).max() == pytest.approx(2 * scenario.tick**2)
 
 
 def test_commands_are_ramped_both_ways():
