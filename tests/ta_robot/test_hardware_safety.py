@@ -82,7 +82,7 @@ def test_the_operator_alone_starts_and_stops_a_robot(bench):
     for pid in reversed(family(station.pid)):
         os.kill(pid, signal.SIGKILL)
     assert_stops(bench, "ta estop with no base station", commanding(bench, "estop"))
-    assert bench.output("estop").startswith("robot 0 stopped; no base station answered")
+    assert bench.output("estop").endswith("robot 0 stopped; no base station answered\n")
     assert "Traceback" not in bench.output("robot_0")
 
 
