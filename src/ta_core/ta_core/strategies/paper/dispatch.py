@@ -1,7 +1,12 @@
-"""Routes each order back through the robots that passed its report up."""
+"""Routes each order back through the robots that passed its report up.
+
+Where bodies cannot pass each other, a courier may never reach the spot where it took a report. So
+it also sends on the way, whenever the receiver should be in range or has just been heard.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,10 +14,11 @@ from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import BY_RANGE, NO_TARGET, Order, Packet
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role
-from ta_core.strategies.paper.link import Link, Transfer
+from ta_core.strategies.paper.link import Link, Transfer, retry_timeout
 
 ORDERS = "orders"
 CORRECTION = "correction"  # replaces an order, whichever of the two arrives first
+_SURE_RANGE = 0.9  # of `r_comm`, so that a robot on the move also hears the acknowledgement
 
 
 def queueing_time(mission: Mission) -> float:
@@ -33,6 +39,9 @@ class _OrderDelivery:
     orders: list[Order] = field(default_factory=list)
     transfer: Transfer | None = None
     posted: int = 0  # how many of `orders` the transfer holds
+    place: Point | None = None  # where the neighbour waits, if it may be tried on the way
+    try_on_the_way_at: float = -math.inf
+    on_the_way: bool = False  # the transfer is not from a stop, so its failure uses none up
 
 
 class OrderDispatcher:
@@ -64,13 +73,22 @@ class OrderDispatcher:
                 return delivery.robot, delivery.stops[0]
         return None
 
-    def expect(self, neighbour: int, robots: Iterable[int], stops: Sequence[Point | None]) -> None:
-        """Send the orders of `robots` to `neighbour`, from the first of `stops` that works."""
+    def expect(
+        self,
+        neighbour: int,
+        robots: Iterable[int],
+        stops: Sequence[Point | None],
+        place: Point | None = None,
+    ) -> None:
+        """Send the orders of `robots` to `neighbour`, from the first of `stops` that works.
+
+        Given the `place` where it waits, also try on the way to them.
+        """
         delivery = next(
             (delivery for delivery in self._deliveries if delivery.robot == neighbour), None
         )
         if delivery is None:
-            self._deliveries.append(delivery := _OrderDelivery(neighbour, list(stops)))
+            self._deliveries.append(delivery := _OrderDelivery(neighbour, list(stops), place=place))
         self._routes.update(dict.fromkeys(robots, delivery))
 
     def receive(self, message: Packet) -> None:
@@ -98,6 +116,14 @@ class OrderDispatcher:
                 )
                 self._deliveries.insert(0, delivery)
 
+    def hear(self, packets: Iterable[Packet]) -> None:
+        """Send orders at once to a neighbour that is heard, as it may have left its `place`."""
+        senders = {packet.sender for packet in packets}
+        for delivery in self._deliveries:
+            ready = delivery.place and delivery.orders and not delivery.transfer
+            if ready and delivery.robot in senders:
+                self._post(delivery, on_the_way=True)
+
     def deliver(self, spot: Point | None = None) -> None:
         """Send the orders that are due from here. `spot` is where the robot last stopped."""
         brain = self._brain
@@ -110,9 +136,9 @@ class OrderDispatcher:
                 if delivery.kind == CORRECTION and self.next_delivery != (delivery.robot, stop):
                     continue  # its robot may be waiting for one of the other deliveries
                 if stop is None or stop == spot or brain.at(stop):
-                    orders = tuple(delivery.orders)
-                    message = Packet(delivery.kind, delivery.robot, self.level, orders=orders)
-                    delivery.transfer, delivery.posted = self._link.post(message), len(orders)
+                    self._post(delivery, on_the_way=False)
+                elif self._in_range(delivery.place) and brain.due(delivery.try_on_the_way_at):
+                    self._post(delivery, on_the_way=True)
 
     def obey(self) -> None:
         """Carry out the robot's own order."""
@@ -137,9 +163,20 @@ class OrderDispatcher:
         point = errand.point or self._brain.position
         self._correction = Order(self._brain.robot, errand.target, *point)
 
+    def _in_range(self, place: Point | None) -> bool:
+        reach = _SURE_RANGE * self._brain.mission.r_comm
+        return place is not None and math.dist(self._brain.position, place) <= reach
+
+    def _post(self, delivery: _OrderDelivery, on_the_way: bool) -> None:
+        message = Packet(delivery.kind, delivery.robot, self.level, orders=tuple(delivery.orders))
+        delivery.transfer, delivery.posted = self._link.post(message), len(message.orders)
+        delivery.on_the_way = on_the_way
+
     def _settle(self, delivery: _OrderDelivery, transfer: Transfer) -> None:
         delivery.transfer = None
-        if transfer.failed and len(delivery.stops) > 1:
+        if transfer.failed and delivery.on_the_way:
+            delivery.try_on_the_way_at = self._brain.after(retry_timeout(self._brain.mission))
+        elif transfer.failed and len(delivery.stops) > 1:
             del delivery.stops[0]
         elif not transfer.failed or self._brain.now >= delivery.keep_trying_until:
             del delivery.orders[: delivery.posted]

@@ -33,7 +33,7 @@ from ta_core.model.result import named
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
 from ta_core.strategies.paper.dispatch import OrderDispatcher, queueing_time
 from ta_core.strategies.paper.floor_parts import is_in_one_part
-from ta_core.strategies.paper.holder import REFUSED, REPORT, ReportHolder
+from ta_core.strategies.paper.holder import CALL, OFFER, REFUSED, REPORT, ReportHolder
 from ta_core.strategies.paper.itinerary import Itinerary, Leg
 from ta_core.strategies.paper.link import Link, radio_objection
 from ta_core.strategies.paper.report import Report, Targets
@@ -57,6 +57,7 @@ class Gathering(Brain):
         self._sweep = None if mission.known_targets or mission.map else Sweep(self)
         self._search: Searcher | None = None
         self._holder: ReportHolder | None = None
+        self._last_meeting: Point | None = None  # kept only where bodies cannot pass each other
         self._machine = StateMachine(GATHERING_TRANSITIONS, GatheringState.SWEEPING)
 
     @classmethod
@@ -117,6 +118,9 @@ class Gathering(Brain):
                 self._take_report(holder, packet)
             elif packet.orders:
                 self._dispatch.receive(packet)
+                if self._holding and self._dispatch.has_all_orders:
+                    holder.count_as_taken(packet.sender)
+        self._dispatch.hear(packet for packet in packets if packet.kind in (CALL, OFFER))
         if self._holding:
             self._hold(holder, packets)
         if self._search and self._machine.state is GatheringState.SEARCHING:
@@ -137,6 +141,9 @@ class Gathering(Brain):
             report.targets = self._sweep.targets
         start = self._sweep.end if self._sweep else 0.0
         legs = self._legs(self.robot, self.mission, self.position, start)
+        if self.mission.has_narrow_places:
+            *meetings, overtime = legs
+            legs, self._last_meeting = iter((*meetings, overtime)), overtime.goal
         self._holder = ReportHolder(self, self._link, report, legs)
         self._machine.fire(GatheringEvent.SWEEP_OVER)
         return self._holder
@@ -145,9 +152,11 @@ class Gathering(Brain):
         if not (self._holding and holder.take(message)):
             self._link.post(Packet(REFUSED, message.sender, message.level))
             return
-        place, *unmatched = message.robots
-        stops = [None] if self.by_region else [holder.spot, (place.x, place.y)]
-        self._dispatch.expect(message.sender, (row.robot for row in unmatched), stops)
+        (_, x, y), *unmatched = message.robots
+        stops, place = [None] if self.by_region else [holder.spot, (x, y)], None
+        if self._last_meeting:  # a sender that is pushed out of range of the answer goes on there
+            stops, place = [*stops, self._last_meeting, (x, y), self._last_meeting], (x, y)
+        self._dispatch.expect(message.sender, (row.robot for row in unmatched), stops, place)
 
     def _hold(self, holder: ReportHolder, packets: Sequence[Packet]) -> None:
         if holder.handing_over:

@@ -44,6 +44,7 @@ class ReportHolder:
         self._answers: list[Transfer] = []
         self._receiver = brain.robot  # the holder that it last chose to hand its report to
         self._answer_by = math.inf
+        self._unanswered: dict[int, int] = {}  # by holder, the size of a report that it may have
         self._begin(next(legs))
 
     @property
@@ -70,9 +71,15 @@ class ReportHolder:
         self._answers.append(self._link.post(Packet(TAKEN, message.sender, message.level)))
         return True
 
+    def count_as_taken(self, sender: int) -> None:
+        """Take orders from `sender` as the answer that was lost, if it has the whole report."""
+        if self.parent is None and self._unanswered.get(sender) == len(self.report):
+            self._receiver = sender
+            self._machine.fire(HandoverEvent.ORDERS_CAME)
+
     def next_leg(self) -> bool:
         """Start the next leg. Return whether this holder was the one left at the last meeting."""
-        was_left = not (self._offers_left or self._outranked)
+        was_left = not (self._offers_left or self._outranked or self._unanswered)
         self._begin(next(self.legs))
         return was_left
 
@@ -107,12 +114,16 @@ class ReportHolder:
             if self._still():
                 self._link.post(self._as_message(self._receiver))
                 self._answer_by = brain.after(2 * retry_timeout(brain.mission))
+                if brain.mission.has_narrow_places:  # it may be pushed out of range of the answer
+                    self._unanswered[self._receiver] = len(self.report)
                 machine.fire(HandoverEvent.REPORT_SENT)
             return
         answers = {packet.kind for packet in packets if packet.sender == self._receiver}
         if TAKEN in answers:
             machine.fire(HandoverEvent.TAKEN)
         elif REFUSED in answers or brain.due(self._answer_by):
+            if REFUSED in answers:
+                self._unanswered.pop(self._receiver, None)
             machine.fire(HandoverEvent.REFUSED_OR_TIMED_OUT)
             self._offers_left, self._send_at = self._timing.offers, -math.inf
             self._announce_at = brain.now

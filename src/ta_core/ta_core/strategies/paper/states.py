@@ -88,13 +88,21 @@ class HandoverEvent(Enum):
     REPORT_SENT = auto()
     TAKEN = auto()
     REFUSED_OR_TIMED_OUT = auto()
+    ORDERS_CAME = auto()  # from a holder whose answer never did
 
 
 HANDOVER_TRANSITIONS = {
-    HandoverState.MEETING: {HandoverEvent.HIGHER_OFFER: HandoverState.STOPPING},
-    HandoverState.STOPPING: {HandoverEvent.REPORT_SENT: HandoverState.AWAITING_ANSWER},
+    HandoverState.MEETING: {
+        HandoverEvent.HIGHER_OFFER: HandoverState.STOPPING,
+        HandoverEvent.ORDERS_CAME: HandoverState.HANDED_OVER,
+    },
+    HandoverState.STOPPING: {
+        HandoverEvent.REPORT_SENT: HandoverState.AWAITING_ANSWER,
+        HandoverEvent.ORDERS_CAME: HandoverState.HANDED_OVER,
+    },
     HandoverState.AWAITING_ANSWER: {
         HandoverEvent.TAKEN: HandoverState.HANDED_OVER,
+        HandoverEvent.ORDERS_CAME: HandoverState.HANDED_OVER,
         HandoverEvent.REFUSED_OR_TIMED_OUT: HandoverState.MEETING,
     },
 }
