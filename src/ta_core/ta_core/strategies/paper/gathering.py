@@ -13,7 +13,7 @@ that target and sends it to a free one.
 
 On a map, couriers follow a tree on the floor (`tree_itinerary`), and there is no step 1. Reports
 carry the targets that their robots have sensed, and the last holder searches for the others
-before it matches (`searcher`).
+before it matches (`searcher`). Bodies that cannot pass make way for couriers (`leading`).
 
 `states` lists the states and their transitions.
 """
@@ -28,21 +28,24 @@ from typing import ClassVar
 from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Grid, Point
 from ta_core.model.mission import Mission, Settings
-from ta_core.model.packets import BY_RANGE, Packet
+from ta_core.model.packets import BY_RANGE, MAX_ROWS, Packet, TargetAt
 from ta_core.model.result import named
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
 from ta_core.strategies.paper.dispatch import OrderDispatcher, queueing_time
 from ta_core.strategies.paper.floor_parts import is_in_one_part
 from ta_core.strategies.paper.holder import CALL, OFFER, REFUSED, REPORT, ReportHolder
 from ta_core.strategies.paper.itinerary import Itinerary, Leg
+from ta_core.strategies.paper.leading import Leader
 from ta_core.strategies.paper.link import Link, radio_objection
 from ta_core.strategies.paper.report import Report, Targets
-from ta_core.strategies.paper.searcher import Searcher
+from ta_core.strategies.paper.searcher import SEARCHING, SIGHTED, Searcher
 from ta_core.strategies.paper.states import GATHERING_TRANSITIONS, GatheringEvent, GatheringState
 from ta_core.strategies.paper.sweep import Sweep
 from ta_core.strategies.paper.sweep_plan import SweepPlan
 from ta_core.strategies.paper.tree_itinerary import TreeItinerary
 from ta_core.strategies.state_machine import StateMachine
+
+_ROUNDS = 3  # of the places where a body may wait for orders, as it may have had to make way
 
 
 class Gathering(Brain):
@@ -55,7 +58,9 @@ class Gathering(Brain):
         self._link = Link(self)
         self._dispatch = OrderDispatcher(self, self._link)
         self._sweep = None if mission.known_targets or mission.map else Sweep(self)
+        self._leader = Leader(self, self._dispatch) if mission.has_narrow_places else None
         self._search: Searcher | None = None
+        self._unreported: list[TargetAt] = []  # sensed after its report was taken
         self._holder: ReportHolder | None = None
         self._last_meeting: Point | None = None  # kept only where bodies cannot pass each other
         self._machine = StateMachine(GATHERING_TRANSITIONS, GatheringState.SWEEPING)
@@ -102,17 +107,20 @@ class Gathering(Brain):
         yield itinerary.overtime(legs[-1], drive=not cls.by_region, extra=extra)
 
     def errand(self) -> Errand | None:
-        return self._dispatch.errand()
+        return self._leader.errand if self._leader else None
 
     def think(self, senses: Senses) -> None:
-        holder = self._holder or self._prepare(senses)
-        if holder is None:
-            return
-        if senses.swap:
-            self._dispatch.take_over(senses.swap.errand)
-        if not self._sweep:
-            holder.report.add_targets(senses.targets)
+        if self._leader:
+            self._leader.before(senses)
+        if holder := self._holder or self._prepare(senses):
+            self._step_protocol(holder, senses)
+        if self._leader:
+            self._leader.after(senses)
+
+    def _step_protocol(self, holder: ReportHolder, senses: Senses) -> None:
         packets = self._link.receive(senses.packets)
+        if not self._sweep:
+            self._share_sightings(holder, senses, packets)
         for packet in packets:
             if packet.kind == REPORT and packet.robots:
                 self._take_report(holder, packet)
@@ -148,6 +156,20 @@ class Gathering(Brain):
         self._machine.fire(GatheringEvent.SWEEP_OVER)
         return self._holder
 
+    def _share_sightings(
+        self, holder: ReportHolder, senses: Senses, packets: Sequence[Packet]
+    ) -> None:
+        """Add sensed targets to the report. Tell a searcher of those that came too late for it."""
+        holder.report.add_targets(senses.targets)
+        if holder.handing_over or holder.parent is not None:
+            self._unreported += senses.targets
+        for packet in packets:
+            if packet.kind == SIGHTED:
+                holder.report.add_targets(packet.targets)
+            elif packet.kind == SEARCHING and self._unreported:
+                rows = tuple(self._unreported[-MAX_ROWS:])
+                self.send(Packet(SIGHTED, packet.sender, targets=rows))
+
     def _take_report(self, holder: ReportHolder, message: Packet) -> None:
         if not (self._holding and holder.take(message)):
             self._link.post(Packet(REFUSED, message.sender, message.level))
@@ -155,7 +177,7 @@ class Gathering(Brain):
         (_, x, y), *unmatched = message.robots
         stops, place = [None] if self.by_region else [holder.spot, (x, y)], None
         if self._last_meeting:  # a sender that is pushed out of range of the answer goes on there
-            stops, place = [*stops, self._last_meeting, (x, y), self._last_meeting], (x, y)
+            stops, place = [holder.spot, *[(x, y), self._last_meeting] * _ROUNDS], (x, y)
         self._dispatch.expect(message.sender, (row.robot for row in unmatched), stops, place)
 
     def _hold(self, holder: ReportHolder, packets: Sequence[Packet]) -> None:

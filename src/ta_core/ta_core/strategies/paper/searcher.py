@@ -11,9 +11,12 @@ from collections.abc import Iterable
 from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
+from ta_core.model.packets import Packet
 from ta_core.robot.brain import Brain, Hold, Intent, Role
 from ta_core.strategies.floor_search import FloorCoverage
 
+SEARCHING = "searching"  # asks those in range for targets that they sensed after they reported
+SIGHTED = "sighted"
 MAX_CELLS = 250_000
 _PATIENCE = 3  # times the drive to a place, after which other bodies are taken to bar the way
 _VISITS = 4  # to each cell, for the time limit
@@ -48,6 +51,7 @@ class Searcher:
         ended = goal is not None and (brain.at(goal) or brain.due(self._give_up_at))
         if ended or brain.due(self._look_at):
             coverage.look(brain.position)
+            brain.send(Packet(SEARCHING))
             self._look_at = brain.after(coverage.side / brain.mission.speed)
         if goal and ended:
             coverage.skip(goal)
