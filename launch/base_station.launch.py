@@ -8,7 +8,7 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
 from ta_bringup import launching
-from ta_bringup.hardware_plan import CONFIG_HELP, LAB_KEYS, Lab
+from ta_bringup.hardware_plan import CONFIG_HELP, LAB_KEYS, SIM_TIME_HELP, Lab
 from ta_coordinator import ending
 from ta_core.io.run import claim_folder
 
@@ -16,6 +16,7 @@ ARGUMENTS = {
     "config": ("", CONFIG_HELP),
     "rviz": ("true", "publish markers, and start RViz if it is installed"),
     "out": ("", "a new folder for the run (default: one in runs/)"),
+    "use_sim_time": ("false", SIM_TIME_HELP),
     **{key.name: ("", key.help) for key in LAB_KEYS},
 }
 
@@ -31,7 +32,7 @@ def _station(context: LaunchContext) -> list[Action]:
     atexit.register(ending.ensure_result, lab.scenario, folder)
     return launching.plan_actions(
         lab.station_plan(folder, viewer=rviz),
-        rviz=launching.rviz_command(lab.scenario, sim_time=False) if rviz else None,
+        rviz=launching.rviz_command(lab.scenario, sim_time=bool(lab.clock)) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
         failure=lambda: launching.mission_failure(lab.scenario, folder),
     )

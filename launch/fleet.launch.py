@@ -7,25 +7,31 @@ from __future__ import annotations
 
 import atexit
 from contextlib import ExitStack
+from functools import partial
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import LogInfo, OpaqueFunction
 
 from ta_bringup import launching, loopback, plan
+from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
 from ta_bringup.share import share_path
 from ta_coordinator import ending
-from ta_core.io import KEYS, load_scenario
+from ta_core.io import KEYS, load_scenario, values
 from ta_core.io.run import claim_folder
+from ta_core.io.text import located
 
 ARGUMENTS = {
     "scenario": ("", "a YAML, MovingAI .scen or TSPLIB .tsp file (default: config/demo.yaml)"),
+    "engine": ("ros", "ros, or gazebo"),
+    "gui": ("false", GUI_HELP),
+    "use_sim_time": ("true", "has no effect, as a simulation always runs on its own /clock"),
     "rviz": ("true", "start RViz, if it is installed"),
     "out": ("", "a new folder for the run (default: one in runs/)"),
     "trace": ("false", "also write every delivery to messages.csv"),
     "rate": ("1.0", "times real time, or max"),
     "processes": ("", plan.PROCESSES_HELP),
     "node_timeout": ("", plan.TIMEOUT_HELP),
-    **{key.name: ("", key.help) for key in KEYS},
+    **{key.name: ("", key.help) for key in (*KEYS, *GAZEBO_KEYS)},
 }
 
 
@@ -36,13 +42,23 @@ def generate_launch_description() -> LaunchDescription:
 def _fleet(context: LaunchContext) -> list[Action]:
     plan.check_simulator()
     given = launching.read(context, list(ARGUMENTS), __file__)
-    rviz, trace = (launching.is_on(name, given[name]) for name in ("rviz", "trace"))
+    switches = "rviz", "trace", "gui", "use_sim_time"
+    rviz, trace, gui, _ = (launching.is_on(name, given[name]) for name in switches)
+    with located("engine"):
+        engine = values.one_of("ros", "gazebo")(given["engine"])
     options = plan.Options.parse(
         given["rate"], given["processes"] or None, given["node_timeout"] or None, trace=trace
     )
     path = given["scenario"] or share_path("config/demo.yaml")
-    scenario = load_scenario(path, {key.name: given[key.name] for key in KEYS})
-    plan.check_size(scenario)
+    if engine == "gazebo":
+        gazebo = GazeboRun(path, given, gui=gui)
+        scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
+    else:
+        refuse_gazebo_keys(given, gui=gui)
+        scenario = load_scenario(path, {key.name: given[key.name] for key in KEYS})
+        scenario.refuse_clutter()
+        plan.check_size(scenario)
+        make_plan = partial(plan.fleet_plan, scenario, options=options)
 
     held = ExitStack()  # the domain, until launch itself ends
     atexit.register(held.close)
@@ -51,10 +67,10 @@ def _fleet(context: LaunchContext) -> list[Action]:
     folder = claim_folder(given["out"] or None, scenario)
 
     actions = launching.plan_actions(
-        plan.fleet_plan(scenario, folder, options),
+        make_plan(folder),
         environment=environment,
         rviz=launching.rviz_command(scenario, sim_time=True) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
-        failure=lambda: launching.mission_failure(scenario, folder),
+        failure=lambda: launching.mission_failure(scenario, folder, engine),
     )
     return [LogInfo(msg=loopback.announcement(domain)), *actions]

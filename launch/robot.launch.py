@@ -9,11 +9,12 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
 from ta_bringup import launching
-from ta_bringup.hardware_plan import CONFIG_HELP, ID_HELP, LAB_KEYS, Lab
+from ta_bringup.hardware_plan import CONFIG_HELP, ID_HELP, LAB_KEYS, SIM_TIME_HELP, ConfigFile
 
 ARGUMENTS = {
     "config": ("", CONFIG_HELP),
     "id": ("", ID_HELP),
+    "use_sim_time": ("false", SIM_TIME_HELP),
     **{key.name: ("", key.help) for key in LAB_KEYS},
 }
 
@@ -24,4 +25,4 @@ def generate_launch_description() -> LaunchDescription:
 
 def _robot(context: LaunchContext) -> list[Action]:
     given = launching.read(context, list(ARGUMENTS), __file__)
-    return launching.plan_actions(Lab(given["config"], given).robot_plan(given["id"]))
+    return launching.plan_actions(ConfigFile(given["config"], given).robot_plan(given["id"]))

@@ -3,15 +3,17 @@
 <package format="3">
   <name>ta_sim</name>
   <version>0.1.0</version>
-  <description>The simulated world, the fast engine and the simulator node.</description>
+  <description>The simulated world, the fast engine, the simulator node and the Gazebo engine.</description>
   <maintainer email="maintainers@example.org">The target-assignment maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>ta_coordinator</exec_depend>
   <exec_depend>ta_core</exec_depend>

@@ -16,7 +16,7 @@ BY_THE_DOOR = [(1.5, 1.4), (2.7, 1.4), (2.7, 0.4)]
 def verdict_after(scorer, places):
     """Move one robot through `places`, a second each, and let it stand at the last."""
     for t, place in enumerate([*places, *places[-1:] * 3], start=1):
-        scorer.check_walls(t, 0, place)
+        scorer.check_contact(t, 0, place)
         if verdict := scorer.observe(t, np.array([place]), np.ones(1, dtype=bool)):
             return verdict
     return None
@@ -37,7 +37,7 @@ def test_two_poses_with_a_wall_between_them_are_not():
 
 def test_a_touch_counts_even_if_the_filter_leaves_it_out_of_the_path():
     scorer = surveyed()
-    scorer.check_walls(0.5, 0, (1.86, 0.4))
+    scorer.check_contact(0.5, 0, (1.86, 0.4))
     verdict = verdict_after(scorer, BY_THE_DOOR)
     assert verdict == (False, "robot 0 touched a wall at (1.86, 0.40), at 0.5 s")
 

@@ -5,40 +5,44 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from ta_bringup.plan import NodeSpec
+from ta_bringup.plan import MAX_ROBOTS, NodeSpec
 from ta_bringup.share import share_path
 from ta_core.io import KEYS, values
-from ta_core.io.deployment import HARDWARE_KEYS, load_deployment
+from ta_core.io.deployment import HARDWARE_KEYS, load_deployment, load_robot_config
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
 
 EXAMPLES = ("turtlebot3", "turtlebot4", "mocap_holonomic")
 CONFIG_HELP = f"the lab's config, or one of the examples: {', '.join(EXAMPLES)}"
 ID_HELP = "this robot's id, from 0"
-LAB_KEYS = (*(key for key in KEYS if key.name != "crashes"), *HARDWARE_KEYS)
+SIM_TIME_HELP = "go by /clock, as under a simulator: true or false"
+LAB_KEYS = (*(key for key in KEYS if key.name not in ("crashes", "clutter")), *HARDWARE_KEYS)
 
 
-class Lab:
-    """A config and those of `arguments` that override its keys, checked before any node starts."""
+class ConfigFile:
+    """A lab's config, and those of `arguments` that override its keys."""
 
     def __init__(self, config: str, arguments: Mapping[str, str | None]) -> None:
         if not config:
             raise InputError(f"config is required: {CONFIG_HELP}")
-        path = share_path(f"config/{config}.yaml") if config in EXAMPLES else Path(config)
-        given = {key.name: arguments[key.name] for key in LAB_KEYS if arguments.get(key.name)}
-        self.scenario, self.wiring, self.surveyed = load_deployment(path, given)
-        self._arguments = (
-            str(path.expanduser().absolute()),
-            *(f"{name}={value}" for name, value in given.items()),
+        self.path = share_path(f"config/{config}.yaml") if config in EXAMPLES else Path(config)
+        self.given = {key.name: arguments[key.name] for key in LAB_KEYS if arguments.get(key.name)}
+        with located("use_sim_time"):
+            sim_time = values.boolean(arguments.get("use_sim_time") or False)
+        self.clock = {"use_sim_time": True} if sim_time else {}  # parameters for every node
+        self.node_arguments = (
+            str(self.path.expanduser().absolute()),
+            *(f"{name}={value}" for name, value in self.given.items()),
         )
 
     def robot_plan(self, robot_id: str) -> list[NodeSpec]:
         """Return one robot's processes. Each stops the base as it ends, and if the other does."""
+        wiring, _, _, fleet_size = load_robot_config(self.path, self.given)
         with located("id"):
             if not robot_id:
                 raise InputError(f"it is required: {ID_HELP}")
-            robot = values.whole(0, len(self.scenario.robots) - 1)(robot_id)
-        wiring, namespace = self.wiring, f"/robot_{robot}"
+            robot = values.whole(0, (fleet_size or MAX_ROBOTS) - 1)(robot_id)
+        namespace = f"/robot_{robot}"
         return [
             NodeSpec(
                 package="ta_robot",
@@ -48,21 +52,30 @@ class Lab:
                 parameters={
                     "command_type": wiring.command_type,
                     "command_topic": wiring.topic(wiring.command_topic, robot),
-                    "command_frame": wiring.command_frame,
+                    "command_frame": wiring.command_frame(robot),
                     "robot": robot,
-                    "fleet_size": len(self.scenario.robots),
+                    "fleet_size": fleet_size,
+                    **self.clock,
                 },
             ),
             NodeSpec(
                 package="ta_robot",
                 executable="onboard",
                 name=f"robot_{robot}",
-                arguments=self._arguments,
+                arguments=self.node_arguments,
                 namespace=namespace,
-                parameters={"robot": robot},
+                parameters={"robot": robot, **self.clock},
                 leads=True,
             ),
         ]
+
+
+class Lab(ConfigFile):
+    """A config that holds a whole mission, checked before any node starts."""
+
+    def __init__(self, config: str, arguments: Mapping[str, str | None]) -> None:
+        super().__init__(config, arguments)
+        self.scenario, self.wiring, self.surveyed, _ = load_deployment(self.path, self.given)
 
     def station_plan(self, folder: Path, *, viewer: bool) -> list[NodeSpec]:
         """Return the base station's processes. `folder` is from `claim_folder`."""
@@ -70,8 +83,8 @@ class Lab:
             package="ta_coordinator",
             executable="station",
             name="station",
-            arguments=self._arguments,
-            parameters={"out": str(folder.resolve())},
+            arguments=self.node_arguments,
+            parameters={"out": str(folder.resolve()), **self.clock},
             leads=True,
         )
         drawing = NodeSpec(
@@ -82,6 +95,7 @@ class Lab:
                 "scenario": str(folder.resolve() / "scenario.yaml"),
                 "mission_time": False,
                 "targets": self.surveyed,
+                **self.clock,
             },
             remappings={"/tf": "/fleet/tf"},  # real robots publish their own
         )

@@ -39,7 +39,7 @@ def take_note(folder: Path) -> str:
     return reason
 
 
-def ensure_result(scenario: Scenario, folder: Path) -> Run | None:
+def ensure_result(scenario: Scenario, folder: Path, engine: str = "ros") -> Run | None:
     """Call once the monitor has ended. If it wrote no result, write and return one."""
     reason = take_note(folder)
     if (folder / "result.json").exists():
@@ -48,7 +48,7 @@ def ensure_result(scenario: Scenario, folder: Path) -> Run | None:
         part.unlink()
     score = Referee(scenario).finish(
         Verdict(False, f"{reason}; no motion was recorded"),
-        engine="ros",
+        engine=engine,
         traffic=Traffic(),
         wall_seconds=0.0,
     )

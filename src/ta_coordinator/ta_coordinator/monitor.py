@@ -19,6 +19,7 @@ from ta_coordinator import console, ending
 from ta_core.io import load_scenario
 from ta_core.io.run import Run, claim_folder
 from ta_core.matching import solve
+from ta_core.model.result import TRUE_POSES
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Delivery, Traffic
@@ -35,6 +36,8 @@ class Monitor(MissionNode):
     A subclass says what follows the handshake (`on_ready`) and gives positions to `referee`.
     `peers` are the nodes to wait for, besides the robots. `lab_checksum` is a `Deployment`'s.
     """
+
+    engine, scored_from = "ros", TRUE_POSES
 
     def __init__(
         self,
@@ -76,7 +79,7 @@ class Monitor(MissionNode):
         topics.STATE.subscribe(self, self._on_fleet)
         topics.REPORT.subscribe(self, self._on_report)
         self.ready_topic.subscribe(self, self._on_readiness)
-        self.create_timer(0.2, self._show_progress)
+        self.wall_timer(0.2, self._show_progress)
         self.set_state(MissionState.WAITING)
 
     def on_ready(self) -> None:
@@ -113,7 +116,8 @@ class Monitor(MissionNode):
         self.set_state(MissionState.FINISHED, verdict.reason)
         score = self.referee.finish(
             verdict,
-            engine="ros",
+            engine=self.engine,
+            scored_from=self.scored_from,
             traffic=self.traffic(),
             wall_seconds=time.monotonic() - self._started if self._started else 0.0,
         )

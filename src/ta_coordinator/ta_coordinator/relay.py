@@ -5,7 +5,6 @@ It decodes a packet once, to check it and read its header, and passes the bytes 
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
 from dataclasses import asdict
 from functools import partial
@@ -92,22 +91,22 @@ class Relay(ParticipantNode):
         self._reports.publish(report)
 
     def _start_clock(self) -> None:
-        self.create_timer(0.1, self._publish_report)
+        self.wall_timer(0.1, self._publish_report)
         if self.scenario.delay:
-            self.create_timer(self.scenario.tick / 2, self._deliver_late)
+            self.mission_timer(self.scenario.tick / 2, self._deliver_late)
 
     def _accept(self, packet: Packet, data: bytes) -> None:
-        tick = self._wall_tick()
+        tick = self._tick_now()
         self._route(tick - 1, packet, data)  # the network itself takes the one tick of a hop
         self._deliver(tick)
 
     def _deliver_late(self) -> None:
-        now = self._wall_tick()
+        now = self._tick_now()
         for tick in sorted(tick for tick in self._queued if tick <= now):
             self._deliver(tick)
 
-    def _wall_tick(self) -> int:
-        return int(time.monotonic() / self.scenario.tick)
+    def _tick_now(self) -> int:
+        return int(self.now() / self.scenario.tick)
 
 
 class LockstepRelay(Relay):
@@ -126,7 +125,7 @@ class LockstepRelay(Relay):
             self._try_answer()
 
     def _start_clock(self) -> None:
-        self.create_timer(0.5, self._report_drops)  # all else goes by the simulator's ticks
+        self.wall_timer(0.5, self._report_drops)  # all else goes by the simulator's ticks
 
     def _report_drops(self) -> None:
         if self._dropped != self.radio.traffic.dropped:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import time
+from collections.abc import Sequence
+from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from ta_ros.operator_api import Answer, OperatorCommand
+from ta_ros.operator_api import START_FLEET, Answer, OperatorCommand
 
 REPEAT = 0.5  # seconds after which a request is sent again
 
@@ -29,16 +31,30 @@ def call(
     """Return the base station's answer, or None if none came. With `retry`, repeat if refused."""
     from std_srvs.srv import Trigger  # not at the top, where an emergency stop would wait for it
 
+    return _request(node, Trigger, command.service, Trigger.Request(), timeout, retry)
+
+
+def start_fleet(node: Node, without: Sequence[int], ready: bool, timeout: float) -> Answer | None:
+    """Start part of the fleet, as soon as it can. Return the answer, as `call` does."""
+    from ta_interfaces.srv import StartFleet
+
+    request = StartFleet.Request(without=without, ready=ready)
+    return _request(node, StartFleet, START_FLEET, request, timeout, retry=True)
+
+
+def _request(
+    node: Node, kind: Any, service: str, request: Any, timeout: float, retry: bool
+) -> Answer | None:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    client = node.create_client(Trigger, command.service)
+    client = node.create_client(kind, service)
     answers: list[Answer] = []
     next_request = time.monotonic()
     deadline = next_request + timeout
     while (now := time.monotonic()) < deadline:
         if now >= next_request and client.service_is_ready():
             next_request = now + REPEAT
-            client.call_async(Trigger.Request()).add_done_callback(
+            client.call_async(request).add_done_callback(
                 lambda call: answers.append(Answer(call.result().success, call.result().message))
             )
         executor.spin_once(timeout_sec=0.02)

@@ -1,43 +1,45 @@
 """The base station of physical robots: the monitor, the operator's services, and any relay.
 
-It scores the mission from the poses that robots report, as nothing else knows where they are.
+It sends the mission to the robots. It scores it from the poses that they report, as nothing else
+knows where they are.
 """
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
-from rclpy.clock import Clock, ClockType
 from std_srvs.srv import Trigger
 from ta_interfaces.msg import FleetState, MissionState, RobotStatus, StopReport, Telemetry
+from ta_interfaces.srv import StartFleet
 
+from ta_coordinator.admission import Admission
 from ta_coordinator.control import Control
 from ta_coordinator.monitor import Monitor
 from ta_coordinator.relay import Relay
-from ta_coordinator.tracking import PositionFilter, Scorer
+from ta_coordinator.roster import LOST, Roster
+from ta_coordinator.standstill import Standstill
+from ta_coordinator.tracking import Scorer
 from ta_core.io import dump_scenario
-from ta_core.io.deployment import Deployment
+from ta_core.io.deployment import Deployment, load_deployment
 from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
+from ta_core.model.result import REPORTED_POSES, named
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Verdict
-from ta_core.world.spacing import margin_problem, spacing_problem
-from ta_ros import conversions, process, topics
-from ta_ros.arguments import deployment_from_arguments
+from ta_ros import briefs, conversions, process, topics
+from ta_ros.arguments import config_arguments
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
-from ta_ros.operator_api import Answer, OperatorCommand
+from ta_ros.operator_api import START_FLEET, Answer, OperatorCommand
 
-PERIOD = 0.05  # seconds, as are the next four
-SILENT = 1.0  # after this long without telemetry, a robot is reported
-LOST = 10.0  # after this long, it is scored as crashed
+PERIOD = 0.05  # seconds, as are the next two
 CONFIRMATION_TIMEOUT = LOST  # for how long an apparent arrival may stay unconfirmed
 REPEAT_FOR = 0.5  # for how long the mission's end is repeated
 
@@ -45,40 +47,62 @@ REPEAT_FOR = 0.5  # for how long the mission's end is repeated
 class Station(Monitor):
     """The monitor of physical robots. `Control` holds its state."""
 
-    def __init__(self, deployment: Deployment) -> None:
-        scenario, wiring, _ = self._deployment = deployment
+    scored_from = REPORTED_POSES
+
+    def __init__(self, deployment: Deployment, position_noise: float | None = None) -> None:
+        self._deployment, scenario, wiring = deployment, deployment.scenario, deployment.wiring
         self._relayed = wiring.radio == "relay"
         super().__init__(["/relay"] if self._relayed else [], scenario, deployment.checksum)
         for name, contents in scenario_files(scenario).items():
             if not (path := self.folder / name).is_file() or path.read_bytes() != contents:
                 raise InputError(f"{self.folder} is not this run's folder; use `ta station`")
-        self._control = Control()
-        self._scorer = self._new_scorer()
-        self._filters = [PositionFilter(wiring.pose_noise) for _ in scenario.robots]
-        self._telemetry: dict[int, Telemetry] = {}
-        self._heard_at = [-math.inf] * len(scenario.robots)
+        self.control = Control()
+        self.roster = Roster(
+            len(scenario.robots), self.state.id, position_noise or wiring.pose_noise
+        )
+        self.time = 0.0  # of the mission
+        self._admission = Admission(scenario, self.roster)
+        self._scorer, self._standstill = self._new_scorer(), Standstill(scenario)
         self._logged: dict[int, str] = {}
+        self._troubled: dict[int, str] = {}  # the first trouble of each robot that has had one
         self._doubted_since = math.inf  # in mission time
-        self._time, self._counted_to = 0.0, time.monotonic()
+        self._counted_to = self.now()
+
+        brief = briefs.make_brief(deployment)
+        brief.id, brief.settings, brief.map = self.state.id, self.checksum, self.state.map
+        brief.sim_time = self.sim_time
+        self.wall_timer(0.25, partial(topics.BRIEF.publisher(self).publish, brief))
         self._states = topics.STATE.publisher(self)
         topics.TELEMETRY.subscribe(self, self._on_telemetry)
         topics.EMERGENCY.subscribe(self, self._on_emergency)
         self._stops = topics.STOP_REPORTS.publisher(self)
         for command in OperatorCommand:
             self.create_service(Trigger, command.service, partial(self._serve, command))
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(PERIOD, self._publish_state, clock=steady)
-        self.create_timer(2 * PERIOD, self._score, clock=steady)
+        self.create_service(StartFleet, START_FLEET, self._serve_start_fleet)
+        self.every(PERIOD, self._publish_state)
+        self.every(2 * PERIOD, self.score)
         publish_diagnostics(self, self._diagnose)
 
     def on_status(self, status: RobotStatus) -> None:
-        if self._control.started:  # by this clock, as a robot's starts again with its node
-            self._scorer.note(self._time, status.robot, conversions.intent(status))
+        if self.control.started:  # by this clock, as a robot's starts again with its node
+            self._scorer.note(self.time, status.robot, conversions.intent(status))
+
+    def on_pose(self, robot: int, point: Point, heading: float) -> None:
+        """Take the pose that the mission is scored from."""
+        self.roster.locate(robot, point, heading)
+        if self.state.state == MissionState.RUNNING and robot not in self.state.absent:
+            self._scorer.check_contact(self.time, robot, point)
+
+    def on_reported_pose(self, robot: int, point: Point, heading: float) -> None:
+        self.on_pose(robot, point, heading)
+
+    def is_alive(self, robot: int) -> bool:
+        return robot not in self.state.absent and self.roster.is_alive(robot)
 
     def traffic(self) -> Traffic:
         totals = super().traffic()
         if not self._relayed:
-            for robot in self._telemetry.values():
+            for robot in self.roster.telemetry.values():
                 totals.messages += robot.packets_heard
                 totals.bytes += robot.bytes_heard
                 totals.packets_sent += robot.packets_sent
@@ -95,8 +119,12 @@ class Station(Monitor):
         self.fleet = self._fleet_state()
         measured = dump_scenario(self.referee.scenario)  # the map's files are there already
         (self.folder / "scenario.yaml").write_bytes(measured.encode())
-        reason = "; ".join(filter(None, (verdict.reason, self._scorer.missing_targets())))
-        super().finish(verdict._replace(reason=reason))
+        parts = [verdict.reason, self._scorer.missing_targets()]
+        if absent := list(self.state.absent):
+            parts.append(f"{named('robot', absent)} took no part")
+        if verdict.complete:
+            parts += self._caveats()
+        super().finish(verdict._replace(reason="; ".join(filter(None, parts))))
 
     def close(self) -> None:
         super().close()
@@ -104,32 +132,105 @@ class Station(Monitor):
             time.sleep(PERIOD)
             self.set_state(MissionState.FINISHED, self.state.reason)
 
-    def _serve(
-        self, command: OperatorCommand, _: Trigger.Request, response: Trigger.Response
-    ) -> Trigger.Response:
-        response.success, response.message = self._execute(command)
-        return response
-
-    def _on_emergency(self, _: object) -> None:
-        self._execute(OperatorCommand.ESTOP)
-
-    def _execute(self, command: OperatorCommand) -> Answer:
+    def execute(self, command: OperatorCommand, absent: Collection[int] = ()) -> Answer:
+        """Carry out an operator's command. A start leaves out the robots that are `absent`."""
         self._publish_state()  # brings the clock and the readiness up to date
-        was_started = self._control.started
-        answer = self._control.execute(command)
-        if self._control.started and not was_started:
+        was_started = self.control.started
+        if absent and not was_started:
+            self.control.set_readiness(self._start_problem(absent))
+        answer = self.control.execute(command)
+        if self.control.started and not was_started:
+            self.state.absent = self._admission.start(absent)
             self.scenario = replace(self.scenario, robots=self._positions())
             self._scorer = self._new_scorer()
         self._publish_state()
         return answer
 
+    def score(self) -> None:
+        fleet = self._fleet_state()
+        self._states.publish(fleet)
+        if not self.control.started:
+            return
+        problems = self._robot_problems() | self.roster.troubles()
+        for robot in problems.keys() | self._logged.keys():
+            if problems.get(robot) != self._logged.get(robot):
+                self._log(f"robot {robot}: {problems.get(robot, 'is fit to drive again')}")
+        self._logged = problems
+        if self.state.state != MissionState.RUNNING or not self.time:
+            return
+        if verdict := self._verdict(fleet):
+            self.finish(verdict)
+        elif joiners := self._admission.admit(self.state.absent):
+            self.state.absent = [robot for robot in self.state.absent if robot not in joiners]
+            self._log(f"{named('robot', joiners)} joined the mission")
+
+    def _verdict(self, fleet: FleetState) -> Verdict | None:
+        positions, alive = conversions.positions(fleet), conversions.alive(fleet)
+        placed = np.array([self._admission.is_placed(robot) for robot in self.roster.robots])
+        absent = frozenset(self.state.absent)
+        verdict = self._scorer.observe(self.time, positions, alive, placed, absent)
+        troubles = {robot: why for robot, why in self.roster.troubles().items() if alive[robot]}
+        self._troubled = troubles | self._troubled
+        if verdict and verdict.complete and (doubts := self._doubts()):
+            self._doubted_since = min(self._doubted_since, self.time)
+            overdue = self.time > self._doubted_since + CONFIRMATION_TIMEOUT
+            return Verdict(False, f"the arrival is not confirmed: {doubts}") if overdue else None
+        self._doubted_since = math.inf
+        intents = {i: conversions.intent(status) for i, status in self.statuses.items() if alive[i]}
+        if not verdict and (
+            cause := self._standstill.cause(self.time, positions, intents, troubles)
+        ):
+            return self._scorer.give_up(cause)
+        return verdict
+
+    def _doubts(self) -> str:
+        """Return which robots on targets have a pose that does not prove it, and why, or ""."""
+        if self.scored_from != REPORTED_POSES:
+            return ""
+        doubts = []
+        for robot in np.flatnonzero(self._scorer.referee.assignment() >= 0).tolist():
+            if self.roster.is_silent(robot):
+                doubts.append(f"robot {robot}: is silent")
+            elif doubt := self.roster.telemetry[robot].doubt:
+                doubts.append(f"robot {robot}: {doubt}")
+        return "; ".join(doubts[:5])
+
+    def _caveats(self) -> list[str]:
+        """Return what a person should know of a mission that is complete."""
+        caveats = [f"on the way, robot {i} {why}" for i, why in sorted(self._troubled.items())][:5]
+        if self.scored_from == REPORTED_POSES and self._deployment.wiring.pose_source == "odometry":
+            caveats.append("this is by odometry alone, which shows neither drift nor wheel slip")
+        return caveats
+
+    def _serve(
+        self, command: OperatorCommand, _: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        response.success, response.message = self.execute(command)
+        return response
+
+    def _serve_start_fleet(
+        self, request: StartFleet.Request, response: StartFleet.Response
+    ) -> StartFleet.Response:
+        if unknown := [robot for robot in request.without if robot not in self.roster.robots]:
+            last = self.roster.robots[-1]
+            response.message = f"there is no robot {unknown[0]}; ids run from 0 to {last}"
+            return response
+        absent = {*request.without, *(self._admission.unready() if request.ready else ())}
+        response.success, response.message = self.execute(OperatorCommand.START, absent)
+        if response.success and self.state.absent:
+            response.message += f" without {named('robot', list(self.state.absent))}"
+        return response
+
+    def _on_emergency(self, _: object) -> None:
+        self.execute(OperatorCommand.ESTOP)
+
     def _publish_state(self) -> None:
         """Repeat the mission's state. Robots listen best-effort, and in relay mode stop without."""
-        now, control, before = time.monotonic(), self._control, self.state.state
+        now, control, before = self.now(), self.control, self.state.state
         if before == MissionState.FINISHED:
             return
         if before == MissionState.RUNNING:
-            self._time += now - self._counted_to
+            self.time += max(now - self._counted_to, 0.0)
         self._counted_to = now
         problem = "" if control.started else self._start_problem()
         control.set_readiness(problem)
@@ -142,102 +243,49 @@ class Station(Monitor):
         if state != before and state in _STATE_TEXT:
             self._log(_STATE_TEXT[state])
 
-    def _start_problem(self) -> str:
-        """Return why the mission cannot start, or ""."""
-        if problems := self._robot_problems():
-            return "; ".join(f"robot {robot}: {why}" for robot, why in list(problems.items())[:5])
-        if self.problems:
+    def _start_problem(self, absent: Collection[int] = ()) -> str:
+        """Return why the mission cannot start without the robots that are `absent`, or ""."""
+        if problem := self.clock_problem() or self._admission.robot_problem(absent):
+            return problem
+        if self.problems and not absent:  # else each robot has checked its own link to the relay
             return self.describe_unready()
-        starts = self._positions()
-        for robot, start in enumerate(starts):
-            if not self.scenario.arena.contains(start):
-                return f"robot {robot} stands outside the arena, at {start[0]:.2f}, {start[1]:.2f}"
-        cramped = margin_problem("robot", starts, self.scenario)
-        return cramped or spacing_problem(replace(self.scenario, robots=starts)) or ""
+        return self._admission.placement_problem(absent)
 
     def _robot_problems(self) -> dict[int, str]:
-        """Return, for each robot that is not known to be fit to drive, why."""
-        now, problems = time.monotonic(), {}
-        for robot, heard_at in enumerate(self._heard_at):
-            if now - heard_at > SILENT:
-                problems[robot] = "is silent" if robot in self._telemetry else "has not been heard"
-            elif self._telemetry[robot].mission not in (0, self.state.id):
-                problems[robot] = "follows another base station"
-            elif problem := self._telemetry[robot].problem:
-                problems[robot] = problem
-        return problems
+        return {robot: why for robot in self.roster.robots if (why := self.roster.problem(robot))}
 
     def _on_telemetry(self, message: Telemetry) -> None:
         robot = message.robot
-        if not 0 <= robot < len(self._filters):
+        if robot not in self.roster.robots:
             return
-        last = self._telemetry.get(robot, Telemetry())
-        self._telemetry[robot], self._heard_at[robot] = message, time.monotonic()
-        if message.located and math.isfinite(message.x + message.y):
-            self._filters[robot].sample((message.x, message.y))
-            if self.state.state == MissionState.RUNNING:
-                self._scorer.check_walls(self._time, robot, (message.x, message.y))
+        last = self.roster.telemetry.get(robot, Telemetry())
+        self.roster.hear(message)
+        if message.located and math.isfinite(message.x + message.y + message.heading):
+            self.on_reported_pose(robot, (message.x, message.y), message.heading)
         is_new = (message.mission, message.found_x) != (last.mission, last.found_x)
         if is_new and message.mission == self.state.id:
             for point in zip(message.found_x, message.found_y, strict=False):
-                self._scorer.found(self._time, point)
-
-    def _score(self) -> None:
-        fleet = self._fleet_state()
-        self._states.publish(fleet)
-        if not self._control.started:
-            return
-        problems = self._robot_problems()
-        for robot in problems.keys() | self._logged.keys():
-            if problems.get(robot) != self._logged.get(robot):
-                self._log(f"robot {robot}: {problems.get(robot, 'is fit to drive again')}")
-        self._logged = problems
-        if self.state.state == MissionState.RUNNING and self._time:
-            verdict = self._scorer.observe(
-                self._time, conversions.positions(fleet), conversions.alive(fleet)
-            )
-            if verdict and verdict.complete and (doubts := self._doubts()):
-                self._doubted_since = min(self._doubted_since, self._time)
-                if self._time > self._doubted_since + CONFIRMATION_TIMEOUT:
-                    self.finish(Verdict(False, f"the arrival is not confirmed: {doubts}"))
-            elif verdict:
-                self.finish(verdict)
-            else:
-                self._doubted_since = math.inf
-
-    def _doubts(self) -> str:
-        """Return which robots on targets have a pose that does not prove it, and why, or ""."""
-        doubts = []
-        for robot in np.flatnonzero(self._scorer.referee.assignment() >= 0).tolist():
-            last = self._telemetry[robot]
-            if time.monotonic() - self._heard_at[robot] > SILENT:
-                doubts.append(f"robot {robot}: is silent")
-            elif last.doubt:
-                doubts.append(f"robot {robot}: {last.doubt}")
-        return "; ".join(doubts[:5])
+                self._scorer.found(self.time, point)
 
     def _positions(self) -> tuple[Point, ...]:
-        pairs = zip(self._filters, self.scenario.robots, strict=True)
-        return tuple(tracked.position or planned for tracked, planned in pairs)
+        planned = enumerate(self.scenario.robots)
+        return tuple(self._admission.position(robot) or start for robot, start in planned)
 
     def _fleet_state(self) -> FleetState:
-        now, robots = time.monotonic(), range(len(self._filters))
         x, y = np.array(self._positions()).T
         found_at = self._scorer.found_at
         return FleetState(
-            time=self._time,
+            time=self.time,
             x=conversions.floats(x),
             y=conversions.floats(y),
-            heading=[self._telemetry[i].heading if i in self._telemetry else 0.0 for i in robots],
-            alive=[
-                bool(self._filters[i].position) and now - self._heard_at[i] < LOST for i in robots
-            ],
+            heading=self.roster.headings,
+            alive=[self.is_alive(robot) for robot in self.roster.robots],
             found_at=[found_at.get(i, math.nan) for i in range(len(self.scenario.targets))],
         )
 
     def _new_scorer(self) -> Scorer:
-        _, wiring, surveyed = self._deployment
-        scorer = Scorer(self.scenario, surveyed=surveyed, merge_distance=wiring.merge_distance)
+        surveyed, merge_distance = self._deployment.surveyed, self._deployment.wiring.merge_distance
+        scorer = Scorer(self.scenario, surveyed=surveyed, merge_distance=merge_distance)
         if math.isinf(self.scenario.r_sense):
             scorer.found_at = dict.fromkeys(range(len(self.scenario.targets)), 0.0)
         return scorer
@@ -247,16 +295,16 @@ class Station(Monitor):
         self.get_logger().info(text)
 
     def _diagnose(self) -> Iterator[DiagnosticStatus]:
-        state, problems = self.state.state, self._robot_problems()
+        state, problems = self.state.state, self._robot_problems() | self.roster.troubles()
         text = _STATE_TEXT.get(state, self.state.reason)
         yield check(
             "mission",
             error=text if state == MissionState.STOPPED else "",
             warning=text if state == MissionState.WAITING else "",
             ok=text,
-            time=f"{self._time:.1f}",
+            time=f"{self.time:.1f}",
         )
-        for robot in range(len(self._filters)):
+        for robot in self.roster.robots:
             yield check(f"robot {robot}", error=problems.get(robot, ""))
 
 
@@ -268,13 +316,18 @@ _STATE_TEXT = {
 }
 
 
-def make_nodes() -> Iterator[MissionNode]:
-    deployment = deployment_from_arguments(__doc__)
-    yield Station(deployment)
+def make_relay(deployment: Deployment) -> Iterator[MissionNode]:
+    """Yield the relay, if the radio needs one."""
     if deployment.wiring.radio == "relay":
         relay = Relay(deployment.scenario)
         relay.checksum ^= deployment.checksum
         yield relay
+
+
+def make_nodes() -> Iterator[MissionNode]:
+    deployment = load_deployment(*config_arguments(__doc__))
+    yield Station(deployment)
+    yield from make_relay(deployment)
 
 
 def main() -> None:

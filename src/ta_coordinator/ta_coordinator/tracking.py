@@ -11,10 +11,9 @@ from collections import deque
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ta_core.model.floor.paths import MappedFloor
-from ta_core.model.geometry import Point, Points
+from ta_core.model.geometry import Mask, Point, Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
 from ta_core.world.referee import Referee, Verdict
@@ -64,7 +63,7 @@ class Scorer:
         self._count = len(scenario.targets)
         self._surveyed = surveyed
         self._merge_distance = merge_distance
-        self._observations: list[tuple[float, Points, NDArray[np.bool_]]] = []
+        self._observations: list[tuple[float, Points, Mask, Mask]] = []  # while they may be needed
         self._notes: list[tuple[float, int, Intent]] = []
 
     def found(self, t: float, point: Point) -> None:
@@ -82,20 +81,35 @@ class Scorer:
         if self._search_referee:
             self._search_referee.note(t, robot, intent)
 
-    def check_walls(self, t: float, robot: int, point: Point) -> None:
-        """Record a wall contact. `point` must be unfiltered, as the filter hides brief ones."""
+    def check_contact(self, t: float, robot: int, point: Point) -> None:
+        """Record contact with a wall or clutter. The filter would hide a brief one in `point`."""
+        scenario = self.referee.scenario
+        for index, (x, y, radius) in enumerate(() if self._touch else scenario.clutter):
+            if math.dist(point, (x, y)) < radius + scenario.radius:
+                self._touch = f"robot {robot} touched cylinder {index} of the clutter at {t:.1f} s"
         if self._floor and not self._touch and not self._floor.has_room(np.array([point]))[0]:
             place = f"({point[0]:.2f}, {point[1]:.2f})"
             self._touch = f"robot {robot} touched a wall at {place}, at {t:.1f} s"
 
-    def observe(self, t: float, positions: Points, alive: NDArray[np.bool_]) -> Verdict | None:
-        if not self._surveyed:
-            self._observations.append((t, positions, alive))
-        self.referee.observe(t, positions, alive)
-        if self._search_referee:
-            self._search_referee.observe(t, positions, alive)
+    def observe(
+        self,
+        t: float,
+        positions: Points,
+        alive: Mask,
+        placed: Mask | None = None,
+        absent: frozenset[int] = frozenset(),
+    ) -> Verdict | None:
+        """Take the fleet's state. A robot that is not `placed` has a placeholder for a position."""
+        placed = np.ones(len(alive), dtype=bool) if placed is None else placed
+        if (joined := placed & ~self.referee.placed).any():
+            self._start_from(joined, positions)
+        if not (self._surveyed and placed.all()):
+            self._observations.append((t, positions.copy(), alive, placed))
+        for referee in filter(None, (self.referee, self._search_referee)):
+            referee.placed, referee.absent = placed, absent
+            referee.observe(t, positions, alive)
         if self._touch:
-            return Verdict(False, self._touch)
+            return self.give_up(self._touch)
         enough = len(self.targets) >= min(self._count, int(alive.sum()))
         if enough:
             self.use_found_targets()
@@ -111,11 +125,32 @@ class Scorer:
         """Score the mission again from its start, against the targets that were reported."""
         scenario = self.referee.scenario
         if self.targets and tuple(self.targets) != scenario.targets:
-            self.referee = Referee(replace(scenario, targets=tuple(self.targets)), REST)
-            for observation in self._observations:
-                self.referee.observe(*observation)
-            for note in self._notes:
-                self.referee.note(*note)
+            self.referee = self._replay(replace(scenario, targets=tuple(self.targets)))
+
+    def give_up(self, cause: str) -> Verdict:
+        """Return the verdict on a mission that is ended for `cause`."""
+        return self.referee.incomplete(cause) if self.targets else Verdict(False, cause)
+
+    def _start_from(self, robots: Mask, positions: Points) -> None:
+        """Score the mission again, as if these robots had always stood where they have appeared."""
+        starts = np.where(robots[:, None], positions, self.referee.scenario.robots)
+        for _, earlier, _, _ in self._observations:
+            earlier[robots] = positions[robots]
+        scenario = replace(self.referee.scenario, robots=tuple(map(tuple, starts.tolist())))
+        self.referee = self._replay(scenario)
+        if self._search_referee:
+            targets = self._search_referee.scenario.targets
+            self._search_referee = self._replay(replace(scenario, map=None, targets=targets))
+
+    def _replay(self, scenario: Scenario) -> Referee:
+        referee = Referee(scenario, REST)
+        referee.absent = self.referee.absent
+        for t, positions, alive, placed in self._observations:
+            referee.placed = placed
+            referee.observe(t, positions, alive)
+        for note in self._notes:
+            referee.note(*note)
+        return referee
 
     def missing_targets(self) -> str:
         """Return how many targets were never found, in words, or "" if all are known."""

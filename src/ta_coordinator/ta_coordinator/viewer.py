@@ -60,7 +60,7 @@ class Viewer(MissionNode):
             MAP.publisher(self).publish(occupancy_grid(scenario.map))
         topics.STATE._replace(depth=1).subscribe(self, self._on_state, raw=True)
         self.status_topic.subscribe(self, self._on_status)
-        self.create_timer(_PERIOD, self._draw)
+        self.wall_timer(_PERIOD, self._draw)
 
     def _on_state(self, data: bytes) -> None:
         self._latest = data

@@ -15,3 +15,5 @@ string reason     # why the state was entered, in words; may be empty
 # What the monitor has read. A node that has read otherwise takes no part.
 uint32 settings   # as in Readiness; 0 if not given
 string map        # the floor plan's size, place and checksum, in words, or "no map"
+
+int32[] absent    # robots that the mission has started without, and that must not drive

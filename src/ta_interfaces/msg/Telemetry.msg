@@ -20,3 +20,7 @@ float64[] found_x
 float64[] found_y
 
 string doubt      # why the pose is no proof of an arrival, in words; empty when it is
+string trouble    # why it has given up, as when it is stuck, in words; empty when it has not
+
+bool discovering  # its only problem is that it has not yet found every other robot
+int32 peers       # how many it has found

@@ -8,7 +8,7 @@ robot's namespace but the mission topic.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Protocol
@@ -20,9 +20,11 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import EVERYONE, Packet, TargetAt, defect
+from ta_core.model.scan import Scan
 from ta_core.robot.agent import Agent, StepOutput
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
+from ta_robot.numbering import Numbering
 from ta_ros import topics
 from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import Decoder
@@ -49,23 +51,28 @@ class Driver(Protocol):
 class RobotNode(ParticipantNode):
     """One robot. `radio` is the topic that it receives on, and `options` are rclpy's.
 
-    With no `mission`, it reads the constants from the file that its parameter `scenario` names.
+    It reads the mission's constants from the file that its parameter `scenario` names. If it is
+    `briefed`, it is instead given those of each mission, through `take_mission`.
     """
+
+    lidar = False
 
     def __init__(
         self,
         make_driver: Callable[[RobotNode], Driver],
         *,
-        mission: Mission | None = None,
+        briefed: bool = False,
         radio: topics.Topic = topics.RADIO_RX,
         poll: float = 0.1,
         **options: Any,
     ) -> None:
         super().__init__("robot", **options)
         self.robot = self.setting("robot", 0, "this robot's id, from 0")
-        self._constants = mission or _read_mission(self.scenario_path())
-        self._decoder = _decoder(self._constants, 0)
-        if not 0 <= self.robot < self.mission.robot_count:
+        self._constants = None if briefed else _read_mission(self.scenario_path())
+        self._decoder = _decoder(self._constants, 0) if self._constants else None
+        if self.robot < 0:
+            raise InputError(f"a robot's id is 0 or more, not {self.robot}")
+        if self._constants and self.robot >= self.mission.robot_count:
             last = self.mission.robot_count - 1
             raise InputError(f"the scenario has robots 0 to {last}, and no robot {self.robot}")
         self.inbox: list[Packet] = []
@@ -73,28 +80,47 @@ class RobotNode(ParticipantNode):
         self.dropped: Counter[str] = Counter()  # this mission's packets, by defect
         self.intent = _NOT_STARTED
         self._agent: Agent | None = None
+        self._numbering: Numbering | None = None
         self._stepped: tuple[float, Pose] | None = None  # the time and pose of the last step
         self._status = self.status_topic.publisher(self)
         self.receiver = radio.subscribe(self, self._receive, raw=True)
         self.driver = make_driver(self)
-        self.join(self.mission, poll)
+        self.join(self._constants, poll)
+
+    @property
+    def has_mission(self) -> bool:
+        return self._decoder is not None
 
     @property
     def mission(self) -> Mission:
+        assert self._decoder is not None
         return self._decoder.mission
 
-    def step(self, now: float, pose: Pose) -> StepOutput:
+    @property
+    def absent(self) -> bool:
+        """Whether the mission has started without this robot."""
+        return self.robot in self.state.absent
+
+    @property
+    def given_up(self) -> str:
+        return self._agent.given_up if self._agent else ""
+
+    def take_mission(self, mission: Mission) -> None:
+        self._decoder = Decoder(mission)
+
+    def step(self, now: float, pose: Pose, scan: Scan | None = None, stuck: str = "") -> StepOutput:
         """Step the agent on the pending packets and targets. Return the output for the driver."""
-        sensed, self.sensed, inbox, self.inbox = self.sensed, [], self.inbox, []
-        self._agent = self._agent or Agent(
-            self.robot, self.mission, load_strategy(self.mission.strategy)
-        )
-        output = self._agent.step(now, pose, sensed, inbox)
+        sensed, self.sensed = self.sensed, []
+        output = self._get_agent().step(now, pose, sensed, self._take_inbox(), scan, stuck)
         self._stepped = now, pose
         if output.intent != self.intent:
             self.intent = output.intent
             self.report(now, pose)
-        return output._replace(packets=list(filter(self._is_valid, output.packets)))
+        return output._replace(packets=self._outgoing(output.packets))
+
+    def stand(self, now: float, pose: Pose) -> list[Packet]:
+        """Step a robot that is `absent`. Return the beacons that keep the others clear of it."""
+        return self._outgoing(self._get_agent().stand(now, pose, self._take_inbox()))
 
     def report(self, now: float, pose: Pose) -> None:
         """Publish the robot's status."""
@@ -121,7 +147,7 @@ class RobotNode(ParticipantNode):
 
     def on_mission(self, previous: MissionState) -> None:
         if self.state.id != previous.id:
-            self._decoder = _decoder(self._constants, self.state.id)
+            self._decoder = _decoder(self._constants, self.state.id) if self._constants else None
             self._reset_mission()
         self.driver.on_mission(previous)
 
@@ -130,6 +156,28 @@ class RobotNode(ParticipantNode):
 
     def close(self) -> None:
         self.driver.halt()
+
+    def _get_agent(self) -> Agent:
+        if self._agent is None:
+            robot, mission, absent = self.robot, self.mission, set(self.state.absent)
+            strategy, self._numbering = load_strategy(mission.strategy), None
+            if absent and not strategy.joins_late:
+                self._numbering = Numbering(mission.robot_count, absent)
+                robot = self._numbering.rank[robot]
+                mission = replace(mission, robot_count=mission.robot_count - len(absent))
+                if self.absent:  # its strategy never runs, but must accept its id
+                    mission = self.mission
+            self._agent = Agent(robot, mission, strategy, self.lidar)
+        return self._agent
+
+    def _take_inbox(self) -> list[Packet]:
+        inbox, self.inbox = self.inbox, []
+        return list(map(self._numbering.inward, inbox)) if self._numbering else inbox
+
+    def _outgoing(self, packets: Iterable[Packet]) -> list[Packet]:
+        if self._numbering:
+            packets = map(self._numbering.outward, packets)
+        return list(filter(self._is_valid, packets))
 
     def _reset_mission(self) -> None:
         stepped = self._stepped
@@ -140,6 +188,8 @@ class RobotNode(ParticipantNode):
             self.report(0.0, stepped[1])
 
     def _receive(self, data: bytes) -> None:
+        if self._decoder is None:
+            return
         packet = self._decoder.decode(data)
         if isinstance(packet, str):
             self._drop(packet)

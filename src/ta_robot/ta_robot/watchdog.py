@@ -13,7 +13,6 @@ from collections.abc import Iterator
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseStamped
-from rclpy.clock import Clock, ClockType
 from std_msgs.msg import Empty
 from ta_interfaces.msg import StopReport
 
@@ -56,7 +55,7 @@ class Watchdog(MissionNode):
         topics.HEARTBEAT.subscribe(self, self._on_heartbeat)
         topics.LIVE_MISSION.subscribe(self, lambda state: apply_mission_state(interlock, state))
         topics.EMERGENCY.subscribe(self, lambda _: interlock.emergency_stop(time.monotonic()))
-        self.create_timer(PERIOD, self._watch, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.wall_timer(PERIOD, self._watch)
         publish_diagnostics(self, self._diagnose)
         self.get_logger().info("holding the base still until the robot node is heard")
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.node import Node
 
+from ta_ros.nodes import MissionNode
 from ta_ros.topics import Topic
 
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, 10)
@@ -25,7 +25,9 @@ def check(
     )
 
 
-def publish_diagnostics(node: Node, checks: Callable[[], Iterable[DiagnosticStatus]]) -> None:
+def publish_diagnostics(
+    node: MissionNode, checks: Callable[[], Iterable[DiagnosticStatus]]
+) -> None:
     """Publish the result of `checks` once a second, each under the node's name."""
     publisher = DIAGNOSTICS.publisher(node)
 
@@ -37,4 +39,4 @@ def publish_diagnostics(node: Node, checks: Callable[[], Iterable[DiagnosticStat
             status.hardware_id = node.get_namespace().strip("/") or node.get_name()
         publisher.publish(message)
 
-    node.create_timer(1.0, publish)
+    node.wall_timer(1.0, publish)

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
+import time
 import zlib
+from collections.abc import Callable
 from dataclasses import astuple, replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.timer import Timer
 from ta_interfaces.msg import MissionState, Readiness
 
 from ta_core.model.errors import InputError
@@ -18,6 +23,7 @@ from ta_ros import topics
 
 Value = TypeVar("Value")
 OTHER_SETTINGS = "has read other settings than the monitor"
+_CLOCK_TIMEOUT = 0.5, 10.0  # the least and the most seconds after which /clock has stopped
 
 
 class MissionNode(Node):
@@ -27,6 +33,54 @@ class MissionNode(Node):
     mission_topic, ready_topic, status_topic = topics.MISSION, topics.READY, topics.STATUS
 
     exit_status: int | None = None  # set it to end the process
+
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
+        self.sim_time = self.get_parameter("use_sim_time").value is True
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)  # time daemons step the other one
+        self._clock_seen = 0.0, -math.inf, 0.0  # its value; since when; and the wait before that
+
+    def now(self) -> float:
+        """Return the seconds by which motion goes: /clock's with `use_sim_time`, or steady ones."""
+        return self.get_clock().now().nanoseconds / 1e9 if self.sim_time else time.monotonic()
+
+    def send_time(self, system_time: float) -> float:
+        """Return when a message was sent, on the clock of its stamp, given DDS's system time."""
+        return self.now() if self.sim_time else system_time
+
+    def clock_problem(self) -> str:
+        """Return why simulated time is not passing, or "". Ask several times a second."""
+        if not self.sim_time:
+            return ""
+        (value, since, wait), wall = self._clock_seen, time.monotonic()
+        if (now := self.now()) != value:
+            self._clock_seen = now, wall, wall - since if value else 0.0
+        elif not now:
+            return "use_sim_time is set, but nothing has come on /clock"
+        elif wall - since > min(max(_CLOCK_TIMEOUT[0], 4 * wait), _CLOCK_TIMEOUT[1]):
+            return "/clock has stopped"
+        return ""
+
+    def wall_timer(self, period: float, callback: Callable[[], object]) -> Timer:
+        return self.create_timer(period, callback, clock=self._steady)
+
+    def mission_timer(self, period: float, callback: Callable[[], object]) -> Timer:
+        """Return a timer that goes by `now`."""
+        clock = self.get_clock() if self.sim_time else self._steady
+        return self.create_timer(period, callback, clock=clock)
+
+    def every(self, period: float, callback: Callable[[], object]) -> None:
+        """Call back once a period, by the wall clock or by `now`, whichever runs faster."""
+        if not self.sim_time:
+            self.wall_timer(period, callback)
+            return
+
+        def on_simulated_time() -> None:
+            wall.reset()
+            callback()
+
+        wall = self.wall_timer(1.5 * period, callback)
+        self.mission_timer(period, on_simulated_time)
 
     def setting(self, name: str, default: Value, description: str) -> Value:
         """Declare a read-only parameter and return its value. An integer will do for a float."""
@@ -68,12 +122,13 @@ class ParticipantNode(MissionNode):
         self.state = MissionState()
         self._reported: str | None = None
 
-    def join(self, mission: Mission, period: float = 0.1) -> None:
+    def join(self, mission: Mission | None, period: float = 0.1) -> None:
         """Start to follow the mission topic, and to ask `problem` every `period` seconds."""
-        self.checksum, self._map = checksum(mission), describe_map(mission.map)
+        self.checksum = checksum(mission) if mission else 0
+        self._map = describe_map(mission.map if mission else None)
         self._readiness = self.ready_topic.publisher(self)
         self.mission_topic.subscribe(self, self._on_state)
-        self._poll = self.create_timer(period, self._report_readiness)
+        self._poll = self.wall_timer(period, self._report_readiness)
 
     def problem(self) -> str:
         """Return what the node is waiting for, in words, or "" if it is ready."""

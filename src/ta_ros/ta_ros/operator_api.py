@@ -10,6 +10,7 @@ from std_msgs.msg import Empty
 from ta_ros.endpoints import Topic
 
 EMERGENCY = Topic("/mission/emergency", Empty, 1, reliable=False)
+START_FLEET = "/mission/start_fleet"  # a ta_interfaces/StartFleet service
 
 
 def stop_reports() -> Topic:

@@ -15,16 +15,18 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from ta_core.model.errors import InputError
-from ta_ros import signals
+from ta_ros import security, signals
 from ta_ros.endpoints import needs_message_info
 from ta_ros.nodes import MissionNode
 
 _MANY_ENDPOINTS = 200  # leaving the graph in good order takes time that is quadratic in these
 
 
-def _make_executor(nodes: Iterable[MissionNode]) -> Executor:
+def _make_executor(nodes: list[MissionNode]) -> Executor:
     """Return the events executor if possible, as its cost does not grow with idle nodes."""
     if any(map(needs_message_info, nodes)):  # Jazzy's events executor crashes on such a callback
+        return SingleThreadedExecutor()
+    if any(node.sim_time for node in nodes):  # the usual executor is the proven one on /clock
         return SingleThreadedExecutor()
     try:
         from rclpy.experimental import EventsExecutor
@@ -42,10 +44,11 @@ def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
     """
     signals.catch(signals.ENDING, lambda *_: os._exit(0))  # there is nothing to close yet
     signals.block_faults()
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     nodes: list[MissionNode] = []
     try:
-        nodes += make_nodes()
+        with security.explained():
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+            nodes += make_nodes()
         _spin(nodes)
         status = nodes[0].exit_status or 0
     except InputError as error:
@@ -55,7 +58,7 @@ def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
     if sum(len([*node.publishers, *node.subscriptions]) for node in nodes) < _MANY_ENDPOINTS:
         for node in nodes:
             node.destroy_node()
-        rclpy.shutdown()
+        rclpy.try_shutdown()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):  # the terminal may be gone
             stream.flush()

@@ -29,11 +29,13 @@ STATUS = Topic("/fleet/status", msg.RobotStatus, latched=1)
 STATE = Topic("/fleet/state", msg.FleetState, 10, latched=1)
 REPORT = Topic("/radio/report", msg.RadioReport, 100, latched=10)
 DONE = Topic("/sim/done", msg.StepDone)
+TRUE_POSES = Topic("/sim/true_poses", msg.FleetState, 100)  # from Gazebo, for the base station
 SCORED = Topic("/sim/scored", Int64, 10, latched=1)  # the monitor's answer to a FleetState
 
 # For physical robots. On Wi-Fi, one lost message of a reliable topic can hold up those behind it
 # for seconds, so these are repeated instead: MISSION too, twenty times a second.
 LIVE_MISSION = MISSION._replace(latched=0, reliable=False)
+BRIEF = Topic("/mission/brief", msg.MissionBrief, 5, reliable=False)
 RADIO = Topic("/radio", msg.Packet, 1000, reliable=False)
 TELEMETRY = Topic("/fleet/telemetry", msg.Telemetry, 1000, reliable=False)
 HEARTBEAT = Topic("heartbeat", PoseStamped, 1, reliable=False)

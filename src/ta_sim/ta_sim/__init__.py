@@ -1,1 +1,1 @@
-"""The simulated world, the fast engine and the simulator node."""
+"""The simulated world, the fast engine, the simulator node and the Gazebo engine."""

@@ -124,7 +124,7 @@ class Simulator(ParticipantNode):
         ]
         self._states = topics.STATE.publisher(self)
         self._clocks = self.create_publisher(Clock, "/clock", 1)
-        self.create_timer(0.01 if rate else 0.5, self._on_timer)
+        self.wall_timer(0.01 if rate else 0.5, self._on_timer)
         self.join(self.scenario.mission())
 
     def problem(self) -> str:

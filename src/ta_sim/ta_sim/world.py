@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from ta_core.model.errors import InputError
 from ta_core.model.geometry import Points, Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.scenario import Scenario
@@ -16,18 +15,11 @@ from ta_sim.bodies import make_bodies
 from ta_sim.sensor import Sensor
 
 
-def refuse_clutter(scenario: Scenario) -> None:
-    if scenario.clutter:
-        raise InputError(
-            "clutter needs physics and a lidar: use the engine gazebo, or leave it out"
-        )
-
-
 class World:
     """Call `advance` for tick 0, and then for any later ticks, never skipping `next_tick`."""
 
     def __init__(self, scenario: Scenario) -> None:
-        refuse_clutter(scenario)
+        scenario.refuse_clutter()
         self.scenario = scenario
         self.tick = 0
         self.alive = np.ones(len(scenario.robots), dtype=bool)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import logging
+from pathlib import Path
 
 from ta_bringup.share import share_path
 from ta_core.io import KEYS, load_scenario
@@ -25,9 +26,14 @@ def add_scenario_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=key.help)
 
 
+def scenario_path(args: argparse.Namespace) -> str | Path:
+    return args.scenario or share_path("config/demo.yaml")
+
+
 def scenario_from_args(args: argparse.Namespace) -> Scenario:
-    path = args.scenario or share_path("config/demo.yaml")
-    scenario = load_scenario(path, {key.name: getattr(args, key.name) for key in KEYS})
+    scenario = load_scenario(
+        scenario_path(args), {key.name: getattr(args, key.name) for key in KEYS}
+    )
     if not args.scenario and (args.arena or any(map(names_a_file, (args.robots, args.targets)))):
         for name in ("r_comm", "r_sense"):  # the demo's ranges suit only the demo's arena
             if not getattr(args, name):

@@ -14,6 +14,8 @@ from ta_core.model.errors import InputError
 if TYPE_CHECKING:
     from rclpy.node import Node
 
+    from ta_ros.operator_api import Answer
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -28,10 +30,12 @@ def needs_ros(args: argparse.Namespace) -> bool:
 def open_node(args: argparse.Namespace) -> Node:
     """Check the arguments, and join the ROS graph."""
     from ta_coordinator.remote import operator_node
+    from ta_ros import security
 
     if not 0 < args.timeout < math.inf:
         raise InputError(f"timeout must be a number of seconds above 0: {args.timeout:g}")
-    return operator_node()
+    with security.explained():
+        return operator_node()
 
 
 def send(name: str, args: argparse.Namespace, *, retry: bool = False) -> NoReturn:
@@ -40,9 +44,13 @@ def send(name: str, args: argparse.Namespace, *, retry: bool = False) -> NoRetur
     from ta_ros.operator_api import OperatorCommand
 
     command = OperatorCommand(name)
-    answer = call(open_node(args), command, args.timeout, retry=retry)
+    report(call(open_node(args), command, args.timeout, retry=retry), command.service, args)
+
+
+def report(answer: Answer | None, service: str, args: argparse.Namespace) -> NoReturn:
+    """Print the base station's answer on `service`, and exit as `send` does."""
     if answer is None:
-        finish(False, f"no base station answered on {command.service} {waited(args)}")
+        finish(False, f"no base station answered on {service} {waited(args)}")
     finish(answer.success, answer.message)
 
 

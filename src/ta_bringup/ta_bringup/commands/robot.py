@@ -8,8 +8,8 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ta_bringup.hardware_flags import add_lab_flags, lab_from_args
-from ta_bringup.hardware_plan import ID_HELP
+from ta_bringup.hardware_flags import add_lab_flags
+from ta_bringup.hardware_plan import ID_HELP, ConfigFile
 from ta_bringup.runner import run_plan
 from ta_coordinator.ending import death
 
@@ -25,7 +25,7 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 def run(args: argparse.Namespace) -> int:
     status = run_plan(
-        lab_from_args(args).robot_plan(args.id),
+        ConfigFile(args.config, vars(args)).robot_plan(args.id),
         on_exit=lambda node, status: print(f"ta: {death(node.name, status)}", file=sys.stderr),
         forward_suspend=True,
     )

@@ -1,6 +1,7 @@
 """A lab's config: a scenario file with a `hardware` section that says how robots are wired.
 
-Every computer of a fleet reads the same file. `{id}` in a name stands for the robot's id.
+The base station reads all of it, and a robot needs only that section and `map`. `{id}` in a name
+stands for the robot's id.
 """
 
 from __future__ import annotations
@@ -16,11 +17,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ta_core.io import KEYS, Key, load_scenario, values
+from ta_core.io.benchmarks import is_benchmark
 from ta_core.io.keys import names_a_file
 from ta_core.io.plain_yaml import parse_document, parse_value
-from ta_core.io.scenario_file import HARDWARE_SECTION
+from ta_core.io.resolve import parse_keys
+from ta_core.io.scenario_file import HARDWARE_SECTION, yaml_keys
 from ta_core.io.text import located, read_text, suggestion
 from ta_core.model.errors import InputError
+from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Pose
 from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
@@ -28,6 +32,13 @@ from ta_core.world.spacing import margin_problem
 
 SECTION = HARDWARE_SECTION
 LONGEST_TICK = 0.1  # seconds
+# If a robot's config gives one of these, the base station's must be the same. The other scenario
+# keys say what a mission is, and a robot takes them from the base station.
+AGREED_KEYS = (
+    *("drive", "radius", "speed", "turn_rate", "acceleration", "turn_acceleration", "tolerance"),
+    *("r_comm", "r_sense", "walls_block_radio", "loss", "delay", "tick"),
+)
+_POSE_NOISE = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,11 +59,19 @@ class Wiring:
     command_topic: str
     detector_topic: str | None
     sightings: int
-    merge_distance: float
+    merge_distance: float  # in a `RobotConfig`, 0 if it is to follow from the radius
+    scan_topic: str | None
+    scan_pose: tuple[float, float, float]
+    scan_timeout: float
 
-    @property
-    def command_frame(self) -> str:
-        return self.frame if self.command_type == "goal_pose" else self.base_frame
+    def body_frame(self, robot: int) -> str:
+        return self.base_frame.replace("{id}", str(robot))
+
+    def command_frame(self, robot: int) -> str:
+        return self.frame if self.command_type == "goal_pose" else self.body_frame(robot)
+
+    def heading_at_start(self, robot: int) -> float:
+        return self.start_heading[robot % len(self.start_heading)]
 
     def topic(self, name: str, robot: int) -> str:
         """Return the full name of one of a base's topics."""
@@ -66,6 +85,7 @@ class Deployment(NamedTuple):
     scenario: Scenario
     wiring: Wiring
     surveyed: bool  # False: only a detector will tell where the targets are
+    starts_listed: bool
 
     @property
     def checksum(self) -> int:
@@ -74,8 +94,20 @@ class Deployment(NamedTuple):
         return zlib.crc32(repr((listed, self.wiring.radio)).encode())
 
     def start(self, robot: int) -> Pose:
-        headings = self.wiring.start_heading
-        return Pose(*self.scenario.robots[robot], headings[robot % len(headings)])
+        return Pose(*self.scenario.robots[robot], self.wiring.heading_at_start(robot))
+
+
+class RobotConfig(NamedTuple):
+    """What a robot reads of a lab's config. The base station sends it the rest."""
+
+    wiring: Wiring
+    map: FloorPlan | None
+    stated: dict[str, Any]  # those of `AGREED_KEYS` that it gives
+    fleet_size: int  # 0 unless it holds a whole scenario
+
+    def noisier_than(self, pose_noise: float) -> bool:
+        """Return whether it gives more `pose_noise` than this, and than the default."""
+        return self.wiring.pose_noise > max(pose_noise, _POSE_NOISE)
 
 
 def _text(pattern: str, form: str) -> Callable[[object], str]:
@@ -97,6 +129,15 @@ def _headings(value: object) -> tuple[float, ...]:
     if not headings or max(map(abs, headings)) > 6.3:
         raise InputError("must be an angle in radians, from -6.3 to 6.3, or a list of them")
     return headings
+
+
+def _mount(value: object) -> tuple[float, ...]:
+    if isinstance(value, str):
+        value = parse_value(value)
+    if not isinstance(value, list | tuple) or len(value) != 3:
+        raise InputError("must be [x, y, yaw], in metres and radians")
+    x, y, yaw = map(values.number, value)
+    return x, y, *_headings(yaw)
 
 
 def _timeout(value: object) -> float:
@@ -129,8 +170,8 @@ HARDWARE_KEYS = (
     Key("base_frame", "the frame of a robot's body", _frame, "base_link"),
     Key(
         "pose_source",
-        "pose (PoseStamped), odometry (from a known start) or amcl (carried on odometry)",
-        values.one_of("pose", "odometry", "amcl"),
+        "pose (PoseStamped), odometry (from a known start), amcl (carried on odometry) or tf",
+        values.one_of("pose", "odometry", "amcl", "tf"),
         "pose",
     ),
     Key("pose_topic", "the topic of pose and amcl", _topic, derived="pose, or amcl_pose"),
@@ -142,8 +183,22 @@ HARDWARE_KEYS = (
         (0.0,),
         derived="0",
     ),
-    Key("pose_noise", "standard deviation of a position, in metres", values.positive, 0.005),
+    Key("pose_noise", "standard deviation of a position, in metres", values.positive, _POSE_NOISE),
     Key("pose_timeout", "seconds after which a pose is stale and the base stops", _timeout, 0.3),
+    Key(
+        "scan_topic",
+        "a LaserScan, to stop for obstacles and drive round them",
+        _topic,
+        derived="none",
+    ),
+    Key(
+        "scan_pose",
+        "the lidar's [x, y, yaw] on the body; with pose_source tf it is looked up",
+        _mount,
+        (0.0, 0.0, 0.0),
+        derived="[0, 0, 0]",
+    ),
+    Key("scan_timeout", "seconds after which a scan is stale and the base stops", _timeout, 0.6),
     Key(
         "command_type",
         "twist, twist_stamped, or goal_pose for a navigation stack",
@@ -169,12 +224,91 @@ _BY_NAME = {key.name: key for key in HARDWARE_KEYS}
 
 
 def load_deployment(
-    path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+    path: str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    simulated: bool = False,
 ) -> Deployment:
     """Read a lab's config. `overrides` replace scenario and hardware keys; blanks do not."""
     path = Path(os.path.expanduser(path))
-    given = {k: v for k, v in (overrides or {}).items() if v is not None and str(v).strip()}
-    typed = _parse({name: given.pop(name) for name in _BY_NAME if name in given}, {})
+    wiring, document, given = _read_wiring(path, overrides)
+    scenario = load_scenario(path, given, pose_noise=wiring.pose_noise)
+    listed = {name for name in ("robots", "targets") if _is_listed((document | given).get(name))}
+    surveyed = "targets" in listed or not wiring.detector_topic
+    with located(path):
+        return deploy(scenario, wiring, surveyed, "robots" in listed, simulated=simulated)
+
+
+def deploy(
+    scenario: Scenario, wiring: Wiring, surveyed: bool, starts_listed: bool, *, simulated: bool
+) -> Deployment:
+    """Put a scenario and a wiring together, if robots can run them."""
+    # It sets only the margin from walls, so without a map robots need not agree on it.
+    scenario = replace(scenario, pose_noise=wiring.pose_noise if scenario.map else 0.0)
+    wiring = replace(wiring, merge_distance=wiring.merge_distance or 1.5 * scenario.radius)
+    deployment = Deployment(scenario, wiring, surveyed, starts_listed)
+    if objection := _objection(deployment, simulated=simulated):
+        raise InputError(objection)
+    return deployment
+
+
+def load_robot_config(
+    path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+) -> RobotConfig:
+    """Read a robot's part of a lab's config. If that holds a whole scenario, check it too."""
+    path = Path(os.path.expanduser(path))
+    wiring, document, given = _read_wiring(path, overrides)
+    named = {name for name, value in (document | given).items() if value is not None}
+    whole = "r_comm" in named and not named.isdisjoint(("robots", "targets"))
+    fleet_size = len(load_deployment(path, overrides).scenario.robots) if whole else 0
+    typed = parse_keys(given)
+    with located(path):
+        keys = yaml_keys(path, typed) | typed
+    stated = {name: keys[name] for name in AGREED_KEYS if name in named}
+    if not keys.get("map"):
+        stated.pop("walls_block_radio", None)
+    return RobotConfig(wiring, keys.get("map"), stated, fleet_size)
+
+
+def hardware_keys(path: Path, overrides: Mapping[str, object]) -> dict[str, Any]:
+    """Return the parsed hardware keys that a scenario file, or else `overrides`, give."""
+    typed = _parse({k: v for k, v in _not_blank(overrides).items() if k in _BY_NAME}, {})
+    if is_benchmark(path):
+        return typed
+    with located(path):
+        document, lines = parse_document(read_text(path))
+        section = document.get(SECTION) if isinstance(document, dict) else None
+        if not isinstance(section, dict):
+            return typed
+        return _parse({k: v for k, v in section.items() if k not in typed}, lines) | typed
+
+
+def make_wiring(given: Mapping[str, Any]) -> Wiring:
+    """Return the wiring with these parsed keys, and the defaults of the others."""
+    keys: dict[str, Any] = {key.name: key.default for key in HARDWARE_KEYS} | dict(given)
+    amcl, goals = keys["pose_source"] == "amcl", keys["command_type"] == "goal_pose"
+    keys["pose_topic"] = keys["pose_topic"] or ("amcl_pose" if amcl else "pose")
+    keys["command_topic"] = keys["command_topic"] or ("goal_pose" if goals else "cmd_vel")
+    keys["merge_distance"] = keys["merge_distance"] or 0.0
+    if str(keys["scan_topic"]).lower() == "none":
+        keys["scan_topic"] = None
+    if goals and keys["scan_topic"]:
+        raise InputError(
+            "with command_type goal_pose the navigation stack avoids obstacles; "
+            "set scan_topic to none"
+        )
+    return Wiring(**keys)
+
+
+def _not_blank(overrides: Mapping[str, object] | None) -> dict[str, object]:
+    return {k: v for k, v in (overrides or {}).items() if v is not None and str(v).strip()}
+
+
+def _read_wiring(
+    path: Path, overrides: Mapping[str, object] | None
+) -> tuple[Wiring, dict[str, Any], dict[str, object]]:
+    """Return the wiring, the file's document, and those of `overrides` that are scenario keys."""
+    keys = hardware_keys(path, overrides or {})
     with located(path):
         document, lines = parse_document(read_text(path))
         if not isinstance(document, dict) or not isinstance(document.get(SECTION), dict):
@@ -184,27 +318,8 @@ def load_deployment(
             )
         for name in _BY_NAME.keys() & document.keys():
             raise InputError(f"line {lines[name]}: indent {name} below `{SECTION}:`")
-        section = {name: value for name, value in document[SECTION].items() if name not in typed}
-        keys: dict[str, Any] = (
-            {key.name: key.default for key in HARDWARE_KEYS} | _parse(section, lines) | typed
-        )
-    scenario = load_scenario(path, given, pose_noise=keys["pose_noise"])
-    if not scenario.map:  # it sets only the margin from walls, so robots need not agree on it
-        scenario = replace(scenario, pose_noise=0.0)
-
-    keys["pose_topic"] = keys["pose_topic"] or (
-        "amcl_pose" if keys["pose_source"] == "amcl" else "pose"
-    )
-    keys["command_topic"] = keys["command_topic"] or (
-        "goal_pose" if keys["command_type"] == "goal_pose" else "cmd_vel"
-    )
-    keys["merge_distance"] = keys["merge_distance"] or 1.5 * scenario.radius
-    wiring = Wiring(**keys)
-    listed = {name for name in ("robots", "targets") if _is_listed((document | given).get(name))}
-    deployment = Deployment(scenario, wiring, "targets" in listed or not wiring.detector_topic)
-    if objection := _objection(deployment, starts_listed="robots" in listed):
-        raise InputError(f"{path}: {objection}")
-    return deployment
+        given = {k: v for k, v in _not_blank(overrides).items() if k not in _BY_NAME}
+        return make_wiring(keys), document, given
 
 
 def _parse(section: Mapping[str, object], lines: Mapping[str, int]) -> dict[str, Any]:
@@ -226,14 +341,16 @@ def _is_listed(points: object) -> bool:
     return names_a_file(points) or isinstance(points, list | tuple) or "[" in str(points)
 
 
-def _objection(deployment: Deployment, *, starts_listed: bool) -> str | None:
+def _objection(deployment: Deployment, *, simulated: bool) -> str | None:
     """Return why physical robots cannot run this, if they cannot."""
-    scenario, wiring, _ = deployment
+    scenario, wiring, _, starts_listed = deployment
     robots = len(scenario.robots)
     if scenario.radius == 0:
         return "radius is required: physical robots avoid each other only if they know their size"
-    if scenario.crashes:
+    if scenario.crashes and not simulated:
         return "crashes are for simulations; leave the key out"
+    if scenario.clutter and not simulated:
+        return "clutter is for Gazebo; leave the key out"
     if scenario.tick > LONGEST_TICK:
         return f"tick must be at most {LONGEST_TICK} s on physical robots, not {scenario.tick:g}"
     if scenario.tolerance < 6 * wiring.pose_noise - 1e-9:

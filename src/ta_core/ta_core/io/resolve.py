@@ -46,7 +46,7 @@ def parse_keys(keys: Mapping[str, object]) -> dict[str, Any]:
 def resolve(parsed: Mapping[str, Any], *, stored: bool = False) -> Scenario:
     """Fill in the defaults of parsed keys, and check the keys against each other.
 
-    A `stored` scenario has run already, so its strategy is not asked whether it can.
+    A `stored` scenario has run already, so it is not checked for whether it can.
     """
     keys: dict[str, Any] = {key.name: key.default for key in KEYS} | dict(parsed)
     scen, clustered = keys.pop(SCEN, None), keys.pop("placement") == "clustered"
@@ -59,7 +59,7 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False) -> Scenario:
         if not _strategy_objection(scenario):
             warn_of_ignored_map(scen, objection)
     scenario = _with_points(scenario, keys, clustered)
-    if objection := _objection(scenario) or (None if stored else _strategy_objection(scenario)):
+    if objection := _objection(scenario) or (None if stored else _unfit(scenario)):
         raise InputError(objection)
 
     if keys["time_limit"]:
@@ -168,11 +168,16 @@ def _objection(scenario: Scenario) -> str | None:
         if robot in crashed:
             return f"crashes: robot {robot} is listed twice"
         crashed.add(robot)
+    return None
+
+
+def _unfit(scenario: Scenario) -> str | None:
+    """Return why the bodies or the strategy cannot run the scenario, if they cannot."""
     if scenario.map:
         for kind, points in (("robot", scenario.robots), ("target", scenario.targets)):
             if problem := wall_problem(kind, np.array(points), scenario.map, scenario.radius):
                 return problem
-    return clutter_problem(scenario) or spacing_problem(scenario)
+    return clutter_problem(scenario) or spacing_problem(scenario) or _strategy_objection(scenario)
 
 
 def _strategy_objection(scenario: Scenario) -> str | None:

@@ -6,7 +6,7 @@ import csv
 import json
 import math
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,8 @@ def read_result(folder: Path) -> Result:
         values: dict[str, Any] = {}
         for field in fields(Result):
             if field.name not in stored:
+                if field.default is not MISSING:  # it was stored before the field existed
+                    continue
                 raise InputError(f"{field.name} is missing")
             value = stored[field.name]
             if not _is_a(str(field.type), value):
@@ -56,7 +58,12 @@ def read_scenario(folder: Path, result: Result) -> Scenario:
     with located(folder / "result.json"):
         if len(result.assignment) != robots:
             raise InputError(f"assignment does not list the {robots} robots of scenario.yaml")
-        for name, limit in (("assignment", targets), ("unserved", targets), ("crashed", robots)):
+        for name, limit in (
+            ("assignment", targets),
+            ("unserved", targets),
+            ("crashed", robots),
+            ("absent", robots),
+        ):
             if any(index and index >= limit for index in getattr(result, name)):
                 raise InputError(f"{name} holds an id that is not in scenario.yaml")
     return scenario
@@ -114,7 +121,7 @@ def _is_a(annotation: str, value: object) -> bool:
         item = annotation.removeprefix("tuple[").removesuffix(", ...]")
         return isinstance(value, list) and all(_is_a(item, each) for each in value)
     if value is None or isinstance(value, str):
-        return annotation.endswith("None") if value is None else annotation == "str"
+        return annotation.endswith("None") if value is None else annotation.startswith("str")
     kinds = {"int": (int,), "float": (int, float)}.get(annotation.split()[0], ())
     return type(value) in kinds and isinstance(value, int | float) and 0 <= value < math.inf
 

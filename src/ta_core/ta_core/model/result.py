@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 FORMAT = 1
+TRUE_POSES, REPORTED_POSES = "true poses", "reported poses"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,8 @@ class Result:
     bytes_sent: int
     dropped: int
     wall_seconds: float
+    scored_from: str | None = None  # None in a folder that does not say
+    absent: tuple[int, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -57,6 +60,10 @@ class Result:
             lines["unserved"] = named("target", self.unserved)
         if self.crashed:
             lines["crashed"] = named("robot", self.crashed)
+        if self.scored_from == REPORTED_POSES:
+            lines["scored"] = "from the poses that robots reported"
+        elif self.engine == "gazebo":
+            lines["scored"] = "from Gazebo's true poses"
         body = (f"  {label:<10}{text}" for label, text in lines.items())
         return "\n".join((f"{self.status}: {self.reason}", *body))
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
+from ta_core.model.errors import InputError
 from ta_core.model.floor.paths import Floor
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission, Settings, SharedKeys, floor_of
@@ -56,6 +57,13 @@ class Scenario(SharedKeys):
             target_count=len(self.targets),
             known_targets=self.targets if math.isinf(self.r_sense) else (),
         )
+
+    def refuse_clutter(self) -> None:
+        """Raise InputError if there is clutter, for an engine that cannot simulate it."""
+        if self.clutter:
+            raise InputError(
+                "clutter needs physics and a lidar; use the engine gazebo, or no clutter"
+            )
 
     def _shared(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(SharedKeys)}

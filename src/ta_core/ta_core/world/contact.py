@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.floor.rays import ray_caster
-from ta_core.model.geometry import Points, as_vectors, inclusive
+from ta_core.model.geometry import Mask, Points, as_vectors, inclusive
 from ta_core.world.trajectories import Trajectories
 
 _ROUNDING = 1e-9  # of a radius
@@ -23,10 +23,11 @@ class Separation:
         self._radius = radius
         self._closest = ""  # which two robots came that near, and when
 
-    def measure(self, before: Points, now: Points, t: float) -> None:
-        """Take in a straight move of each robot, which ended at `t`."""
-        if self._radius == 0 or len(now) < 2:
+    def measure(self, before: Points, now: Points, t: float, placed: Mask) -> None:
+        """Take in a straight move of each robot that is `placed`, which ended at `t`."""
+        if self._radius == 0 or len(ids := np.flatnonzero(placed)) < 2:
             return
+        before, now = before[ids], now[ids]
         tree, reach = cKDTree(before), self.least
         if math.isinf(reach):
             reach = inclusive(float(tree.query(before, k=2)[0][:, 1].min()))
@@ -39,7 +40,8 @@ class Separation:
             gaps = np.hypot(*(gap + change * np.clip(share, 0, 1)[:, None]).T)
             if gaps[pair := gaps.argmin()] < self.least:
                 self.least = float(gaps[pair])
-                self._closest = f"robots {first[pair]} and {second[pair]} collided at {t:.1f} s"
+                one, other = ids[first[pair]], ids[second[pair]]
+                self._closest = f"robots {one} and {other} collided at {t:.1f} s"
 
     def collision(self) -> str:
         """Return, in words, that two bodies overlapped at some moment, or "" if none did."""

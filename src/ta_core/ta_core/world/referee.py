@@ -19,7 +19,7 @@ from scipy.spatial import cKDTree
 
 from ta_core.matching import Matching, solve
 from ta_core.model.geometry import Ids, Point, Points, inclusive
-from ta_core.model.result import Result, named
+from ta_core.model.result import TRUE_POSES, Result, named
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.contact import Separation, wall_contact
@@ -60,6 +60,8 @@ class Referee:
 
     def __init__(self, scenario: Scenario, rest: float | None = None) -> None:
         self.scenario = scenario
+        self.absent: frozenset[int] = frozenset()  # not alive, but not crashed: they never started
+        self.placed = np.ones(len(scenario.robots), dtype=bool)  # those whose position is known
         self._t = 0.0
         self._positions = np.array(scenario.robots, dtype=float)
         self._alive = np.ones(len(scenario.robots), dtype=bool)
@@ -94,7 +96,7 @@ class Referee:
             before, self._positions = self._positions, positions.copy()
             self._stopped_at[moved] = t
             self._changed_at, self._served_now = t, None
-            self._separation.measure(before, self._positions, t)
+            self._separation.measure(before, self._positions, t, self.placed)
         self._t = t
         self._recorder.sample(t, self._positions)
 
@@ -123,7 +125,7 @@ class Referee:
         final = out_of_time or (settled and idle)
         if self._walled_off:
             if self._all_within_reach_served(t):
-                return self._incomplete("")
+                return self.incomplete("")
         elif (settled or final) and self._served() and (final or not self._crowded()):
             if contact := self._contact():
                 return Verdict(False, contact)
@@ -131,13 +133,13 @@ class Referee:
                 return Verdict(True, "every target has its own robot")
             return Verdict(True, "every live robot has its own target")
         if self._failure:
-            return self._incomplete(self._failure)
+            return self.incomplete(self._failure)
         if not self._alive.any():
-            return self._incomplete("no robot is left")
+            return self.incomplete("no robot is left")
         if out_of_time:
-            return self._incomplete(f"time_limit, {self.scenario.time_limit:g} s, ran out")
+            return self.incomplete(f"time_limit, {self.scenario.time_limit:g} s, ran out")
         if idle and settled:
-            return self._incomplete(f"the fleet stalled at {self._changed_at:.1f} s")
+            return self.incomplete(f"the fleet stalled at {self._changed_at:.1f} s")
         return None
 
     def assignment(self) -> Ids:
@@ -164,19 +166,19 @@ class Referee:
         traffic: Traffic,
         wall_seconds: float,
         optimum: Matching | None = None,
+        scored_from: str = TRUE_POSES,
     ) -> Score:
         """Score the mission as it stood at the last `observe`. `optimum` saves solving for D*."""
         scenario = self.scenario
         trajectories = self._recorder.finish()
         driven = trajectories.distances()
         distance = float(driven.sum())
-        shortest = optimum or solve(scenario.robots, scenario.targets, 1.0, scenario.exact_floor)
+        starts = [start for robot, start in enumerate(scenario.robots) if robot not in self.absent]
+        shortest = optimum or solve(starts, scenario.targets, 1.0, scenario.exact_floor)
         cheapest = shortest
         if scenario.power != 1:
-            cheapest = solve(
-                scenario.robots, scenario.targets, scenario.power, scenario.exact_floor
-            )
-        self._separation.measure(self._positions, self._positions, self._t)
+            cheapest = solve(starts, scenario.targets, scenario.power, scenario.exact_floor)
+        self._separation.measure(self._positions, self._positions, self._t, self.placed)
         separation = self._separation.least
         assignment = self.assignment()
         result = Result(
@@ -195,7 +197,9 @@ class Referee:
             min_separation=separation if math.isfinite(separation) else None,
             assignment=tuple(None if target < 0 else target for target in assignment.tolist()),
             unserved=tuple(self._unserved(assignment)),
-            crashed=tuple(np.flatnonzero(~self._alive).tolist()),
+            crashed=tuple(self._crashed()),
+            absent=tuple(sorted(self.absent)),
+            scored_from=scored_from,
             wall_seconds=wall_seconds,
             **asdict(traffic),
         )
@@ -218,25 +222,31 @@ class Referee:
         )
         return bool(arrived > self._targets.n)
 
+    def _crashed(self) -> list[int]:
+        return [
+            robot for robot in np.flatnonzero(~self._alive).tolist() if robot not in self.absent
+        ]
+
     def _unserved(self, assignment: Ids) -> list[int]:
         return sorted(set(range(self._targets.n)) - set(assignment.tolist()))
 
-    def _incomplete(self, cause: str) -> Verdict:
+    def incomplete(self, cause: str) -> Verdict:
         """Add to `cause` what a person needs in order to act on it."""
         assignment = self.assignment()
         parts = list(filter(None, (cause, self._walled_off, self._contact())))
         if unserved := self._unserved(assignment):
             parts.append(f"no robot on {named('target', unserved)}")
-        if crashed := np.flatnonzero(~self._alive).tolist():
+        if crashed := self._crashed():
             parts.append(f"{named('robot', crashed)} crashed")
         astray = np.flatnonzero(self._alive & (assignment < 0)).tolist()
-        if cause and not self._failure and astray and astray[0] in self._intents:
-            parts.append(f"robot {astray[0]} says that it {self._intents[astray[0]].why}")
+        intent = self._intents.get(astray[0]) if astray else None
+        if cause and not self._failure and intent and (why := intent.why) not in cause:
+            parts.append(f"robot {astray[0]} says that it {why}")
         return Verdict(False, "; ".join(parts))
 
     def _contact(self) -> str:
         """Return, in words, that a body touched another or a wall, or "" if none did."""
-        self._separation.measure(self._positions, self._positions, self._t)
+        self._separation.measure(self._positions, self._positions, self._t, self.placed)
         plan, radius = self.scenario.map, self.scenario.radius
         wall = wall_contact(self._recorder.finish(), plan, radius) if plan else ""
         return "; ".join(filter(None, (self._separation.collision(), wall)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from ta_core.robot.clearance import Clearance, shortest_range
 
 
 def wall_problem(
-    kind: str, points: Points, plan: FloorPlan, radius: float, size: str = ""
+    kind: str, points: Points, plan: FloorPlan, radius: float, size: str = "", first: int = 0
 ) -> str | None:
-    """Return which of `points` first puts a body of `radius` in a wall, if one does."""
+    """Return which of `points` first puts a body of `radius` in a wall. Ids run from `first`."""
     room = MappedFloor(plan, radius).has_room(points)
     if room.all():
         return None
@@ -36,17 +36,19 @@ def wall_problem(
         digits = 4 - math.floor(math.log10(plan.resolution))
         advice = f"the nearest free point is {[round(value, digits) for value in nearest]}"
     more = f"; so are {count} more" if (count := int((~room).sum()) - 1) else ""
-    return f"{kind} {index} at {[x, y]} {cause}{more}; {advice}"
+    return f"{kind} {first + index} at {[x, y]} {cause}{more}; {advice}"
 
 
-def margin_problem(kind: str, points: Sequence[Point], scenario: Scenario) -> str | None:
+def margin_problem(
+    kind: str, points: Sequence[Point], scenario: Scenario, first: int = 0
+) -> str | None:
     """Return which of `points` first leaves a physical robot less than `wall_margin`, if any."""
     if scenario.map is None:
         return None
     radius, margin = scenario.radius, scenario.wall_margin
     size = f"{radius:g} with a margin of {margin:.3g} m for pose_noise {scenario.pose_noise:g}"
     kept = radius + margin - 0.001  # less the rounding
-    return wall_problem(kind, np.round(points, 3), scenario.map, kept, size)
+    return wall_problem(kind, np.round(points, 3), scenario.map, kept, size, first)
 
 
 def clutter_problem(scenario: Scenario) -> str | None:
@@ -58,23 +60,27 @@ def clutter_problem(scenario: Scenario) -> str | None:
     return None
 
 
-def spacing_problem(scenario: Scenario) -> str | None:
-    """Return why bodies of this radius cannot run the scenario safely, if they cannot."""
+def spacing_problem(scenario: Scenario, starts: Mapping[int, Point] | None = None) -> str | None:
+    """Return why bodies of this radius cannot run the scenario safely, if they cannot.
+
+    `starts` replace the scenario's own.
+    """
     if scenario.radius == 0:
         return None
     from scipy.spatial import cKDTree
 
     body = f"bodies of radius {scenario.radius:g}"
-    for kind, points, least in (
-        ("robots", scenario.robots, 2 * scenario.radius),
-        ("targets", scenario.targets, Clearance.of(scenario.settings).keep),
+    for kind, places, least in (
+        ("robots", starts or dict(enumerate(scenario.robots)), 2 * scenario.radius),
+        ("targets", dict(enumerate(scenario.targets)), Clearance.of(scenario.settings).keep),
     ):
+        ids, points = list(places), list(places.values())
         gaps, nearest = cKDTree(points).query(points, k=2)
         first = int(gaps[:, 1].argmin())
         if (gap := gaps[first, 1]) < least * (1 - 1e-9):
             second = next(int(other) for other in nearest[first] if other != first)
             return (
-                f"{kind} {first} and {second} overlap: they are {gap:.3g} m apart, "
+                f"{kind} {ids[first]} and {ids[second]} overlap: they are {gap:.3g} m apart, "
                 f"and {body} need {least:.3g} m"
             )
     if scenario.r_comm < (needed := shortest_range(scenario.settings)):

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import math
-import time
 from typing import Any
 
 from geometry_msgs.msg import PoseArray, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.client import Client
-from rclpy.node import Node
 from std_srvs.srv import Empty
 
-from ta_core.io.deployment import Deployment, Wiring
+from ta_core.io.deployment import Wiring
 from ta_core.model.geometry import Pose
 from ta_robot.hardware.lag import LagMonitor, age_when_sent
 from ta_robot.hardware.locating import (
@@ -24,24 +22,27 @@ from ta_robot.hardware.locating import (
     compose,
 )
 from ta_robot.hardware.sightings import DetectedTargets
+from ta_robot.hardware.transforms import Transforms
 from ta_ros import poses
 from ta_ros.graph import wiring_problem
+from ta_ros.nodes import MissionNode
 from ta_ros.topics import Topic
 
 FIX_SERVICE = "request_nomotion_update"  # AMCL's, beside its amcl_pose
+TF_PERIOD = 0.03  # seconds between lookups
 
 
 class PoseInput:
     """Feeds a `Locator`. It subscribes best-effort, which matches every publisher."""
 
-    def __init__(self, node: Node, deployment: Deployment, robot: int) -> None:
-        self._node = node
-        self._wiring = wiring = deployment.wiring
+    def __init__(self, node: MissionNode, wiring: Wiring, robot: int) -> None:
+        self.transforms: Transforms | None = None
+        self._node, self._wiring = node, wiring
         self._rejected: dict[str, str] = {}  # by topic: why its last message was rejected
         self._lag = LagMonitor(wiring.pose_timeout)
         self._fix_requests: Client | None = None
         self.clock_skew = 0.0  # how far the pose's stamps are ahead of this computer's clock
-        limits = deployment.scenario.arena, wiring.pose_timeout
+        limits = None, wiring.pose_timeout
         self._pose_topic = wiring.topic(wiring.pose_topic, robot)
         self._odom_topic = wiring.topic(wiring.odom_topic, robot)
         odometry = Topic(self._odom_topic, Odometry, 1, reliable=False)
@@ -49,8 +50,11 @@ class PoseInput:
             self.locator = Locator(*limits)
             stream = Topic(self._pose_topic, PoseStamped, 1, reliable=False)
             self._ends = [stream.subscribe_with_send_time(node, self._on_pose)]
+        elif wiring.pose_source == "tf":
+            self.locator, self.transforms = Locator(*limits), Transforms(node, wiring, robot)
+            node.every(TF_PERIOD, self._look_up)
         elif wiring.pose_source == "odometry":
-            self.locator = OdometryLocator(*limits, deployment.start(robot))
+            self.locator = OdometryLocator(*limits, None)
             self._ends = [odometry.subscribe_with_send_time(node, self._on_odometry)]
         else:
             self.locator = self._amcl = AmclLocator(*limits)
@@ -69,10 +73,13 @@ class PoseInput:
         """How far the base's clock is ahead, which only its own odometry can tell."""
         return 0.0 if self._wiring.pose_source == "pose" else self.clock_skew
 
-    def problem(self, now: float) -> str:
+    def problem(self) -> str:
         """Return why there is no pose to drive on, or "" if there is one."""
-        if not (problem := self.locator.problem(now)):
+        if not (problem := self.locator.problem(self._node.now())):
             return self._lag.problem
+        if self.transforms:
+            cause = self.transforms.problem or next(iter(self._rejected.values()), "")
+            return f"{problem}: {cause}" if cause else f"{problem} (TF)"
         causes = (wiring_problem(self._node, end, "pose_source") for end in self._ends)
         cause = next(iter(self._rejected.values()), "") or next(filter(None, causes), "")
         names = ", ".join(end.topic_name for end in self._ends)
@@ -83,6 +90,11 @@ class PoseInput:
         client = self._fix_requests
         if client and self.locator.doubt() and client.service_is_ready():
             client.remove_pending_request(client.call_async(Empty.Request()))  # the fix answers
+
+    def _look_up(self) -> None:
+        message = self.transforms.body() if self.transforms else None
+        if message and (pose := self._read("TF", message.pose, None)):
+            self._on_sample(message.header, self._node.get_clock().now().nanoseconds / 1e9, pose)
 
     def _on_pose(self, message: PoseStamped, sent: float) -> None:
         if pose := self._read(self._pose_topic, message.pose, message.header.frame_id):
@@ -100,8 +112,8 @@ class PoseInput:
         clock = self._node.get_clock().now().nanoseconds / 1e9
         stamp = seconds(header) or clock  # some drivers leave it empty
         if self.locator.is_new(stamp):
-            now, self.clock_skew = time.monotonic(), stamp - clock
-            self._lag.update(now, stamp, sent if seconds(header) else stamp)
+            now, self.clock_skew = self._node.now(), stamp - clock
+            self._lag.update(now, stamp, self._node.send_time(sent) if seconds(header) else stamp)
             self.locator.update(now, stamp, pose)
 
     def _read(self, topic: str, message: Any, frame: str | None) -> Pose | None:
@@ -120,7 +132,9 @@ class PoseInput:
 class DetectorInput:
     """Feeds `targets` with what a detector sees, in the shared frame or in the robot's own."""
 
-    def __init__(self, node: Node, topic: str, wiring: Wiring, pose_input: PoseInput) -> None:
+    def __init__(
+        self, node: MissionNode, topic: str, wiring: Wiring, pose_input: PoseInput
+    ) -> None:
         self.targets: DetectedTargets | None = None  # None: what it sees now does not count
         self._node, self._wiring, self._poses = node, wiring, pose_input
         self._rejected = ""
@@ -131,19 +145,19 @@ class DetectorInput:
         return self._rejected or wiring_problem(self._node, self._end, "detector_topic")
 
     def _on_detections(self, message: PoseArray, sent: float) -> None:
-        wiring, frame, now = self._wiring, message.header.frame_id, time.monotonic()
+        wiring, frame, now = self._wiring, message.header.frame_id, self._node.now()
         shared = _same(frame, wiring.frame)
         if not (shared or f"/{frame}".endswith(f"/{wiring.base_frame.lstrip('/')}")):
             if message.poses or frame:
                 wanted = f"{wiring.frame!r} or {wiring.base_frame!r}"
                 self._rejected = _wrong_frame(self._end.topic_name, frame, wanted)
             return
-        if age_when_sent(seconds(message.header), sent) > HISTORY:  # no pose of then is kept
+        if age_when_sent(seconds(message.header), self._node.send_time(sent)) > HISTORY:
             self._rejected = f"{self._end.topic_name} lags by more than {HISTORY:g} s"
             return
         self._rejected = ""
         then = self._poses.locator.pose(seconds(message.header) + self._poses.clock_skew)
-        if self.targets and then and not self._poses.problem(now):
+        if self.targets and then and not self._poses.problem():
             origin = ORIGIN if shared else then
             seen = (compose(origin, Pose(p.position.x, p.position.y)) for p in message.poses)
             self.targets.sight(now, then[:2], (point[:2] for point in seen))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from enum import Enum, auto
 from typing import Any
 
@@ -40,10 +40,12 @@ class Interlock:
     """Applies `TRANSITIONS`. With `needs_station`, a silent base station also holds the robot.
 
     The emergency stop latches here, as it may have come from anyone and not have reached the base
-    station. Only a state of another `epoch` releases it.
+    station. Only a state of another `epoch` releases it. Mission time goes by `clock` if one is
+    given, and else by the `now` of each call.
     """
 
-    def __init__(self, *, needs_station: bool) -> None:
+    def __init__(self, *, needs_station: bool, clock: Callable[[], float] | None = None) -> None:
+        self._clock = clock
         self.state = InterlockState.IDLE
         self._timeout = STATION_TIMEOUT if needs_station else math.inf
         self._epoch: Hashable = None
@@ -89,10 +91,11 @@ class Interlock:
 
     def time(self, now: float) -> float:
         """Return for how long the robot has been allowed to move."""
+        reading = self._clock() if self._clock else now
         if self.state is InterlockState.RUNNING:
-            until = min(now, self._heard_at + self._timeout)
-            self._elapsed += max(until - self._counted_to, 0.0)
-        self._counted_to = now
+            overdue = max(now - self._heard_at - self._timeout, 0.0)
+            self._elapsed += max(reading - overdue - self._counted_to, 0.0)
+        self._counted_to = reading
         return self._elapsed
 
     def _apply(self, now: float, event: InterlockEvent) -> None:

@@ -27,7 +27,8 @@ def age_when_sent(stamp: float, sent: float) -> float:
 class LagMonitor:
     """Checks each message of one stream. A lag of up to `limit` seconds is allowed."""
 
-    def __init__(self, limit: float) -> None:
+    def __init__(self, limit: float, what: str = "pose") -> None:
+        self._what = what
         self.problem = ""  # with the latest message
         self._limit = limit
         self._stamp = -math.inf
@@ -44,11 +45,11 @@ class LagMonitor:
         self._least_transit, self._stamp = min(transit, self._least_transit), stamp
         if (age := age_when_sent(stamp, sent)) > self._limit:
             self.problem = (
-                f"the pose lags by about {_rounded(age)} s, "
+                f"the {self._what} lags by about {_rounded(age)} s, "
                 "or the clock that stamps it is that far behind and must be synchronised"
             )
         elif transit - self._least_transit > self._limit:
-            self.problem = "the pose lags: it takes longer to arrive than it did"
+            self.problem = f"the {self._what} lags: it takes longer to arrive than it did"
         else:
             self.problem = ""
 

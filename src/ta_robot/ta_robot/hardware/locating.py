@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ta_core.model.geometry import Box, Pose
+from ta_core.model.geometry import Box, Point, Pose
 
 ORIGIN = Pose(0.0, 0.0, 0.0)
 HISTORY = 5.0  # seconds for which poses are kept, to place late fixes and sightings
@@ -44,8 +45,8 @@ class Locator:
 
     unanchored = ""  # what to say while there is no anchor
 
-    def __init__(self, arena: Box, timeout: float) -> None:
-        self.arena = arena
+    def __init__(self, arena: Box | None, timeout: float) -> None:
+        self.arena = arena  # None until a mission is known
         self.timeout = timeout
         self._anchor: Pose | None = ORIGIN
         self._history: deque[_Sample] = deque(maxlen=2000)
@@ -80,6 +81,13 @@ class Locator:
         """Trust a frozen pose again, until it next fails to follow a command."""
         self._driven_since, self._frozen = math.inf, False
 
+    def new_mission(self, arena: Box, start: Pose | None, targets: Sequence[Point]) -> None:
+        """Take the next mission. `start` is where it lists this robot, if it does."""
+        self.arena = arena
+
+    def stalled(self) -> None:
+        """Note that the robot was held fast, so that its wheels may have slipped."""
+
     def before_start(self) -> None:
         """Note that the mission has not started, so that the robot stands where it will start."""
 
@@ -105,7 +113,7 @@ class Locator:
         pose = self.pose()
         if pose is None:
             return self.unanchored
-        if math.dist(pose[:2], self.arena.nearest(pose[:2])) > FENCE:
+        if self.arena and math.dist(pose[:2], self.arena.nearest(pose[:2])) > FENCE:
             return (
                 f"the pose ({pose.x:.1f}, {pose.y:.1f}) is outside the arena {list(self.arena)}; "
                 "do they share an origin?"
@@ -133,7 +141,7 @@ class Locator:
 class _OdometryStream(Locator):
     """A stream of odometry, which has no place in the arena until it is given one."""
 
-    def __init__(self, arena: Box, timeout: float) -> None:
+    def __init__(self, arena: Box | None, timeout: float) -> None:
         super().__init__(arena, timeout)
         self._anchor = None
 
@@ -146,24 +154,39 @@ class _OdometryStream(Locator):
 
 
 class OdometryLocator(_OdometryStream):
-    """Odometry from a known start. The robot may be carried about until the mission starts."""
+    """Odometry from a known start. The robot may be carried about until its first mission starts.
+
+    A later mission goes on from where the last one ended. But one with the same targets means that
+    the robot was to be carried back, which odometry cannot confirm.
+    """
 
     unanchored = "odometry can only be placed in the arena before a mission's start"
 
-    def __init__(self, arena: Box, timeout: float, start: Pose) -> None:
+    def __init__(self, arena: Box | None, timeout: float, start: Pose | None) -> None:
         super().__init__(arena, timeout)
         self._start = start
-        self._has_driven = False
+        self._targets: Sequence[Point] = ()
+        self._driven_to: Sequence[Point] | None = None  # the targets of its last mission
+        self._slipped = False
+
+    def new_mission(self, arena: Box, start: Pose | None, targets: Sequence[Point]) -> None:
+        self.arena, self._start, self._targets = arena, start, targets
+
+    def stalled(self) -> None:
+        self._slipped = True
 
     def before_start(self) -> None:
-        if self._has_driven:  # odometry cannot tell whether it has been carried back
+        if self._driven_to == self._targets or self._slipped:
             self._anchor = None
             self.unanchored = "it has left its start; put it back there and restart its node"
-        elif self._history:
+        elif self._driven_to is None and self._start and self._history:
             self._anchor = compose(self._start, inverse(self._history[-1].pose))
 
     def after_start(self) -> None:
-        self._has_driven = True
+        self._driven_to = self._targets
+
+    def doubt(self) -> str:
+        return "it was stuck, which has spoilt its odometry" if self._slipped else ""
 
 
 class AmclLocator(_OdometryStream):
@@ -171,7 +194,7 @@ class AmclLocator(_OdometryStream):
 
     unanchored = "AMCL has given no fix; set its initial pose"
 
-    def __init__(self, arena: Box, timeout: float) -> None:
+    def __init__(self, arena: Box | None, timeout: float) -> None:
         super().__init__(arena, timeout)
         self._early_fix: _Sample | None = None
         self._odometry_at_fix = ORIGIN

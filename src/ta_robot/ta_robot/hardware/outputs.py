@@ -9,13 +9,13 @@ from abc import ABC, abstractmethod
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.duration import Duration
-from rclpy.node import Node
 
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point, Pose
 from ta_core.robot.steering import STOP, Command
 from ta_ros import poses
 from ta_ros.graph import wiring_problem
+from ta_ros.nodes import MissionNode
 from ta_ros.topics import Topic
 from ta_ros.wire import stamp
 
@@ -27,8 +27,9 @@ STOP_PERIOD = 0.25  # seconds; a navigation stack replans for every message
 class BaseOutput(ABC):
     """Commands on one topic, stamped by the base's clock, which is `clock_offset` ahead."""
 
-    def __init__(self, node: Node, topic: Topic, frame: str) -> None:
+    def __init__(self, node: MissionNode, topic: Topic, frame: str) -> None:
         self.clock_offset = 0.0
+        self.tolerance = 0.0  # the mission's
         self._node, self._frame = node, frame
         self._publisher = topic.publisher(node)
 
@@ -82,9 +83,8 @@ class GoalOutput(BaseOutput):
     To stop, it cancels all of Nav2's goals. Any other stack is sent the place where it is.
     """
 
-    def __init__(self, node: Node, topic: Topic, frame: str, tolerance: float) -> None:
+    def __init__(self, node: MissionNode, topic: Topic, frame: str) -> None:
         super().__init__(node, topic, frame)
-        self._tolerance = tolerance
         namespace = topic.name.rpartition("/")[0]
         self._cancel = node.create_client(CancelGoal, f"{namespace}/{CANCEL_SERVICE}")
         self._goal: Point | None = None
@@ -96,11 +96,11 @@ class GoalOutput(BaseOutput):
             if self._goal:
                 self.stop(pose)
             return
-        now, here = time.monotonic(), pose[:2]
-        arrived = math.dist(here, goal) <= self._tolerance
-        if arrived or math.dist(here, self._progress[1]) > self._tolerance:
+        now, here = self._node.now(), pose[:2]
+        arrived = math.dist(here, goal) <= self.tolerance
+        if arrived or math.dist(here, self._progress[1]) > self.tolerance:
             self._progress = (now, here)
-        is_new = self._goal is None or math.dist(goal, self._goal) > self._tolerance / 4
+        is_new = self._goal is None or math.dist(goal, self._goal) > self.tolerance / 4
         if is_new or now - self._progress[0] > RETRY:
             self._goal, self._progress = goal, (now, here)
             bearing = math.atan2(goal[1] - pose.y, goal[0] - pose.x)
@@ -124,12 +124,10 @@ class GoalOutput(BaseOutput):
         self._publisher.publish(pose_message(pose, self._frame, self.base_time()))
 
 
-def make_output(
-    node: Node, kind: str, topic: str, frame: str, tolerance: float = 0.0
-) -> BaseOutput:
+def make_output(node: MissionNode, kind: str, topic: str, frame: str) -> BaseOutput:
     """Return the output of a `command_type`. `frame` is the one that its messages are in."""
     if kind == "goal_pose":
-        return GoalOutput(node, Topic(topic, PoseStamped, 1), frame, tolerance)
+        return GoalOutput(node, Topic(topic, PoseStamped, 1), frame)
     if kind not in ("twist", "twist_stamped"):
         raise InputError(f"command_type {kind!r} is not twist, twist_stamped or goal_pose")
     return VelocityOutput(node, Topic(topic, Twist if kind == "twist" else TwistStamped, 1), frame)

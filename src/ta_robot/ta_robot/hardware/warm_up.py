@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from ta_core.matching import solve
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
 from ta_core.robot.agent import Agent
@@ -16,8 +15,7 @@ MAX_STEPS = 200
 
 
 def warm_up(mission: Mission) -> None:
-    """Load the solver. On a map, also step a robot that hears nobody, until it has a goal."""
-    solve([(0, 0), (1, 0)], [(0, 1), (1, 1)])
+    """On a map, step a robot that hears nobody, until it has a goal."""
     floor = mission.floor
     if not (mission.map and (place := floor.nearest_free(floor.box.centre))):
         return

@@ -1,4 +1,4 @@
-"""Run one mission, on ROS 2 or on the fast engine.
+"""Run one mission, on ROS 2, in Gazebo or on the fast engine.
 
 The exit status is 0 if the mission is complete, 1 if it is not, and 2 for bad input.
 """
@@ -10,10 +10,12 @@ import json
 import math
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 from ta_bringup import loopback, plan
+from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
 from ta_bringup.runner import caught_signals, run_plan
 from ta_coordinator import console, ending
 from ta_core.io.run import claim_folder
@@ -22,49 +24,69 @@ from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
 from ta_sim.fast import simulate
 from ta_sim.world import World
-from ta_tools.scenario_flags import add_scenario_flags, scenario_from_args
+from ta_tools.scenario_flags import add_scenario_flags, scenario_from_args, scenario_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--engine", choices=("ros", "fast"), default="ros", help="(default: ros)")
+    add("--engine", choices=("ros", "fast", "gazebo"), default="ros", help="(default: ros)")
     add("--out", metavar="DIR", help="a new folder for the run (default: one in runs/)")
     add("--json", action="store_true", help="print result.json instead of the summary")
     add("--trace", action="store_true", help="also write every delivery to messages.csv")
-    add("--rate", metavar="X|max", default="max", help="times real time (default: max)")
+    add(
+        "--rate",
+        metavar="X|max",
+        default="max",
+        help="times real time (default: max, or 1 in Gazebo)",
+    )
     add("--processes", metavar="N", help=plan.PROCESSES_HELP)
     add("--node-timeout", metavar="SECONDS", help=plan.TIMEOUT_HELP)
+    add("--gui", action="store_true", help=GUI_HELP)
     add_scenario_flags(parser)
+    group = parser.add_argument_group("hardware keys, for Gazebo")
+    for key in GAZEBO_KEYS:
+        group.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=key.help)
 
 
 def needs_ros(args: argparse.Namespace) -> bool:
-    return bool(args.engine == "ros")
+    return bool(args.engine != "fast")
 
 
 def run(args: argparse.Namespace) -> int:
     options = plan.Options.parse(args.rate, args.processes, args.node_timeout, trace=args.trace)
-    scenario = scenario_from_args(args)
+    if options.processes and args.engine != "ros":
+        raise InputError("--processes is for --engine ros")
+    if args.engine == "gazebo":
+        gazebo = GazeboRun(scenario_path(args), vars(args), gui=args.gui)
+        scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
+    else:
+        refuse_gazebo_keys(vars(args), gui=args.gui)
+        scenario = scenario_from_args(args)
+        scenario.refuse_clutter()
+        make_plan = partial(plan.fleet_plan, scenario, options=options)
     if args.engine == "ros":
         plan.check_size(scenario)
-    elif options.processes or options.timeout:
-        raise InputError("--processes and --node-timeout are for --engine ros")
+    elif options.timeout and args.engine == "fast":
+        raise InputError("--node-timeout is for --engine ros or gazebo")
 
     with caught_signals() as signals:
-        if args.engine == "ros":
-            folder = _run_ros(scenario, options, args)
-        else:
+        if args.engine == "fast":
             folder = _run_fast(scenario, options, args, signals)
+        else:
+            folder = _run_nodes(scenario, make_plan, args)
     result = (folder / "result.json").read_text(encoding="utf-8")
     if args.json:
         print(result, end="")
     return 0 if json.loads(result)["status"] == "complete" else 1
 
 
-def _run_ros(scenario: Scenario, options: plan.Options, args: argparse.Namespace) -> Path:
+def _run_nodes(
+    scenario: Scenario, make_plan: Callable[[Path], list[plan.NodeSpec]], args: argparse.Namespace
+) -> Path:
     with loopback.private_domain() as domain:
         environment = loopback.environment(domain)
         folder = claim_folder(args.out, scenario)
-        nodes = plan.fleet_plan(scenario, folder, options)
+        nodes = make_plan(folder)
         print(loopback.announcement(domain), file=sys.stderr)
         run_plan(
             nodes,
@@ -72,7 +94,7 @@ def _run_ros(scenario: Scenario, options: plan.Options, args: argparse.Namespace
             on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
             quiet=args.json,
         )
-    if unrecorded := ending.ensure_result(scenario, folder):
+    if unrecorded := ending.ensure_result(scenario, folder, args.engine):
         _say(console.summary(unrecorded.result, folder), args)
     return folder
 

@@ -31,6 +31,7 @@ _CHECKS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--gazebo", action="store_true", help="run the Gazebo missions instead")
     parser.add_argument("pytest", nargs="*", metavar="PYTEST_ARGUMENT")
 
 
@@ -39,7 +40,9 @@ def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Nam
         parser.parse_args(arguments)
     if not share_path("tests").is_dir():
         raise InputError("the tests are not installed; run `./ta test` in a checkout")
-    return argparse.Namespace(pytest=arguments)
+    return argparse.Namespace(
+        pytest=[a for a in arguments if a != "--gazebo"], gazebo="--gazebo" in arguments
+    )
 
 
 def needs_ros(args: argparse.Namespace) -> bool:
@@ -47,6 +50,12 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.gazebo:
+        from ta_tools.environment.gazebo import provide_gazebo
+
+        provide_gazebo()
+        os.chdir(share_path(""))
+        become([*_PYTEST, "-m", "gazebo", "--durations=10", *args.pytest], os.environ)
     if args.pytest:
         become([*_PYTEST, *args.pytest], os.environ)
     failed = []

@@ -14,6 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ta_bringup.share import share_path
+from ta_ros import security
 from ta_tools.environment import wheels
 from ta_tools.environment.steps import (
     PREFIX_PATHS,
@@ -49,6 +50,11 @@ def require_ros(arguments: Sequence[str]) -> None:
     """Build what has changed. If this process cannot see the build, start it again with it."""
     if reason := ros_missing():
         raise SetupError(reason)
+    if security.is_requested() and wheels.installed():
+        raise SetupError(
+            f"`ta {arguments[0]}` did nothing: ROS_SECURITY_ENABLE is true, but the private ROS 2 "
+            "has no DDS-Security; source a ROS 2 that has, or unset it"
+        )
     sources = share_path("src")
     folder = _build_folder(sources)
     if folder is None:

@@ -1,0 +1,47 @@
+"""Ends a mission of physical robots that can get no further, long before its `time_limit`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ta_core.model.geometry import Points
+from ta_core.model.scenario import Scenario
+from ta_core.robot.brain import Intent, Role
+
+PATIENCE = 20.0  # seconds for which no robot has moved
+
+
+class Standstill:
+    """Call `cause` at each observation."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._places: Points | None = None
+        self._moved_at = 0.0
+
+    def cause(
+        self,
+        t: float,
+        positions: Points,
+        intents: Mapping[int, Intent],
+        troubles: Mapping[int, str],
+    ) -> str:
+        """Return why the fleet will do no more, or "". The mappings are of the live robots."""
+        scenario = self._scenario
+        if self._places is None or np.hypot(*(positions - self._places).T).max() > scenario.radius:
+            self._places, self._moved_at = positions.copy(), t
+        roles = {intent.role for robot, intent in intents.items() if robot not in troubles}
+        patience = PATIENCE
+        if Role.SPARE in roles:  # it waits until another robot's arrival is overdue
+            patience += scenario.travel_time(scenario.floor.diameter)
+        if t < self._moved_at + patience or not (troubles or roles <= {Role.ARRIVED, Role.SPARE}):
+            return ""
+        causes = [f"robot {robot} {why}" for robot, why in sorted(troubles.items())]
+        for robot, (role, goal, _) in sorted(intents.items()):
+            off = math.dist(goal, positions[robot]) if goal and role is Role.ARRIVED else 0.0
+            if off > scenario.tolerance:
+                causes.append(f"robot {robot} says that it has arrived, but is {off:.2f} m off")
+        return "; ".join(causes[:5]) or f"the fleet has stood still since {self._moved_at:.1f} s"

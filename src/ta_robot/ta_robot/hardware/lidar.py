@@ -1,0 +1,80 @@
+"""A robot's `LaserScan` topic, as scans placed in the arena."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from sensor_msgs.msg import LaserScan
+
+from ta_core.io.deployment import Wiring
+from ta_core.model.geometry import Lengths, Pose
+from ta_core.model.scan import Scan
+from ta_robot.hardware.inputs import PoseInput, seconds
+from ta_robot.hardware.lag import LagMonitor
+from ta_robot.hardware.locating import compose
+from ta_ros import poses
+from ta_ros.graph import wiring_problem
+from ta_ros.nodes import MissionNode
+from ta_ros.topics import Topic
+
+
+class LidarInput:
+    """Keeps the newest scan until `take` is called."""
+
+    def __init__(self, node: MissionNode, topic: str, wiring: Wiring, located: PoseInput) -> None:
+        self._node, self._wiring, self._poses = node, wiring, located
+        self._lag = LagMonitor(wiring.scan_timeout, "scan")
+        self._newest: tuple[LaserScan, Lengths, Pose, float] | None = None
+        self._stamp, self._heard_at = math.nan, -math.inf
+        self._rejected = ""
+        scans = Topic(topic, LaserScan, 1, reliable=False)
+        self._end = scans.subscribe_with_send_time(node, self._on_scan)
+
+    def problem(self) -> str:
+        """Return why the robot cannot see where it drives, or ""."""
+        if self._node.now() - self._heard_at <= self._wiring.scan_timeout:
+            return self._lag.problem
+        stale = "no scan has arrived" if math.isinf(self._heard_at) else "the scan is stale"
+        cause = self._rejected or wiring_problem(self._node, self._end, "scan_topic")
+        return f"{stale}: {cause}" if cause else f"{stale} ({self._end.topic_name})"
+
+    def take(self) -> Scan | None:
+        """Return the scan that has come since the last call, from where the robot then stood."""
+        if self._newest is None:
+            return None
+        (message, ranges, mount, sense), self._newest = self._newest, None
+        stamp = seconds(message.header) + message.time_increment * len(ranges) / 2
+        if not (body := self._poses.locator.pose(stamp)):
+            return None
+        x, y, heading = compose(body, mount)
+        first, step = heading + sense * message.angle_min, sense * message.angle_increment
+        return Scan(complex(x, y), first, step, ranges, message.range_max)
+
+    def _on_scan(self, message: LaserScan, sent: float) -> None:
+        stamp, ranges, topic = seconds(message.header), read_ranges(message), self._end.topic_name
+        mount, sense = Pose(*self._wiring.scan_pose), 1.0
+        if stamp and stamp == self._stamp:
+            return
+        if np.isnan(ranges).all() or not 0 < abs(message.angle_increment) < math.pi:
+            self._rejected = f"{topic} holds no valid range"
+            return
+        if transforms := self._poses.transforms:
+            if not (placed := transforms.mount(message.header.frame_id)):
+                self._rejected = f"TF does not place its frame, {message.header.frame_id!r}"
+                return
+            tilt = placed.pose.orientation.x**2 + placed.pose.orientation.y**2
+            mount, sense = poses.from_message(placed.pose), -1.0 if tilt > 0.5 else 1.0
+        self._stamp, self._heard_at, self._rejected = stamp, self._node.now(), ""
+        if stamp:
+            self._lag.update(self._heard_at, stamp, self._node.send_time(sent))
+        self._newest = message, ranges, mount, sense
+
+
+def read_ranges(message: LaserScan) -> Lengths:
+    """Return the ranges as `Scan` has them, by REP 117. Many lidars also give 0 for no echo."""
+    raw = np.asarray(message.ranges, dtype=float)
+    ranges = np.where(raw >= message.range_min, raw, math.nan)
+    ranges[(raw == 0) | (raw >= message.range_max)] = math.inf
+    ranges[raw == -math.inf] = max(message.range_min, 0.01)
+    return ranges

@@ -1,0 +1,59 @@
+"""A lab's mission as a `MissionBrief`, and back."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import fields
+
+from ta_interfaces.msg import MissionBrief
+
+from ta_core.io.deployment import Deployment
+from ta_core.model.floor.plan import FloorPlan
+from ta_core.model.geometry import Box, Point
+from ta_core.model.mission import Mission, SharedKeys
+
+_COPIED = [key.name for key in fields(SharedKeys) if key.name not in ("arena", "cells", "map")]
+
+
+def make_brief(deployment: Deployment) -> MissionBrief:
+    """Return the brief, but for the fields that belong to the base station's node."""
+    scenario, wiring = deployment.scenario, deployment.wiring
+    starts = scenario.robots if deployment.starts_listed else ()
+    targets = () if wiring.detector_topic else scenario.targets
+    return MissionBrief(
+        radio=wiring.radio,
+        arena=list(scenario.arena),
+        cells=scenario.cells or 0,
+        robot_count=len(scenario.robots),
+        target_count=len(scenario.targets),
+        start_x=[x for x, _ in starts],
+        start_y=[y for _, y in starts],
+        target_x=[x for x, _ in targets],
+        target_y=[y for _, y in targets],
+        **{name: getattr(scenario, name) for name in _COPIED},
+    )
+
+
+def mission(brief: MissionBrief, plan: FloorPlan | None) -> Mission:
+    """Return what a robot with the map `plan` may know of the brief."""
+    arena = Box(*map(float, brief.arena))
+    return Mission(
+        id=brief.id,
+        arena=arena,
+        cells=brief.cells or None,
+        map=plan and plan.within(arena),
+        robot_count=brief.robot_count,
+        target_count=brief.target_count,
+        known_targets=targets(brief) if math.isinf(brief.r_sense) else (),
+        **{name: getattr(brief, name) for name in _COPIED},
+    )
+
+
+def targets(brief: MissionBrief) -> tuple[Point, ...]:
+    return tuple(zip(brief.target_x, brief.target_y, strict=False))
+
+
+def start(brief: MissionBrief, robot: int) -> Point | None:
+    """Return a robot's listed start, if there is one."""
+    starts = list(zip(brief.start_x, brief.start_y, strict=False))
+    return starts[robot] if robot < len(starts) else None
