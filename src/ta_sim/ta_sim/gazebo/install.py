@@ -63,7 +63,7 @@ def private_prefix() -> Path:
 
 
 def find_gazebo() -> Gazebo | None:
-    """Return the first that works: that of $TA_GAZEBO alone, or the private one, or that on PATH."""
+    """Return that of $TA_GAZEBO if it is set; else the private one, or the one on PATH."""
     return next(filter(Gazebo.works, _candidates()), None)
 
 

@@ -83,7 +83,7 @@ def _fixed(scenario: Scenario) -> list[str]:
 
 
 def wall_mesh(plan: FloorPlan, height: float) -> str:
-    """Return an OBJ file with a face for each border of the free floor, and a top over the walls."""
+    """Return an OBJ file with a face for each border of the free floor, and the walls' tops."""
     starts, directions, lengths = plan.walls
     quads = []  # four corners, anticlockwise from outside, and the normal
     for start, way, length in zip(starts.tolist(), directions.tolist(), lengths, strict=True):
@@ -95,7 +95,7 @@ def wall_mesh(plan: FloorPlan, height: float) -> str:
         cells = first + 1j * row, end + 1j * row, end + 1j * (row + 1), first + 1j * (row + 1)
         top = [(complex(*plan.origin) + plan.resolution * cell, height) for cell in cells]
         quads.append((top, (0, 0, 1)))
-    lines = []
+    lines: list[str] = []
     for index, (corners, normal) in enumerate(quads):
         lines += (f"v {at.real:.6f} {at.imag:.6f} {z:.6f}" for at, z in corners)
         lines.append("vn {:g} {:g} {:g}".format(*normal))
