@@ -17,6 +17,14 @@ ROOT = Path(__file__).parents[2]
 PAIR = CORRIDOR.replace("[[1, 1]]", "[[1, 0.5], [1, 1.5]]").replace(
     "[[499, 1]]", "[[499, 0.5], [499, 1.5]]"
 )
+COUNT_SENDERS = """
+import time, rclpy
+rclpy.init()
+node = rclpy.create_node("counter")
+while True:
+    print(node.count_publishers("/mission/emergency"), flush=True)
+    time.sleep(0.1)
+"""
 
 
 def test_it_names_who_confirmed_and_who_did_not(bench):
@@ -65,6 +73,13 @@ def test_a_robot_that_cannot_reach_its_base_says_so(bench):
 def test_silence_is_no_success(bench):
     status, said = bench.ta("estop", 1)
     assert (status, "no robot confirmed the stop; no base station answered" in said) == (1, True)
+
+
+def test_an_unanswered_stop_is_sent_from_a_bounded_number_of_participants(bench):
+    bench.spawn("counter", [sys.executable, "-c", COUNT_SENDERS])
+    until(lambda: bench.output("counter"), "the counter runs")
+    assert bench.ta("estop", 8)[0] == 1
+    assert 1 < max(map(int, bench.output("counter").split())) <= 12
 
 
 def test_a_checkout_with_nothing_built_or_up_to_date_stops_the_base(bench):

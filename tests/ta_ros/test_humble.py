@@ -38,8 +38,8 @@ HUMBLE = {
         resolve_service_name resolve_topic_name services set_descriptor set_parameters
         set_parameters_atomically subscriptions timers undeclare_parameter waitables""",
 }
-HUMBLE_MODULES = """callback_groups client clock duration executors node parameter publisher qos
-    serialization signals subscription task timer utilities"""
+HUMBLE_MODULES = """callback_groups client clock context duration executors node parameter
+    publisher qos serialization signals subscription task timer utilities"""
 GUARDED = {("endpoints.py", "get_publisher_count"), ("process.py", "rclpy.experimental")}
 
 

@@ -12,16 +12,20 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
+from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_msgs.msg import Empty
 
+from ta_coordinator.remote import operator_node
 from ta_core.model.result import named
 from ta_ros.operator_api import EMERGENCY, stop_reports
 
 PERIOD = 0.02  # seconds between two stops, as any one may be lost
 STATION_WAIT = 1.5  # seconds from the first stop, for which a base station may stay undiscovered
 INTERIM_AFTER = 2.0  # seconds
+STALL = 0.03  # seconds with no new subscriber, after which another participant is added
+MAX_SENDERS = 12
 MAX_FLEET = 10_000  # ids from here on are taken for corrupt
 
 
@@ -78,6 +82,28 @@ class StopResult:
         return "; ".join([*parts, station if self.station else "no base station answered"])
 
 
+class _Sender:
+    """One node that publishes the stop, and records in `result` what it hears."""
+
+    def __init__(self, node: Node, result: StopResult) -> None:
+        self._node, self._result = node, result
+        self.publisher = EMERGENCY.publisher(node)
+        try:
+            stop_reports().subscribe(node, result.record)
+        except Exception:  # a stale or half-built package can raise anything
+            result.readable = False
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor.add_node(node)
+
+    def listen(self, seconds: float) -> None:
+        until = time.monotonic() + seconds
+        while (left := until - time.monotonic()) > 0:
+            self._executor.spin_once(timeout_sec=left)
+        for name, namespace in self._node.get_node_names_and_namespaces():
+            if match := re.fullmatch(r"/robot_([0-9]+)/(robot|watchdog)", f"{namespace}/{name}"):
+                self._result.expect(int(match[1]))
+
+
 def emergency_stop(
     node: Node, timeout: float, on_interim: Callable[[StopResult], None]
 ) -> StopResult:
@@ -85,26 +111,27 @@ def emergency_stop(
 
     A robot is known if it is in the ROS graph, or in the config of any node that answers.
     `on_interim` is called once, if the stop is still unconfirmed after `INTERIM_AFTER` seconds.
+
+    Fast DDS announces a new participant before it listens, and each peer replies only once. A peer
+    whose reply is lost stays unknown for up to 3 s. So whenever discovery stalls with an answer
+    missing, the stop is also sent from one more participant, to which every peer replies anew.
     """
-    publisher = EMERGENCY.publisher(node)
-    publisher.publish(Empty())
     result = StopResult()
-    try:
-        stop_reports().subscribe(node, result.record)
-    except Exception:  # a stale or half-built package can raise anything
-        result.readable = False
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
-    began, interim_at = time.monotonic(), INTERIM_AFTER
+    senders = [_Sender(node, result)]
+    began = progress_at = time.monotonic()
+    matched, interim_at = 0, INTERIM_AFTER
     while (elapsed := time.monotonic() - began) < timeout:
-        publisher.publish(Empty())
-        while (left := began + elapsed + PERIOD - time.monotonic()) > 0:
-            executor.spin_once(timeout_sec=left)
-        for name, namespace in node.get_node_names_and_namespaces():
-            if match := re.fullmatch(r"/robot_([0-9]+)/(robot|watchdog)", f"{namespace}/{name}"):
-                result.expect(int(match[1]))
+        for sender in senders:
+            sender.publisher.publish(Empty())
+        for sender in senders:
+            sender.listen(PERIOD / len(senders))
         if result.confirmed and (result.station or elapsed > STATION_WAIT):
             break
+        if (most := max(each.publisher.get_subscription_count() for each in senders)) > matched:
+            matched, progress_at = most, time.monotonic()
+        elif len(senders) < MAX_SENDERS and time.monotonic() - progress_at > STALL:
+            senders.append(_Sender(operator_node(Context()), result))
+            progress_at = time.monotonic()
         if elapsed > interim_at:
             interim_at = timeout
             on_interim(result)

@@ -5,23 +5,34 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import rclpy
+from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from ta_ros.operator_api import START_FLEET, Answer, OperatorCommand
 
 REPEAT = 0.5  # seconds after which a request is sent again
+_NUMBERS = count()
 
 
-def operator_node() -> Node:
-    """Start rclpy, and return a node with no endpoints to hold up its discovery."""
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+def operator_node(context: Context | None = None) -> Node:
+    """Start rclpy, and return a node with no endpoints to hold up its discovery.
+
+    With a new `context`, the node is a DDS participant of its own.
+    """
+    rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
     return rclpy.create_node(
-        f"operator_{os.getpid()}", start_parameter_services=False, enable_rosout=False
+        f"operator_{os.getpid()}_{next(_NUMBERS)}",
+        context=context,
+        start_parameter_services=False,
+        enable_rosout=False,
+        parameter_overrides=[Parameter("start_type_description_service", value=False)],
     )
 
 

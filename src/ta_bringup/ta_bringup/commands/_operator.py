@@ -34,6 +34,8 @@ def open_node(args: argparse.Namespace) -> Node:
 
     if not 0 < args.timeout < math.inf:
         raise InputError(f"timeout must be a number of seconds above 0: {args.timeout:g}")
+    # `finish` skips DDS's clean-up, which would leave shared memory segments in /dev/shm.
+    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     with security.explained():
         return operator_node()
 
