@@ -4,6 +4,9 @@ A courier cannot swap its goal, as only it has the reports or the orders. So it 
 protocol to make the goal known. `Errand.time` holds a rank: the robot of the lower rank leads the
 way toward the other's goal for a short stretch, and nobody gives anything up. Only two robots that
 both obey their orders really swap.
+
+A leader passes the courier's errand on, so that a queue moves as one. `Errand.time` therefore also
+holds the tick at which it lapses, or a queue would keep it going after the courier has left.
 """
 
 from __future__ import annotations
@@ -54,6 +57,8 @@ class Leader:
         self.errand: Errand | None = None  # it does not change while it is on offer
         self._brain, self._dispatch = brain, dispatch
         self._machine = StateMachine(LEAD_TRANSITIONS, LeadState.OWN_WAY)
+        self._ranks = _COURIER + brain.mission.robot_count
+        self._stretch = _STRETCH * brain.mission.radius
         self._own = brain.intent
         self._home: Point | None = None  # where it has waited since it last had a goal
         self._led_for = Errand(NO_TARGET, None)
@@ -63,10 +68,11 @@ class Leader:
         self._brain.intent = self._own
         if senses.swap and (mine := self.errand):
             theirs = senses.swap.errand
-            if mine.time == theirs.time == _OBEYING:
+            own_rank, (last_tick, rank) = mine.time % self._ranks, divmod(theirs.time, self._ranks)
+            if own_rank == rank == _OBEYING:
                 self._dispatch.take_over(theirs)
-            elif theirs.time >= _COURIER and theirs.time > mine.time:
-                self._lead(theirs)
+            elif rank > max(own_rank, _WAITING):
+                self._lead(theirs, last_tick * self._brain.mission.tick)
 
     def after(self, senses: Senses) -> None:
         brain, machine = self._brain, self._machine
@@ -92,17 +98,19 @@ class Leader:
     def _current_errand(self) -> Errand:
         brain, goal = self._brain, self._own.goal
         if self._machine.state is LeadState.LEADING:
-            return self._led_for  # so that a queue moves as one
+            return self._led_for
         if order := self._dispatch.errand():
             return order
         if goal:
-            return Errand(NO_TARGET, goal, _COURIER + brain.robot)
+            lapses = brain.now + _PATIENCE * brain.mission.travel_time(self._stretch)
+            time = brain.mission.tick_at(lapses) * self._ranks + _COURIER + brain.robot
+            return Errand(NO_TARGET, goal, float(time))
         return Errand(NO_TARGET, self._home or brain.position, _WAITING)
 
-    def _lead(self, errand: Errand) -> None:
-        brain, mission = self._brain, self._brain.mission
-        if path := errand.point and mission.floor.path(brain.position, errand.point):
-            stretch = _STRETCH * mission.radius
-            self._led_for, self._end = errand, point_along(path, stretch)
-            self._until = brain.after(_PATIENCE * mission.travel_time(stretch))
+    def _lead(self, errand: Errand, until: float) -> None:
+        brain = self._brain
+        if brain.due(until) or not errand.point:
+            return
+        if path := brain.mission.floor.path(brain.position, errand.point):
+            self._led_for, self._end, self._until = errand, point_along(path, self._stretch), until
             self._machine.fire(LeadEvent.OUTRANKED)
