@@ -13,7 +13,8 @@ that target and sends it to a free one.
 
 On a map, couriers follow a tree on the floor (`tree_itinerary`), and there is no step 1. Reports
 carry the targets that their robots have sensed, and the last holder searches for the others
-before it matches (`searcher`). Bodies that cannot pass make way for couriers (`leading`).
+before it matches (`searcher`). The same goes for an arena too narrow for bodies to pass in.
+Bodies that cannot pass make way for couriers (`leading`).
 
 `states` lists the states and their transitions.
 """
@@ -38,7 +39,7 @@ from ta_core.strategies.paper.itinerary import Itinerary, Leg
 from ta_core.strategies.paper.leading import Leader
 from ta_core.strategies.paper.link import Link, radio_objection
 from ta_core.strategies.paper.report import Report, Targets
-from ta_core.strategies.paper.searcher import SEARCHING, SIGHTED, Searcher
+from ta_core.strategies.paper.searcher import SEARCHING, SIGHTED, Searcher, floor_to_search
 from ta_core.strategies.paper.states import GATHERING_TRANSITIONS, GatheringEvent, GatheringState
 from ta_core.strategies.paper.sweep import Sweep
 from ta_core.strategies.paper.sweep_plan import SweepPlan
@@ -57,7 +58,8 @@ class Gathering(Brain):
         super().__init__(robot, mission)
         self._link = Link(self)
         self._dispatch = OrderDispatcher(self, self._link)
-        self._sweep = None if mission.known_targets or mission.map else Sweep(self)
+        self._floor_to_search = floor_to_search(mission)
+        self._sweep = None if mission.known_targets or self._floor_to_search else Sweep(self)
         self._leader = Leader(self, self._dispatch) if mission.has_narrow_places else None
         self._search: Searcher | None = None
         self._unreported: list[TargetAt] = []  # sensed after its report was taken
@@ -74,7 +76,7 @@ class Gathering(Brain):
     def objection(cls, settings: Settings) -> str | None:
         if (objection := radio_objection(settings)) or math.isinf(settings.r_sense):
             return objection
-        if isinstance(floor := settings.floor, MappedFloor):
+        if floor := floor_to_search(settings):
             return Searcher.objection(settings, floor)
         return SweepPlan.objection(settings)
 
@@ -83,7 +85,8 @@ class Gathering(Brain):
         home, search = mission.arena.centre, 0.0
         if isinstance(floor := mission.floor, MappedFloor):
             home = next(map(tuple, floor.largest_region.tolist()), home)
-            search = 0.0 if mission.known_targets else Searcher.longest(mission, floor)
+        if searched := floor_to_search(mission):
+            search = Searcher.longest(mission, searched)
         *_, overtime = cls._legs(0, mission, home, 0.0)
         return 3 * overtime.end + search + queueing_time(mission)
 
@@ -102,7 +105,8 @@ class Gathering(Brain):
             if level and cls.matches_locally:
                 legs[-1] = legs[-1]._replace(region=itinerary.region(grid))
             yield from legs
-        sweep = 0.0 if mission.known_targets or mission.map else SweepPlan(mission).longest()
+        sweeps = not (mission.known_targets or floor_to_search(mission))
+        sweep = SweepPlan(mission).longest() if sweeps else 0.0
         extra = sweep + queueing_time(mission)
         yield itinerary.overtime(legs[-1], drive=not cls.by_region, extra=extra)
 
@@ -203,9 +207,9 @@ class Gathering(Brain):
             holder.meet(packets, may_drive=not self._dispatch.busy)
 
     def _targets(self, holder: ReportHolder) -> Targets | None:
-        """Return the targets to match with: all, or on a map those that have been sensed."""
+        """Return the targets to match with: all, or with no sweep those that have been sensed."""
         rows = holder.report.targets or (self._sweep.targets if self._sweep else ())
-        return Targets.known(self.mission, rows) or (Targets.of(rows) if self.mission.map else None)
+        return Targets.known(self.mission, rows) or (None if self._sweep else Targets.of(rows))
 
     def _end_overtime(self, holder: ReportHolder) -> None:
         """Give up, unless walls may be what keeps the missing robots away."""
@@ -218,8 +222,8 @@ class Gathering(Brain):
             self.intent = Intent(Role.FAILED, None, f"no report came from {missing}", Hold.LOOSE)
 
     def _end_gathering(self, holder: ReportHolder, targets: Targets) -> None:
-        floor = self.mission.floor
-        if isinstance(floor, MappedFloor) and len(targets.ids) < self.mission.target_count:
+        floor = self._floor_to_search
+        if floor and len(targets.ids) < self.mission.target_count:
             starts = [(x, y) for _, x, y in holder.report.unmatched.values()]
             self._search = Searcher(self, floor, starts)
             self._machine.fire(GatheringEvent.TARGETS_MISSING)

@@ -1,15 +1,19 @@
 """The sweep on a map: the robot that holds the last report looks for the targets not yet seen.
 
-The others wait for their orders, as they would anyway, so it needs no turn and tells nobody.
+The others wait for their orders, as they would anyway, so it needs no turn and no broadcast.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
 
 from ta_core.model.floor.paths import MappedFloor
-from ta_core.model.geometry import Point
+from ta_core.model.floor.plan import FREE, FloorPlan
+from ta_core.model.geometry import Box, Point
 from ta_core.model.mission import Settings
 from ta_core.model.packets import Packet
 from ta_core.robot.brain import Brain, Hold, Intent, Role
@@ -20,6 +24,23 @@ SIGHTED = "sighted"
 MAX_CELLS = 250_000
 _PATIENCE = 3  # times the drive to a place, after which other bodies are taken to bar the way
 _VISITS = 4  # to each cell, for the time limit
+_CELLS_ACROSS = 4  # a narrow arena
+
+
+def floor_to_search(settings: Settings) -> MappedFloor | None:
+    """Return the floor if the search replaces the sweep, whose lanes walls or bodies would bar."""
+    if math.isinf(settings.r_sense):
+        return None
+    if isinstance(settings.floor, MappedFloor):
+        return settings.floor
+    return _empty_floor(settings.arena) if settings.has_narrow_places else None
+
+
+@lru_cache(maxsize=8)
+def _empty_floor(arena: Box) -> MappedFloor:
+    side = min(arena.size) / _CELLS_ACROSS
+    shape = round(arena.height / side), round(arena.width / side)
+    return MappedFloor(FloorPlan(np.full(shape, FREE, dtype=np.int8), side, arena[:2]), 0.0)
 
 
 class Searcher:
@@ -36,7 +57,7 @@ class Searcher:
     @staticmethod
     def objection(settings: Settings, floor: MappedFloor) -> str | None:
         if FloorCoverage(floor, settings.r_sense).cells.cell_count > MAX_CELLS:
-            return f"r_sense {settings.r_sense:g} is too short to search this map with"
+            return f"r_sense {settings.r_sense:g} is too short to search this floor with"
         return None
 
     @staticmethod
