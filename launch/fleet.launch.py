@@ -50,9 +50,11 @@ def _fleet(context: LaunchContext) -> list[Action]:
         given["rate"], given["processes"] or None, given["node_timeout"] or None, trace=trace
     )
     path = given["scenario"] or share_path("config/demo.yaml")
+    scans = False
     if engine == "gazebo":
         gazebo = GazeboRun(path, given, gui=gui)
         scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
+        scans = gazebo.lidar
     else:
         refuse_gazebo_keys(given, gui=gui)
         scenario = load_scenario(path, {key.name: given[key.name] for key in KEYS})
@@ -69,7 +71,7 @@ def _fleet(context: LaunchContext) -> list[Action]:
     actions = launching.plan_actions(
         make_plan(folder),
         environment=environment,
-        rviz=launching.rviz_command(scenario, sim_time=True) if rviz else None,
+        rviz=launching.rviz_command(scenario, sim_time=True, scans=scans) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
         failure=lambda: launching.mission_failure(scenario, folder, engine),
     )

@@ -11,12 +11,12 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import serialize_message
 from ros_maps import TWO_ROOMS
 from std_msgs.msg import Header
-from ta_interfaces.msg import FleetState
+from ta_interfaces.msg import FleetState, MissionState
 from visualization_msgs.msg import Marker
 
 from ta_bringup.share import share_path
 from ta_coordinator import palette, viewer
-from ta_coordinator.markers import MAX_SEGMENTS, Scene
+from ta_coordinator.markers import MAX_SEGMENTS, TARGET_COLOURS, Scene
 from ta_core.io import make_scenario
 from ta_core.robot.brain import Intent, Role
 from ta_ros.topics import FRAME
@@ -36,21 +36,24 @@ def state_of(points, alive=None, found_at=()):
     return FleetState(x=x, y=y, heading=[math.pi / 2] * len(x), alive=alive, found_at=found_at)
 
 
-def drawn(scene, state, intents):
+def drawn(scene, state, intents, mission=None):
     """Return the markers by name, having checked what rviz_default_plugins asks of each."""
-    array = scene.markers(state, intents)
+    array = scene.markers(state, intents, mission or MissionState())
     serialize_message(array)
     assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
     for marker in array.markers:
-        assert (marker.header.frame_id, marker.action) == (FRAME, Marker.ADD)
+        assert marker.header.frame_id == FRAME
+        assert marker.action == (Marker.ADD if marker.points or marker.text else Marker.DELETE)
         assert (marker.pose.orientation.w, marker.color.a) == (1, 1)
         assert all(math.isfinite(point.x + point.y + point.z) for point in marker.points)
-        assert marker.scale.x > 0
-        if marker.type == Marker.LINE_LIST:
+        if marker.type == Marker.TEXT_VIEW_FACING:
+            assert marker.scale.z > 0
+        elif marker.type == Marker.LINE_LIST:
+            assert marker.scale.x > 0
             assert len(marker.points) % 2 == 0
         else:
             assert len(marker.colors) == len(marker.points)
-            assert min(marker.scale.y, marker.scale.z) > 0
+            assert min(marker.scale.x, marker.scale.y, marker.scale.z) > 0
     return {marker.ns: marker for marker in array.markers}
 
 
@@ -68,7 +71,7 @@ def test_markers_show_roles_targets_links_and_goals():
     markers = drawn(Scene(SCENARIO), state, intents)
     roles, shades = ("arrived", "courier", "waiting", "crashed"), ("occupied", "free", "unseen")
     assert colours(markers["robots"]) == [palette.rgb(palette.ROBOT_COLOURS[r]) for r in roles]
-    assert colours(markers["targets"]) == [palette.rgb(palette.TARGET_COLOURS[s]) for s in shades]
+    assert colours(markers["targets"]) == [palette.rgb(TARGET_COLOURS[s]) for s in shades]
     assert points(markers["links"]) == [(1, 1), (2, 1)]  # robot 3 is in range of 1, but dead
     assert points(markers["goals"]) == [(2, 1), (5, 5)]
     assert set(points(markers["arena"])) == {(0, 0), (10, 0), (10, 10), (0, 10)}
@@ -83,7 +86,16 @@ def test_a_wall_cuts_links_and_hides_a_target_from_a_robot_behind_it(blocked, li
     assert len(drawn(scene, state_of(robots), {})["links"].points) == 2 * links
     for alive, shade in (([True, True, True], "occupied"), ([True, False, True], "free")):
         markers = drawn(scene, state_of(robots, alive, [0.0]), {})
-        assert colours(markers["targets"]) == [palette.rgb(palette.TARGET_COLOURS[shade])]
+        assert colours(markers["targets"]) == [palette.rgb(TARGET_COLOURS[shade])]
+
+
+def test_a_small_fleet_is_labelled_and_the_status_is_written_out():
+    ended = MissionState(state=MissionState.FINISHED, reason="robot 3 is stuck")
+    markers = Scene(SCENARIO).markers(state_of(SCENARIO.robots), {}, ended).markers
+    texts = {marker.text: marker.pose.position for marker in markers if marker.text}
+    assert set(texts) == {*"0123", "T0", "T1", "T2", "0 s, incomplete: robot 3 is stuck"}
+    assert (texts["2"].x, texts["T1"].x) == (8, 5)
+    assert TARGET_COLOURS["occupied"] != palette.ROBOT_COLOURS["arrived"]
 
 
 def test_a_fleet_with_nobody_alive_can_be_drawn():
@@ -99,6 +111,7 @@ def test_a_long_mission_of_a_dense_fleet_has_bounded_markers():
     markers = drawn(scene, state_of(positions), {})
     assert len(markers["trails"].points) == 2 * MAX_SEGMENTS
     assert 1000 < len(markers["links"].points) <= 2 * MAX_SEGMENTS
+    assert "robot ids" not in markers
 
 
 def test_each_robot_has_a_frame():

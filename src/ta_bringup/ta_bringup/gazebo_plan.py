@@ -49,8 +49,8 @@ class GazeboRun:
         )
         self._hardware = {key.name: given[key.name] for key in GAZEBO_KEYS if key.name in given}
         self._hardware["radio"] = "relay"
-        lidar = given.get("scan_topic", "").lower() != "none"
-        self._hardware["scan_topic"] = "scan" if lidar else "none"
+        self.lidar = given.get("scan_topic", "").lower() != "none"
+        self._hardware["scan_topic"] = "scan" if self.lidar else "none"
         if (source := given.get("pose_source")) in ("amcl", "tf"):
             _log.warning("Gazebo has no %s; robots get the true pose, with pose_noise", source)
             self._hardware["pose_source"] = "pose"

@@ -30,7 +30,7 @@ from ta_coordinator.ending import ensure_result
 from ta_core.model.errors import InputError
 from ta_core.model.scenario import Scenario
 
-_VIEW_PIXELS = 700
+_VIEW_PIXELS = 600  # leaves room for the status above the floor
 
 
 def declare(arguments: Mapping[str, tuple[str, str]]) -> list[Action]:
@@ -106,8 +106,11 @@ def mission_failure(scenario: Scenario, folder: Path, engine: str = "ros") -> st
     return "" if result["status"] == "complete" else f"incomplete: {result['reason']}"
 
 
-def rviz_command(scenario: Scenario, *, sim_time: bool) -> list[str]:
-    """Return the command for RViz, looking down on the floor. It is empty if RViz is missing."""
+def rviz_command(scenario: Scenario, *, sim_time: bool, scans: bool = False) -> list[str]:
+    """Return the command for RViz, looking down on the floor. It is empty if RViz is missing.
+
+    With `scans`, it shows each robot's lidar.
+    """
     executable = shutil.which("rviz2")
     if executable is None:
         return []
@@ -120,6 +123,18 @@ def rviz_command(scenario: Scenario, *, sim_time: bool) -> list[str]:
             display["Arrow Length"] = 0.03 * arena.side
         if display["Class"].endswith("/Map"):  # it would warn that no map has come
             display["Enabled"] = scenario.map is not None
+    for robot in range(len(scenario.robots) * scans):
+        manager["Displays"].append(
+            {
+                "Class": "rviz_default_plugins/LaserScan",
+                "Name": f"Scan {robot}",
+                "Enabled": True,
+                "Color": "255; 110; 110",
+                "Color Transformer": "FlatColor",
+                "Size (m)": scenario.radius / 5,
+                "Topic": {"Value": f"/robot_{robot}/scan", "Reliability Policy": "Best Effort"},
+            }
+        )
     path = Path(launch_config.log_dir, "fleet.rviz")
     path.write_text(yaml.safe_dump(config), encoding="utf-8")
     clock = f"use_sim_time:={str(sim_time).lower()}"

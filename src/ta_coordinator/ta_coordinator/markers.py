@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice, pairwise
@@ -11,18 +12,30 @@ import numpy as np
 from geometry_msgs.msg import Point as Vertex
 from scipy.spatial import cKDTree
 from std_msgs.msg import ColorRGBA
-from ta_interfaces.msg import FleetState
+from ta_interfaces.msg import FleetState, MissionState
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ta_coordinator import palette
 from ta_core.model.geometry import Box, Point, Points, inclusive
-from ta_core.model.scenario import Scenario
+from ta_core.model.scenario import Cylinder, Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_ros import conversions
 from ta_ros.topics import FRAME
 
 MAX_SEGMENTS = 2000  # in each of the links, the trails and the cells
+MAX_LABELS = 40  # a larger number of robots, or of targets, is not labelled
+_STATES = {
+    MissionState.WAITING: "waiting for the robots",
+    MissionState.READY: "ready",
+    MissionState.RUNNING: "running",
+    MissionState.PAUSED: "paused",
+    MissionState.STOPPED: "EMERGENCY STOP",
+    MissionState.FINISHED: "finished",
+}
+_LINE_LENGTH, _MOST_LINES = 70, 4  # of the status
+# A robot that has arrived stands on its target, so that must differ from it.
+TARGET_COLOURS = palette.TARGET_COLOURS | {"occupied": palette.SCENE_COLOURS["text"]}
 
 Segment = Sequence[Sequence[float]]
 
@@ -32,14 +45,17 @@ class Scene:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        side, count = scenario.arena.side, max(len(scenario.robots), len(scenario.targets))
+        side, count = scenario.floor.box.side, max(len(scenario.robots), len(scenario.targets))
         self._size = 2 * scenario.radius or side * min(0.02, 0.25 / math.sqrt(count))
         self._targets = np.array(scenario.targets).reshape(-1, 2)
         self._trails: deque[Segment] = deque(maxlen=MAX_SEGMENTS)
         self._trail_ends: Points | None = None
         self._floor = [
-            self._lines("arena", _outline(scenario.arena), palette.SCENE_COLOURS["wall"], 0.25),
+            self._lines("arena", _outline(scenario.floor.box), palette.SCENE_COLOURS["wall"], 0.25),
             self._lines("cells", _cell_borders(scenario), palette.SCENE_COLOURS["cell"], 0.08),
+            self._lines(
+                "clutter", _circles(scenario.clutter), palette.SCENE_COLOURS["clutter"], 0.15
+            ),
         ]
 
     def track(self, positions: Points) -> None:
@@ -51,7 +67,9 @@ class Scene:
         self._trails += np.stack([ends[moved], positions[moved]], axis=1).tolist()
         ends[moved] = positions[moved]
 
-    def markers(self, state: FleetState, intents: Mapping[int, Intent]) -> MarkerArray:
+    def markers(
+        self, state: FleetState, intents: Mapping[int, Intent], mission: MissionState
+    ) -> MarkerArray:
         positions, alive = conversions.positions(state), conversions.alive(state)
         roles = [
             palette.CRASHED if not lives else intents[robot].role.value if robot in intents else ""
@@ -71,7 +89,7 @@ class Scene:
             occupied[occupied] = self._scenario.floor.in_sight(standing, self._targets[occupied])
         found = conversions.found_at(state)
         shades = [
-            palette.TARGET_COLOURS["occupied" if taken else "free" if i in found else "unseen"]
+            TARGET_COLOURS["occupied" if taken else "free" if i in found else "unseen"]
             for i, taken in enumerate(occupied)
         ]
         scene, size = palette.SCENE_COLOURS, self._size
@@ -85,8 +103,35 @@ class Scene:
                     "targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10
                 ),
                 _shape_list("robots", Marker.SPHERE_LIST, positions, colours, size, size),
+                *self._labels("robot ids", "{}", positions, 1.0, scene["text"]),
+                *self._labels("target ids", "T{}", self._targets, -1.0, TARGET_COLOURS["free"]),
+                self._status(state.time, mission),
             ]
         )
+
+    def _labels(
+        self, name: str, form: str, points: Points, side: float, colour: str
+    ) -> list[Marker]:
+        """Return the ids, above the points if `side` is 1, and below them if it is -1."""
+        if len(points) > MAX_LABELS:
+            return []
+        height = max(0.7 * self._size, self._scenario.floor.box.side / 45)
+        offset = side * 0.65 * (self._size + height)
+        return [
+            _text(name, index, form.format(index), (x, y + offset, self._size), height, colour)
+            for index, (x, y) in enumerate(points.tolist())
+        ]
+
+    def _status(self, t: float, mission: MissionState) -> Marker:
+        """Return the mission's state and its reason, above the floor."""
+        box, state = self._scenario.floor.box, _STATES.get(mission.state, "")
+        if mission.state == MissionState.FINISHED:
+            state = "complete" if mission.complete else "incomplete"
+        text = f"{t:.0f} s, {state}" + (f": {mission.reason}" if mission.reason else "")
+        lines = textwrap.wrap(text, _LINE_LENGTH, max_lines=_MOST_LINES, placeholder=" ...")
+        height = box.side / 38
+        place = box.centre[0], box.ymax + height * (1 + len(lines) / 2), self._size
+        return _text("status", 0, "\n".join(lines), place, height, palette.SCENE_COLOURS["text"])
 
     def _links(self, live: cKDTree) -> Iterable[Segment]:
         """Return the pairs in radio range; in a dense fleet, each robot's nearest ones."""
@@ -119,10 +164,26 @@ def _shape_list(
 
 
 def _marker(name: str, shape: int, points: Iterable[Sequence[float]], z: float) -> Marker:
-    """Return a marker with a zero stamp, which RViz takes as "now" on any clock."""
+    """Return a list with a zero stamp, which RViz takes as "now" on any clock.
+
+    An empty one is deleted instead, as some versions of RViz take it for an error.
+    """
     marker = Marker(ns=name, type=shape)
     marker.header.frame_id = FRAME
     marker.points = [Vertex(x=float(x), y=float(y), z=z) for x, y in points]
+    marker.action = Marker.ADD if marker.points else Marker.DELETE
+    return marker
+
+
+def _text(
+    name: str, index: int, text: str, place: Sequence[float], height: float, colour: str
+) -> Marker:
+    marker = Marker(
+        ns=name, id=index, type=Marker.TEXT_VIEW_FACING, text=text, color=_colour(colour)
+    )
+    marker.header.frame_id, marker.scale.z = FRAME, height
+    at = marker.pose.position
+    at.x, at.y, at.z = map(float, place)
     return marker
 
 
@@ -135,6 +196,15 @@ def _outline(box: Box) -> list[tuple[Point, Point]]:
     left, bottom, right, top = box
     corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
     return list(pairwise([*corners, corners[0]]))
+
+
+def _circles(cylinders: Iterable[Cylinder]) -> Iterable[Segment]:
+    angles = np.linspace(0, math.tau, 25)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)])
+    sides = (
+        side for x, y, radius in cylinders for side in pairwise((ring * radius + (x, y)).tolist())
+    )
+    return islice(sides, MAX_SEGMENTS)
 
 
 def _cell_borders(scenario: Scenario) -> list[tuple[Point, Point]]:

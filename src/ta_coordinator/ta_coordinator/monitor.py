@@ -113,6 +113,7 @@ class Monitor(MissionNode):
         if self.exit_status is not None:
             return
         self.exit_status = 0 if verdict.complete else 1
+        self.state.complete = verdict.complete
         self.set_state(MissionState.FINISHED, verdict.reason)
         score = self.referee.finish(
             verdict,

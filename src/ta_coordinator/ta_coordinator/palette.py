@@ -28,6 +28,7 @@ SCENE_COLOURS = {
     "floor": "#151c28",
     "sensed": "#1b2636",
     "wall": "#55627a",
+    "clutter": "#e8743b",
     "cell": "#2b3547",
     "link": "#8b93a3",
     "text": "#e8ecf3",

@@ -113,6 +113,7 @@ class Station(Monitor):
         """Stop the fleet, and write the mission as it really was: its starts and its targets."""
         if self.exit_status is not None:
             return
+        self.state.complete = verdict.complete
         self.set_state(MissionState.FINISHED, verdict.reason)
         self._scorer.use_found_targets()
         self.referee = self._scorer.referee
@@ -236,7 +237,8 @@ class Station(Monitor):
         control.set_readiness(problem)
         self.state.resets = control.resets
         state = control.mission_state
-        self.set_state(state, problem if state == MissionState.WAITING else "")
+        notes = (f"robot {robot}: {why}" for robot, why in sorted(self._logged.items())[:3])
+        self.set_state(state, problem if state == MissionState.WAITING else "; ".join(notes))
         if state == MissionState.STOPPED:
             robots = len(self.scenario.robots)
             self._stops.publish(StopReport(source=StopReport.STATION, robot=-1, fleet_size=robots))

@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseArray, TransformStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
-from ta_interfaces.msg import FleetState, RobotStatus
+from ta_interfaces.msg import FleetState, MissionState, RobotStatus
 from visualization_msgs.msg import MarkerArray
 
 from ta_coordinator.markers import Scene
@@ -59,11 +59,16 @@ class Viewer(MissionNode):
         if scenario.map:
             MAP.publisher(self).publish(occupancy_grid(scenario.map))
         topics.STATE._replace(depth=1).subscribe(self, self._on_state, raw=True)
+        self._mission = MissionState()
+        self.mission_topic.subscribe(self, self._on_mission)
         self.status_topic.subscribe(self, self._on_status)
         self.wall_timer(_PERIOD, self._draw)
 
     def _on_state(self, data: bytes) -> None:
         self._latest = data
+
+    def _on_mission(self, state: MissionState) -> None:
+        self._mission = state
 
     def _on_status(self, status: RobotStatus) -> None:
         if conversions.is_valid_status(status, self._robots):
@@ -80,7 +85,7 @@ class Viewer(MissionNode):
         now = stamp(state.time) if self._mission_time else self.get_clock().now().to_msg()
         header = Header(stamp=now, frame_id=topics.FRAME)
         if self._markers.get_subscription_count():
-            self._markers.publish(self._scene.markers(state, self._intents))
+            self._markers.publish(self._scene.markers(state, self._intents, self._mission))
         if self._poses.get_subscription_count():
             self._poses.publish(PoseArray(header=header, poses=_poses(state)))
         if self._tf and self._tf.get_subscription_count():

@@ -17,3 +17,4 @@ uint32 settings   # as in Readiness; 0 if not given
 string map        # the floor plan's size, place and checksum, in words, or "no map"
 
 int32[] absent    # robots that the mission has started without, and that must not drive
+bool complete     # once FINISHED: whether the mission is complete
