@@ -76,9 +76,11 @@ class Bench:
     def station(self, config, *flags):
         return self.spawn("station", [*TA, "station", config, "--out", "run", *flags], "station")
 
-    def ta(self, command, timeout=PATIENCE, host="station"):
+    def ta(self, command, *flags, timeout=PATIENCE, host="station"):
         """Run one of the operator's commands. Return its exit status and what it said."""
-        status = self.spawn(command, [*TA, command, "--timeout", timeout], host).wait(timeout + 60)
+        status = self.spawn(command, [*TA, command, *flags, "--timeout", timeout], host).wait(
+            timeout + 60
+        )
         return status, self.output(command).splitlines()[-1]
 
     def node(self, name, executable):

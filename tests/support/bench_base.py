@@ -5,7 +5,8 @@ rounds speeds down to 0.01, and it keeps its last command for ever. It shares no
 product. It logs its true pose and all that it is told, by the machine's monotonic clock.
 
 SIGUSR1 makes its poses stop, SIGUSR2 makes them repeat under new stamps, SIGALRM makes them queue
-up, as on a link of half their rate, and SIGHUP mends them.
+up, as on a link of half their rate, and SIGHUP mends them. SIGURG makes its scans stop. With a
+`clock_rate` it is a simulator too, which publishes /clock, and SIGWINCH pauses it.
 """
 
 import cmath
@@ -25,6 +26,7 @@ from geometry_msgs.msg import (
     PoseArray,
     PoseStamped,
     PoseWithCovarianceStamped,
+    TransformStamped,
     Twist,
     TwistStamped,
 )
@@ -32,6 +34,8 @@ from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Empty
 
 DEFAULTS = {
@@ -49,6 +53,10 @@ DEFAULTS = {
     "detector_lag": 0.0,  # how old its detections say that they are
     "carried_from": None,  # where its AMCL gave a fix, before it was put down at its start
     "fixes_on_request": False,  # whether it has AMCL's service for that
+    "cylinders": None,  # x, y and radius of each that its lidar shows; None for no lidar
+    "held_at": math.inf,  # an x beyond which something holds it, while its wheels slip
+    "clock_rate": None,  # times real time
+    "tf": None,  # or how it publishes its pose there: prefixed or namespaced
 }
 ACCELERATION = 2.0
 
@@ -71,7 +79,17 @@ class Base(Node):
         self.updated = time.monotonic()
         self.fault, self.fixed, self.fixes, self.last, self.beats = None, None, deque(), None, 0
 
-        self.queue = deque()
+        self.queue, self.simulated = deque(), 1.0
+        if options.clock_rate:
+            self.clock_out = self.create_publisher(Clock, "/clock", 1)
+        if options.cylinders is not None:
+            self.scans = self.create_publisher(LaserScan, "scan", qos_profile_sensor_data)
+        if options.tf:
+            from tf2_msgs.msg import TFMessage
+
+            self.tf = self.create_publisher(
+                TFMessage, "/tf" if options.tf == "prefixed" else "tf", 9
+            )
 
         if options.source == "pose":
             self.out = self.create_publisher(
@@ -96,12 +114,14 @@ class Base(Node):
             self.create_subscription(PoseStamped, "goal_pose", self.on_goal, 10)
             if options.cancels:
                 self.create_service(CancelGoal, "navigate_to_pose/_action/cancel_goal", self.cancel)
-        self.create_timer(0.05, self.beat)
+        self.create_timer(0.05 / (options.clock_rate or 1), self.beat)
 
     def write(self, kind, **values):
         self.log.write(json.dumps({"t": time.monotonic(), "kind": kind, **values}) + "\n")
 
     def clock(self):
+        if self.options.clock_rate:
+            return self.simulated
         return time.time() + self.options.clock_offset
 
     def stamped(self, message, frame):
@@ -152,10 +172,13 @@ class Base(Node):
     def move(self):
         now = time.monotonic()
         seconds, self.updated = now - self.updated, now
+        seconds *= (self.options.clock_rate or 1) * (self.fault != "paused")
+        self.simulated += seconds
         change, turn = self.told[0] - self.velocity, self.told[1] * seconds
         self.velocity += change * min(1, ACCELERATION * seconds / abs(change)) if change else 0
         step = self.velocity * seconds * cmath.rect(1, turn / 2)
-        self.position += step * cmath.rect(1, self.heading)
+        if self.position.real < self.options.held_at:
+            self.position += step * cmath.rect(1, self.heading)
         self.heading += turn
         at, facing = self.odometry
         self.odometry = (at + 1.01 * step * cmath.rect(1, facing), facing + 0.995 * turn)
@@ -170,8 +193,14 @@ class Base(Node):
         if self.fault != "repeat":
             self.last = (noisy, self.heading + self.random.gauss(0, 0.01))
             self.last = self.last if options.source == "pose" else self.odometry
-        if self.fault == "silent":
+        if self.fault in ("silent", "paused"):
             return
+        if options.clock_rate:
+            self.clock_out.publish(Clock(clock=self.stamped(PoseStamped(), "").header.stamp))
+        if options.cylinders is not None and self.beats % 4 == 0 and self.fault != "blind":
+            self.scan()
+        if options.tf:
+            self.broadcast()
         if options.source == "pose":
             message = self.stamped(PoseStamped(), options.frame)
             fill(message.pose, *self.last)
@@ -199,6 +228,36 @@ class Base(Node):
         if self.fixes and self.fixes[0][0] <= self.beats:
             self.amcl.publish(self.fixes.popleft()[1])
 
+    def scan(self):
+        """A lidar that is mounted a quarter turn to the left, and gives 0 for no echo."""
+        message = self.stamped(LaserScan(range_min=0.1, range_max=3.5), "laser")
+        message.angle_increment = math.tau / 180
+        for beam in range(180):
+            way, hits = cmath.rect(1, self.heading + math.pi / 2 + beam * math.tau / 180), []
+            for x, y, radius in self.options.cylinders:
+                centre = (complex(x, y) - self.position) / way
+                if centre.real > 0 and abs(centre.imag) < radius:
+                    hits.append(centre.real - math.sqrt(radius**2 - centre.imag**2))
+            message.ranges.append(min(hits, default=0.0))
+        self.scans.publish(message)
+
+    def broadcast(self):
+        """Publish map to odom, as AMCL does, odom to base_link, and base_link to the lidar."""
+        prefix = f"{self.options.namespace[1:]}/" * (self.options.tf == "prefixed")
+        turn = self.heading - self.odometry[1]
+        links = (
+            ("map", f"{prefix}odom", self.position - self.odometry[0] * cmath.rect(1, turn), turn),
+            (f"{prefix}odom", f"{prefix}base_link", *self.odometry),
+            (f"{prefix}base_link", "laser", 0j, math.pi / 2),
+        )
+        message = self.tf.msg_type()
+        for parent, child, at, heading in links[: 2 + (self.options.cylinders is not None)]:
+            link = self.stamped(TransformStamped(child_frame_id=child), parent)
+            link.transform.translation.x, link.transform.translation.y = at.real, at.imag
+            link.transform.rotation = fill(Pose(), at, heading).orientation
+            message.transforms.append(link)
+        self.tf.publish(message)
+
     def detect(self):
         """See targets in no order and not always, 2 cm off, and now and then a ghost."""
         seen = [complex(*target) - self.position for target in self.options.targets]
@@ -223,6 +282,8 @@ def main():
         signal.SIGUSR1: "silent",
         signal.SIGUSR2: "repeat",
         signal.SIGALRM: "queue",
+        signal.SIGURG: "blind",
+        signal.SIGWINCH: "paused",
         signal.SIGHUP: None,
     }
     for number in faults:

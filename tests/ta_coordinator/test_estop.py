@@ -37,7 +37,7 @@ def test_it_names_who_confirmed_and_who_did_not(bench):
     wait_until_it_drives(bench, 1)
 
     def estop_fails_with(words):
-        status, said = bench.ta("estop", 4)
+        status, said = bench.ta("estop", timeout=4)
         assert status == 1, said
         return words in said
 
@@ -63,7 +63,7 @@ def test_a_robot_that_cannot_reach_its_base_says_so(bench):
     set_up(bench, command="twist")
 
     def refusal():
-        status, said = bench.ta("estop", 3)
+        status, said = bench.ta("estop", timeout=3)
         assert status == 1
         return "robot 0 NOT STOPPED, as its base takes no commands" in said
 
@@ -71,14 +71,14 @@ def test_a_robot_that_cannot_reach_its_base_says_so(bench):
 
 
 def test_silence_is_no_success(bench):
-    status, said = bench.ta("estop", 1)
+    status, said = bench.ta("estop", timeout=1)
     assert (status, "no robot confirmed the stop; no base station answered" in said) == (1, True)
 
 
 def test_an_unanswered_stop_is_sent_from_a_bounded_number_of_participants(bench):
     bench.spawn("counter", [sys.executable, "-c", COUNT_SENDERS])
     until(lambda: bench.output("counter"), "the counter runs")
-    assert bench.ta("estop", 8)[0] == 1
+    assert bench.ta("estop", timeout=8)[0] == 1
     assert 1 < max(map(int, bench.output("counter").split())) <= 12
 
 

@@ -45,7 +45,7 @@ def refusal(lab, words):
     """Return the first refusal of `ta start` that has `words` in it."""
 
     def said():
-        status, line = lab.ta("start", 2)
+        status, line = lab.ta("start", timeout=2)
         assert status == 1, line
         return words in line and line
 

@@ -161,7 +161,7 @@ def test_bad_wiring_is_reported_in_words_and_nothing_starts(bench):
     ]
 
     def refusal():
-        status, said = bench.ta("start", 3)
+        status, said = bench.ta("start", timeout=3)
         assert status == 1
         return all(words in said for words in expected)
 

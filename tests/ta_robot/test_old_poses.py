@@ -16,7 +16,7 @@ def test_a_stream_that_lags_from_the_outset_starts_nothing(bench, source):
     set_up(bench, "--pose-source", source, source=source, lag=3.0)
 
     def refusal():
-        status, said = bench.ta("start", 3)
+        status, said = bench.ta("start", timeout=3)
         assert status == 1
         return "robot 0: the pose lags by about 3 s" in said
 
@@ -39,7 +39,7 @@ def test_a_detector_that_lags_is_named(bench):
     set_up(bench, *flags, targets=[(1.5, 1)], detector_lag=8.0)
 
     def refusal():
-        status, said = bench.ta("start", 3)
+        status, said = bench.ta("start", timeout=3)
         assert status == 1
         return "/robot_0/seen lags by more than 5 s" in said
 

@@ -61,7 +61,7 @@ def test_ctrl_z_stops_the_base_and_an_emergency_stop_meanwhile_is_kept(bench, st
     for number in (signal.SIGTTOU, signal.SIGTSTP):
         os.killpg(robot.pid, signal.SIGCONT)
         assert_stops(bench, number.name, signalling(robot.pid, number, os.killpg))
-    assert bench.ta("estop", 4)[0] == 1  # a suspended robot confirms nothing
+    assert bench.ta("estop", timeout=4)[0] == 1  # a suspended robot confirms nothing
     driven = bench.driven(0)
     os.killpg(robot.pid, signal.SIGCONT)
     until(lambda: "held by the emergency stop" in bench.output("robot_0"), "it holds the stop")

@@ -87,6 +87,7 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "optimum": result.optimal_distance,
         "arena": timeline.view,
         "walls": timeline.walls and _walls(timeline.walls),
+        "clutter": [cylinder._asdict() for cylinder in scenario.clutter],
         "wallsBlockRadio": scenario.walls_block_radio,
         "radius": scenario.radius,
         "rComm": _finite(scenario.r_comm + 2 * 10.0**-decimals),  # rounding cuts no link

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Circle, Rectangle
 from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
@@ -156,6 +156,8 @@ class _Picture:
         axes.add_patch(
             Rectangle(*floor, color=SCENE_COLOURS["wall"], fill=False, clip_on=False, zorder=2)
         )
+        for x, y, radius in scenario.clutter:
+            axes.add_patch(Circle((x, y), radius, color=SCENE_COLOURS["clutter"], zorder=2))
         reach = min(scenario.r_sense, arena.diagonal) * points_a_metre
         pen: dict[str, Any] = {"lw": 2 * reach, "capstyle": "round", "joinstyle": "round"}
         self.sensed = LineCollection([], color=SCENE_COLOURS["sensed"], zorder=1, snap=False, **pen)

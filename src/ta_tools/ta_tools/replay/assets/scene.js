@@ -42,6 +42,8 @@ class Scene {
       for (const robot of mission.live) this.circle(robot, mission.rComm);
     }
     if (mission.walls) this.walls();
+    this.paint(colours.clutter, 1);
+    for (const cylinder of mission.clutter) this.circle(cylinder, cylinder.radius);
     pen.restore();
     this.paint(colours.wall, 1).strokeRect(...floor);
 
