@@ -178,6 +178,8 @@ def _histories(run: Run) -> list[RobotHistory]:
         at = min(at, run.result.duration)
         changes[robot] = [change for change in changes[robot] if change.t < at]
         changes[robot].append(IntentChange(at, CRASHED, None, "stopped and fell silent"))
+    for robot in run.result.absent:
+        changes[robot] = [IntentChange(0.0, CRASHED, None, "took no part, and may not be here")]
     for own in changes:
         if not own or own[0].t > 0:
             own.insert(0, IntentChange(0.0, Role.WAITING.value, None, "has not reported yet"))
