@@ -9,7 +9,7 @@ float64[] found_at  # indexed by target: when it was first sensed, or NaN
 
 # For a simulation in lockstep; zero otherwise.
 int64 tick
-int64 next_tick     # when a robot or the world is next due, mail aside; -1 for never
+int64 next_tick     # when a robot or the world is next due, packets aside; -1 for never
 uint64 packets      # how many the fleet has sent so far
 uint64 statuses     # how many changes of role, goal or reason the fleet has reported so far
 bool mail           # packets were sent or are on their way, so the relay is to answer

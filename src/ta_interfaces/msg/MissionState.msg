@@ -1,4 +1,4 @@
-# The operator's word to the whole fleet. It carries no positions.
+# The mission's state, for the whole fleet. It carries no positions.
 
 uint8 WAITING=0   # for nodes to be ready
 uint8 READY=1     # for the operator's start

@@ -18,6 +18,6 @@ int32[] receivers
 
 # For a simulation in lockstep; zero otherwise.
 int64 tick            # the FleetState.tick that this answers; -1 if it only updates the totals
-int64 next_tick       # the tick that comes next, mail included; -1 for none
-int32[] mail          # the receiver of each packet that was handed over for tick + 1
+int64 next_tick       # the tick that comes next, packets included; -1 for none
+int32[] mail          # the receiver of each packet that was published for tick + 1
 bool holding          # delayed packets are still on their way

@@ -1,4 +1,4 @@
-# A node's half of the handshake that starts a mission.
+# Whether a node is ready for the mission to start.
 
 string node       # fully qualified name
 string problem    # what it is waiting for, in words; empty when it is ready

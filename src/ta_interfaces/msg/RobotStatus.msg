@@ -1,4 +1,4 @@
-# What a robot says of itself. It is shown to people; completion is judged from FleetState.
+# A robot's own report of its state. It is shown to people; completion is judged from FleetState.
 
 int32 robot
 float64 time      # mission seconds

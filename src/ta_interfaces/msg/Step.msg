@@ -4,3 +4,5 @@ float64 time        # mission seconds
 uint64 poses
 uint64 detections
 uint64 packets
+
+float64 heading_correction  # to add to the last pose's yaw, which its quaternion has rounded

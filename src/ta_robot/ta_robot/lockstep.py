@@ -77,8 +77,9 @@ class LockstepDriver:
             return
         self._step = None
         intent = node.intent
+        pose = self._pose._replace(heading=self._pose.heading + step.heading_correction)
         try:
-            command, packets, _, wake_at = node.step(step.time, self._pose)
+            command, packets, _, wake_at = node.step(step.time, pose)
         except Exception as error:  # a plug-in can raise anything; say which robot's did
             node.get_logger().error(traceback.format_exc())
             node.abort_mission(f"raised {error!r} at {step.time:.1f} s")

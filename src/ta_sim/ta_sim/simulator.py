@@ -66,7 +66,9 @@ class RobotTopics:
     def publish_pose(self, header: Header, pose: Pose, again: bool = False) -> None:
         if again or pose != self.pose:
             self.pose = pose
-            self.poses.publish(PoseStamped(header=header, pose=poses.to_message(pose)))
+            message = poses.to_message(pose)
+            self.poses.publish(PoseStamped(header=header, pose=message))
+            self.sent.heading_correction = pose.heading - poses.from_message(message).heading
             self.sent.poses += 1
 
     def publish_detections(self, header: Header, targets: list[TargetAt]) -> None:
@@ -168,9 +170,8 @@ class Simulator(ParticipantNode):
         if now - self._clock_at >= _DISPLAY_PERIOD / 2:
             self._clock_at = now
             self._clocks.publish(Clock(clock=header.stamp))
-        if (
-            late < _DISPLAY_PERIOD and now - self._shown_at >= 2 * _DISPLAY_PERIOD
-        ):  # there is time to spare
+        on_time = late < _DISPLAY_PERIOD
+        if on_time and now - self._shown_at >= 2 * _DISPLAY_PERIOD:
             again = now // 1 != self._shown_at // 1  # once a second, for those who join late
             self._shown_at = now
             for robot, base in enumerate(self._bases):
