@@ -27,6 +27,14 @@ def test_bodies_cross_a_door_and_the_folder_holds_the_map(tmp_path):
     assert_same_as_fast(mission.folder)
 
 
+@pytest.mark.parametrize("seed", [4, 8, 17])
+def test_the_rounding_of_a_quaternion_changes_no_path(tmp_path, seed):
+    keys = {"r_comm": 2, "radius": 0.15, "drive": "differential", "seed": seed}
+    result = in_one_process(tmp_path / "run", adaptive(TWO_ROOMS, 3, 3, **keys))
+    assert result["status"] == "complete"
+    assert_same_as_fast(tmp_path / "run")
+
+
 def test_bodies_that_cannot_pass_swap_targets_over_the_wire(tmp_path):
     aisle = draw(["#" * 8, "." * 8, "#" * 8], 0.5)
     robots, targets = [(1, 0.75), (2, 0.75)], [(2, 0.75), (3, 0.75)]
