@@ -39,7 +39,7 @@ HUMBLE = {
         set_parameters_atomically subscriptions timers undeclare_parameter waitables""",
 }
 HUMBLE_MODULES = """callback_groups client clock context duration executors node parameter
-    publisher qos serialization signals subscription task timer utilities"""
+    publisher qos serialization signals subscription task time timer utilities"""
 GUARDED = {("endpoints.py", "get_publisher_count"), ("process.py", "rclpy.experimental")}
 
 
