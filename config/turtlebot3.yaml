@@ -1,5 +1,6 @@
 # Four TurtleBot 3 Burgers, each localised by AMCL on one shared map.
-# Copy this file, set the arena and the targets, and give the same copy to every computer.
+# Copy this file, set the arena and the targets, and give it to the base station.
+# A robot needs only the hardware section and the map, but may have the same copy.
 arena: [0, 0, 3, 3]       # free floor in the map frame. Among walls, give AMCL's map instead:
 # map: floor.yaml
 robots: 4                 # they may start anywhere in it
@@ -21,3 +22,6 @@ hardware:
   pose_source: amcl
   pose_noise: 0.02
   command_type: twist_stamped    # twist on Humble
+  # To stop for obstacles and people, and drive round them, switch the lidar on:
+  # scan_topic: scan
+  # scan_pose: [-0.03, 0, 0]    # -0.06 on a Waffle

@@ -1,5 +1,6 @@
 # Three TurtleBot 4s, each localised by AMCL on one shared map. Undock them first.
-# Copy this file, set the arena and the targets, and give the same copy to every computer.
+# Copy this file, set the arena and the targets, and give it to the base station.
+# A robot needs only the hardware section and the map, but may have the same copy.
 arena: [0, 0, 5, 4]       # free floor in the map frame. Among walls, give AMCL's map instead:
 # map: floor.yaml
 robots: 3                 # they may start anywhere in it
@@ -21,4 +22,7 @@ hardware:
   pose_source: amcl
   pose_noise: 0.02
   command_type: twist_stamped    # twist on Humble
+  # To stop for obstacles and people, and drive round them, switch the lidar on:
+  # scan_topic: scan
+  # scan_pose: [-0.04, 0, 1.571]    # it is mounted a quarter turn to the left
   # To let Nav2 drive, round obstacles too: command_type goal_pose, and tolerance 0.35.
