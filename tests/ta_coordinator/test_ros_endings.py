@@ -74,8 +74,8 @@ IMPATIENT = """
 import sys
 from ta_bringup import cli, plan
 
-def impatient(*arguments, fleet_plan=plan.fleet_plan):
-    nodes = fleet_plan(*arguments)
+def impatient(*arguments, fleet_plan=plan.fleet_plan, **keywords):
+    nodes = fleet_plan(*arguments, **keywords)
     next(node for node in nodes if node.name == "simulator").parameters["step_timeout"] = 4
     return nodes
 

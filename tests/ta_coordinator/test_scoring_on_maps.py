@@ -39,7 +39,10 @@ def test_a_touch_counts_even_if_the_filter_leaves_it_out_of_the_path():
     scorer = surveyed()
     scorer.check_contact(0.5, 0, (1.86, 0.4))
     verdict = verdict_after(scorer, BY_THE_DOOR)
-    assert verdict == (False, "robot 0 touched a wall at (1.86, 0.40), at 0.5 s")
+    assert verdict == (
+        False,
+        "robot 0 touched a wall at (1.86, 0.40), at 0.5 s; no robot on target 0",
+    )
 
 
 def test_without_a_survey_only_a_found_target_can_be_walled_off():

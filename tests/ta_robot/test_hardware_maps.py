@@ -106,7 +106,7 @@ def test_a_robot_with_another_map_neither_starts_nor_joins_a_running_mission(lab
     lab.base(0, (0.5, 0.4, 0.5), source="pose")
     lab.robot(0, "lab.yaml", *slow)
     said = refusal(lab, "robot 0: has read a map of 20 x 10 cells of 0.2 m")
-    assert said.index(SHUT_ROOMS.digest) < said.index("the monitor") < said.index(TWO_ROOMS.digest)
+    assert said.index(SHUT_ROOMS.digest) < said.index("base station") < said.index(TWO_ROOMS.digest)
     assert lab.driven(0) == 0
 
     restart("--map", "open.yaml", *slow)

@@ -61,7 +61,7 @@ def test_topics_follow_the_source_the_command_and_the_robot(tmp_path):
     assert wiring.topic(wiring.pose_topic, 3) == "/tb3/amcl_pose"
     assert wiring.topic("/mocap/body_{id}/pose", 3) == "/mocap/body_3/pose"
     wiring = load(tmp_path, base_namespace="/", command_type="goal_pose").wiring
-    assert (wiring.topic(wiring.command_topic, 3), wiring.command_frame) == ("/goal_pose", "map")
+    assert (wiring.topic(wiring.command_topic, 3), wiring.command_frame(3)) == ("/goal_pose", "map")
 
 
 def test_start_headings_are_one_for_all_or_one_each(tmp_path):

@@ -65,7 +65,7 @@ def test_defaults():
         CLEAN.replace("[0.5, 1]", "{y: 1, x: .5}"),
         CLEAN.replace("[0, 0, 8, 4]", "0, 0, 8, 4"),
         f"---\n{CLEAN}strategy: Hierarchical\nr_sense: .inf\ncells:\n...\n",
-        CLEAN + "strategy: hierarchical\nhardware:\n  frame: map\n",
+        CLEAN + "strategy: hierarchical\nturn_acceleration: unlimited\nhardware:\n  frame: map\n",
     ],
 )
 def test_a_variant_gives_the_clean_files_scenario(load, content):

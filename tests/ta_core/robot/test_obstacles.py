@@ -110,6 +110,13 @@ def test_a_lidar_shows_that_wheels_slip(plan, slips, found):
     assert bool(detector.problem) is found
 
 
+def test_a_node_that_was_suspended_is_not_stuck():
+    detector = StallDetector(0.005)
+    for t in (0.0, 0.1, 5.0, 5.1):
+        detector.drive(t, Pose(0, 0), Command(0.2))
+    assert not detector.problem
+
+
 def test_a_turn_on_the_spot_does_not_overshoot():
     headings = []
     scenario = make_scenario(**BODY, robots=[(0, 0)], targets=[(0, 3)], r_comm=3)

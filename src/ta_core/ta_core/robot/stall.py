@@ -14,6 +14,7 @@ from ta_core.robot.steering import Command
 
 WINDOW = 3.0  # seconds of driving that are judged together
 _LONGEST_WINDOW = 30.0
+_LONGEST_STEP = 0.3  # after a longer gap between steps, the watchdog may have stopped the base
 _SHARE = 0.25  # of the commanded motion; a robot that makes less is stuck
 _LEAST_TURN = 1.5  # radians, commanded in one direction
 _MATCH = 0.04  # metres within which two echoes are of one place
@@ -38,6 +39,8 @@ class StallDetector:
     def drive(self, now: float, pose: Pose, command: Command) -> None:
         """Take the pose at a step, and the command that holds from then on."""
         samples, moved, turned = self._samples, 0j, 0.0
+        if samples and now - samples[-1][0] > _LONGEST_STEP:
+            samples.clear()
         if samples:
             then, before, moved, turned = samples[-1]
             velocity = complex(self._command.forward, self._command.left)
