@@ -46,7 +46,7 @@ class PointBodies:
         return True
 
     def halt(self, robot: int) -> None:
-        """Stop a body dead."""
+        """Stop a body at once, whatever its limits."""
         self.command(robot, Command())
 
     def advance(self, tick: int) -> None:
@@ -86,7 +86,7 @@ class DifferentialBodies:
         return new
 
     def halt(self, robot: int) -> None:
-        """Stop a body dead."""
+        """Stop a body at once, whatever its limits."""
         self._speeds[robot] = self._wanted[robot] = self._turns[robot] = self._wanted_turns[
             robot
         ] = 0.0

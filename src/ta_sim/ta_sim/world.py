@@ -1,4 +1,4 @@
-"""The simulated truth: bodies, targets and crashes. Both engines run it."""
+"""The simulated truth: bodies, targets and crashes. The fast and ROS engines run it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The one place where a user's file becomes text, and where errors learn their place."""
+"""Decodes users' files, and prefixes errors with the file and the line."""
 
 from __future__ import annotations
 

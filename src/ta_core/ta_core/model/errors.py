@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""`InputError`, the exception that is shown to users without a traceback."""
 
 
 class InputError(ValueError):

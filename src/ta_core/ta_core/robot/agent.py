@@ -1,6 +1,6 @@
 """One robot's whole software, without I/O: its strategy, and the steering under it.
 
-Both engines and physical robots run this class and nothing else that decides.
+All engines and physical robots run this class and nothing else that decides.
 """
 
 from __future__ import annotations

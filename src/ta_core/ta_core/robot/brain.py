@@ -83,7 +83,7 @@ class Swap(NamedTuple):
 
 
 class Senses(NamedTuple):
-    """All that goes into one step."""
+    """The inputs of one step."""
 
     now: float  # seconds on the robot's own clock
     position: Point
@@ -97,7 +97,7 @@ class Senses(NamedTuple):
 
 
 class Actions(NamedTuple):
-    """All that comes out of one step."""
+    """The outputs of one step."""
 
     intent: Intent
     packets: Sequence[Packet]

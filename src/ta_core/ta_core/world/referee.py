@@ -1,4 +1,4 @@
-"""Scores a mission from true positions, for both engines and for physical robots.
+"""Scores a mission from true positions, for every engine and for physical robots.
 
 What robots say about themselves is recorded for people. It can put off a verdict, or end a run as
 incomplete when a robot gives up. It can never make one complete.
@@ -231,7 +231,7 @@ class Referee:
         return sorted(set(range(self._targets.n)) - set(assignment.tolist()))
 
     def incomplete(self, cause: str) -> Verdict:
-        """Add to `cause` what a person needs in order to act on it."""
+        """Return an incomplete verdict: `cause`, and what a person needs in order to act on it."""
         assignment = self.assignment()
         parts = list(filter(None, (cause, self._walled_off, self._contact())))
         if unserved := self._unserved(assignment):

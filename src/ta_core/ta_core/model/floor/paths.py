@@ -212,7 +212,7 @@ class MappedFloor(Floor):
 
     @cached_property
     def _diameter(self) -> float:
-        """Twice over, take the point furthest from the last. In a tree that would be exact."""
+        """Estimate the longest path by two farthest-point searches, which is exact in a tree."""
         points = self.largest_region[:: max(1, len(self.largest_region) // 64)]
         longest, end = 0.0, 0
         for _ in range(2 if len(points) else 0):

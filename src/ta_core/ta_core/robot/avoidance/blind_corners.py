@@ -1,4 +1,4 @@
-"""Caution for a robot whose radio does not pass through walls."""
+"""Speed limits at blind corners, for a robot whose radio does not pass through walls."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where a body is to stand, whether it does, and whether it is getting any nearer."""
+"""A body's current goal: the path to it, the test for arrival, and the test for progress."""
 
 from __future__ import annotations
 

@@ -147,7 +147,7 @@ class Neighbours:
                 )
 
     def ask(self, now: float, wants_to_move: bool) -> None:
-        """On setting off, wait for the neighbours to answer: longest when none is known yet."""
+        """Make a robot that sets off wait for its neighbours' beacons, longest the first time."""
         if not wants_to_move:
             if math.isfinite(self._asking_since):
                 self._owed = self._clearance.repeats

@@ -1,4 +1,4 @@
-"""Segments and walls."""
+"""Plane geometry on complex numbers: distances between points, segments and a box."""
 
 from __future__ import annotations
 

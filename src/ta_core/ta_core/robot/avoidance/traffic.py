@@ -1,4 +1,4 @@
-"""Who goes first, and the way out of deadlock.
+"""Right of way between bodies, and deadlock recovery.
 
 A robot drives round the bodies ahead, and waits at the edge of a lane that it would cross if the
 lane's robot has the lower id. When there is no way round, or it gets no nearer, it draws a ticket

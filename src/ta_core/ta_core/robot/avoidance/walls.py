@@ -29,7 +29,7 @@ class ArenaEdge(NamedTuple):
 
 
 class MapWalls(NamedTuple):
-    """The same questions as for `ArenaEdge`, put to a map."""
+    """The methods of `ArenaEdge`, for the walls of a map."""
 
     rays: RayCaster
 
@@ -42,7 +42,7 @@ class MapWalls(NamedTuple):
 
 
 class WithObstacles(NamedTuple):
-    """The same questions again, where a lidar shows more than the `walls`."""
+    """The methods of `ArenaEdge`, for `walls` and for the obstacles in a lidar's last scan."""
 
     walls: ArenaEdge | MapWalls
     obstacles: Obstacles
