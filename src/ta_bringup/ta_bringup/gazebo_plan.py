@@ -110,7 +110,12 @@ class GazeboRun:
             parameters={"scenario": str(folder / "scenario.yaml"), "mission_time": False, **clock},
         )
         onboard = (
-            replace(node, leads=False, name=node.name if node.leads else f"watchdog_{robot}")
+            replace(
+                node,
+                leads=False,
+                name=node.name if node.leads else f"watchdog_{robot}",
+                ros_arguments=("--log-level", "error"),  # the station reports their problems
+            )
             for robot in range(len(self.scenario.robots))
             for node in robots.robot_plan(str(robot))
         )

@@ -80,6 +80,7 @@ def plan_actions(
             executable=spec.executable,
             exec_name=spec.name,
             arguments=list(spec.arguments),
+            ros_arguments=list(spec.ros_arguments) or None,
             namespace=spec.namespace,
             parameters=[dict(spec.parameters)],
             remappings=list(spec.remappings.items()),

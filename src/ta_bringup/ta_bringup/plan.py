@@ -41,6 +41,7 @@ class NodeSpec:
     namespace: str | None = None
     parameters: Mapping[str, str | float | bool] = field(default_factory=dict)
     remappings: Mapping[str, str] = field(default_factory=dict)
+    ros_arguments: Sequence[str] = ()
     leads: bool = False  # its exit is the plan's normal end; any other exit is a failure
 
 

@@ -37,7 +37,7 @@ def caught_signals() -> Iterator[list[int]]:
 
 def command_line(spec: NodeSpec) -> list[str]:
     line = [sys.executable, "-m", f"{spec.package}.{spec.executable}", *spec.arguments]
-    line.append("--ros-args")
+    line += ["--ros-args", *spec.ros_arguments]
     for name, value in spec.parameters.items():
         line += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
     namespace = {"__ns": spec.namespace} if spec.namespace else {}

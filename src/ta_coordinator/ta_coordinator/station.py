@@ -48,6 +48,7 @@ class Station(Monitor):
     """The monitor of physical robots. `Control` holds its state."""
 
     scored_from = REPORTED_POSES
+    unannounced: tuple[int, ...] = ()  # states that are not logged
 
     def __init__(self, deployment: Deployment, position_noise: float | None = None) -> None:
         self._deployment, scenario, wiring = deployment, deployment.scenario, deployment.wiring
@@ -242,7 +243,7 @@ class Station(Monitor):
         if state == MissionState.STOPPED:
             robots = len(self.scenario.robots)
             self._stops.publish(StopReport(source=StopReport.STATION, robot=-1, fleet_size=robots))
-        if state != before and state in _STATE_TEXT:
+        if state != before and state in _STATE_TEXT and state not in self.unannounced:
             self._log(_STATE_TEXT[state])
 
     def _start_problem(self, absent: Collection[int] = ()) -> str:

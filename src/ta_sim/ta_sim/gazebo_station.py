@@ -20,6 +20,7 @@ _JITTER = 5e-5  # metres: how much a body at rest seems to move, from rounding i
 
 class GazeboStation(Station):
     engine, scored_from = "gazebo", TRUE_POSES
+    unannounced = (MissionState.READY,)
 
     def __init__(self, deployment: Deployment) -> None:
         super().__init__(deployment, _JITTER)
