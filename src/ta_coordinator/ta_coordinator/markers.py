@@ -54,7 +54,7 @@ class Scene:
             self._lines("arena", _outline(scenario.floor.box), palette.SCENE_COLOURS["wall"], 0.25),
             self._lines("cells", _cell_borders(scenario), palette.SCENE_COLOURS["cell"], 0.08),
             self._lines(
-                "clutter", _circles(scenario.clutter), palette.SCENE_COLOURS["clutter"], 0.15
+                "clutter", _circles(scenario.clutter), palette.SCENE_COLOURS["clutter"], 0.15, 0.5
             ),
         ]
 
@@ -147,8 +147,11 @@ class Scene:
             links = links[self._scenario.floor.in_sight(links[:, 0], links[:, 1])]
         return islice(links.tolist(), MAX_SEGMENTS)
 
-    def _lines(self, name: str, segments: Iterable[Segment], colour: str, width: float) -> Marker:
-        marker = _marker(name, Marker.LINE_LIST, (end for pair in segments for end in pair), 0.0)
+    def _lines(
+        self, name: str, segments: Iterable[Segment], colour: str, width: float, z: float = 0.0
+    ) -> Marker:
+        ends = (end for pair in segments for end in pair)
+        marker = _marker(name, Marker.LINE_LIST, ends, z * self._size)
         marker.color, marker.scale.x = _colour(colour), width * self._size
         return marker
 

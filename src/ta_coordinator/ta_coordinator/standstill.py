@@ -21,6 +21,7 @@ class Standstill:
         self._scenario = scenario
         self._places: Points | None = None
         self._moved_at = 0.0
+        self._longest_drive = scenario.travel_time(scenario.floor.diameter)  # slow to find on a map
 
     def cause(
         self,
@@ -36,7 +37,7 @@ class Standstill:
         roles = {intent.role for robot, intent in intents.items() if robot not in troubles}
         patience = PATIENCE
         if Role.SPARE in roles:  # it waits until another robot's arrival is overdue
-            patience += scenario.travel_time(scenario.floor.diameter)
+            patience += self._longest_drive
         if t < self._moved_at + patience or not (troubles or roles <= {Role.ARRIVED, Role.SPARE}):
             return ""
         causes = [f"robot {robot} {why}" for robot, why in sorted(troubles.items())]

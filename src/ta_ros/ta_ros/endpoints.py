@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary, WeakSet, ref
 
@@ -20,6 +21,7 @@ _WITH_MESSAGE_INFO: WeakSet[Node] = WeakSet()
 
 # A queue that never overflows: in lockstep it holds one tick's messages at most.
 DEEP = 100_000
+_MOST_DRAINED = 100  # at once, so that a flood cannot keep the timers waiting
 
 
 class Topic(NamedTuple):
@@ -82,6 +84,27 @@ def namespace(robot: int) -> str:
 def needs_message_info(node: Node) -> bool:
     """Return whether one of the node's callbacks takes a message's info as a second argument."""
     return node in _WITH_MESSAGE_INFO
+
+
+def drain_queues(node: Node) -> None:
+    """Make each of the node's subscriptions take all its waiting messages whenever it takes one.
+
+    The single-threaded executor takes one message of a topic in each round. On a busy computer, a
+    topic that a whole fleet publishes on would fall seconds behind.
+    """
+
+    def drain(subscription: Subscription, callback: Callable[[Any], None], message: Any) -> None:
+        callback(message)
+        for _ in range(_MOST_DRAINED):
+            with subscription.handle:
+                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+            if taken is None:
+                return
+            callback(taken[0])
+
+    for subscription in node.subscriptions:
+        if subscription in _OWNERS and subscription.qos_profile.depth >= _MOST_DRAINED:
+            subscription.callback = partial(drain, subscription, subscription.callback)
 
 
 def publisher_count(subscription: Subscription) -> int:

@@ -16,7 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ta_core.model.errors import InputError
 from ta_ros import security, signals
-from ta_ros.endpoints import needs_message_info
+from ta_ros.endpoints import drain_queues, needs_message_info
 from ta_ros.nodes import MissionNode
 
 _MANY_ENDPOINTS = 200  # leaving the graph in good order takes time that is quadratic in these
@@ -67,6 +67,9 @@ def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
 
 def _spin(nodes: list[MissionNode]) -> None:
     executor = _make_executor(nodes)  # first, as the events executor installs a SIGABRT handler
+    if isinstance(executor, SingleThreadedExecutor):
+        for node in nodes:
+            drain_queues(node)
     requests = signals.Requests()
     orphaned = _orphan_check()
     with ExitStack() as closing:  # every node is closed, whichever raises
