@@ -27,9 +27,9 @@ def test_none_switches_the_map_off_in_every_process(lab, tmp_path):
 def test_paths_and_random_targets_keep_a_margin_for_the_noise(lab):
     for seed in range(10):
         scenario = lab(seed=str(seed)).scenario
-        assert np.abs(np.array(scenario.targets) - (2, 1)).max(axis=0)[1] <= 1 - 0.265
+        assert np.abs(np.array(scenario.targets) - (2, 1)).max(axis=0)[1] <= 1 - 0.225
     path = np.array(scenario.mission().floor.path((1.5, 0.4), (2.7, 0.4)))
-    assert path[:, 1].max() == pytest.approx(1 + 0.15 + 0.015 + 5 * 0.02, abs=0.01)
+    assert path[:, 1].max() == pytest.approx(1 + 0.15 + 0.015 + 3 * 0.02, abs=0.01)
 
 
 def test_a_target_within_that_margin_is_refused(lab):

@@ -69,8 +69,9 @@ def _place_on_map(
             if len(points) == count:
                 return points
     raise InputError(
-        f"{count} bodies of radius {radius:g} do not fit at random on the map's connected floor"
-        f"{' in clusters' if clustered else ''}; use fewer or smaller ones, or list the points"
+        f"{count} bodies of radius {radius:g} do not fit at random on the map's connected floor, "
+        f"where a path is {2 * floor.radius:.3g} m wide"
+        f"{', in clusters' if clustered else ''}; use fewer or smaller ones, or list the points"
     )
 
 

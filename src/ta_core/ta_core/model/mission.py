@@ -57,7 +57,7 @@ class SharedKeys:
         """The gap that a path leaves between a body and a wall, where it can leave no more."""
         if self.ideal or self.map is None:
             return 0.0
-        return max(self.radius, min(self.tolerance, self.map.resolution)) / 10 + 5 * self.pose_noise
+        return max(self.radius, min(self.tolerance, self.map.resolution)) / 10 + 3 * self.pose_noise
 
     @property
     def ideal(self) -> bool:
