@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
-import numpy as np
+from scipy.ndimage import maximum_filter
 
 from ta_core.io.deployment import Deployment
 from ta_core.model.floor.plan import FloorPlan, runs
 from ta_core.model.scenario import Scenario
 from ta_sim.gazebo.robot_model import HEIGHT, robot_model
 from ta_sim.gazebo.sdf import element, geometry, named, pose, system, visual
+from ta_sim.gazebo.window import window
 
 STEP = 0.005  # seconds of physics at a time
 _WALL_MESH = "walls.obj"
@@ -41,6 +43,7 @@ def write_world(deployment: Deployment, rate: float, folder: Path) -> Path:
         "light",
         attributes={"name": "sun", "type": "directional"},
         cast_shadows=False,
+        visualize=False,
         direction=(-0.4, 0.25, -0.9),
         diffuse=(0.7, 0.7, 0.7, 1),
     )
@@ -51,6 +54,7 @@ def write_world(deployment: Deployment, rate: float, folder: Path) -> Path:
         *map(system, ("Physics", "UserCommands", "SceneBroadcaster")),
         *([system("Sensors", render_engine="ogre2")] if lidar else []),
         element("scene", ambient=(0.6, 0.6, 0.6, 1), grid=False, shadows=False),
+        window(scenario.floor.box),
         sun,
         named("model", "arena", named("link", "fixed", *_fixed(scenario)), static=True),
         *robots,
@@ -89,8 +93,7 @@ def wall_mesh(plan: FloorPlan, height: float) -> str:
     for start, way, length in zip(starts.tolist(), directions.tolist(), lengths, strict=True):
         a, b, out = start, start + way * length, way * 1j
         quads.append(([(b, 0.0), (a, 0.0), (a, height), (b, height)], (out.real, out.imag, 0)))
-    free = np.pad(plan.free, 1)
-    beside = free[2:, 1:-1] | free[:-2, 1:-1] | free[1:-1, 2:] | free[1:-1, :-2]
+    beside = maximum_filter(plan.free, 1 + 2 * math.ceil(height / plan.resolution))
     for row, first, end in zip(*runs(beside & ~plan.free), strict=True):
         cells = first + 1j * row, end + 1j * row, end + 1j * (row + 1), first + 1j * (row + 1)
         top = [(complex(*plan.origin) + plan.resolution * cell, height) for cell in cells]
