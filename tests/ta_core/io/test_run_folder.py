@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -91,3 +92,12 @@ def test_damage_is_named(run, tmp_path, name, old, new, cause):
     (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new, 1))
     with pytest.raises(InputError, match=re.escape(cause)):
         Run.read(tmp_path)
+
+
+def test_a_result_from_before_scored_from_and_absent_opens(tmp_path):
+    simulate(make_scenario(robots=2, r_comm=20)).write(tmp_path)
+    stored = json.loads((tmp_path / "result.json").read_text())
+    assert (stored.pop("scored_from"), stored.pop("absent")) == ("true poses", [])
+    (tmp_path / "result.json").write_text(json.dumps(stored))
+    result = Run.read(tmp_path).result
+    assert (result.scored_from, result.absent) == (None, ())

@@ -8,7 +8,7 @@ import pytest
 from ta_bringup.cli import main
 from ta_core import make_scenario
 from ta_sim.fast import simulate
-from ta_tools.bench import fleet, solver
+from ta_tools.bench import fleet, maps, solver
 from ta_tools.bench.child import Usage, measure_module
 from ta_tools.bench.figure import Figure, MeasurementError
 
@@ -147,3 +147,22 @@ def test_bad_input_is_refused_before_anything_runs(capsys, arguments, cause):
     printed = capsys.readouterr()
     assert cause in printed.err
     assert not printed.out
+
+
+def test_the_warehouse_has_the_stated_size_and_one_connected_floor():
+    plan = maps.warehouse(30, 51, 0.03)
+    assert plan.cells.shape == (1700, 1000) and 0.6 < plan.free.mean() < 0.9
+    floor = make_scenario(map=plan, robots=1, r_comm=4).floor
+    assert floor.distance((1, 7), (5, 7)) > 8 and floor.distance((1, 1), (29, 50)) < 80
+
+
+def test_distances_on_a_map_are_set_beside_the_optimum(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(maps, "_PAIRS", 1)
+    (tmp_path / "a.map").write_text("height 3\nwidth 3\nmap\n.@.\n.@.\n...\n")
+    (tmp_path / "a.scen").write_text("0\ta.map\t3\t3\t0\t0\t2\t0\t6\n")
+    assert main(["bench", "maps", "--json", "--benchmark", str(tmp_path / "a.scen")]) == 0
+    figures = json.loads(capsys.readouterr().out)["figures"]
+    assert figures[0]["baseline"] == pytest.approx(1 + 10**0.5, rel=1e-4)
+    assert [figure["met"] for figure in figures] == [True] * 4
+    (tmp_path / "a.map").unlink()
+    assert main(["bench", "maps", "--benchmark", str(tmp_path / "a.scen")]) == 2
