@@ -13,6 +13,10 @@ def is_requested() -> bool:
     return os.environ.get("ROS_SECURITY_ENABLE") == "true"
 
 
+def has_keystore() -> bool:
+    return is_requested() and bool(os.environ.get("ROS_SECURITY_KEYSTORE"))
+
+
 @contextmanager
 def explained() -> Iterator[None]:
     """Wrap the start of rclpy and the making of nodes."""

@@ -50,7 +50,8 @@ def require_ros(arguments: Sequence[str]) -> None:
     """Build what has changed. If this process cannot see the build, start it again with it."""
     if reason := ros_missing():
         raise SetupError(reason)
-    if security.is_requested() and wheels.installed():
+    # An urgent command tries all the same, and gives the cause if it fails.
+    if security.has_keystore() and wheels.installed() and arguments[0] not in URGENT_COMMANDS:
         raise SetupError(
             f"`ta {arguments[0]}` did nothing: ROS_SECURITY_ENABLE is true, but the private ROS 2 "
             "has no DDS-Security; source a ROS 2 that has, or unset it"

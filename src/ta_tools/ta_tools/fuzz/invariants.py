@@ -20,6 +20,7 @@ from ta_tools.fuzz import promises
 from ta_tools.fuzz.cases import Case
 from ta_tools.fuzz.wall_checks import WallChecks
 
+_CROSSINGS = 4  # of the floor: the time after which bodies that need not complete are stopped
 _MOST_LINES = 5000  # of a run's deliveries, spread evenly, are checked against the walls
 
 
@@ -33,6 +34,9 @@ class InvariantChecker:
         self._positions: list[Points] = []
         self._alive: list[NDArray[np.bool_]] = []
         self._intents: Mapping[int, Intent] = {}
+        self._stop_at, self._beyond_design = math.inf, bool(promises.beyond_design(case))
+        if case.scenario.radius and case.scenario.map:  # a jam of bodies is slow to simulate
+            self._stop_at = _CROSSINGS * case.scenario.travel_time(case.scenario.floor.diameter)
         self._walls = WallChecks(case.scenario.map) if case.scenario.map else None
 
     def __call__(self, world: World, intents: Mapping[int, Intent]) -> str | None:
@@ -40,6 +44,8 @@ class InvariantChecker:
         self._positions.append(world.positions.copy())
         self._alive.append(world.alive.copy())
         self._intents = intents
+        if world.time > self._stop_at and (self._beyond_design or not world.alive.all()):
+            return "the fuzz cut it short"
         return "overran" if self._overran else None
 
     @property

@@ -20,7 +20,8 @@ _ALSO_SURVIVES = {
 }
 
 
-def _beyond_design(case: Case) -> set[str]:
+def beyond_design(case: Case) -> set[str]:
+    """Return the case's faults that its strategy does not promise to survive."""
     return case.troubles - _BAD_RADIO - _ALSO_SURVIVES.get(case.scenario.strategy, set())
 
 
@@ -30,13 +31,13 @@ def keeps_apart(case: Case) -> bool:
 
 
 def shares_no_target(case: Case) -> bool:
-    return _beyond_design(case) <= {"crashes"}
+    return beyond_design(case) <= {"crashes"}
 
 
 def completes(case: Case, dead: Points) -> bool:
     """Return whether the mission had to complete, given where the `dead` robots lie."""
     scenario = case.scenario
-    if _beyond_design(case) or len(dead) == len(scenario.robots):
+    if beyond_design(case) or len(dead) == len(scenario.robots):
         return False
     if len(dead):
         to_target = cdist(dead, scenario.targets).min()
