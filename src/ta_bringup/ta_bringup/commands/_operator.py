@@ -36,8 +36,11 @@ def open_node(args: argparse.Namespace) -> Node:
         raise InputError(f"timeout must be a number of seconds above 0: {args.timeout:g}")
     # `finish` skips DDS's clean-up, which would leave shared memory segments in /dev/shm.
     os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
-    with security.explained():
-        return operator_node()
+    try:
+        with security.explained():
+            return operator_node()
+    except InputError as error:
+        raise InputError(f"nothing was sent: {error}") from None
 
 
 def send(name: str, args: argparse.Namespace, *, retry: bool = False) -> NoReturn:
