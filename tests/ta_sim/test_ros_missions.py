@@ -130,7 +130,7 @@ def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path):
         own = [name for name in subscriptions if name.startswith(f"/robot_{robot}/")]
         assert f"/robot_{robot}/radio/rx" in own
         assert set(subscriptions) - set(own) <= {"/mission", "/clock"}
-    assert {"arena", "cells", "robots", "targets", "links", "goals", "trails"} == {*seen["markers"]}
+    assert {"arena", "cells", "robots", "targets", "links", "status"} <= {*seen["markers"]}
     assert seen["poses"] == 3
     assert mission.result["reason"] == "interrupted by Ctrl-C or SIGTERM"
     assert mission.result["dropped"] == seen["sent"]

@@ -8,6 +8,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from ta_bringup.hardware_plan import ConfigFile
@@ -68,10 +69,8 @@ class GazeboRun:
         self.scenario = deploy(scenario, wiring, True, True, simulated=True).scenario
         if gui and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
             raise InputError("Gazebo's window needs a display, and DISPLAY is not set")
-        # A robot's computer lacks ta_sim, and must still load the launch files' helpers.
-        from ta_sim.gazebo.install import require_gazebo
-
-        self._gui, self._gazebo = gui, require_gazebo()
+        # ta_sim is optional, as a robot's computer lacks it.
+        self._gui, self._gazebo = gui, import_module("ta_sim.gazebo.install").require_gazebo()
 
     def plan(self, folder: Path, options: Options) -> list[NodeSpec]:
         """Write the lab's configs into `folder`/gazebo, and return the processes."""

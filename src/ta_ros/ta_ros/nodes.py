@@ -158,6 +158,8 @@ class ParticipantNode(MissionNode):
         if not self.accepts(state):
             return
         previous, self.state = self.state, state
+        if state.id != previous.id:
+            self._reported = None  # a new monitor is told afresh, as the checksum may change
         if state.state not in (MissionState.WAITING, MissionState.READY):
             self._poll.cancel()
         elif self._poll.is_canceled():

@@ -53,8 +53,8 @@ def test_parked_robots_let_one_in_to_the_middle_and_go_back(script, drive):
     run = safely(robots=[*ring, (5.3, 2)], targets=[*ring, (5, 5)], drive=drive)
     assert run.result.assignment == tuple(range(9))
     assert run.trajectories.distances()[:8].max() > 0.1
-    parked = [event.role for event in run.events if event.robot < 8]
-    assert set(parked) == {Role.ARRIVED}, "stepping aside is no news to the strategy"
+    away = {e.why for e in run.events if e.robot < 8 and e.role is not Role.ARRIVED}
+    assert away == {"has left its target to let another robot pass"}
 
 
 @DRIVES
