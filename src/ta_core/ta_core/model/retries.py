@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 
+@lru_cache(maxsize=256)
 def attempts(loss: float, risk: float) -> int:
     """Return how many attempts make the chance that all of them fail at most `risk`.
 

@@ -79,7 +79,7 @@ class Agent:
         else:
             intent, sent, wake_at = self.brain.step(senses)
             command, holds = steer_point(pose, intent.goal, self.mission)
-        return StepOutput(command, self._signed(sent), intent, min(wake_at, now + holds))
+        return StepOutput(command, sent and self._signed(sent), intent, min(wake_at, now + holds))
 
     def stand(self, now: float, pose: Pose, packets: Sequence[Packet]) -> list[Packet]:
         """Step a body that takes no part in the mission. Return the beacons that it sends."""

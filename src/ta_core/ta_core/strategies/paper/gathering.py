@@ -123,7 +123,7 @@ class Gathering(Brain):
 
     def _step_protocol(self, holder: ReportHolder, senses: Senses) -> None:
         packets = self._link.receive(senses.packets)
-        if not self._sweep:
+        if not (self._sweep or self.mission.known_targets):
             self._share_sightings(holder, senses, packets)
         for packet in packets:
             if packet.kind == REPORT and packet.robots:
@@ -132,7 +132,8 @@ class Gathering(Brain):
                 self._dispatch.receive(packet)
                 if self._holding and self._dispatch.has_all_orders:
                     holder.count_as_taken(packet.sender)
-        self._dispatch.hear(packet for packet in packets if packet.kind in (CALL, OFFER))
+        if self._last_meeting:  # only then may a robot have left the place of its report
+            self._dispatch.hear(packet for packet in packets if packet.kind in (CALL, OFFER))
         if self._holding:
             self._hold(holder, packets)
         if self._search and self._machine.state is GatheringState.SEARCHING:
