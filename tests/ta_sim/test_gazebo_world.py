@@ -9,7 +9,8 @@ from ros_maps import TWO_ROOMS
 
 from ta_core import InputError, load_scenario, make_scenario
 from ta_core.io import dump_scenario
-from ta_core.io.deployment import deploy, make_wiring
+from ta_core.io.deployment import deploy
+from ta_core.io.wiring import make_wiring
 from ta_sim.fast import simulate
 from ta_sim.gazebo.world import wall_mesh, write_world
 from ta_tools.commands import run as run_command

@@ -14,8 +14,9 @@ from pathlib import Path
 from ta_bringup.hardware_plan import ConfigFile
 from ta_bringup.plan import NodeSpec, Options
 from ta_core.io import KEYS, dump_scenario, load_scenario
-from ta_core.io.deployment import HARDWARE_KEYS, deploy, hardware_keys, make_wiring
+from ta_core.io.deployment import deploy
 from ta_core.io.scenario_file import TURN_ACCELERATION
+from ta_core.io.wiring import HARDWARE_KEYS, hardware_keys, make_wiring
 from ta_core.model.errors import InputError
 
 MAX_ROBOTS = 24  # each has two processes, and the DDS profile looks for 64

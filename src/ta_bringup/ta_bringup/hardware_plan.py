@@ -8,8 +8,9 @@ from pathlib import Path
 from ta_bringup.plan import MAX_ROBOTS, NodeSpec
 from ta_bringup.share import share_path
 from ta_core.io import KEYS, values
-from ta_core.io.deployment import HARDWARE_KEYS, load_deployment, load_robot_config
+from ta_core.io.deployment import load_deployment, load_robot_config
 from ta_core.io.text import located
+from ta_core.io.wiring import HARDWARE_KEYS
 from ta_core.model.errors import InputError
 
 EXAMPLES = ("turtlebot3", "turtlebot4", "mocap_holonomic")

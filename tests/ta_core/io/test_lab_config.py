@@ -6,7 +6,8 @@ import pytest
 from ta_bringup.cli import main
 from ta_bringup.hardware_plan import EXAMPLES, Lab
 from ta_core.io import load_scenario
-from ta_core.io.deployment import HARDWARE_KEYS, load_deployment
+from ta_core.io.deployment import load_deployment
+from ta_core.io.wiring import HARDWARE_KEYS
 from ta_core.model.errors import InputError
 from ta_sim.fast import simulate
 

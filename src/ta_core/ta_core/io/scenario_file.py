@@ -21,7 +21,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.scenario import Crash, Scenario
 
 FORMAT = 1
-HARDWARE_SECTION = "hardware"  # read by `ta_core.io.deployment`
+HARDWARE_SECTION = "hardware"  # read by `ta_core.io.wiring`
 TURN_ACCELERATION = 2.0  # rad/s², where real wheels are meant; a TurtleBot manages that
 # For a file with that section, simulated or not.
 _HARDWARE_DEFAULTS = {"strategy": "adaptive", "turn_acceleration": TURN_ACCELERATION}

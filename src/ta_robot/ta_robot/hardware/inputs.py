@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.client import Client
 from std_srvs.srv import Empty
 
-from ta_core.io.deployment import Wiring
+from ta_core.io.wiring import Wiring
 from ta_core.model.geometry import Pose
 from ta_robot.hardware.lag import LagMonitor, age_when_sent
 from ta_robot.hardware.locating import (

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from sensor_msgs.msg import LaserScan
 
-from ta_core.io.deployment import Wiring
+from ta_core.io.wiring import Wiring
 from ta_core.model.geometry import Lengths, Pose
 from ta_core.model.scan import Scan
 from ta_robot.hardware.inputs import PoseInput, seconds
