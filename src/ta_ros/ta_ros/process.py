@@ -85,10 +85,10 @@ def _spin(nodes: list[MissionNode]) -> None:
             for node in nodes:
                 node.suspend()
             while requests.suspend and not (requests.end or orphaned()):
-                _stay_suspended()
+                _stay_suspended(requests)
 
 
-def _stay_suspended() -> None:
+def _stay_suspended(requests: signals.Requests) -> None:
     """Wait for a while, or until SIGCONT.
 
     A node of a plan only sleeps. So DDS can still resend its last command, and the node can end if
@@ -98,6 +98,7 @@ def _stay_suspended() -> None:
         time.sleep(0.05)
     else:
         os.kill(os.getpid(), signal.SIGSTOP)
+        requests.suspend = False  # SIGCONT's handler may be late, if another thread took the signal
 
 
 def _orphan_check() -> Callable[[], bool]:
