@@ -37,3 +37,13 @@ def test_clocks_may_drift_apart_and_be_set():
     assert not any(feed(monitor, range(10_000), in_transit=lambda t: t * 2e-4))
     assert not any(feed(monitor, range(10_003, 10_010), wall=WALL - 20))
     assert not any(feed(monitor, range(10_010, 10_020), wall=WALL + 20))
+
+
+@pytest.mark.parametrize("late_clock", [0.0, 98.0])
+def test_a_pose_that_overtakes_the_simulated_clock_does_not_make_later_ones_lag(late_clock):
+    monitor = LagMonitor(0.3, sim_time=True)
+    monitor.update(late_clock, 100.0, late_clock)
+    monitor.update(101.0, 101.0, 101.0)
+    assert monitor.problem == ""
+    monitor.update(103.0, 102.0, 103.0)
+    assert "lags" in monitor.problem

@@ -39,7 +39,7 @@ class PoseInput:
         self.transforms: Transforms | None = None
         self._node, self._wiring = node, wiring
         self._rejected: dict[str, str] = {}  # by topic: why its last message was rejected
-        self._lag = LagMonitor(wiring.pose_timeout)
+        self._lag = LagMonitor(wiring.pose_timeout, sim_time=node.sim_time)
         self._fix_requests: Client | None = None
         self.clock_skew = 0.0  # how far the pose's stamps are ahead of this computer's clock
         limits = None, wiring.pose_timeout

@@ -25,10 +25,13 @@ def age_when_sent(stamp: float, sent: float) -> float:
 
 
 class LagMonitor:
-    """Checks each message of one stream. A lag of up to `limit` seconds is allowed."""
+    """Checks each message of one stream. A lag of up to `limit` seconds is allowed.
 
-    def __init__(self, limit: float, what: str = "pose") -> None:
-        self._what = what
+    With `sim_time`, a message may overtake the /clock that stamped it. That is no faster transit.
+    """
+
+    def __init__(self, limit: float, what: str = "pose", *, sim_time: bool = False) -> None:
+        self._what, self._sim_time = what, sim_time
         self.problem = ""  # with the latest message
         self._limit = limit
         self._stamp = -math.inf
@@ -36,7 +39,7 @@ class LagMonitor:
 
     def update(self, now: float, stamp: float, sent: float) -> None:
         """Record a message that arrived at `now`, on a steady clock, and was sent at `sent`."""
-        transit = now - stamp
+        transit = max(now - stamp, 0.0) if self._sim_time else now - stamp
         if stamp < self._stamp:  # the sender's clock was set back
             self._least_transit = transit
         elif not self.problem:

@@ -24,7 +24,7 @@ class LidarInput:
 
     def __init__(self, node: MissionNode, topic: str, wiring: Wiring, located: PoseInput) -> None:
         self._node, self._wiring, self._poses = node, wiring, located
-        self._lag = LagMonitor(wiring.scan_timeout, "scan")
+        self._lag = LagMonitor(wiring.scan_timeout, "scan", sim_time=node.sim_time)
         self._newest: tuple[LaserScan, Lengths, Pose, float] | None = None
         self._stamp, self._heard_at = math.nan, -math.inf
         self._rejected = ""
