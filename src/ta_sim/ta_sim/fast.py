@@ -1,7 +1,7 @@
 """The fast engine: the robots' own code in one process, seeded, with no ROS.
 
 At each tick the world advances, and then the robots that are due take a step, in order of id. A
-robot is due when it asked to be woken, senses a new target or receives a packet. Ticks at which
+robot is due when it asked to be woken, has news of targets or receives a packet. Ticks at which
 none is due are skipped.
 """
 
@@ -56,7 +56,7 @@ class _Engine:
         self.scenario, self.faults, self.mission = scenario, faults, scenario.mission()
         self.world = World(scenario)
         self.radio = Radio(scenario, faults)
-        self.referee = Referee(scenario)
+        self.referee = Referee(scenario, targets=self.world.targets)
         self.messages: list[Delivery] | None = [] if trace else None
         self.agents: dict[int, Agent] = {}
         self.intents: dict[int, Intent] = {}
@@ -93,7 +93,7 @@ class _Engine:
             wall_seconds=time.perf_counter() - self.started,
             optimum=optimum,
         )
-        return Run(self.scenario, *score, dict(world.found_at), self.messages)
+        return Run(self.scenario, *score, dict(world.found_at), self.messages, referee.routes)
 
     def _run_tick(self, tick: int) -> None:
         due: dict[int, list[Packet]] = {}
@@ -114,9 +114,12 @@ class _Engine:
         self, tick: int, robot: int, targets: Sequence[TargetAt], packets: Sequence[Packet]
     ) -> None:
         now, offset = self.world.time, self.faults.clock_offsets.get(robot, 0.0)
-        output = self.agents[robot].step(now + offset, self.world.pose(robot), targets, packets)
+        pose, gone = self.world.pose(robot), self.world.gone.get(robot, ())
+        output = self.agents[robot].step(
+            now + offset, pose, targets, packets, gone=gone, target_count=self.world.targets.count
+        )
         self.world.command(robot, output.command)
-        if output.intent != self.intents.get(robot):
+        if output.intent.differs_from(self.intents.get(robot)):
             self.intents[robot] = output.intent
             self.referee.note(now, robot, output.intent)
         for packet in output.packets:
@@ -133,7 +136,7 @@ class _Engine:
             self.wakes[robot] = wake
 
     def _transmit(self, tick: int, packet: Packet) -> None:
-        if defect(packet, self.mission):
+        if defect(packet, self.mission, self.world.targets.count):
             self.radio.traffic.dropped += 1
             return
         sender = packet.sender

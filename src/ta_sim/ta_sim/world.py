@@ -10,9 +10,11 @@ from ta_core.model.geometry import Points, Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.scenario import Scenario
 from ta_core.robot.steering import Command
+from ta_core.world.targets import Targets
 from ta_core.world.trajectories import Floats
+from ta_core.world.visits import VisitJudge
 from ta_sim.bodies import make_bodies
-from ta_sim.sensor import Sensor
+from ta_sim.sensor import RangeSensor, UnlimitedSensor
 
 
 class World:
@@ -24,15 +26,23 @@ class World:
         self.tick = 0
         self.alive = np.ones(len(scenario.robots), dtype=bool)
         self.found_at: dict[int, float] = {}  # when each target was first sensed
-        self.turned = False  # whether any velocity may have changed at this tick
+        self.turned = False  # whether any velocity, or the targets, may have changed at this tick
+        self.targets = Targets(scenario)
+        self.gone: dict[
+            int, list[int]
+        ] = {}  # by robot, the targets that it finds gone at this tick
         self._bodies = make_bodies(scenario)
         self._crashes = sorted(
             ((scenario.tick_at(at), robot) for robot, at in scenario.crashes), reverse=True
         )
-        self._sensor = Sensor(scenario) if math.isfinite(scenario.r_sense) else None
+        sees_all = math.isinf(scenario.r_sense)
+        self._sensor = (UnlimitedSensor if sees_all else RangeSensor)(scenario, self.targets)
         self._unscanned = True
-        if self._sensor is None:
+        if sees_all:
             self.found_at = dict.fromkeys(range(len(scenario.targets)), 0.0)
+        self._judge = None
+        if scenario.task == "visit":
+            self._judge = VisitJudge(scenario, self.targets, scenario.tick)
 
     @property
     def time(self) -> float:
@@ -52,11 +62,14 @@ class World:
 
     @property
     def next_tick(self) -> int | None:
-        """The next tick at which a robot may crash, turn or sense something, if there is one."""
+        """The next tick at which a robot may crash, turn or sense, or a target change, if any."""
         ticks = [self._crashes[-1][0]] if self._crashes else []
+        for time in self.targets.next_change_at, self._judge.next_at if self._judge else None:
+            if time is not None and math.isfinite(time):
+                ticks.append(self.scenario.tick_at(time))
         if self.moving and not self._bodies.straight:
             ticks.append(self.tick + 1)
-        elif self.moving and self._sensor and math.isfinite(self._sensor.clearance):
+        elif self.moving and math.isfinite(self._sensor.clearance):
             step = self.scenario.speed * self.scenario.tick
             ticks.append(self.tick + max(1, int(self._sensor.clearance / step)))
         return min(ticks, default=None)
@@ -72,12 +85,14 @@ class World:
 
     def forget(self, robot: int) -> None:
         """From the next `advance`, report to `robot` again the targets that it sensed before."""
-        if self._sensor:
-            self._sensor.forget(robot)
-            self._unscanned = True
+        self._sensor.forget(robot)
+        self._unscanned = True
 
     def advance(self, tick: int) -> dict[int, list[TargetAt]]:
-        """Move on to `tick`. Return the targets that live robots sense there for the first time."""
+        """Move on to `tick`. Return the targets that live robots sense there for the first time.
+
+        Each robot that has any news of targets has an entry. Robots know them by serial number.
+        """
         self._unscanned |= self.moving
         self.turned = self.moving and not self._bodies.straight
         self.tick = tick
@@ -86,12 +101,17 @@ class World:
             _, robot = self._crashes.pop()
             self._bodies.halt(robot)
             self.alive[robot], self.turned = False, True
-        if not (self._sensor and self._unscanned):
-            return {}
+        revision = self.targets.revision
+        self.targets.advance(self.time)
+        if self._judge:
+            self._judge.observe(self.time, self.positions, self.alive)
+        if self.targets.revision != revision:
+            self.turned = self._unscanned = True
+        scan = self._sensor.scan(self.positions) if self._unscanned else {}
         self._unscanned = False
-        scan = self._sensor.scan(self.positions)
-        detections = {robot: new for robot, new in scan.items() if self.alive[robot]}
-        for new in detections.values():
-            for row in new:
-                self.found_at.setdefault(row.target, self.time)
-        return detections
+        news = {robot: sensed for robot, sensed in scan.items() if self.alive[robot]}
+        self.gone = {robot: sensed.gone for robot, sensed in news.items()}
+        for sensed in news.values():
+            for row in sensed.appeared:
+                self.found_at.setdefault(self.targets.ids[row.target], self.time)
+        return {robot: sensed.appeared for robot, sensed in news.items()}

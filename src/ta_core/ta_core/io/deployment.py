@@ -28,6 +28,9 @@ from ta_core.strategies import load_strategy
 from ta_core.world.spacing import margin_problem
 
 LONGEST_TICK = 0.1  # seconds
+DETECTOR_LIMIT = (
+    "robots know its targets by position alone, and cannot tell one that is done from a new one"
+)
 # If a robot's config gives one of these, the base station's must be the same. The other scenario
 # keys say what a mission is, and a robot takes them from the base station.
 AGREED_KEYS = (
@@ -142,11 +145,16 @@ def _objection(deployment: Deployment, *, simulated: bool) -> str | None:
         return f"start_heading lists {len(wiring.start_heading)} angles for {robots} robots"
     if wiring.detector_topic and math.isinf(scenario.r_sense):
         return "detector_topic needs r_sense: the range within which the detector misses nothing"
+    if wiring.detector_topic and (scenario.task == "visit" or scenario.changes):
+        return f"the task visit and changes cannot run with a detector_topic: {DETECTOR_LIMIT}"
+    if wiring.detector_topic and not scenario.targets:
+        return f"targets must not be empty with a detector_topic: {DETECTOR_LIMIT}"
     if wiring.detector_topic and deployment.surveyed and len(scenario.targets) > 1:
         gap = min(starmap(math.dist, combinations(scenario.targets, 2)))
         if gap <= wiring.merge_distance:
             return f"two targets are {gap:.3g} m apart, which merge_distance would make one"
-    if deployment.surveyed and (cramped := margin_problem("target", scenario.targets, scenario)):
+    targets = scenario.all_targets if deployment.surveyed else ()
+    if cramped := margin_problem("target", targets, scenario):
         return cramped
     if wiring.radio == "direct" and load_strategy(scenario.strategy).by_region:
         return f"strategy {scenario.strategy} delivers by region, which needs `radio: relay`"

@@ -51,7 +51,9 @@ def _count_or_points(*, goals: bool) -> Callable[[object], int | tuple[Point, ..
         elif isinstance(value, str):
             value = parse_value(value)
         if isinstance(value, str) or not hasattr(value, "__len__"):
-            return _within_limit(values.whole(1, 10**12)(value))
+            return _within_limit(values.whole(0 if goals else 1, 10**12)(value))
+        if goals and isinstance(value, list | tuple) and not value:
+            return ()
         _within_limit(len(value))
         return values.point_list(value)
 
@@ -96,6 +98,21 @@ KEYS = (
         derived="as many as robots",
     ),
     Key(
+        "task",
+        "occupy: each robot stays on a target of its own; or visit: each target needs one robot "
+        "once",
+        values.one_of("occupy", "visit"),
+        "occupy",
+    ),
+    Key("dwell", "for visit: seconds that a robot rests on a target", values.not_negative, 0.0),
+    Key(
+        "changes",
+        "a list of {at: SECONDS, add: [x, y]} and {at: SECONDS, remove: ID}",
+        values.change_list,
+        (),
+        derived="none",
+    ),
+    Key(
         "placement",
         "how a count of points is placed: uniform or clustered",
         values.one_of("uniform", "clustered"),
@@ -132,7 +149,7 @@ KEYS = (
     Key(
         "strategy",
         "centralized, regions, rendezvous, hierarchical, quad, adaptive, greedy, cbaa, "
-        "or a plug-in's name",
+        "cbba, or a plug-in's name",
         _strategy,
         "hierarchical",
     ),
@@ -190,7 +207,7 @@ KEYS = (
         "time_limit",
         "mission seconds after which the run ends incomplete",
         values.positive,
-        derived="the strategy's own bound, plus the last crash's time",
+        derived="the strategy's own bound, plus the time of the last crash or change",
     ),
 )
 _BY_NAME = {key.name: key for key in KEYS}

@@ -18,7 +18,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
 from ta_core.model.scenario import Scenario
-from ta_core.strategies import load_strategy
+from ta_core.strategies import fixed_targets_problem, load_strategy
 from ta_core.world.spacing import clutter_problem, spacing_problem, wall_problem
 
 SCEN = ".scen"  # among parsed keys: the MovingAI scenario that gave points, and may name a map
@@ -64,16 +64,19 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False) -> Scenario:
 
     if keys["time_limit"]:
         return scenario
-    needed = load_strategy(scenario.strategy).time_limit(scenario.mission())
-    last_crash = max((crash.at for crash in scenario.crashes), default=0.0)
-    return replace(scenario, time_limit=float(needed + last_crash))
+    whole = replace(scenario, targets=scenario.all_targets)
+    needed = load_strategy(scenario.strategy).time_limit(whole.mission())
+    needed += len(whole.targets) * scenario.dwell
+    last = max([0.0, *(c.at for c in scenario.crashes), *(c.at for c in scenario.changes)])
+    return replace(scenario, time_limit=float(needed + last))
 
 
 def _with_defaults(keys: Mapping[str, Any]) -> Scenario:
     """Return the scenario without its points, and perhaps without its `time_limit`."""
     if not (keys["robots"] or keys["targets"]):
         raise InputError("robots is required: a count, a list of [x, y] or a file of points")
-    listed = _listed_points(keys)
+    if listed := _listed_points(keys):
+        listed += (change.add for change in keys["changes"] if change.add)
     keys = dict(keys, robots=(), targets=())
     if keys["map"]:
         keys["arena"], keys["map"] = _mapped_arena(keys["arena"], keys["map"])
@@ -100,7 +103,9 @@ def _listed_points(keys: Mapping[str, Any]) -> list[Point]:
 def _with_points(scenario: Scenario, keys: Mapping[str, Any], clustered: bool) -> Scenario:
     """Return the scenario with its robots and targets, counts turned into points."""
     first = keys["robots"] or keys["targets"]
-    given: list[Any] = [keys[name] or _count(first) for name in ("robots", "targets")]
+    given: list[Any] = [
+        _count(first) if keys[name] is None else keys[name] or () for name in ("robots", "targets")
+    ]
     if scenario.map and (pairs := _count(given[0]) * _count(given[1])) > MAX_PAIRS_ON_A_MAP:
         raise InputError(
             f"robots times targets is {pairs:,}, over the limit of {MAX_PAIRS_ON_A_MAP:,} on a map"
@@ -149,7 +154,7 @@ def _default_r_comm(keys: Mapping[str, Any]) -> float:
 def _objection(scenario: Scenario) -> str | None:
     """Return why the keys do not fit together, if they do not."""
     arena = scenario.arena
-    for kind, points in (("robot", scenario.robots), ("target", scenario.targets)):
+    for kind, points in (("robot", scenario.robots), ("target", scenario.all_targets)):
         for index, point in enumerate(points):
             if not arena.contains(point):
                 return f"{kind} {index} at {list(point)} is outside the arena {list(arena)}"
@@ -168,17 +173,46 @@ def _objection(scenario: Scenario) -> str | None:
         if robot in crashed:
             return f"crashes: robot {robot} is listed twice"
         crashed.add(robot)
+    if scenario.dwell and scenario.task != "visit":
+        return "dwell is for the task visit; set task to visit, or leave dwell out"
+    return _removal_problem(scenario)
+
+
+def _removal_problem(scenario: Scenario) -> str | None:
+    """Return which change first removes a target that cannot be there, if one does."""
+    added_at = [(0.0, -1)] * len(scenario.targets)
+    added_at += ((change.at, index) for index, change in enumerate(scenario.changes) if change.add)
+    removed = set()
+    for index, (at, _, target) in enumerate(scenario.changes):
+        if target is None:
+            continue
+        place = f"changes: change {index}"
+        if target >= len(added_at):
+            ids = f"ids run from 0 to {len(added_at) - 1}" if added_at else "there is none"
+            return f"{place}: no target {target}; {ids}"
+        if (at, index) < added_at[target]:
+            return (
+                f"{place}: removes target {target} before it is added, at {added_at[target][0]:g} s"
+            )
+        if target in removed:
+            return f"{place}: target {target} is removed twice"
+        removed.add(target)
     return None
 
 
 def _unfit(scenario: Scenario) -> str | None:
     """Return why the bodies or the strategy cannot run the scenario, if they cannot."""
     if scenario.map:
-        for kind, points in (("robot", scenario.robots), ("target", scenario.targets)):
-            if problem := wall_problem(kind, np.array(points), scenario.map, scenario.radius):
+        for kind, points in (("robot", scenario.robots), ("target", scenario.all_targets)):
+            places = np.reshape(points, (-1, 2))
+            if problem := wall_problem(kind, places, scenario.map, scenario.radius):
                 return problem
     return clutter_problem(scenario) or spacing_problem(scenario) or _strategy_objection(scenario)
 
 
 def _strategy_objection(scenario: Scenario) -> str | None:
+    if scenario.task == "visit" or scenario.changes or not scenario.targets:
+        asked = "the task visit" if scenario.task == "visit" else "changes"
+        if problem := fixed_targets_problem(scenario.strategy):
+            return f"{asked if scenario.targets else 'targets: none at the start'}: {problem}"
     return load_strategy(scenario.strategy).objection(scenario.settings)

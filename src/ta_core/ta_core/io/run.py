@@ -18,7 +18,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.result import Result
 from ta_core.model.scenario import Scenario
 from ta_core.world.radio import Delivery
-from ta_core.world.referee import Event
+from ta_core.world.referee import Event, PlannedRoute
 from ta_core.world.trajectories import Trajectories
 
 
@@ -32,6 +32,7 @@ class Run:
     events: Sequence[Event]
     found_at: Mapping[int, float]  # when each target was first sensed, if it was
     messages: Sequence[Delivery] | None = None  # None unless the run was traced
+    routes: Sequence[PlannedRoute] = ()
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write into a new or empty folder, or into the one that `claim_folder` made for it."""
@@ -52,8 +53,9 @@ class Run:
             ),
             "targets.csv": (
                 (target, self.found_at.get(target, ""))
-                for target in range(len(self.scenario.targets))
+                for target in range(len(self.scenario.all_targets))
             ),
+            "routes.csv": _route_rows(self.routes) if self.routes else None,
             "messages.csv": self.messages,
         }
         try:
@@ -88,7 +90,14 @@ class Run:
         if messages and (folder / "messages.csv").exists():
             trace = [Delivery(*row) for row in table("messages.csv")]
         trajectories = run_files.read_trajectories(folder, scenario, result.duration)
-        return cls(scenario, result, trajectories, events, found_at, trace)
+        routes = run_files.read_routes(folder, scenario)
+        return cls(scenario, result, trajectories, events, found_at, trace, routes)
+
+
+def _route_rows(routes: Iterable[PlannedRoute]) -> Iterable[Sequence[object]]:
+    """Return a row for each stop. A route with no stop has one row, with no position."""
+    for t, robot, stops in routes:
+        yield from ((t, robot, stop, *point) for stop, point in enumerate(stops or [("", "")]))
 
 
 def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> Path:

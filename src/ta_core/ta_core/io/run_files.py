@@ -15,15 +15,17 @@ import numpy as np
 from ta_core.io.scenario_file import load_stored_scenario
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
-from ta_core.model.result import FORMAT, Result
+from ta_core.model.result import FORMAT, Result, Visit
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Role
+from ta_core.world.referee import PlannedRoute
 from ta_core.world.trajectories import Trajectories
 
 HEADERS = {
     "trajectories.csv": ["t", "robot", "x", "y"],
     "events.csv": ["t", "robot", "role", "goal_x", "goal_y", "why"],
     "targets.csv": ["target", "found_at"],
+    "routes.csv": ["t", "robot", "stop", "stop_x", "stop_y"],
     "messages.csv": ["t", "sender", "receiver", "kind"],
 }
 _RESAVED = "was it saved again by a spreadsheet?"
@@ -47,6 +49,7 @@ def read_result(folder: Path) -> Result:
             if not _is_a(str(field.type), value):
                 raise InputError(f"{field.name} cannot be {json.dumps(value)[:40]}")
             values[field.name] = tuple(value) if isinstance(value, list) else value
+        values["visits"] = tuple(Visit(**visit) for visit in values.get("visits", ()))
         if values["status"] not in ("complete", "incomplete"):
             raise InputError("status is neither complete nor incomplete")
         return Result(**values)
@@ -54,7 +57,7 @@ def read_result(folder: Path) -> Result:
 
 def read_scenario(folder: Path, result: Result) -> Scenario:
     scenario = load_stored_scenario(folder / "scenario.yaml", result.strategy)
-    robots, targets = len(scenario.robots), len(scenario.targets)
+    robots, targets = len(scenario.robots), len(scenario.all_targets)
     with located(folder / "result.json"):
         if len(result.assignment) != robots:
             raise InputError(f"assignment does not list the {robots} robots of scenario.yaml")
@@ -66,7 +69,19 @@ def read_scenario(folder: Path, result: Result) -> Scenario:
         ):
             if any(index and index >= limit for index in getattr(result, name)):
                 raise InputError(f"{name} holds an id that is not in scenario.yaml")
+        if any(visit.target >= targets or visit.robot >= robots for visit in result.visits):
+            raise InputError("visits holds an id that is not in scenario.yaml")
     return scenario
+
+
+def read_routes(folder: Path, scenario: Scenario) -> list[PlannedRoute]:
+    """Return the planned routes. A run in which no robot had one has no file of them."""
+    routes: list[PlannedRoute] = []
+    if (folder / "routes.csv").exists():
+        for t, robot, stop, x, y in read_table(folder, scenario, "routes.csv"):
+            earlier = routes.pop().stops if stop and routes else ()
+            routes.append(PlannedRoute(t, robot, earlier if None in (x, y) else (*earlier, (x, y))))
+    return routes
 
 
 def read_trajectories(folder: Path, scenario: Scenario, duration: float) -> Trajectories:
@@ -87,9 +102,10 @@ def read_table(folder: Path, scenario: Scenario, name: str) -> list[list[Any]]:
     robot = _index(len(scenario.robots))
     parsers: dict[str, Callable[[str], Any]] = {
         **dict.fromkeys(("t", "x", "y"), _finite),
-        **dict.fromkeys(("goal_x", "goal_y", "found_at"), _optional),
+        **dict.fromkeys(("goal_x", "goal_y", "stop_x", "stop_y", "found_at"), _optional),
         **dict.fromkeys(("robot", "sender", "receiver"), robot),
-        "target": _index(len(scenario.targets)),
+        "target": _index(len(scenario.all_targets)),
+        "stop": int,
         "role": Role,
     }
     header = HEADERS[name]
@@ -120,10 +136,15 @@ def _is_a(annotation: str, value: object) -> bool:
     if annotation.startswith("tuple["):
         item = annotation.removeprefix("tuple[").removesuffix(", ...]")
         return isinstance(value, list) and all(_is_a(item, each) for each in value)
+    if annotation == "Visit":
+        kinds = {field.name: str(field.type) for field in fields(Visit)}
+        if not (isinstance(value, dict) and value.keys() == kinds.keys()):
+            return False
+        return all(_is_a(kind, value[name]) for name, kind in kinds.items())
     if value is None or isinstance(value, str):
         return annotation.endswith("None") if value is None else annotation.startswith("str")
-    kinds = {"int": (int,), "float": (int, float)}.get(annotation.split()[0], ())
-    return type(value) in kinds and isinstance(value, int | float) and 0 <= value < math.inf
+    types = {"int": (int,), "float": (int, float)}.get(annotation.split()[0], ())
+    return type(value) in types and isinstance(value, int | float) and 0 <= value < math.inf
 
 
 def _finite(cell: str) -> float:

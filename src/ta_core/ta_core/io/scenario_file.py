@@ -18,14 +18,14 @@ from ta_core.io.plain_yaml import parse_document
 from ta_core.io.resolve import SCEN, parse_keys, resolve
 from ta_core.io.text import located, read_text
 from ta_core.model.errors import InputError
-from ta_core.model.scenario import Crash, Scenario
+from ta_core.model.scenario import Change, Crash, Scenario
 
 FORMAT = 1
 HARDWARE_SECTION = "hardware"  # read by `ta_core.io.wiring`
 TURN_ACCELERATION = 2.0  # rad/s², where real wheels are meant; a TurtleBot manages that
 # For a file with that section, simulated or not.
 _HARDWARE_DEFAULTS = {"strategy": "adaptive", "turn_acceleration": TURN_ACCELERATION}
-_STORED_IF_SET = ("turn_acceleration", "clutter")
+_STORED_IF_SET = ("turn_acceleration", "clutter", "task", "dwell")
 _MAP_STEM = "map"
 _POINT_KEYS = ("robots", "targets")
 
@@ -79,11 +79,13 @@ def dump_scenario(scenario: Scenario) -> str:
     for key in KEYS:
         if key.name in _STORED_IF_SET and getattr(scenario, key.name) == key.default:
             continue
-        if key.name not in (*_POINT_KEYS, "placement", "map", "walls_block_radio"):
+        if key.name not in (*_POINT_KEYS, "changes", "placement", "map", "walls_block_radio"):
             lines.append(f"{key.name}: {_yaml(getattr(scenario, key.name))}")
-    for name in _POINT_KEYS:
-        lines.append(f"{name}:")
-        lines += (f"  - {_yaml(point)}" for point in getattr(scenario, name))
+    for name in (*_POINT_KEYS, "changes"):
+        if items := getattr(scenario, name):
+            lines += [f"{name}:", *(f"  - {_yaml(item)}" for item in items)]
+        elif name in _POINT_KEYS:
+            lines.append(f"{name}: []")
     return "\n".join(lines) + "\n"
 
 
@@ -142,6 +144,9 @@ def _yaml(value: object) -> str:
         return text if "." in text else text.replace("e", ".0e")  # other readers need the point
     if isinstance(value, Crash):
         return f"{{robot: {value.robot}, at: {_yaml(value.at)}}}"
+    if isinstance(value, Change):
+        what = f"add: {_yaml(value.add)}" if value.add else f"remove: {value.remove}"
+        return f"{{at: {_yaml(value.at)}, {what}}}"
     if isinstance(value, tuple):
         return f"[{', '.join(map(_yaml, value))}]"
     return value if isinstance(value, str) and value.isidentifier() else json.dumps(value)

@@ -11,12 +11,13 @@ from numbers import Integral, Real
 import numpy as np
 
 from ta_core.io.plain_yaml import parse_value
-from ta_core.io.text import suggestion
+from ta_core.io.text import located, suggestion
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Box, Point
-from ta_core.model.scenario import Crash, Cylinder
+from ta_core.model.scenario import Change, Crash, Cylinder
 
 LARGEST = 1e12  # keeps squares and sums finite
+_CHANGE_FORMS = "{at: SECONDS, add: [x, y]} or {at: SECONDS, remove: ID}"
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -149,6 +150,34 @@ def crash_list(value: object) -> tuple[Crash, ...]:
         robot, at = _pair(item, "robot", "at")
         crashes.append(Crash(whole(0, 10**9)(robot), not_negative(at)))
     return tuple(crashes)
+
+
+def change_list(value: object) -> tuple[Change, ...]:
+    if isinstance(value, str):
+        value = parse_value(value)
+    if isinstance(value, Mapping):
+        value = [value]
+    changes = []
+    for index, item in enumerate(_items(value, f"a list of {_CHANGE_FORMS}")):
+        with located(f"change {index}"):
+            changes.append(_change(item))
+    return tuple(changes)
+
+
+def _change(item: object) -> Change:
+    if isinstance(item, Change):
+        item = {name: value for name, value in item._asdict().items() if value is not None}
+    named = {str(k).lower(): v for k, v in item.items()} if isinstance(item, Mapping) else {}
+    if named.keys() not in ({"at", "add"}, {"at", "remove"}):
+        raise InputError(f"must be {_CHANGE_FORMS}, not {reprlib.repr(item)}")
+    with located("at"):
+        at = not_negative(named["at"])
+    if "remove" in named:
+        with located("remove"):
+            return Change(at, remove=whole(0, 10**9)(named["remove"]))
+    with located("add"):
+        x, y = _pair(named["add"], "x", "y")
+        return Change(at, add=(number(x), number(y)))
 
 
 def cylinder_list(value: object) -> tuple[Cylinder, ...]:

@@ -46,6 +46,8 @@ class SharedKeys:
     map: FloorPlan | None = None  # cells outside `arena` are blocked
     walls_block_radio: bool = False
     pose_noise: float = 0.0  # of physical robots on a map; from the `hardware` section
+    task: str = "occupy"
+    dwell: float = 0.0
 
     @property
     def floor(self) -> Floor:
@@ -107,8 +109,13 @@ class Mission(Settings):
 
     id: int  # packets from another mission are dropped
     robot_count: int
-    target_count: int
-    known_targets: tuple[Point, ...]  # all of them if `r_sense` is unlimited, otherwise none
+    target_count: int  # at the start
+    known_targets: tuple[Point, ...]  # all of those if `r_sense` is unlimited, otherwise none
+
+    @property
+    def tour_time(self) -> float:
+        """A time within which one robot can try every target: a tour of n is about √n sides."""
+        return 2 * math.sqrt(self.target_count) * self.travel_time(self.floor.diameter)
 
     @cached_property
     def known_points(self) -> Points:

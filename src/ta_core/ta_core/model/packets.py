@@ -74,8 +74,8 @@ class Claim(NamedTuple):
     """What `robot` is doing about the goal (x, y), since it left (from_x, from_y)."""
 
     robot: int
-    version: int  # of two claims by one robot, the newer holds; see `adaptive.claims`
-    state: int  # an `adaptive.claims.ClaimState`
+    version: int  # of two claims by one robot, the newer holds; see `strategies.claims`
+    state: int  # an `strategies.claims.ClaimState`
     target: int  # NO_TARGET: the goal is ground to explore, or where the robot waits
     x: float
     y: float
@@ -189,11 +189,13 @@ def _serialised_size(kind_bytes: int, *row_counts: int) -> int:
     return _ENCAPSULATION_BYTES + end
 
 
-def defect(packet: Packet, mission: Mission) -> str | None:
+def defect(packet: Packet, mission: Mission, target_count: int = 0) -> str | None:
     """Return why a robot must drop `packet`, or None if it is sound.
 
     A sound packet can be serialised, and arrives with the same values on every engine.
+    `target_count` is how many targets there have been, if that is more than at the start.
     """
+    targets = max(target_count, mission.target_count)
     try:
         _pack_numbers(*_numbers(packet))
         if packet.mission != mission.id:
@@ -211,14 +213,14 @@ def defect(packet: Packet, mission: Mission) -> str | None:
         if 0 in kind:  # ROS would cut the string short
             return "wrong type"
         for row_type, rows in compress(zip(_ROW_TYPES, tables, strict=True), tables):
-            if flaw := _table_defect(row_type, rows, mission):
+            if flaw := _table_defect(row_type, rows, robots, targets):
                 return flaw
     except (struct.error, TypeError, ValueError, OverflowError):
         return "wrong type"
     return None
 
 
-def _table_defect(row_type: Any, rows: tuple[Any, ...], mission: Mission) -> str | None:
+def _table_defect(row_type: Any, rows: tuple[Any, ...], robots: int, targets: int) -> str | None:
     """Return a table's defect. Raise as `struct.pack` does if a value does not fit its column."""
     if set(map(type, rows)) != {row_type}:
         return "wrong type"
@@ -227,11 +229,11 @@ def _table_defect(row_type: Any, rows: tuple[Any, ...], mission: Mission) -> str
         return "not finite"
     if "robot" in row_type._fields:
         ids = [row.robot for row in rows]
-        if min(ids) < 0 or max(ids) >= mission.robot_count:
+        if min(ids) < 0 or max(ids) >= robots:
             return "unknown robot"
     if "target" in row_type._fields:
         ids = [row.target for row in rows]
         lowest = 0 if row_type is TargetAt else NO_TARGET
-        if min(ids) < lowest or max(ids) >= mission.target_count:
+        if min(ids) < lowest or max(ids) >= targets:
             return "unknown target"
     return None

@@ -9,6 +9,15 @@ FORMAT = 1
 TRUE_POSES, REPORTED_POSES = "true poses", "reported poses"
 
 
+@dataclass(frozen=True)
+class Visit:
+    """`robot` had rested on `target` for long enough at `time`."""
+
+    target: int
+    robot: int
+    time: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """Lengths are in metres and times in mission seconds. docs/results.md explains each field."""
@@ -19,10 +28,10 @@ class Result:
     strategy: str
     engine: str
     distance: float
-    optimal_distance: float
-    ratio: float | None  # None if the optimum is 0 and robots drove all the same
+    optimal_distance: float | None  # None if it is not known
+    ratio: float | None  # None too if the optimum is 0 and robots drove all the same
     cost: float
-    optimal_cost: float
+    optimal_cost: float | None
     total_time: float
     makespan: float
     duration: float
@@ -38,6 +47,10 @@ class Result:
     wall_seconds: float
     scored_from: str | None = None  # None in a folder that does not say
     absent: tuple[int, ...] = ()
+    visits: tuple[Visit, ...] = ()
+    mean_wait: float | None = None  # None if no target was served, or the folder does not say
+    longest_wait: float | None = None
+    lower_bound: float | None = None
 
     @property
     def complete(self) -> bool:
@@ -46,14 +59,21 @@ class Result:
     def summary(self) -> str:
         """Return a few lines for a person."""
         ratio = "" if self.ratio is None else f", ratio {self.ratio:.3f}"
+        if self.optimal_distance is None:
+            least = f"lower bound {self.lower_bound or 0:.3f} m"
+        else:
+            least = f"optimum {self.optimal_distance:.6f} m{ratio}"
         lines = {
             "fleet": f"{len(self.assignment)} robots, {self.strategy}, {self.engine} engine",
-            "distance": f"{self.distance:.3f} m; optimum {self.optimal_distance:.6f} m{ratio}",
+            "distance": f"{self.distance:.3f} m; {least}",
             "time": f"last robot stopped at {self.makespan:.1f} s; "
             f"{self.wall_seconds:.1f} s on the wall clock",
             "radio": f"{self.packets_sent:,} packets sent, {self.messages:,} deliveries, "
             f"{self.bytes:,} bytes" + (f", {self.dropped:,} malformed" if self.dropped else ""),
         }
+        if self.optimal_distance is None and self.mean_wait is not None:
+            waits = f"waited {self.mean_wait:.1f} s on average, {self.longest_wait:.1f} s at most"
+            lines["targets"] = f"{len(self.visits):,} visited; {waits}" if self.visits else waits
         if self.min_separation is not None:
             lines["closest"] = f"{self.min_separation:.3f} m, centre to centre"
         if self.unserved:

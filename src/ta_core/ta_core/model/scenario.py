@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ta_core.model.errors import InputError
@@ -17,6 +18,14 @@ class Crash(NamedTuple):
 
     robot: int
     at: float
+
+
+class Change(NamedTuple):
+    """At mission time `at`, a target appears at `add`, or the one with the id `remove` vanishes."""
+
+    at: float
+    add: Point | None = None
+    remove: int | None = None
 
 
 class Cylinder(NamedTuple):
@@ -37,6 +46,18 @@ class Scenario(SharedKeys):
     crashes: tuple[Crash, ...]
     time_limit: float
     clutter: tuple[Cylinder, ...] = ()
+    changes: tuple[Change, ...] = ()
+
+    @cached_property
+    def all_targets(self) -> tuple[Point, ...]:
+        """By id: `targets`, and then those that `changes` add."""
+        return self.targets + tuple(change.add for change in self.changes if change.add)
+
+    @property
+    def kept_targets(self) -> dict[int, Point]:
+        """By id, the targets that no change removes."""
+        removed = {change.remove for change in self.changes}
+        return {i: point for i, point in enumerate(self.all_targets) if i not in removed}
 
     @property
     def settings(self) -> Settings:

@@ -61,9 +61,12 @@ class Agent:
         packets: Sequence[Packet] = (),
         scan: Scan | None = None,
         stuck: str = "",
+        gone: Sequence[int] = (),
+        target_count: int = 0,
     ) -> StepOutput:
-        """`stuck` says why the body cannot move, if it cannot."""
-        senses = Senses(now, (pose.x, pose.y), targets, packets)
+        """`stuck` says why the body cannot move, if it cannot. `Senses` explains the rest."""
+        position = pose.x, pose.y
+        senses = Senses(now, position, targets, packets, gone=gone, target_count=target_count)
         if self._pilot and stuck:
             (intent, sent, wake_at), command = self._step_stuck(self._pilot, pose, senses), STOP
             if intent.role is not Role.ARRIVED or not self.brain.at(intent.goal or pose[:2]):
@@ -98,7 +101,7 @@ class Agent:
     def _step_body(
         self, pilot: Pilot, pose: Pose, senses: Senses, scan: Scan | None
     ) -> tuple[Actions, Command, float]:
-        now, position, targets, packets, *_ = senses
+        now, position, _, packets, *_ = senses
         brain, swapper, swap = self.brain, self._swapper, None
         beacons = [packet for packet in packets if packet.kind == BEACON]
         packets = [packet for packet in packets if packet.kind != BEACON]
@@ -106,8 +109,12 @@ class Agent:
             swap = swapper.hear(now, position, brain.errand(), offers)
             packets = [packet for packet in packets if packet.kind not in swaps.KINDS]
         offering = swapper is not None and swapper.offering
-        senses = Senses(
-            now, position, targets, packets, pilot.reached, swap, offering, pilot.blocked
+        senses = senses._replace(
+            packets=packets,
+            reached=pilot.reached,
+            swap=swap,
+            offering=offering,
+            blocked=pilot.blocked,
         )
         if pilot.blocked and (goal := brain.intent.goal):
             self.given_up = _BLOCKED.format(*goal)
@@ -119,9 +126,9 @@ class Agent:
             sent += swapper.speak(now, position, errand, pilot.blockers() if errand else ())
             holds = self.mission.tick if swapper.offering else holds
         if intent.role is Role.ARRIVED and pilot.displaced:
-            intent = Intent(Role.DRIVING, intent.goal, _DISPLACED, intent.hold)
+            intent = Intent(Role.DRIVING, intent.goal, _DISPLACED, intent.hold, intent.route)
         if intent.role is Role.ARRIVED:
             self.given_up = ""
         elif self.given_up and (pilot.blocked or intent.role is Role.SPARE):
-            intent = Intent(intent.role, intent.goal, self.given_up, intent.hold)
+            intent = Intent(intent.role, intent.goal, self.given_up, intent.hold, intent.route)
         return Actions(intent, sent, wake_at), command, holds

@@ -1,6 +1,6 @@
 """The base of every strategy: a state machine for one robot, with no I/O and no clock.
 
-An engine calls `step` at the start, when packets or newly sensed targets come in, when the
+An engine calls `step` at the start, when packets or news of targets come in, when the
 robot reaches its goal, and when a time that it asked about has come. It may also call at any
 other moment, so a strategy never counts steps.
 """
@@ -49,14 +49,29 @@ class Intent(_Status):
 
     `goal` and `hold` steer the body; `role` and `why` are for people. An intent unpacks and
     compares as (role, goal, why). If `hold` is not given, it takes the usual value for the role.
+    `route` is for people too: the places that it plans to visit after `goal`.
     """
 
     _hold: Hold | None = None
+    route: tuple[Point, ...] = ()
 
-    def __new__(cls, role: Role, goal: Point | None, why: str, hold: Hold | None = None) -> Intent:
+    def __new__(
+        cls,
+        role: Role,
+        goal: Point | None,
+        why: str,
+        hold: Hold | None = None,
+        route: tuple[Point, ...] = (),
+    ) -> Intent:
         intent = super().__new__(cls, role, goal, why)
         intent._hold = hold
+        if route:
+            intent.route = route
         return intent
+
+    def differs_from(self, other: Intent | None) -> bool:
+        """Return whether people would be shown anything else than for `other`."""
+        return other is None or self != other or self.route != other.route
 
     @property
     def hold(self) -> Hold:
@@ -94,6 +109,8 @@ class Senses(NamedTuple):
     offering: bool = False  # its errand is on offer, and a `swap` for that one may yet come
     blocked: bool = False  # obstacles that its lidar sees have long kept it from its target
     stuck: bool = False  # it cannot move at all
+    gone: Sequence[int] = ()  # targets that it had sensed, and now senses to have vanished
+    target_count: int = 0  # how many targets there have been; 0 if its sensor cannot tell changes
 
 
 class Actions(NamedTuple):
@@ -109,6 +126,7 @@ class Brain(ABC):
 
     by_region: ClassVar[bool] = False  # Communication Model 2: `Packet.level` indexes `grids`
     joins_late: ClassVar[bool] = False  # a robot may start after the others, or never
+    follows_changes: ClassVar[bool] = False  # it does `visit`, and copes when targets change
 
     def __init__(self, robot: int, mission: Mission) -> None:
         self.robot = robot

@@ -19,6 +19,7 @@ _BUILT_IN = {
     "adaptive": "adaptive:Adaptive",
     "greedy": "baselines:Greedy",
     "cbaa": "baselines:Cbaa",
+    "cbba": "baselines:Cbba",
 }
 
 
@@ -50,3 +51,13 @@ def load_strategy(name: str) -> type[Brain]:
     if not (isinstance(strategy, type) and issubclass(strategy, Brain)):
         raise InputError(f"strategy {name!r} ({entry.value}) is not a subclass of ta_core.Brain")
     return strategy
+
+
+def fixed_targets_problem(name: str) -> str | None:
+    """Return why a strategy cannot visit targets or follow changes, if it cannot."""
+    if load_strategy(name).follows_changes:
+        return None
+    return (
+        f"strategy {name} sends each robot to one target of a fixed list; "
+        "use adaptive, greedy or cbba"
+    )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,14 +17,16 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.spatial import cKDTree
 
-from ta_core.matching import Matching, solve
+from ta_core.matching import Matching
 from ta_core.model.geometry import Ids, Point, Points, inclusive
 from ta_core.model.result import TRUE_POSES, Result, named
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.contact import Separation, wall_contact
+from ta_core.world.optimum import find_optimum
 from ta_core.world.radio import Traffic
 from ta_core.world.reachability import Reachability
+from ta_core.world.targets import Targets
 from ta_core.world.trajectories import Recorder, Trajectories
 
 _REST_HOPS = 5
@@ -38,6 +40,14 @@ class Event(NamedTuple):
     role: Role
     goal: Point | None
     why: str
+
+
+class PlannedRoute(NamedTuple):
+    """From `t` on, a robot planned to visit `stops`, which begin with its goal."""
+
+    t: float
+    robot: int
+    stops: tuple[Point, ...]
 
 
 class Score(NamedTuple):
@@ -56,23 +66,29 @@ class Verdict(NamedTuple):
 
 
 class Referee:
-    """Watches one mission. It is complete once the fleet has stood still for `rest` seconds."""
+    """Watches one mission. Under `occupy`, the fleet must stand still for `rest` seconds.
 
-    def __init__(self, scenario: Scenario, rest: float | None = None) -> None:
+    The caller keeps `targets` up to date, if they can change or be visited.
+    """
+
+    def __init__(
+        self, scenario: Scenario, rest: float | None = None, targets: Targets | None = None
+    ) -> None:
         self.scenario = scenario
+        self.targets = targets or Targets(scenario)
+        self.routes: list[PlannedRoute] = []  # without those that only leave out what is done
         self.absent: frozenset[int] = frozenset()  # not alive, but not crashed: they never started
         self.placed = np.ones(len(scenario.robots), dtype=bool)  # those whose position is known
         self._t = 0.0
         self._positions = np.array(scenario.robots, dtype=float)
         self._alive = np.ones(len(scenario.robots), dtype=bool)
         self._stopped_at = np.zeros(len(scenario.robots))
-        self._changed_at = 0.0  # the last motion or crash
-        self._targets = cKDTree(np.array(scenario.targets))
+        self._changed_at = 0.0  # the last motion, crash or change of the targets
+        self._visiting = scenario.task == "visit"
         self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
         self._served_now: bool | None = None
         self._separation = Separation(scenario.radius)
-        self._reachability = Reachability(scenario)
-        self._walled_off = self._reachability.problem(self._alive)
+        self._take_targets()
         self._intents: dict[int, Intent] = {}
         self._events: list[Event] = []
         self._failure: str | None = None
@@ -85,9 +101,9 @@ class Referee:
         if t == self._t == 0:  # physical robots are never exactly where the scenario says
             self._positions = positions.copy()
             self._recorder = Recorder(self._positions, 1e-9 * self.scenario.arena.side)
-        if (alive != self._alive).any():
+        if self.targets.revision != self._revision or (alive != self._alive).any():
             self._alive, self._changed_at, self._served_now = alive.copy(), t, None
-            self._walled_off = self._reachability.problem(alive)
+            self._take_targets()
         if t <= self._t:
             return
         differs = positions != self._positions
@@ -102,8 +118,12 @@ class Referee:
 
     def note(self, t: float, robot: int, intent: Intent) -> None:
         """Record what a robot says that it is doing, if that has changed."""
-        if self._intents.get(robot) != intent:
-            self._intents[robot] = intent
+        before, self._intents[robot] = self._intents.get(robot), intent
+        old = (before.goal, *before.route) if before and before.route else ()
+        stops = (intent.goal, *intent.route) if intent.goal else ()
+        if (old or intent.route) and not (stops and stops == old[-len(stops) :]):
+            self.routes.append(PlannedRoute(t, robot, stops))
+        if before != intent:
             self._events.append(Event(t, robot, *intent))
             if intent.role is Role.FAILED and self._failure is None:
                 self._failure = f"robot {robot} gave up at {t:.1f} s: {intent.why}"
@@ -120,18 +140,17 @@ class Referee:
 
         `idle` says that nothing can ever happen again: no motion, packet or timer.
         """
+        coming = self.targets.next_change_at is not None
         settled = self._reached(t, max(self._changed_at, self._last_crash) + self._settle)
         out_of_time = self._reached(t, self.scenario.time_limit)
         final = out_of_time or (settled and idle)
-        if self._walled_off:
+        if not coming and self._walled_off:
             if self._all_within_reach_served(t):
                 return self.incomplete("")
-        elif (settled or final) and self._served() and (final or not self._crowded()):
-            if contact := self._contact():
-                return Verdict(False, contact)
-            if self._alive.sum() >= len(self.scenario.targets):
-                return Verdict(True, "every target has its own robot")
-            return Verdict(True, "every live robot has its own target")
+        elif not coming and (success := self._success(settled, final)):
+            return (
+                Verdict(False, contact) if (contact := self._contact()) else Verdict(True, success)
+            )
         if self._failure:
             return self.incomplete(self._failure)
         if not self._alive.any():
@@ -144,18 +163,20 @@ class Referee:
 
     def assignment(self) -> Ids:
         """Return, for each robot, the target of its own that it rests on, or -1."""
+        if self._visiting:
+            return np.full(len(self._positions), -1)
         rested = self._reached(self._t, self._changed_at + self._settle)
         resting = rested | (self._stopped_at < self._t) | (self._t == 0)
         reach = inclusive(self.scenario.tolerance)
         pairs = cKDTree(self._positions).sparse_distance_matrix(
-            self._targets, reach, output_type="ndarray"
+            self._tree, reach, output_type="ndarray"
         )
         pairs = pairs[(self._alive & resting)[pairs["i"]]]
         if self.scenario.map:  # a wall may be thinner than the tolerance
-            sees, targets = self.scenario.floor.sees, self.scenario.targets
-            pairs = pairs[[sees(targets[j], self._positions[i].tolist()) for i, j, _ in pairs]]
-        shape = len(self._positions), self._targets.n
-        graph = csr_matrix((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape)
+            sees, places = self.scenario.floor.sees, self._tree.data.tolist()
+            pairs = pairs[[sees(places[j], self._positions[i].tolist()) for i, j, _ in pairs]]
+        shape = len(self._positions), max(len(self.targets.points), 1)
+        graph = csr_matrix((np.ones(len(pairs)), (pairs["i"], self._ids[pairs["j"]])), shape)
         return np.asarray(maximum_bipartite_matching(graph, perm_type="column"), dtype=np.int64)
 
     def finish(
@@ -169,28 +190,25 @@ class Referee:
         scored_from: str = TRUE_POSES,
     ) -> Score:
         """Score the mission as it stood at the last `observe`. `optimum` saves solving for D*."""
-        scenario = self.scenario
+        scenario = replace(self.scenario, changes=tuple(self.targets.changes))
         trajectories = self._recorder.finish()
         driven = trajectories.distances()
         distance = float(driven.sum())
-        starts = [start for robot, start in enumerate(scenario.robots) if robot not in self.absent]
-        shortest = optimum or solve(starts, scenario.targets, 1.0, scenario.exact_floor)
-        cheapest = shortest
-        if scenario.power != 1:
-            cheapest = solve(starts, scenario.targets, scenario.power, scenario.exact_floor)
+        shortest, cheapest, bound = find_optimum(scenario, self.absent, self._crashed(), optimum)
         self._separation.measure(self._positions, self._positions, self._t, self.placed)
         separation = self._separation.least
         assignment = self.assignment()
+        waits = self._waits(assignment)
         result = Result(
             status="complete" if verdict.complete else "incomplete",
             reason=verdict.reason,
             strategy=scenario.strategy,
             engine=engine,
             distance=distance,
-            optimal_distance=shortest.distance,
-            ratio=distance / shortest.distance if shortest.distance else None if distance else 1.0,
+            optimal_distance=shortest,
+            ratio=distance / shortest if shortest else 1.0 if shortest == distance else None,
             cost=float((driven**scenario.power).sum()),
-            optimal_cost=cheapest.cost,
+            optimal_cost=cheapest,
             total_time=float(self._stopped_at.sum()),
             makespan=float(self._stopped_at.max()),
             duration=self._t,
@@ -199,6 +217,10 @@ class Referee:
             unserved=tuple(self._unserved(assignment)),
             crashed=tuple(self._crashed()),
             absent=tuple(sorted(self.absent)),
+            visits=tuple(self.targets.visits),
+            mean_wait=sum(waits) / len(waits) if waits else None,
+            longest_wait=max(waits, default=None),
+            lower_bound=bound,
             scored_from=scored_from,
             wall_seconds=wall_seconds,
             **asdict(traffic),
@@ -208,9 +230,41 @@ class Referee:
     def _reached(self, t: float, time: float) -> bool:
         return t >= time - 1e-6 * self.scenario.tick
 
+    def _take_targets(self) -> None:
+        """Index the targets that are there now, and find out whether walls cut any off."""
+        present, self._revision = self.targets.present, self.targets.revision
+        if not self._visiting:
+            self._ids = np.array(list(present), dtype=np.int64)
+            self._tree = cKDTree(np.reshape(list(present.values()), (-1, 2)))
+        self._walled_off = ""
+        if self.scenario.map:
+            self._reachability = Reachability(self.scenario, present)
+            self._walled_off = self._reachability.problem(self._alive)
+
+    def _success(self, settled: bool, final: bool) -> str:
+        """Return, in words, that the targets which are there now are served, or ""."""
+        if not self.targets.present:
+            visited = len(self.targets.visits) == self.targets.count > 0
+            rested = self._visiting or settled or final
+            return rested * ("every target was visited" if visited else "no target is left")
+        if self._visiting or not (settled or final) or not self._served():
+            return ""
+        if not final and self._crowded():
+            return ""
+        if self._alive.sum() >= len(self.targets.present):
+            return "every target has its own robot"
+        return "every live robot has its own target"
+
+    def _waits(self, assignment: Ids) -> list[float]:
+        """Return, for each target that is served, the time from its appearance until then."""
+        served = [(visit.target, visit.time) for visit in self.targets.visits]
+        served += zip(assignment.tolist(), self._stopped_at.tolist(), strict=True)
+        appeared_at = self.targets.appeared_at
+        return [max(t - appeared_at[target], 0.0) for target, t in served if target >= 0]
+
     def _served(self) -> bool:
         if self._served_now is None or self._reached(self._t, self.scenario.time_limit):
-            needed = min(int(self._alive.sum()), self._targets.n)
+            needed = min(int(self._alive.sum()), self._tree.n)
             self._served_now = 0 < needed == int((self.assignment() >= 0).sum())
         return self._served_now
 
@@ -220,7 +274,7 @@ class Referee:
         arrived = sum(
             intent.role is Role.ARRIVED and self._alive[robot] for robot, intent in intents
         )
-        return bool(arrived > self._targets.n)
+        return bool(arrived > self._tree.n)
 
     def _crashed(self) -> list[int]:
         return [
@@ -228,14 +282,17 @@ class Referee:
         ]
 
     def _unserved(self, assignment: Ids) -> list[int]:
-        return sorted(set(range(self._targets.n)) - set(assignment.tolist()))
+        return sorted(self.targets.present.keys() - set(assignment.tolist()))
 
     def incomplete(self, cause: str) -> Verdict:
         """Return an incomplete verdict: `cause`, and what a person needs in order to act on it."""
         assignment = self.assignment()
         parts = list(filter(None, (cause, self._walled_off, self._contact())))
         if unserved := self._unserved(assignment):
-            parts.append(f"no robot on {named('target', unserved)}")
+            lack = "no robot has visited" if self._visiting else "no robot on"
+            parts.append(f"{lack} {named('target', unserved)}")
+        if (coming := self.targets.next_change_at) is not None:
+            parts.append(f"the change at {coming:g} s had not happened")
         if crashed := self._crashed():
             parts.append(f"{named('robot', crashed)} crashed")
         astray = np.flatnonzero(self._alive & (assignment < 0)).tolist()
@@ -253,6 +310,8 @@ class Referee:
 
     def _all_within_reach_served(self, t: float) -> bool:
         """Return whether each target that the walls allow has a robot that has come to rest."""
+        if self._visiting:
+            return not self._reachability.most_served(self._alive)
         if not self._reached(t, self._last_crash + self._settle):
             return False
         rested = self._stopped_at + self._settle <= t + 1e-6 * self.scenario.tick

@@ -48,7 +48,7 @@ def margin_problem(
     radius, margin = scenario.radius, scenario.wall_margin
     size = f"{radius:g} with a margin of {margin:.3g} m for pose_noise {scenario.pose_noise:g}"
     kept = radius + margin - 0.001  # less the rounding
-    return wall_problem(kind, np.round(points, 3), scenario.map, kept, size, first)
+    return wall_problem(kind, np.round(points, 3).reshape(-1, 2), scenario.map, kept, size, first)
 
 
 def clutter_problem(scenario: Scenario) -> str | None:
@@ -70,10 +70,13 @@ def spacing_problem(scenario: Scenario, starts: Mapping[int, Point] | None = Non
     from scipy.spatial import cKDTree
 
     body = f"bodies of radius {scenario.radius:g}"
+    occupied = scenario.kept_targets if scenario.task == "occupy" else {}
     for kind, places, least in (
         ("robots", starts or dict(enumerate(scenario.robots)), 2 * scenario.radius),
-        ("targets", dict(enumerate(scenario.targets)), Clearance.of(scenario.settings).keep),
+        ("targets", occupied, Clearance.of(scenario.settings).keep),
     ):
+        if len(places) < 2:
+            continue
         ids, points = list(places), list(places.values())
         gaps, nearest = cKDTree(points).query(points, k=2)
         first = int(gaps[:, 1].argmin())

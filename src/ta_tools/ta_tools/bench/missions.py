@@ -52,7 +52,7 @@ def measure(name: str, strategy: str, seeds: Sequence[int]) -> Iterator[TableRow
         raise MeasurementError(str(refusal)) from None
     if complete := [result for result in results if result.complete]:
         robots = ROWS[name]["robots"]
-        ratios = [result.distance / result.optimal_distance for result in complete]
+        ratios = [result.ratio or 1.0 for result in complete]
         values = {
             "runs": len(results),
             "complete": len(complete),

@@ -11,11 +11,11 @@ from ta_core.model.errors import InputError
 from ta_core.model.packets import Claim, Packet, Sighting, TargetAt, Word, defect
 from ta_core.robot.brain import Role, Senses
 from ta_core.strategies.adaptive import Adaptive, census, gossip
-from ta_core.strategies.adaptive.claims import ClaimState, lost_claim, new_claim
 from ta_core.strategies.adaptive.facts import Facts
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.prices import prices
 from ta_core.strategies.adaptive.search import SearchGrid
+from ta_core.strategies.claims import ClaimState, lost_claim, new_claim
 
 
 def mission(**keys):

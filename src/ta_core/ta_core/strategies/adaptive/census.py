@@ -19,15 +19,13 @@ from enum import Enum, auto
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import EVERYONE, NO_TARGET, Packet, Sighting
-from ta_core.strategies.adaptive.claims import ClaimState, new_claim
 from ta_core.strategies.adaptive.facts import (
     Facts,
-    is_plausible_claim,
     is_plausible_sighting,
-    plausible_area,
 )
 from ta_core.strategies.adaptive.plan import Plan, make_plan
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.claims import ClaimState, is_plausible_claim, new_claim, plausible_area
 from ta_core.strategies.multipart import Reassembler
 from ta_core.strategies.state_machine import StateMachine
 

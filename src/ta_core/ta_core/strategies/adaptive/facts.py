@@ -7,11 +7,8 @@ from typing import NamedTuple
 
 from ta_core.model.geometry import Box
 from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting, TargetAt, Word
-from ta_core.strategies.adaptive.claims import ClaimState, checksum
+from ta_core.strategies.claims import checksum
 from ta_core.strategies.multipart import split
-
-_MAX_TIME = 1e12
-_STATES = frozenset(map(int, ClaimState))
 
 
 class Facts(NamedTuple):
@@ -30,26 +27,6 @@ class Facts(NamedTuple):
 def new_sighting(target: TargetAt) -> Sighting:
     """Return the row that reports a target which this robot has sensed."""
     return Sighting(checksum(target.x, target.y, target.target), *target)
-
-
-def plausible_area(arena: Box) -> Box:
-    """Return the box outside which a received position is taken to be an error."""
-    return arena.inset(-arena.side)
-
-
-def is_plausible_claim(claim: Claim, area: Box) -> bool:
-    """Return whether the version, state and time are valid, and both positions lie in `area`."""
-    _, version, state, _, x, y, from_x, from_y, since = claim
-    left, bottom, right, top = area
-    return (
-        version > 0
-        and state in _STATES
-        and left <= x <= right
-        and left <= from_x <= right
-        and bottom <= y <= top
-        and bottom <= from_y <= top
-        and abs(since) < _MAX_TIME
-    )
 
 
 def is_plausible_sighting(row: Sighting, area: Box) -> bool:

@@ -12,9 +12,9 @@ from ta_core.model.floor.paths import Floor, path_length, point_along
 from ta_core.model.geometry import Lengths, Point, Points
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET
-from ta_core.strategies.adaptive.claims import ClaimState
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.claims import ClaimState
 
 Mask = NDArray[np.bool_]
 

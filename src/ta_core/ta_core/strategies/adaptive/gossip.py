@@ -15,9 +15,9 @@ from dataclasses import dataclass
 
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet
-from ta_core.strategies.adaptive.claims import ClaimState, claims_in_local_time
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.claims import ClaimState, claims_in_local_time
 
 HELLO = "hello"  # `rank` is the digest, and `stage` is 1 if the sender is on its way
 COMPARE = "compare"  # `words` are checksums, and `stage` is 1 if the sender wants mine

@@ -11,7 +11,6 @@ from ta_core.model.floor.paths import point_along
 from ta_core.model.geometry import Point
 from ta_core.model.packets import NO_TARGET, Claim
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
-from ta_core.strategies.adaptive.claims import ClaimState, new_claim, proposed_claim
 from ta_core.strategies.adaptive.fleet_estimate import claimed_path
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.gossip_states import (
@@ -26,6 +25,7 @@ from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.planner import MAX_TEAM, Goal, Planner
 from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.claims import ClaimState, new_claim, proposed_claim
 from ta_core.strategies.state_machine import StateMachine
 
 _MAX_GOAL_CHANGES = 16  # between two rises of `Knowledge.progress`

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from enum import Enum, auto
 
-from ta_core.strategies.adaptive.claims import ClaimState
+from ta_core.strategies.claims import ClaimState
 
 
 class ClaimEvent(Enum):

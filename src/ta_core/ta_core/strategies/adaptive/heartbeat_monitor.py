@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 
-from ta_core.model.geometry import Point
 from ta_core.robot.brain import Brain
-from ta_core.strategies.adaptive.claims import ClaimState, lost_claim
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.claims import ClaimState, is_surely_in_range, lost_claim
 
 
 class HeartbeatMonitor:
@@ -17,10 +16,7 @@ class HeartbeatMonitor:
 
     def __init__(self, brain: Brain, knowledge: Knowledge, gossip: Gossip) -> None:
         self._brain, self._knowledge, self._gossip = brain, knowledge, gossip
-        mission = brain.mission
-        margin = mission.tolerance + 4 * mission.radius  # a parked body steps aside for others
-        self._reach = max(mission.r_comm - margin, mission.r_comm / 2)
-        self._timeout = (timing(mission).broadcasts + 1.5) * gossip.heartbeat
+        self._timeout = (timing(brain.mission).broadcasts + 1.5) * gossip.heartbeat
         self._in_range_since: dict[int, float] = {}
         self._check_at = -math.inf
 
@@ -35,13 +31,8 @@ class HeartbeatMonitor:
             for robot, claim in self._knowledge.claims.items()
             if claim.state == ClaimState.PARKED
             and robot != brain.robot
-            and self._is_in_range((claim.x, claim.y))
+            and is_surely_in_range(brain.position, (claim.x, claim.y), brain.mission)
         }
         for robot, since in self._in_range_since.items():
             if brain.now - max(since, self._gossip.heard_at(robot)) > self._timeout:
                 self._knowledge.put(lost_claim(self._knowledge.claims[robot]))
-
-    def _is_in_range(self, point: Point) -> bool:
-        position, mission = self._brain.position, self._brain.mission
-        near = math.dist(position, point) < self._reach
-        return near and (not mission.walls_block_radio or mission.floor.sees(position, point))

@@ -17,15 +17,13 @@ from numpy.typing import NDArray
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Claim, Sighting, TargetAt, Word
-from ta_core.strategies.adaptive.claims import ClaimState, is_newer
 from ta_core.strategies.adaptive.facts import (
     Facts,
-    is_plausible_claim,
     is_plausible_sighting,
     new_sighting,
-    plausible_area,
 )
 from ta_core.strategies.adaptive.search import SearchGrid
+from ta_core.strategies.claims import ClaimState, is_newer, is_plausible_claim, plausible_area
 from ta_core.strategies.coverage import WORD_MASK
 
 _MAX_BUCKETS = 64  # of each kind of row

@@ -13,12 +13,12 @@ from ta_core.matching.by_length import pair_up
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Word
-from ta_core.strategies.adaptive.claims import ClaimState, new_claim
 from ta_core.strategies.adaptive.facts import Facts
 from ta_core.strategies.adaptive.planner import MAX_TEAM
 from ta_core.strategies.adaptive.prices import costs, prices
 from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.claims import ClaimState, new_claim
 
 _MAX_SHARED_PLAN = 1000  # robots; a larger plan for the whole mission reaches each only in part
 _MAX_PRICED_PAIRS = 4_000_000  # pairs of a robot and a target

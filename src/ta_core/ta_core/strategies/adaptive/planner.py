@@ -17,12 +17,12 @@ from scipy.optimize import linear_sum_assignment
 from ta_core.model.geometry import Ids, Point, Points
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, Claim
-from ta_core.strategies.adaptive.claims import ClaimState, new_claim, proposed_claim
 from ta_core.strategies.adaptive.fleet_estimate import FleetEstimate, Mask
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.prices import costs, prices
 from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.claims import ClaimState, new_claim, proposed_claim
 
 Lengths = NDArray[np.float64]
 

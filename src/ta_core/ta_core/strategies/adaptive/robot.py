@@ -12,6 +12,7 @@
    and relays. It leaves only on hearing a higher id parked there too, or to swap with a body that
    cannot pass it. It reports parked neighbours that fall silent.
 
+That is for a fixed list of targets. Under `visit`, and from the first change on, `dispatch/` runs.
 docs/adaptive.md argues why this ends, and why no two robots end on one target.
 """
 
@@ -21,15 +22,18 @@ import math
 from enum import Enum, auto
 
 from ta_core.model.mission import Mission, Settings
-from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting
-from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
+from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting, TargetAt
+from ta_core.robot.brain import Errand, Hold, Intent, Role, Senses
 from ta_core.strategies.adaptive import census, gossip
-from ta_core.strategies.adaptive.facts import new_sighting
+from ta_core.strategies.adaptive.dispatch.robot import Dispatcher
+from ta_core.strategies.adaptive.facts import Facts, new_sighting
 from ta_core.strategies.adaptive.gossip_phase import GossipPhase, swap_reason
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.plan import Plan
 from ta_core.strategies.adaptive.search import MAX_CELLS, SearchGrid
 from ta_core.strategies.adaptive.timing import timing
+from ta_core.strategies.changing.brain import Handover
+from ta_core.strategies.changing.switching import SwitchingBrain
 from ta_core.strategies.state_machine import StateMachine
 
 _BUSY = "busy"  # the answer to a hello, from a robot that is still in its census
@@ -64,10 +68,11 @@ TRANSITIONS = {
 }
 
 
-class Adaptive(Brain):
+class Adaptive(SwitchingBrain):
     """Runs the census, follows its plan for as long as that suffices, and then gossips."""
 
     joins_late = True
+    successor = Dispatcher
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
@@ -77,7 +82,8 @@ class Adaptive(Brain):
         self._planned_at = math.nan
         self._order: Errand | None = None  # from the plan, or from a swap since
         self._swapped = False
-        self._gossip_phase: GossipPhase  # set on entering GOSSIPING
+        self._gossip_phase: GossipPhase  # set on entering GOSSIPING, as is the next
+        self._knowledge: Knowledge
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
@@ -87,13 +93,20 @@ class Adaptive(Brain):
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
-        """At worst a robot tries every target, and n points lie on a tour of about √n sides."""
         timers = timing(mission)
-        tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.floor.diameter)
         messaging = (mission.robot_count + 10) * timers.requests * timers.round_trip
-        return 2 * super().time_limit(mission) + tour + messaging
+        return 2 * super().time_limit(mission) + mission.tour_time + messaging
 
-    def errand(self) -> Errand | None:
+    def handover(self) -> Handover:
+        if self._machine.state is AdaptiveState.GOSSIPING:
+            claims = list(self._knowledge.claims.values())
+            known = [TargetAt(target, *point) for target, point in self._knowledge.targets.items()]
+            return Handover((), known, claims, self._knowledge.claims[self.robot].target)
+        facts = self._census.plan.facts if self._census.plan else Facts()
+        known = [TargetAt(*row[1:]) for row in facts.sightings]
+        return Handover((), known, facts.claims, self._order.target if self._order else NO_TARGET)
+
+    def fixed_errand(self) -> Errand | None:
         if self._machine.state is AdaptiveState.GOSSIPING:
             return self._gossip_phase.errand()
         return self._order
@@ -160,7 +173,7 @@ class Adaptive(Brain):
 
     def _start_gossip(self, plan: Plan) -> GossipPhase:
         """Return the gossip phase, which starts out knowing the plan and its own sightings."""
-        knowledge = Knowledge(self.mission)
+        self._knowledge = knowledge = Knowledge(self.mission)
         claims = [Claim(*row[:-1], row.since + self._planned_at) for row in plan.facts.claims]
         knowledge.merge(plan.facts._replace(claims=claims))
         if not plan.is_sent_in_part(self.mission):

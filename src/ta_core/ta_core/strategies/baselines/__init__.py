@@ -1,5 +1,6 @@
-"""Two known methods to compare the strategies with, on the same radio and the same sensors."""
+"""Known methods to compare the strategies with, on the same radio and the same sensors."""
 
 from ta_core.strategies.baselines.bidders import Cbaa, Greedy
+from ta_core.strategies.baselines.cbba import Cbba
 
-__all__ = ["Cbaa", "Greedy"]
+__all__ = ["Cbaa", "Cbba", "Greedy"]

@@ -28,10 +28,13 @@ from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
 from ta_core.model.retries import attempts
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
-from ta_core.strategies.baselines.frontier import MAX_CELLS, new_frontier
+from ta_core.strategies.baselines.nearest_first import NearestFirst
 from ta_core.strategies.baselines.states import BIDDER_TRANSITIONS, BidderEvent, BidderState
-from ta_core.strategies.baselines.update_log import UpdateLog
+from ta_core.strategies.changing.brain import Handover
+from ta_core.strategies.changing.switching import SwitchingBrain
+from ta_core.strategies.frontier import new_frontier, search_objection
 from ta_core.strategies.state_machine import StateMachine
+from ta_core.strategies.update_log import UpdateLog
 
 _PASSING = "passing"  # the sender is driving, so those at rest speak up
 _RESTING = "resting"
@@ -60,17 +63,11 @@ class _Bidder(Brain):
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
-        if math.isinf(settings.r_sense):
-            return None
-        if new_frontier(settings, UpdateLog(0.0)).cells.cell_count > MAX_CELLS:
-            return f"r_sense {settings.r_sense:g} is too short for {settings.strategy} to search"
-        return None
+        return search_objection(settings)
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
-        """Allow for a robot that tries every target: a tour of n points is about √n sides."""
-        tour = 2 * math.sqrt(mission.target_count) * mission.travel_time(mission.floor.diameter)
-        return 2 * super().time_limit(mission) + tour
+        return 2 * super().time_limit(mission) + mission.tour_time
 
     @abstractmethod
     def pass_on(self, heard: Iterable[Bid]) -> None:
@@ -256,16 +253,25 @@ class Cbaa(_Bidder):
             self.log.add(bid, subject=bid.target)
 
 
-class Greedy(_Bidder):
+class Greedy(SwitchingBrain, _Bidder):
     """Drive to the nearest target that is not known to be taken.
 
     Of two neighbours that want one target, the nearer keeps it. Robots pass on which targets
     are occupied, but not where other robots are going.
     """
 
+    successor = NearestFirst
+
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
         self._on_the_way: list[tuple[float, Bid]] = []  # a heap, by arrival
+
+    def fixed_errand(self) -> Errand | None:
+        return _Bidder.errand(self)
+
+    def handover(self) -> Handover:
+        known = [TargetAt(target, *point) for target, point in self._sighted.items()]
+        return Handover(heard_of=known, target=self.bid.target if self.bid else NO_TARGET)
 
     def pass_on(self, heard: Iterable[Bid]) -> None:
         for bid in heard:

@@ -2,7 +2,7 @@ import gc
 import tracemalloc
 
 from ta_core.model.packets import Bid, RobotAt
-from ta_core.strategies.baselines.update_log import UpdateLog
+from ta_core.strategies.update_log import UpdateLog
 
 
 def bid(number):

@@ -13,12 +13,13 @@ does any claim in its name that is not its own.
 
 from __future__ import annotations
 
+import math
 import struct
 import zlib
 from collections.abc import Sequence
 from enum import IntEnum
 
-from ta_core.model.geometry import Point
+from ta_core.model.geometry import Box, Point
 from ta_core.model.mission import Settings
 from ta_core.model.packets import Claim, Packet
 
@@ -30,12 +31,16 @@ _MAX_COUNT = _VERSIONS // _COUNT_UNIT - 1
 
 
 class ClaimState(IntEnum):
-    """The values of `Claim.state`. `gossip_states.py` has the transitions."""
+    """The values of `Claim.state`. `adaptive/gossip_states.py` has the transitions."""
 
     IDLE = 0  # stands still, with no goal
     DRIVING = 1
     PARKED = 2  # on its target
     LOST = 3  # said of a parked robot by a neighbour that no longer hears it
+
+
+_MAX_TIME = 1e12
+_STATES = frozenset(map(int, ClaimState))
 
 
 def is_newer(version: int, than: int) -> bool:
@@ -81,3 +86,30 @@ def claims_in_local_time(packet: Packet, now: float, settings: Settings) -> Sequ
 def checksum(*numbers: float) -> int:
     """Return the low 31 bits of the numbers' CRC-32."""
     return zlib.crc32(struct.pack(f"<{len(numbers)}d", *numbers)) % 2**31
+
+
+def plausible_area(arena: Box) -> Box:
+    """Return the box outside which a received position is taken to be an error."""
+    return arena.inset(-arena.side)
+
+
+def is_plausible_claim(claim: Claim, area: Box) -> bool:
+    """Return whether the version, state and time are valid, and both positions lie in `area`."""
+    _, version, state, _, x, y, from_x, from_y, since = claim
+    left, bottom, right, top = area
+    return (
+        version > 0
+        and state in _STATES
+        and left <= x <= right
+        and left <= from_x <= right
+        and bottom <= y <= top
+        and bottom <= from_y <= top
+        and abs(since) < _MAX_TIME
+    )
+
+
+def is_surely_in_range(position: Point, target: Point, settings: Settings) -> bool:
+    """Return whether a robot that is parked on `target` can be heard at `position`."""
+    margin = settings.tolerance + 4 * settings.radius  # a parked body steps aside for others
+    near = math.dist(position, target) < max(settings.r_comm - margin, settings.r_comm / 2)
+    return near and (not settings.walls_block_radio or settings.floor.sees(position, target))

@@ -1,0 +1,1 @@
+"""`adaptive` when targets are visited, appear or vanish: each group's leader plans for it."""

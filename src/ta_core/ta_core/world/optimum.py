@@ -1,0 +1,46 @@
+"""What a mission's distance is compared with: the optimum if it is known, and a lower bound."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from ta_core.matching import Matching, solve
+from ta_core.matching.spanning import spanning_bound
+from ta_core.model.geometry import Point
+from ta_core.model.scenario import Scenario
+
+
+class Optimum(NamedTuple):
+    distance: float | None
+    cost: float | None
+    lower_bound: float
+
+
+def find_optimum(
+    scenario: Scenario,
+    absent: Collection[int] = (),
+    crashed: Collection[int] = (),
+    shortest: Matching | None = None,
+) -> Optimum:
+    """Return the optimum without the `absent` robots. `shortest` saves solving for it."""
+    floor, tolerance = scenario.exact_floor, scenario.tolerance
+    starts, kept = _starts(scenario, absent), list(scenario.kept_targets.values())
+    if scenario.task == "visit":
+        bound = spanning_bound(np.array(starts), np.array(kept), tolerance, floor)
+        return Optimum(None, None, bound)
+
+    shortest = shortest or solve(starts, kept, 1.0, floor)
+    last = solve(_starts(scenario, {*absent, *crashed}), kept, 1.0, floor) if crashed else shortest
+    pairs = len(last.assignment) - last.assignment.count(None)
+    bound = max(last.distance - pairs * tolerance, 0.0)
+    if scenario.changes:
+        return Optimum(None, None, bound)
+    cheapest = shortest if scenario.power == 1 else solve(starts, kept, scenario.power, floor)
+    return Optimum(shortest.distance, cheapest.cost, bound)
+
+
+def _starts(scenario: Scenario, without: Collection[int]) -> list[Point]:
+    return [start for robot, start in enumerate(scenario.robots) if robot not in without]

@@ -1,0 +1,80 @@
+"""The true targets of a mission, as they appear and vanish.
+
+A target's id is the user's: its place in `targets`, and then in `changes`. Robots know it by its
+serial number instead, which counts targets in the order that they appear, so that it says nothing
+of those still to come. The two are the same unless `changes` is out of order.
+"""
+
+from __future__ import annotations
+
+import heapq
+from dataclasses import replace
+
+from ta_core.model.geometry import Point
+from ta_core.model.result import Visit
+from ta_core.model.scenario import Change, Scenario
+
+
+class Targets:
+    """Call `advance` as time passes, and `visit` when a robot has served a target."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.points = list(scenario.targets)  # by id, with those still to come
+        self.present = dict(enumerate(scenario.targets))  # by id, in the order of appearance
+        self.ids = list(self.present)  # by serial number
+        self.serials = dict(enumerate(self.ids))  # by id
+        self.appeared_at = dict.fromkeys(self.ids, 0.0)
+        self.vanished: list[int] = []  # ids, in order
+        self.visits: list[Visit] = []
+        self.changes: list[Change] = []
+        self._scenario = scenario
+        self._due: list[tuple[float, int, int]] = []  # a heap of time, place in `changes`, id
+        for change in scenario.changes:
+            self.schedule(change)
+
+    @property
+    def count(self) -> int:
+        """How many targets there have been."""
+        return len(self.ids)
+
+    @property
+    def revision(self) -> int:
+        """How often a target has appeared or vanished since the start."""
+        return self.count - len(self._scenario.targets) + len(self.vanished)
+
+    @property
+    def next_change_at(self) -> float | None:
+        return self._due[0][0] if self._due else None
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario with every change that has been scheduled."""
+        return replace(self._scenario, changes=tuple(self.changes))
+
+    def schedule(self, change: Change) -> int:
+        """Add a change, and return the id of its target."""
+        if change.add:
+            self.points.append(change.add)
+        target = len(self.points) - 1 if change.remove is None else change.remove
+        heapq.heappush(self._due, (change.at, len(self.changes), target))
+        self.changes.append(change)
+        return target
+
+    def advance(self, t: float) -> None:
+        """Apply the changes that are due. To remove a target that has gone changes nothing."""
+        while self._due and self._due[0][0] <= t + 1e-6 * self._scenario.tick:
+            at, index, target = heapq.heappop(self._due)
+            if point := self.changes[index].add:
+                self._appear(target, point, at)
+            elif self.present.pop(target, None):
+                self.vanished.append(target)
+
+    def visit(self, visit: Visit) -> None:
+        del self.present[visit.target]
+        self.vanished.append(visit.target)
+        self.visits.append(visit)
+
+    def _appear(self, target: int, point: Point, at: float) -> None:
+        self.present[target], self.appeared_at[target] = point, at
+        self.serials[target] = len(self.ids)
+        self.ids.append(target)
