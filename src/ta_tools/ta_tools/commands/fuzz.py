@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--strategy", metavar="NAME", help="only this one, which may be a plug-in")
     add("--maps", action="store_true", help="only missions on maps, with up to 60 robots")
     add("--bodies", action="store_true", help="only robots with a radius, which never fall silent")
+    add("--changing", action="store_true", help="only targets that are visited, added or removed")
     add("--jobs", metavar="N", help="processes (default: one a core)")
     add("--out", metavar="DIR", help="with --seed alone: write the run's folder, for `ta replay`")
 
@@ -48,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
 
     first, count = number("seed", 0, 2**62, 0), number("seeds", 1, 10**9, 300)
     jobs = number("jobs", 1, 1024, os.cpu_count() or 1)
-    draw = partial(make_case, strategy=args.strategy, maps=args.maps, bodies=args.bodies)
+    only_flags = {name: getattr(args, name) for name in ("maps", "bodies", "changing")}
+    draw = partial(make_case, strategy=args.strategy, **only_flags)
     case = draw(first)
     if args.seed is not None and args.seeds is None:
         return _replay(case, args.out)
@@ -56,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--out writes one mission: give --seed, without --seeds")
 
     only = f" --strategy {shlex.quote(args.strategy)}" if args.strategy else ""
-    only += " --maps" * args.maps + " --bodies" * args.bodies
+    only += "".join(f" --{name}" for name, given in only_flags.items() if given)
     endings: Counter[str] = Counter()
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -14,6 +14,7 @@ from ta_core.model.scenario import Scenario
 from ta_core.strategies import load_strategy
 from ta_core.world.faults import NO_FAULTS, Faults, Partition, Restart
 from ta_tools.fuzz.floors import draw_floor
+from ta_tools.fuzz.work import changing_keys
 
 _STRATEGIES = {  # and how often each is drawn
     "adaptive": 8,
@@ -28,6 +29,8 @@ _STRATEGIES = {  # and how often each is drawn
 _LAYOUTS = ("uniform", "uniform", "cluster", "lattice", "line", "border", "stacked")
 _ATTEMPTS = 200
 _ON_MAPS = 0.15  # of the seeds
+_CHANGING = 0.2  # of the seeds whose strategy can visit targets and follow changes
+_FOR_CHANGES = ("adaptive", "adaptive", "adaptive", "greedy", "cbba")
 _DRIVES = (("differential", 0.15), ("differential", 0.1), ("differential", 0), ("point", 0.15))
 _NOT_ON_MAPS = ("quad", "regions")
 
@@ -45,15 +48,23 @@ class Case(NamedTuple):
 
 
 def make_case(
-    seed: int, strategy: str | None = None, *, maps: bool = False, bodies: bool = False
+    seed: int,
+    strategy: str | None = None,
+    *,
+    maps: bool = False,
+    bodies: bool = False,
+    changing: bool = False,
 ) -> Case:
     """Return the case for `seed`, under `strategy` or else one that the seed picks.
 
     With `maps` it is on a map. With `bodies` its robots have a radius, and none falls silent.
+    With `changing` its targets are visited, added or removed.
     """
     names = [name for name in _STRATEGIES if not (maps and name in _NOT_ON_MAPS)]
     drawn = Random(f"strategy {seed}").choices(names, [_STRATEGIES[name] for name in names])[0]
-    strategy = strategy or drawn
+    work = Random(f"changing {seed}")
+    changing |= work.random() < _CHANGING and load_strategy(strategy or drawn).follows_changes
+    strategy = strategy or (work.choice(_FOR_CHANGES) if changing else drawn)
     load_strategy(strategy)
     on_map = Random(f"map {seed}").random() < _ON_MAPS
     random = Random(seed)
@@ -64,8 +75,11 @@ def make_case(
             keys = _mission(random, bodies)
         horizon = keys["arena"].side / keys["speed"] * random.choice((0.3, 1, 4))
         keys |= _scenario_faults(random, keys, horizon) | ({"crashes": []} if bodies else {})
+        keys |= {"seed": seed, "strategy": strategy}
         try:
-            scenario = make_scenario(seed=seed, strategy=strategy, **keys)
+            scenario = make_scenario(
+                **keys | (changing_keys(work, keys, horizon) if changing else {})
+            )
         except InputError as error:
             refusal = error
             continue

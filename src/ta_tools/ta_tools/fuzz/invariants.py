@@ -18,6 +18,7 @@ from ta_core.strategies import load_strategy
 from ta_sim.world import World
 from ta_tools.fuzz import promises
 from ta_tools.fuzz.cases import Case
+from ta_tools.fuzz.visit_checks import remaining_targets, visit_violations
 from ta_tools.fuzz.wall_checks import WallChecks
 
 _CROSSINGS = 4  # of the floor: the time after which bodies that need not complete are stopped
@@ -60,6 +61,7 @@ class InvariantChecker:
         yield from self._motion(run)
         yield from self._deliveries(run)
         yield from self._sightings(run)
+        yield from visit_violations(run, self._rounding)
         yield from self._ending(run)
 
     def _motion(self, run: Run) -> Iterator[str]:
@@ -98,7 +100,7 @@ class InvariantChecker:
         if self._walls and math.isfinite(scenario.r_sense):
             for target, time in run.found_at.items():
                 fleet = self._positions[np.searchsorted(self._times, time)]
-                point = np.array([scenario.targets[target]])
+                point = np.array([scenario.all_targets[target]])
                 near = fleet[cdist(fleet, point)[:, 0] <= scenario.r_sense + self._rounding]
                 if self._walls.cross(near, point.repeat(len(near), axis=0)).all():
                     yield f"sight: target {target} was sensed out of sight, at {time:g} s"
@@ -127,9 +129,11 @@ class InvariantChecker:
     def _ending(self, run: Run) -> Iterator[str]:
         scenario, result = self._scenario, run.result
         positions, alive = self._positions[-1], self._alive[-1]
-        on = cdist(positions[alive], scenario.targets) <= scenario.tolerance + self._rounding
+        targets = remaining_targets(run)
+        gaps = cdist(positions[alive], np.reshape(targets, (-1, 2)))
+        on = gaps <= scenario.tolerance + self._rounding
         served = int(on[linear_sum_assignment(on, maximize=True)].sum())
-        if result.complete and not 0 < served == min(on.shape):
+        if result.complete and targets and not 0 < served == min(on.shape):
             yield f"false success: only {served} targets have a live robot of their own"
         if contact := self._wall_contact():
             yield f"{'false success' if result.complete else 'wall'}: {contact}"
@@ -140,12 +144,12 @@ class InvariantChecker:
                 yield f"collision: {overlap}"
         elif not result.complete and promises.completes(self._case, positions[~alive]):
             yield f"incomplete: {result.reason}"
-        if promises.shares_no_target(self._case):
+        if targets and scenario.task == "occupy" and promises.shares_no_target(self._case):
             held = Counter(
                 goal
                 for robot, (role, goal, _) in self._intents.items()
                 if alive[robot] and role is Role.ARRIVED
             )
             for goal, robots in held.items():
-                if robots > (targets := scenario.targets.count(goal)):
-                    yield f"shared target: {robots} robots are left on {targets} at {goal}"
+                if robots > (count := targets.count(goal or (0, 0))):
+                    yield f"shared target: {robots} robots are left on {count} at {goal}"

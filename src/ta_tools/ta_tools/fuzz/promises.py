@@ -16,12 +16,15 @@ _SILENCE = {"crashes", "partitions", "late_starts", "restarts"}
 _ALSO_SURVIVES = {
     "adaptive": _SILENCE | {"clock_offsets"},
     "greedy": {"clock_offsets", "late_starts"},
+    "cbba": _SILENCE | {"clock_offsets"},
     "cbaa": {"clock_offsets", "late_starts"},
 }
 
 
 def beyond_design(case: Case) -> set[str]:
     """Return the case's faults that its strategy does not promise to survive."""
+    if case.scenario.task == "visit":  # what a silent robot leaves is still there for the others
+        return set()
     return case.troubles - _BAD_RADIO - _ALSO_SURVIVES.get(case.scenario.strategy, set())
 
 
@@ -40,8 +43,9 @@ def completes(case: Case, dead: Points) -> bool:
     if beyond_design(case) or len(dead) == len(scenario.robots):
         return False
     if len(dead):
-        to_target = cdist(dead, scenario.targets).min()
-        if to_target <= scenario.tolerance and len(scenario.robots) > len(scenario.targets):
+        to_target = cdist(dead, scenario.all_targets).min()
+        spares = scenario.task == "occupy" and len(scenario.robots) > len(scenario.kept_targets)
+        if to_target <= scenario.tolerance and spares:
             return False  # there may be no neighbour to notice, or no way to tell a spare
         if scenario.radius and to_target <= 6 * scenario.radius:
             return False  # the dead robot may block a target
