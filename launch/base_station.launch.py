@@ -9,6 +9,7 @@ from launch.actions import OpaqueFunction
 
 from ta_bringup import launching
 from ta_bringup.hardware_plan import CONFIG_HELP, LAB_KEYS, SIM_TIME_HELP, Lab
+from ta_bringup.staying import STAY_HELP
 from ta_coordinator import ending
 from ta_core.io.run import claim_folder
 
@@ -16,6 +17,7 @@ ARGUMENTS = {
     "config": ("", CONFIG_HELP),
     "rviz": ("true", "publish markers, and start RViz if it is installed"),
     "out": ("", "a new folder for the run (default: one in runs/)"),
+    "stay": ("false", STAY_HELP),
     "use_sim_time": ("false", SIM_TIME_HELP),
     **{key.name: ("", key.help) for key in LAB_KEYS},
 }
@@ -27,7 +29,8 @@ def generate_launch_description() -> LaunchDescription:
 
 def _station(context: LaunchContext) -> list[Action]:
     given = launching.read(context, list(ARGUMENTS), __file__)
-    lab, rviz = Lab(given["config"], given), launching.is_on("rviz", given["rviz"])
+    rviz, stay = (launching.is_on(name, given[name]) for name in ("rviz", "stay"))
+    lab = Lab(given["config"], given, stay)
     folder = claim_folder(given["out"] or None, lab.scenario)
     atexit.register(ending.ensure_result, lab.scenario, folder)
     return launching.plan_actions(

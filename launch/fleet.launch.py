@@ -15,6 +15,7 @@ from launch.actions import LogInfo, OpaqueFunction
 from ta_bringup import launching, loopback, plan
 from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
 from ta_bringup.share import share_path
+from ta_bringup.staying import STAY_HELP, check_stay, stay_defaults
 from ta_coordinator import ending
 from ta_core.io import KEYS, load_scenario, values
 from ta_core.io.run import claim_folder
@@ -28,6 +29,7 @@ ARGUMENTS = {
     "rviz": ("true", "start RViz, if it is installed"),
     "out": ("", "a new folder for the run (default: one in runs/)"),
     "trace": ("false", "also write every delivery to messages.csv"),
+    "stay": ("false", STAY_HELP),
     "rate": ("1.0", "times real time, or max"),
     "processes": ("", plan.PROCESSES_HELP),
     "node_timeout": ("", plan.TIMEOUT_HELP),
@@ -42,25 +44,31 @@ def generate_launch_description() -> LaunchDescription:
 def _fleet(context: LaunchContext) -> list[Action]:
     plan.check_simulator()
     given = launching.read(context, list(ARGUMENTS), __file__)
-    switches = "rviz", "trace", "gui", "use_sim_time"
-    rviz, trace, gui, _ = (launching.is_on(name, given[name]) for name in switches)
+    switches = "rviz", "trace", "gui", "stay", "use_sim_time"
+    rviz, trace, gui, stay, _ = (launching.is_on(name, given[name]) for name in switches)
     with located("engine"):
         engine = values.one_of("ros", "gazebo")(given["engine"])
     options = plan.Options.parse(
-        given["rate"], given["processes"] or None, given["node_timeout"] or None, trace=trace
+        given["rate"],
+        given["processes"] or None,
+        given["node_timeout"] or None,
+        trace=trace,
+        stay=stay,
     )
     path = given["scenario"] or share_path("config/demo.yaml")
     scans = False
     if engine == "gazebo":
-        gazebo = GazeboRun(path, given, gui=gui)
+        gazebo = GazeboRun(path, given, gui=gui, stay=stay)
         scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
         scans = gazebo.lidar
     else:
         refuse_gazebo_keys(given, gui=gui)
-        scenario = load_scenario(path, {key.name: given[key.name] for key in KEYS})
+        keys = {key.name: given[key.name] for key in KEYS}
+        scenario = load_scenario(path, keys, defaults=stay_defaults(stay))
         scenario.refuse_clutter()
         plan.check_size(scenario)
         make_plan = partial(plan.fleet_plan, scenario, options=options)
+    check_stay(scenario, stay)
 
     held = ExitStack()  # the domain, until launch itself ends
     atexit.register(held.close)

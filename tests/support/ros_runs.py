@@ -97,6 +97,16 @@ class FleetProcess:
         return self.until(lambda: [p for p in self.nodes() if wanted in " ".join(p.cmdline())])[0]
 
 
+def ta_target(domain, *words):
+    """Run `ta target` on the simulation in `domain`. Return its exit status and what it said."""
+    command = [sys.executable, "-m", "ta_bringup", "target", *map(str, words), "--timeout", "60"]
+    environment = loopback.environment(int(domain))
+    ended = subprocess.run(
+        command, env=environment, timeout=PATIENCE, capture_output=True, text=True
+    )
+    return ended.returncode, (ended.stdout + ended.stderr).strip()
+
+
 def _parameters(words):
     if "--params-file" in words:
         path = Path(words[words.index("--params-file") + 1])

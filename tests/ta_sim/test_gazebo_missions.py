@@ -1,7 +1,9 @@
 """Missions in Gazebo itself. `./ta test --gazebo` runs them."""
 
 import json
+import math
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -10,6 +12,7 @@ import psutil
 import pytest
 from bench import until
 from ros_maps import TWO_ROOMS, save
+from ros_runs import ta_target
 
 from ta_core import Run, load_scenario
 from ta_sim.fast import simulate
@@ -91,3 +94,23 @@ def test_it_stays_on_loopback_and_leaves_no_process(tmp_path, number):
         process.wait(60)
     _, left = psutil.wait_procs(family, 30)
     assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_a_visit_mission_takes_a_live_change(tmp_path):
+    keys = ONE | {"task": "visit", "dwell": 1, "robots": [[0.5, 1.5], [0.5, 0.5]]}
+    process = start(tmp_path, keys | {"targets": [[1.5, 1.5], [2.2, 1.8]]}, "--stay")
+    try:
+        until(lambda: "running" in (tmp_path / "said").read_text(), "the mission starts")
+        domain = re.search(r"ROS_DOMAIN_ID=(\d+)", (tmp_path / "said").read_text())[1]
+        assert ta_target(domain, "add", 1.5, 0.5) == (0, "added target 2 at (1.5, 0.5)")
+        until(lambda: ta_target(domain, "list") == (0, "0 open, 3 visited"), "all is done", 2)
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+    mission = Run.read(tmp_path / "run")
+    assert (process.returncode, mission.result.reason) == (0, "every target was visited")
+    assert [change.add for change in mission.scenario.changes] == [(1.5, 0.5)]
+    for visit in mission.result.visits:
+        for t in visit.time - 1, visit.time:
+            place = mission.trajectories.position(visit.robot, t)
+            assert math.dist(place, mission.scenario.all_targets[visit.target]) <= 0.05

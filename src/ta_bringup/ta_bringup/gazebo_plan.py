@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ta_bringup.hardware_plan import ConfigFile
 from ta_bringup.plan import NodeSpec, Options
+from ta_bringup.staying import stay_defaults
 from ta_core.io import KEYS, dump_scenario, load_scenario
 from ta_core.io.deployment import deploy
 from ta_core.io.scenario_file import TURN_ACCELERATION
@@ -45,6 +46,7 @@ class GazeboRun:
         overrides: Mapping[str, object],
         *,
         gui: bool,
+        stay: bool = False,
     ) -> None:
         given = hardware_keys(
             Path(path).expanduser(), {k.name: overrides.get(k.name) for k in GAZEBO_KEYS}
@@ -57,7 +59,9 @@ class GazeboRun:
             _log.warning("Gazebo has no %s; robots get the true pose, with pose_noise", source)
             self._hardware["pose_source"] = "pose"
         scenario = load_scenario(
-            path, {k.name: overrides.get(k.name) for k in KEYS}, defaults=_DEFAULTS
+            path,
+            {k.name: overrides.get(k.name) for k in KEYS},
+            defaults=_DEFAULTS | stay_defaults(stay),
         )
         if scenario.drive != "differential":
             raise InputError("Gazebo's robots have two wheels; set drive to differential")
@@ -87,6 +91,7 @@ class GazeboRun:
                 "out": str(folder),
                 "trace": options.trace,
                 "ready_timeout": options.timeout or 180.0,
+                "stay": options.stay,
                 **clock,
             },
             leads=True,

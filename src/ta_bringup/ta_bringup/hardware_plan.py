@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ta_bringup.plan import MAX_ROBOTS, NodeSpec
 from ta_bringup.share import share_path
+from ta_bringup.staying import check_stay, stay_defaults
 from ta_core.io import KEYS, values
-from ta_core.io.deployment import load_deployment, load_robot_config
+from ta_core.io.deployment import DETECTOR_LIMIT, load_deployment, load_robot_config
 from ta_core.io.text import located
 from ta_core.io.wiring import HARDWARE_KEYS
 from ta_core.model.errors import InputError
@@ -74,18 +75,26 @@ class ConfigFile:
 class Lab(ConfigFile):
     """A config that holds a whole mission, checked before any node starts."""
 
-    def __init__(self, config: str, arguments: Mapping[str, str | None]) -> None:
+    def __init__(
+        self, config: str, arguments: Mapping[str, str | None], stay: bool = False
+    ) -> None:
         super().__init__(config, arguments)
-        self.scenario, self.wiring, self.surveyed, _ = load_deployment(self.path, self.given)
+        deployment = load_deployment(self.path, self.given, defaults=stay_defaults(stay))
+        self.scenario, self.wiring, self.surveyed, _ = deployment
+        self._stay = stay
+        check_stay(self.scenario, stay)
+        if stay and self.wiring.detector_topic:
+            raise InputError(f"stay cannot run with a detector_topic: {DETECTOR_LIMIT}")
 
     def station_plan(self, folder: Path, *, viewer: bool) -> list[NodeSpec]:
         """Return the base station's processes. `folder` is from `claim_folder`."""
+        limit = [f"time_limit={self.scenario.time_limit!r}"] if self._stay else []
         station = NodeSpec(
             package="ta_coordinator",
             executable="station",
             name="station",
-            arguments=self.node_arguments,
-            parameters={"out": str(folder.resolve()), **self.clock},
+            arguments=[*self.node_arguments, *limit],
+            parameters={"out": str(folder.resolve()), "stay": self._stay, **self.clock},
             leads=True,
         )
         drawing = NodeSpec(

@@ -17,6 +17,7 @@ from ta_core.model.errors import InputError
 
 # Low domains are the ones that people choose, and above 100 the ports are ephemeral ones.
 DOMAINS = range(64, 101)
+_LOCK = 249  # the last of a domain's ports
 
 # What would take discovery elsewhere, or override the profile.
 UNSET = (
@@ -67,14 +68,25 @@ def private_domain() -> Iterator[int]:
     every user, and belongs to one network namespace, as the domain does.
     """
     for domain in DOMAINS:
-        first_port = 7400 + 250 * domain  # from the RTPS specification
-        if str(domain) == os.environ.get("ROS_DOMAIN_ID") or not (lock := _bind(first_port + 249)):
+        first_port = _first_port(domain)
+        if str(domain) == os.environ.get("ROS_DOMAIN_ID") or not (
+            lock := _bind(first_port + _LOCK)
+        ):
             continue
         with lock:
             if _is_free(first_port):  # where every node that multicasts listens
                 yield domain
                 return
     raise InputError(f"DDS domains {DOMAINS[0]} to {DOMAINS[-1]} are all in use; end a simulation")
+
+
+def held_domains() -> list[int]:
+    """Return the domains of the simulations that are running on this computer."""
+    return [domain for domain in DOMAINS if not _is_free(_first_port(domain) + _LOCK)]
+
+
+def _first_port(domain: int) -> int:
+    return 7400 + 250 * domain  # from the RTPS specification
 
 
 def _profile(version: int) -> str:

@@ -47,19 +47,30 @@ class NodeSpec:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How a simulated mission is run. None of this changes its outcome."""
+    """How a simulated mission is run. None of this changes what the robots do."""
 
     rate: float = math.inf  # mission seconds to a wall second
     processes: int | None = None  # for the robots
     trace: bool = False
     timeout: float | None = None  # seconds for which a node may keep the others waiting
+    stay: bool = False
 
     @classmethod
     def parse(
-        cls, rate: str, processes: str | None, timeout: str | None, *, trace: bool
+        cls,
+        rate: str | None,
+        processes: str | None,
+        timeout: str | None,
+        *,
+        trace: bool,
+        stay: bool = False,
     ) -> Options:
         """Return the options from flags or launch arguments, as they were typed."""
+        if stay and rate == "max":
+            raise InputError("stay needs a rate, such as 1: at max, its time would run out at once")
+        rate = ("1" if stay else "max") if rate is None else rate
         return cls(
+            stay=stay,
             rate=math.inf if rate == "max" else _above_zero("rate", rate, "max or a number"),
             processes=None if processes is None else _process_count(processes),
             trace=trace,
@@ -101,6 +112,7 @@ def fleet_plan(scenario: Scenario, folder: Path, options: Options) -> list[NodeS
                 "out": str(folder.resolve()),
                 "trace": options.trace,
                 "ready_timeout": timeout,
+                "stay": options.stay,
             },
             leads=True,
         ),

@@ -12,7 +12,7 @@ import numpy as np
 from geometry_msgs.msg import Point as Vertex
 from scipy.spatial import cKDTree
 from std_msgs.msg import ColorRGBA
-from ta_interfaces.msg import FleetState, MissionState
+from ta_interfaces.msg import FleetState, MissionState, TargetList
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ta_coordinator import palette
@@ -48,15 +48,25 @@ class Scene:
         side, count = scenario.floor.box.side, max(len(scenario.robots), len(scenario.targets))
         self._size = 2 * scenario.radius or side * min(0.02, 0.25 / math.sqrt(count))
         self._targets = np.array(scenario.targets).reshape(-1, 2)
+        self._ids: Sequence[int] = range(len(scenario.targets))
+        self._list = TargetList()
+        self._label_counts: dict[str, int] = {}  # the most that each namespace has had
         self._trails: deque[Segment] = deque(maxlen=MAX_SEGMENTS)
         self._trail_ends: Points | None = None
         self._floor = [
+            *_ground(scenario),
             self._lines("arena", _outline(scenario.floor.box), palette.SCENE_COLOURS["wall"], 0.25),
             self._lines("cells", _cell_borders(scenario), palette.SCENE_COLOURS["cell"], 0.08),
             self._lines(
                 "clutter", _circles(scenario.clutter), palette.SCENE_COLOURS["clutter"], 0.15, 0.5
             ),
         ]
+
+    def take_targets(self, targets: TargetList) -> None:
+        """Draw these from now on, in place of the scenario's."""
+        self._list = targets
+        if targets.revision:
+            self._ids, self._targets = targets.target, np.column_stack([targets.x, targets.y])
 
     def track(self, positions: Points) -> None:
         """Lengthen the trail of each robot that has moved by its own size."""
@@ -81,6 +91,12 @@ class Scene:
             for robot, intent in intents.items()
             if intent.goal and alive[robot] and intent.role is not Role.ARRIVED
         ]
+        routes = (
+            leg
+            for robot, intent in intents.items()
+            if intent.goal and alive[robot]
+            for leg in pairwise((intent.goal, *intent.route))
+        )
         live = cKDTree(positions[alive])
         gaps, nearest = live.query(self._targets)
         occupied = gaps <= inclusive(self._scenario.tolerance)
@@ -90,36 +106,46 @@ class Scene:
         found = conversions.found_at(state)
         shades = [
             TARGET_COLOURS["occupied" if taken else "free" if i in found else "unseen"]
-            for i, taken in enumerate(occupied)
+            for i, taken in zip(self._ids, occupied, strict=True)
         ]
-        scene, size = palette.SCENE_COLOURS, self._size
+        scene, size, driving = palette.SCENE_COLOURS, self._size, palette.ROBOT_COLOURS["driving"]
+        visited = np.column_stack([self._list.visited_x, self._list.visited_y])
+        served = [palette.ROBOT_COLOURS[Role.ARRIVED.value]] * len(visited)
+        robot_ids, target_ids = map(str, range(len(positions))), map("T{}".format, self._ids)
         return MarkerArray(
             markers=[
                 *self._floor,
                 self._lines("links", self._links(live), scene["link"], 0.08),
                 self._lines("trails", self._trails, palette.ROBOT_COLOURS[Role.SPARE.value], 0.1),
-                self._lines("goals", goals, palette.ROBOT_COLOURS[Role.DRIVING.value], 0.12),
+                self._lines("goals", goals, driving, 0.12),
+                self._lines("routes", islice(routes, MAX_SEGMENTS), driving, 0.06),
+                _shape_list("visited", Marker.CUBE_LIST, visited, served, size / 2, size / 20),
                 _shape_list(
                     "targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10
                 ),
                 _shape_list("robots", Marker.SPHERE_LIST, positions, colours, size, size),
-                *self._labels("robot ids", "{}", positions, 1.0, scene["text"]),
-                *self._labels("target ids", "T{}", self._targets, -1.0, TARGET_COLOURS["free"]),
+                *self._labels("robot ids", robot_ids, positions, 1.0, scene["text"]),
+                *self._labels(
+                    "target ids", target_ids, self._targets, -1.0, TARGET_COLOURS["free"]
+                ),
                 self._status(state.time, mission),
             ]
         )
 
     def _labels(
-        self, name: str, form: str, points: Points, side: float, colour: str
+        self, name: str, texts: Iterable[str], points: Points, side: float, colour: str
     ) -> list[Marker]:
         """Return the ids, above the points if `side` is 1, and below them if it is -1."""
-        if len(points) > MAX_LABELS:
-            return []
+        places = points.tolist() if len(points) <= MAX_LABELS else []
         height = max(0.7 * self._size, self._scenario.floor.box.side / 45)
         offset = side * 0.65 * (self._size + height)
-        return [
-            _text(name, index, form.format(index), (x, y + offset, self._size), height, colour)
-            for index, (x, y) in enumerate(points.tolist())
+        labels = [
+            _text(name, index, text, (x, y + offset, self._size), height, colour)
+            for index, ((x, y), text) in enumerate(zip(places, texts, strict=False))
+        ]
+        most = self._label_counts[name] = max(len(labels), self._label_counts.get(name, 0))
+        return labels + [
+            _text(name, i, "", (0, 0, 0), height, colour) for i in range(len(labels), most)
         ]
 
     def _status(self, t: float, mission: MissionState) -> Marker:
@@ -127,7 +153,10 @@ class Scene:
         box, state = self._scenario.floor.box, _STATES.get(mission.state, "")
         if mission.state == MissionState.FINISHED:
             state = "complete" if mission.complete else "incomplete"
-        text = f"{t:.0f} s, {state}" + (f": {mission.reason}" if mission.reason else "")
+        if self._scenario.task == "visit":
+            state = f"{self._list.visited} visited, {len(self._ids)} open, {state}"
+        reason = "; ".join(filter(None, (self._list.notice, mission.reason)))
+        text = f"{t:.0f} s, {state}" + (f": {reason}" if reason else "")
         lines = textwrap.wrap(text, _LINE_LENGTH, max_lines=_MOST_LINES, placeholder=" ...")
         height = box.side / 38
         place = box.centre[0], box.ymax + height * (1 + len(lines) / 2), self._size
@@ -154,6 +183,19 @@ class Scene:
         marker = _marker(name, Marker.LINE_LIST, ends, z * self._size)
         marker.color, marker.scale.x = _colour(colour), width * self._size
         return marker
+
+
+def _ground(scenario: Scenario) -> list[Marker]:
+    """Return a floor, as the Publish Point tool needs something to click on. A map is one."""
+    if scenario.map:
+        return []
+    box, colour = scenario.arena, palette.SCENE_COLOURS["floor"]
+    thickness = box.side / 1000
+    marker = _shape_list(
+        "floor", Marker.CUBE_LIST, np.array([box.centre]), [colour], 1.0, thickness
+    )
+    marker.scale.x, marker.scale.y, marker.pose.position.z = box.width, box.height, -2 * thickness
+    return [marker]
 
 
 def _shape_list(
@@ -185,6 +227,7 @@ def _text(
         ns=name, id=index, type=Marker.TEXT_VIEW_FACING, text=text, color=_colour(colour)
     )
     marker.header.frame_id, marker.scale.z = FRAME, height
+    marker.action = Marker.ADD if text else Marker.DELETE
     at = marker.pose.position
     at.x, at.y, at.z = map(float, place)
     return marker

@@ -16,14 +16,18 @@ from std_msgs.msg import Int64
 from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, RobotStatus
 
 from ta_coordinator import console, ending
-from ta_core.io import load_scenario
+from ta_coordinator.target_services import TargetServices
+from ta_core.io import dump_scenario, load_scenario
 from ta_core.io.run import Run, claim_folder
-from ta_core.matching import solve
-from ta_core.model.result import TRUE_POSES
-from ta_core.model.scenario import Scenario
+from ta_core.model.geometry import Point
+from ta_core.model.result import TRUE_POSES, Visit
+from ta_core.model.scenario import Change, Scenario
 from ta_core.robot.brain import Intent, Role
+from ta_core.strategies import fixed_targets_problem
+from ta_core.world.optimum import find_optimum
 from ta_core.world.radio import Delivery, Traffic
 from ta_core.world.referee import Referee, Verdict
+from ta_core.world.targets import Targets
 from ta_ros import conversions, process, topics
 from ta_ros.nodes import OTHER_SETTINGS, MissionNode, checksum, describe_map
 
@@ -50,13 +54,17 @@ class Monitor(MissionNode):
         self.scenario = scenario or load_scenario(self.scenario_path())
         out = self.setting("out", "", "a folder for the run; by default a new one in runs/")
         self.folder = Path(out) if out else claim_folder(None, self.scenario)
+        self._claimed = self.scenario
         trace = self.setting("trace", False, "whether to write messages.csv")
         self._ready_timeout = self.setting(
             "ready_timeout", 0.0, "seconds to wait for the nodes to be ready; 0 is for ever"
         )
-        self.referee = Referee(self.scenario)
+        self.stay = self.setting("stay", False, "whether to wait for new targets until stopped")
+        self.targets = Targets(self.scenario)
+        self.pending: list[Change] = []  # live changes that have yet to be made
+        self.referee = Referee(self.scenario, targets=self.targets)
         if self.scenario.map:  # find the paths for D* now, as there is little time after Ctrl-C
-            solve(self.scenario.robots, self.scenario.targets, 1.0, self.scenario.exact_floor)
+            find_optimum(self.scenario)
         self.checksum = checksum(self.scenario.mission()) ^ lab_checksum
         self.state = MissionState(
             id=1 + secrets.randbelow(2**32 - 1),
@@ -79,6 +87,7 @@ class Monitor(MissionNode):
         topics.STATE.subscribe(self, self._on_fleet)
         topics.REPORT.subscribe(self, self._on_report)
         self.ready_topic.subscribe(self, self._on_readiness)
+        self.target_services = TargetServices(self, self, self.state.id)
         self.wall_timer(0.2, self._show_progress)
         self.set_state(MissionState.WAITING)
 
@@ -93,6 +102,28 @@ class Monitor(MissionNode):
 
     def on_report(self) -> None:
         """React to a new `report`."""
+
+    def change_problem(self) -> str:
+        """Return why no target can be added or removed now, or ""."""
+        if self.exit_status is not None:
+            return "the mission has ended"
+        return fixed_targets_problem(self.scenario.strategy) or ""
+
+    def new_target_problem(self, point: Point, target: int) -> str:
+        """Return why `point` does not suit these robots, beyond what suits a scenario, or ""."""
+        return ""
+
+    def apply(self, change: Change) -> None:
+        """Make a live change as soon as possible."""
+        raise NotImplementedError
+
+    def last_verdict(self) -> Verdict | None:
+        """Return the verdict on the mission as it stands, if nothing more were to come."""
+        raise NotImplementedError
+
+    def log(self, text: str) -> None:
+        self.progress.clear()
+        self.get_logger().info(text)
 
     def set_state(self, state: int, reason: str = "") -> None:
         self.state.state, self.state.reason = state, reason
@@ -122,14 +153,26 @@ class Monitor(MissionNode):
             traffic=self.traffic(),
             wall_seconds=time.monotonic() - self._started if self._started else 0.0,
         )
-        run = Run(self.referee.scenario, *score, conversions.found_at(self.fleet), self.messages)
+        self.target_services.publish()
+        scenario, found_at = (
+            self.targets.extend(self.referee.scenario),
+            conversions.found_at(self.fleet),
+        )
+        if scenario != self._claimed:  # the map's files are there already
+            (self.folder / "scenario.yaml").write_bytes(dump_scenario(scenario).encode())
+        run = Run(scenario, *score, found_at, self.messages, self.referee.routes)
         run.write(self.folder)
         self.progress.clear()
         console.write(f"{console.summary(run.result, self.folder)}\n", sys.stdout)
 
     def close(self) -> None:
-        if self.exit_status is None:
-            self.end(ending.take_note(self.folder))
+        if self.exit_status is not None:
+            return
+        reason = ending.take_note(self.folder)
+        stopped = self.stay and reason == ending.INTERRUPTED and self._started is not None
+        if stopped and not self.pending and (verdict := self.last_verdict()):
+            self.finish(verdict)
+        self.end(reason)
 
     def describe_unready(self, most: int = 5) -> str:
         """Return the nodes that are not ready, each with its reason, the silent ones first."""
@@ -181,6 +224,7 @@ class LockstepMonitor(Monitor):
     def __init__(self) -> None:
         super().__init__(["/simulator", "/relay"])
         self._scored = topics.SCORED.publisher(self)
+        self._changes = topics.CHANGES.publisher(self)
         self._intents: dict[int, Intent] = {}
         self._new_statuses: list[RobotStatus] = []  # not yet given to the referee
         self._noted = 0
@@ -194,14 +238,31 @@ class LockstepMonitor(Monitor):
 
     def on_status(self, status: RobotStatus) -> None:
         intent = conversions.intent(status)
-        if intent != self._intents.get(status.robot):  # the simulator counts only these
+        if intent.differs_from(self._intents.get(status.robot)):  # the simulator counts these
             self._intents[status.robot] = intent
             self._new_statuses.append(status)
             self._try_score()
 
     def on_fleet(self) -> None:
+        for message in self.fleet.changes:
+            self.targets.schedule(conversions.change(message))
+        del self.pending[: len(self.fleet.changes)]
+        self.targets.advance(self.fleet.time)
+        for visit in self.fleet.visits:
+            self.targets.visit(Visit(visit.target, visit.robot, visit.time))
         self._unscored = True
         self._try_score()
+
+    def apply(self, change: Change) -> None:
+        """Hand the change to the simulator, which gives it the time of its next tick."""
+        self.pending.append(change)
+        self._changes.publish(conversions.change_message(change))
+
+    def last_verdict(self) -> Verdict | None:
+        if not self.fleet.x:
+            return None
+        self._observe()
+        return self.referee.verdict(self.fleet.time)
 
     def on_report(self) -> None:
         if self.report.tick >= 0:
@@ -233,10 +294,14 @@ class LockstepMonitor(Monitor):
         if fleet.turned or not fleet.moving or fleet.tick >= scenario.tick_at(scenario.time_limit):
             self._observe()
             upcoming = self._answer.next_tick if fleet.mail else fleet.next_tick
-            if verdict := self.referee.verdict(fleet.time, upcoming < 0 and not fleet.moving):
-                self.finish(verdict)
+            idle, stay = upcoming < 0 and not fleet.moving, self.stay or bool(self.pending)
+            if verdict := self.referee.verdict(fleet.time, idle, stay):
+                late = Verdict(False, "time_limit ran out before a live change could be made")
+                self.finish(late if verdict.complete and self.pending else verdict)
                 return
         next_check = scenario.time_limit if fleet.moving else self.referee.next_look
+        if self.pending:  # or the simulator might skip far ahead before it has the change
+            next_check = fleet.time
         self._scored.publish(Int64(data=scenario.tick_at(next_check)))
 
 

@@ -15,6 +15,7 @@ from ta_interfaces.msg import FleetState, MissionState, RadioReport
 from ta_core.io import load_scenario
 from ta_core.model.packets import Packet, size
 from ta_core.model.scenario import Scenario
+from ta_core.strategies import load_strategy
 from ta_core.world.radio import Radio
 from ta_ros import conversions, process, topics
 from ta_ros.nodes import ParticipantNode
@@ -27,6 +28,8 @@ class Relay(ParticipantNode):
     def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
         super().__init__("relay", **options)
         self.scenario = scenario or load_scenario(self.scenario_path())
+        # Robots are told of a new target before the relay is, so they check those ids themselves.
+        self._target_count = 2**31 if load_strategy(self.scenario.strategy).follows_changes else 0
         self._reset()
         robots = range(len(self.scenario.robots))
         self._receivers = [topics.RADIO_RX.of(robot).publisher(self) for robot in robots]
@@ -58,7 +61,7 @@ class Relay(ParticipantNode):
         self._queued: defaultdict[int, list[tuple[bytes, list[int]]]] = defaultdict(list)
 
     def _on_packet(self, robot: int, data: bytes) -> None:
-        packet = self._decoder.decode(data)
+        packet = self._decoder.decode(data, self._target_count)
         if isinstance(packet, str) or packet.sender != robot:
             self.radio.traffic.dropped += 1
         else:

@@ -1,4 +1,4 @@
-"""A client of the base station's services, for `ta start` and its siblings."""
+"""A client of a mission's services, for `ta start`, `ta target` and their siblings."""
 
 from __future__ import annotations
 
@@ -42,33 +42,38 @@ def call(
     """Return the base station's answer, or None if none came. With `retry`, repeat if refused."""
     from std_srvs.srv import Trigger  # not at the top, where an emergency stop would wait for it
 
-    return _request(node, Trigger, command.service, Trigger.Request(), timeout, retry)
+    return _answer(request(node, Trigger, command.service, Trigger.Request(), timeout, retry))
 
 
 def start_fleet(node: Node, without: Sequence[int], ready: bool, timeout: float) -> Answer | None:
     """Start part of the fleet, as soon as it can. Return the answer, as `call` does."""
     from ta_interfaces.srv import StartFleet
 
-    request = StartFleet.Request(without=without, ready=ready)
-    return _request(node, StartFleet, START_FLEET, request, timeout, retry=True)
+    message = StartFleet.Request(without=without, ready=ready)
+    return _answer(request(node, StartFleet, START_FLEET, message, timeout, retry=True))
 
 
-def _request(
-    node: Node, kind: Any, service: str, request: Any, timeout: float, retry: bool
-) -> Answer | None:
+def request(
+    node: Node, kind: Any, service: str, message: Any, timeout: float, retry: bool = False
+) -> Any:
+    """Repeat a request until it is answered. Return the last response, or None if none came."""
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     client = node.create_client(kind, service)
-    answers: list[Answer] = []
+    responses: list[Any] = []
     next_request = time.monotonic()
     deadline = next_request + timeout
     while (now := time.monotonic()) < deadline:
         if now >= next_request and client.service_is_ready():
             next_request = now + REPEAT
-            client.call_async(request).add_done_callback(
-                lambda call: answers.append(Answer(call.result().success, call.result().message))
+            client.call_async(message).add_done_callback(
+                lambda call: responses.append(call.result())
             )
         executor.spin_once(timeout_sec=0.02)
-        if answers and (answers[-1].success or not retry):
+        if responses and (responses[-1].success or not retry):
             break
-    return answers[-1] if answers else None
+    return responses[-1] if responses else None
+
+
+def _answer(response: Any) -> Answer | None:
+    return None if response is None else Answer(response.success, response.message)

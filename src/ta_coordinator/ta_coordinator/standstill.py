@@ -10,6 +10,7 @@ import numpy as np
 from ta_core.model.geometry import Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
+from ta_core.world.targets import Targets
 
 PATIENCE = 20.0  # seconds for which no robot has moved
 
@@ -20,7 +21,7 @@ class Standstill:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._places: Points | None = None
-        self._moved_at = 0.0
+        self._moved_at, self._revision = 0.0, 0
         self._longest_drive = scenario.travel_time(scenario.floor.diameter)  # slow to find on a map
 
     def cause(
@@ -29,15 +30,18 @@ class Standstill:
         positions: Points,
         intents: Mapping[int, Intent],
         troubles: Mapping[int, str],
+        targets: Targets | None = None,
     ) -> str:
         """Return why the fleet will do no more, or "". The mappings are of the live robots."""
         scenario = self._scenario
         if self._places is None or np.hypot(*(positions - self._places).T).max() > scenario.radius:
             self._places, self._moved_at = positions.copy(), t
+        if targets and (targets.revision != self._revision or targets.next_change_at is not None):
+            self._revision, self._moved_at = targets.revision, t
         roles = {intent.role for robot, intent in intents.items() if robot not in troubles}
-        patience = PATIENCE
+        patience = PATIENCE + scenario.dwell
         if Role.SPARE in roles:  # it waits until another robot's arrival is overdue
-            patience += self._longest_drive
+            patience += self._longest_drive * (3 if scenario.task == "visit" else 1)
         if t < self._moved_at + patience or not (troubles or roles <= {Role.ARRIVED, Role.SPARE}):
             return ""
         causes = [f"robot {robot} {why}" for robot, why in sorted(troubles.items())]

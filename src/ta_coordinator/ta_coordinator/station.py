@@ -25,21 +25,24 @@ from ta_coordinator.relay import Relay
 from ta_coordinator.roster import LOST, Roster
 from ta_coordinator.standstill import Standstill
 from ta_coordinator.tracking import Scorer
-from ta_core.io import dump_scenario
-from ta_core.io.deployment import Deployment, load_deployment
+from ta_core.io.deployment import DETECTOR_LIMIT, Deployment, load_deployment
 from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
 from ta_core.model.result import REPORTED_POSES, named
+from ta_core.model.scenario import Change
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Verdict
+from ta_core.world.spacing import margin_problem
+from ta_core.world.visits import VisitJudge
 from ta_ros import briefs, conversions, process, topics
 from ta_ros.arguments import config_arguments
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
 from ta_ros.operator_api import START_FLEET, Answer, OperatorCommand
 
-PERIOD = 0.05  # seconds, as are the next two
+PERIOD = 0.05  # seconds, as are the next three
+LEAST_REST = 0.3  # on a target, for a visit: long enough to tell a stop from a slow drive
 CONFIRMATION_TIMEOUT = LOST  # for how long an apparent arrival may stay unconfirmed
 REPEAT_FOR = 0.5  # for how long the mission's end is repeated
 
@@ -64,6 +67,7 @@ class Station(Monitor):
         self.time = 0.0  # of the mission
         self._admission = Admission(scenario, self.roster)
         self._scorer, self._standstill = self._new_scorer(), Standstill(scenario)
+        self._judge = VisitJudge(scenario, self.targets, LEAST_REST)
         self._logged: dict[int, str] = {}
         self._troubled: dict[int, str] = {}  # the first trouble of each robot that has had one
         self._doubted_since = math.inf  # in mission time
@@ -100,6 +104,21 @@ class Station(Monitor):
     def is_alive(self, robot: int) -> bool:
         return robot not in self.state.absent and self.roster.is_alive(robot)
 
+    def change_problem(self) -> str:
+        if self._deployment.wiring.detector_topic:
+            return f"targets cannot be changed with a detector_topic: {DETECTOR_LIMIT}"
+        return super().change_problem()
+
+    def new_target_problem(self, point: Point, target: int) -> str:
+        return margin_problem("target", [point], self.scenario, target) or ""
+
+    def apply(self, change: Change) -> None:
+        self.targets.schedule(change._replace(at=self.time))
+        self.targets.advance(self.time)
+
+    def last_verdict(self) -> Verdict | None:
+        return self._verdict(self._fleet_state(), stay=False) if self.time else None
+
     def traffic(self) -> Traffic:
         totals = super().traffic()
         if not self._relayed:
@@ -119,8 +138,6 @@ class Station(Monitor):
         self._scorer.use_found_targets()
         self.referee = self._scorer.referee
         self.fleet = self._fleet_state()
-        measured = dump_scenario(self.referee.scenario)  # the map's files are there already
-        (self.folder / "scenario.yaml").write_bytes(measured.encode())
         parts = [verdict.reason, self._scorer.missing_targets()]
         if absent := list(self.state.absent):
             parts.append(f"{named('robot', absent)} took no part")
@@ -156,21 +173,27 @@ class Station(Monitor):
         problems = self._robot_problems() | self.roster.troubles()
         for robot in problems.keys() | self._logged.keys():
             if problems.get(robot) != self._logged.get(robot):
-                self._log(f"robot {robot}: {problems.get(robot, 'is fit to drive again')}")
+                self.log(f"robot {robot}: {problems.get(robot, 'is fit to drive again')}")
         self._logged = problems
         if self.state.state != MissionState.RUNNING or not self.time:
             return
-        if verdict := self._verdict(fleet):
+        if verdict := self._verdict(fleet, self.stay):
             self.finish(verdict)
         elif joiners := self._admission.admit(self.state.absent):
             self.state.absent = [robot for robot in self.state.absent if robot not in joiners]
-            self._log(f"{named('robot', joiners)} joined the mission")
+            self.log(f"{named('robot', joiners)} joined the mission")
 
-    def _verdict(self, fleet: FleetState) -> Verdict | None:
+    def _verdict(self, fleet: FleetState, stay: bool) -> Verdict | None:
         positions, alive = conversions.positions(fleet), conversions.alive(fleet)
         placed = np.array([self._admission.is_placed(robot) for robot in self.roster.robots])
         absent = frozenset(self.state.absent)
-        verdict = self._scorer.observe(self.time, positions, alive, placed, absent)
+        self.targets.advance(self.time)
+        if self.scenario.task == "visit":
+            trusted = [not self._doubt(robot) for robot in self.roster.robots]
+            self._judge.observe(self.time, positions, alive & trusted)
+        self.target_services.publish()
+        verdict = self._scorer.observe(self.time, positions, alive, placed, absent, stay)
+        self.referee = self._scorer.referee
         troubles = {robot: why for robot, why in self.roster.troubles().items() if alive[robot]}
         self._troubled = troubles | self._troubled
         if verdict and verdict.complete and (doubts := self._doubts()):
@@ -179,23 +202,19 @@ class Station(Monitor):
             return Verdict(False, f"the arrival is not confirmed: {doubts}") if overdue else None
         self._doubted_since = math.inf
         intents = {i: conversions.intent(status) for i, status in self.statuses.items() if alive[i]}
-        if not verdict and (
-            cause := self._standstill.cause(self.time, positions, intents, troubles)
-        ):
-            return self._scorer.give_up(cause)
-        return verdict
+        cause = self._standstill.cause(self.time, positions, intents, troubles, self.targets)
+        return self._scorer.give_up(cause) if cause and not (verdict or stay) else verdict
 
     def _doubts(self) -> str:
         """Return which robots on targets have a pose that does not prove it, and why, or ""."""
+        robots = np.flatnonzero(self._scorer.referee.assignment() >= 0).tolist()
+        return "; ".join([f"robot {i}: {why}" for i in robots if (why := self._doubt(i))][:5])
+
+    def _doubt(self, robot: int) -> str:
+        """Return why a robot's pose does not prove where it is, or ""."""
         if self.scored_from != REPORTED_POSES:
             return ""
-        doubts = []
-        for robot in np.flatnonzero(self._scorer.referee.assignment() >= 0).tolist():
-            if self.roster.is_silent(robot):
-                doubts.append(f"robot {robot}: is silent")
-            elif doubt := self.roster.telemetry[robot].doubt:
-                doubts.append(f"robot {robot}: {doubt}")
-        return "; ".join(doubts[:5])
+        return "is silent" if self.roster.is_silent(robot) else self.roster.telemetry[robot].doubt
 
     def _caveats(self) -> list[str]:
         """Return what a person should know of a mission that is complete."""
@@ -244,7 +263,7 @@ class Station(Monitor):
             robots = len(self.scenario.robots)
             self._stops.publish(StopReport(source=StopReport.STATION, robot=-1, fleet_size=robots))
         if state != before and state in _STATE_TEXT and state not in self.unannounced:
-            self._log(_STATE_TEXT[state])
+            self.log(_STATE_TEXT[state])
 
     def _start_problem(self, absent: Collection[int] = ()) -> str:
         """Return why the mission cannot start without the robots that are `absent`, or ""."""
@@ -267,8 +286,10 @@ class Station(Monitor):
             self.on_reported_pose(robot, (message.x, message.y), message.heading)
         is_new = (message.mission, message.found_x) != (last.mission, last.found_x)
         if is_new and message.mission == self.state.id:
+            told = set(zip(last.found_x, last.found_y, strict=False))
             for point in zip(message.found_x, message.found_y, strict=False):
-                self._scorer.found(self.time, point)
+                if point not in told or last.mission != message.mission:
+                    self._scorer.found(self.time, point)
 
     def _positions(self) -> tuple[Point, ...]:
         planned = enumerate(self.scenario.robots)
@@ -276,26 +297,21 @@ class Station(Monitor):
 
     def _fleet_state(self) -> FleetState:
         x, y = np.array(self._positions()).T
-        found_at = self._scorer.found_at
+        sees_all = math.isinf(self.scenario.r_sense)
+        found_at = self.targets.appeared_at if sees_all else self._scorer.found_at
         return FleetState(
             time=self.time,
             x=conversions.floats(x),
             y=conversions.floats(y),
             heading=self.roster.headings,
             alive=[self.is_alive(robot) for robot in self.roster.robots],
-            found_at=[found_at.get(i, math.nan) for i in range(len(self.scenario.targets))],
+            found_at=[found_at.get(i, math.nan) for i in range(len(self.targets.points))],
         )
 
     def _new_scorer(self) -> Scorer:
         surveyed, merge_distance = self._deployment.surveyed, self._deployment.wiring.merge_distance
-        scorer = Scorer(self.scenario, surveyed=surveyed, merge_distance=merge_distance)
-        if math.isinf(self.scenario.r_sense):
-            scorer.found_at = dict.fromkeys(range(len(self.scenario.targets)), 0.0)
-        return scorer
-
-    def _log(self, text: str) -> None:
-        self.progress.clear()
-        self.get_logger().info(text)
+        live = self.targets if surveyed else None
+        return Scorer(self.scenario, surveyed=surveyed, merge_distance=merge_distance, live=live)
 
     def _diagnose(self) -> Iterator[DiagnosticStatus]:
         state, problems = self.state.state, self._robot_problems() | self.roster.troubles()

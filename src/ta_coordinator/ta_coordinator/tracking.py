@@ -17,6 +17,7 @@ from ta_core.model.geometry import Mask, Point, Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
 from ta_core.world.referee import Referee, Verdict
+from ta_core.world.targets import Targets
 
 WINDOW = 10  # samples that are averaged for a robot at rest
 REST = 2.0  # seconds for which the fleet must stand on its targets
@@ -51,8 +52,17 @@ class Scorer:
     those that robots report, and the mission is judged again from its log when enough are known.
     """
 
-    def __init__(self, scenario: Scenario, *, surveyed: bool, merge_distance: float) -> None:
-        self.referee = Referee(scenario, REST)
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        surveyed: bool,
+        merge_distance: float,
+        live: Targets | None = None,
+    ) -> None:
+        """`live` are the surveyed targets, if the caller changes them or judges visits."""
+        self._live = live
+        self.referee = Referee(scenario, REST, live)
         self._floor = MappedFloor(scenario.map, scenario.radius) if scenario.map else None
         self._touch = ""
         self._search_referee = None  # it has no map, as a placeholder target may be walled off
@@ -68,9 +78,10 @@ class Scorer:
 
     def found(self, t: float, point: Point) -> None:
         """Record that a robot reported a target at `point`."""
-        distances = [math.dist(point, target) for target in self.targets]
-        if min(distances, default=math.inf) <= self._merge_distance:
-            self.found_at.setdefault(distances.index(min(distances)), t)
+        known = self._live.present.items() if self._live else enumerate(self.targets)
+        gap, target = min(((math.dist(point, at), i) for i, at in known), default=(math.inf, -1))
+        if gap <= self._merge_distance:
+            self.found_at.setdefault(target, t)
         elif len(self.targets) < self._count:
             self.found_at[len(self.targets)] = t
             self.targets.append(point)
@@ -98,6 +109,7 @@ class Scorer:
         alive: Mask,
         placed: Mask | None = None,
         absent: frozenset[int] = frozenset(),
+        stay: bool = False,
     ) -> Verdict | None:
         """Take the fleet's state. A robot that is not `placed` has a placeholder for a position."""
         placed = np.ones(len(alive), dtype=bool) if placed is None else placed
@@ -113,7 +125,8 @@ class Scorer:
         enough = len(self.targets) >= min(self._count, int(alive.sum()))
         if enough:
             self.use_found_targets()
-        verdict = (self.referee if enough else self._search_referee or self.referee).verdict(t)
+        referee = self.referee if enough else self._search_referee or self.referee
+        verdict = referee.verdict(t, stay=stay)
         if verdict and verdict.complete and not enough:
             limit = self.referee.scenario.time_limit
             return Verdict(False, f"time_limit, {limit:g} s, ran out") if t >= limit else None
@@ -129,7 +142,11 @@ class Scorer:
 
     def give_up(self, cause: str) -> Verdict:
         """Return the verdict on a mission that is ended for `cause`."""
-        return self.referee.incomplete(cause) if self.targets else Verdict(False, cause)
+        return (
+            self.referee.incomplete(cause)
+            if self.targets or self._surveyed
+            else Verdict(False, cause)
+        )
 
     def _start_from(self, robots: Mask, positions: Points) -> None:
         """Score the mission again, as if these robots had always stood where they have appeared."""
@@ -143,7 +160,7 @@ class Scorer:
             self._search_referee = self._replay(replace(scenario, map=None, targets=targets))
 
     def _replay(self, scenario: Scenario) -> Referee:
-        referee = Referee(scenario, REST)
+        referee = Referee(scenario, REST, self._live)
         referee.absent = self.referee.absent
         for t, positions, alive, placed in self._observations:
             referee.placed = placed

@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseArray, TransformStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
-from ta_interfaces.msg import FleetState, MissionState, RobotStatus
+from ta_interfaces.msg import FleetState, MissionState, RobotStatus, TargetList
 from visualization_msgs.msg import MarkerArray
 
 from ta_coordinator.markers import Scene
@@ -62,6 +62,7 @@ class Viewer(MissionNode):
         self._mission = MissionState()
         self.mission_topic.subscribe(self, self._on_mission)
         self.status_topic.subscribe(self, self._on_status)
+        topics.TARGETS.subscribe(self, self._on_targets)
         self.wall_timer(_PERIOD, self._draw)
 
     def _on_state(self, data: bytes) -> None:
@@ -69,6 +70,10 @@ class Viewer(MissionNode):
 
     def _on_mission(self, state: MissionState) -> None:
         self._mission = state
+
+    def _on_targets(self, targets: TargetList) -> None:
+        if targets.mission == self._mission.id:
+            self._scene.take_targets(targets)
 
     def _on_status(self, status: RobotStatus) -> None:
         if conversions.is_valid_status(status, self._robots):

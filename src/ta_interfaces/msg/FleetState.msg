@@ -14,4 +14,6 @@ uint64 packets      # how many the fleet has sent so far
 uint64 statuses     # how many changes of role, goal or reason the fleet has reported so far
 bool mail           # packets were sent or are on their way, so the relay is to answer
 bool moving         # some robot is under way
-bool turned         # some robot's velocity may have changed at this tick
+bool turned         # some robot's velocity, or the targets, may have changed at this tick
+TargetChange[] changes  # the live changes that were made at this tick
+Visit[] visits      # and the visits

@@ -1,5 +1,5 @@
 # A mission of physical robots, as the base station has read it. It is repeated four times a second.
-# The fields from `arena` to `pose_noise` are the scenario keys of those names.
+# The fields from `arena` to `dwell` are the scenario keys of those names.
 
 uint32 id         # as in MissionState
 uint32 settings   # as in Readiness
@@ -27,6 +27,8 @@ float64 acceleration
 float64 turn_acceleration
 bool walls_block_radio
 float64 pose_noise
+string task
+float64 dwell
 
 int32 robot_count
 int32 target_count
@@ -35,6 +37,6 @@ int32 target_count
 float64[] start_x
 float64[] start_y
 
-# The listed targets, which a robot's strategy learns of only within r_sense. Empty with a detector.
+# The first targets, which a robot's strategy learns of only within r_sense. Empty with a detector.
 float64[] target_x
 float64[] target_y

@@ -11,5 +11,7 @@ bool has_goal
 float64 goal_x
 float64 goal_y
 string why
+float64[] route_x  # the targets that it plans to visit after its goal
+float64[] route_y
 
 uint64 dropped    # malformed or foreign packets so far

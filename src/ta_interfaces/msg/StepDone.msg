@@ -4,4 +4,4 @@ int32 robot
 float64 wake_at     # mission seconds; infinite if only new input is to wake it
 uint32 commands
 uint32 packets
-uint32 statuses     # with a new role, goal or reason
+uint32 statuses     # with a new role, goal, route or reason

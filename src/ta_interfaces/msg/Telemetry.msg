@@ -15,7 +15,7 @@ uint64 bytes_sent
 uint64 packets_heard
 uint64 bytes_heard
 
-# The targets that the robot has sensed itself.
+# The targets that the robot has sensed itself; the latest, if there have been many.
 float64[] found_x
 float64[] found_y
 

@@ -27,6 +27,7 @@ class LockstepDriver:
         self._node = node
         self._pose = Pose(math.nan, math.nan)
         self._command = STOP
+        node.target_count = node.mission.target_count
         self._step: Step | None = None
         self._poses = self._detections = self._packets = 0
         self._cmd_vel = topics.CMD_VEL.publisher(node)
@@ -59,6 +60,8 @@ class LockstepDriver:
 
     def _on_detections(self, message: Detections) -> None:
         self._node.sensed += map(TargetAt, message.target, message.x, message.y)
+        self._node.gone += message.gone
+        self._node.target_count = max(self._node.target_count, message.target_count)
         self._detections += 1
         self._try_step()
 
@@ -97,6 +100,6 @@ class LockstepDriver:
                 wake_at=float(wake_at),
                 commands=int(changed),
                 packets=len(packets),
-                statuses=int(node.intent != intent),
+                statuses=int(node.intent.differs_from(intent)),
             )
         )

@@ -77,6 +77,8 @@ class RobotNode(ParticipantNode):
             raise InputError(f"the scenario has robots 0 to {last}, and no robot {self.robot}")
         self.inbox: list[Packet] = []
         self.sensed: list[TargetAt] = []
+        self.gone: list[int] = []  # this and the next are as in `Senses`
+        self.target_count = 0
         self.dropped: Counter[str] = Counter()  # this mission's packets, by defect
         self.intent = _NOT_STARTED
         self._agent: Agent | None = None
@@ -110,10 +112,12 @@ class RobotNode(ParticipantNode):
 
     def step(self, now: float, pose: Pose, scan: Scan | None = None, stuck: str = "") -> StepOutput:
         """Step the agent on the pending packets and targets. Return the output for the driver."""
-        sensed, self.sensed = self.sensed, []
-        output = self._get_agent().step(now, pose, sensed, self._take_inbox(), scan, stuck)
+        sensed, gone, self.sensed, self.gone = self.sensed, self.gone, [], []
+        output = self._get_agent().step(
+            now, pose, sensed, self._take_inbox(), scan, stuck, gone, self.target_count
+        )
         self._stepped = now, pose
-        if output.intent != self.intent:
+        if output.intent.differs_from(self.intent):
             self.intent = output.intent
             self.report(now, pose)
         return output._replace(packets=self._outgoing(output.packets))
@@ -138,6 +142,8 @@ class RobotNode(ParticipantNode):
                 goal_x=float(goal_x),
                 goal_y=float(goal_y),
                 why=why,
+                route_x=[float(x) for x, _ in self.intent.route],
+                route_y=[float(y) for _, y in self.intent.route],
                 dropped=self.dropped.total(),
             )
         )
@@ -190,7 +196,7 @@ class RobotNode(ParticipantNode):
     def _receive(self, data: bytes) -> None:
         if self._decoder is None:
             return
-        packet = self._decoder.decode(data)
+        packet = self._decoder.decode(data, self.target_count)
         if isinstance(packet, str):
             self._drop(packet)
         elif packet.sender != self.robot and packet.receiver in (EVERYONE, self.robot):
@@ -198,7 +204,7 @@ class RobotNode(ParticipantNode):
             self.driver.on_packet()
 
     def _is_valid(self, packet: Packet) -> bool:
-        if flaw := defect(packet, self.mission):
+        if flaw := defect(packet, self.mission, self.target_count):
             self._drop(flaw)
         return not flaw
 

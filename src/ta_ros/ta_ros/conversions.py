@@ -7,9 +7,10 @@ from array import array
 
 import numpy as np
 from numpy.typing import NDArray
-from ta_interfaces.msg import FleetState, RadioReport, RobotStatus
+from ta_interfaces.msg import FleetState, RadioReport, RobotStatus, TargetChange
 
 from ta_core.model.geometry import Points
+from ta_core.model.scenario import Change
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Delivery
 
@@ -40,7 +41,20 @@ def is_valid_status(status: RobotStatus, robots: int) -> bool:
 
 def intent(status: RobotStatus) -> Intent:
     goal = (status.goal_x, status.goal_y) if status.has_goal else None
-    return Intent(Role(status.role), goal, status.why)
+    route = tuple(zip(status.route_x, status.route_y, strict=False))
+    return Intent(Role(status.role), goal, status.why, route=route)
+
+
+def change(message: TargetChange) -> Change:
+    if message.remove == TargetChange.ADD:
+        return Change(message.at, add=(message.x, message.y))
+    return Change(message.at, remove=message.remove)
+
+
+def change_message(change: Change) -> TargetChange:
+    x, y = change.add or (0.0, 0.0)
+    remove = TargetChange.ADD if change.remove is None else change.remove
+    return TargetChange(at=change.at, remove=remove, x=x, y=y)
 
 
 def deliveries(report: RadioReport) -> list[Delivery]:

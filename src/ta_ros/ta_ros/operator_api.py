@@ -11,6 +11,9 @@ from ta_ros.endpoints import Topic
 
 EMERGENCY = Topic("/mission/emergency", Empty, 1, reliable=False)
 START_FLEET = "/mission/start_fleet"  # a ta_interfaces/StartFleet service
+ADD_TARGET = "/mission/add_target"  # AddTarget
+REMOVE_TARGET = "/mission/remove_target"  # RemoveTarget
+LIST_TARGETS = "/mission/list_targets"  # ListTargets
 
 
 def stop_reports() -> Topic:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geometry_msgs.msg import PoseStamped, Twist
+from geometry_msgs.msg import PointStamped, PoseStamped, Twist
 from std_msgs.msg import Empty, Int64
 from ta_interfaces import msg
 
@@ -31,11 +31,14 @@ REPORT = Topic("/radio/report", msg.RadioReport, 100, latched=10)
 DONE = Topic("/sim/done", msg.StepDone)
 TRUE_POSES = Topic("/sim/true_poses", msg.FleetState, 100)  # from Gazebo, for the base station
 SCORED = Topic("/sim/scored", Int64, 10, latched=1)  # the monitor's answer to a FleetState
+CHANGES = Topic("/sim/changes", msg.TargetChange, latched=1000)  # live ones, from the monitor
+CLICKED_POINT = Topic("/clicked_point", PointStamped, 100)  # from RViz's Publish Point tool
 
 # For physical robots. On Wi-Fi, one lost message of a reliable topic can hold up those behind it
 # for seconds, so these are repeated instead: MISSION too, twenty times a second.
 LIVE_MISSION = MISSION._replace(latched=0, reliable=False)
 BRIEF = Topic("/mission/brief", msg.MissionBrief, 5, reliable=False)
+TARGETS = Topic("/mission/targets", msg.TargetList, 5, reliable=False)  # for the viewer too
 RADIO = Topic("/radio", msg.Packet, 1000, reliable=False)
 TELEMETRY = Topic("/fleet/telemetry", msg.Telemetry, 1000, reliable=False)
 HEARTBEAT = Topic("heartbeat", PoseStamped, 1, reliable=False)

@@ -60,11 +60,11 @@ class Decoder:
         self.mission = mission
         self._decode = lru_cache(maxsize=CACHED)(self._check)
 
-    def decode(self, data: bytes) -> Packet | str:
-        """Return the packet, or why it must be dropped."""
-        return "oversized" if len(data) > MAX_BYTES else self._decode(data)
+    def decode(self, data: bytes, target_count: int = 0) -> Packet | str:
+        """Return the packet, or why it must be dropped. `target_count` is as for `defect`."""
+        return "oversized" if len(data) > MAX_BYTES else self._decode(data, target_count)
 
-    def _check(self, data: bytes) -> Packet | str:
+    def _check(self, data: bytes, target_count: int) -> Packet | str:
         try:
             message = deserialize_message(data, msg.Packet)
         except Exception:  # rclpy's errors here have no common public base
@@ -73,7 +73,7 @@ class Decoder:
             packet = from_message(message)
         except ValueError:
             return "unequal columns"
-        return defect(packet, self.mission) or packet
+        return defect(packet, self.mission, target_count) or packet
 
 
 def stamp(seconds: float) -> Time:

@@ -18,6 +18,7 @@ import heapq
 import math
 import time
 from collections import Counter
+from dataclasses import asdict
 from enum import Enum, auto
 from functools import partial
 
@@ -26,13 +27,23 @@ from geometry_msgs.msg import PoseStamped, Twist
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header, Int64
-from ta_interfaces.msg import Detections, FleetState, MissionState, RadioReport, Step, StepDone
+from ta_interfaces.msg import (
+    Detections,
+    FleetState,
+    MissionState,
+    RadioReport,
+    Step,
+    StepDone,
+    TargetChange,
+    Visit,
+)
 
 from ta_core.io import load_scenario
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.result import named
+from ta_core.model.scenario import Change
 from ta_core.robot.steering import Command
 from ta_ros import conversions, poses, process, topics
 from ta_ros.nodes import ParticipantNode
@@ -71,9 +82,13 @@ class RobotTopics:
             self.sent.heading_correction = pose.heading - poses.from_message(message).heading
             self.sent.poses += 1
 
-    def publish_detections(self, header: Header, targets: list[TargetAt]) -> None:
-        ids, x, y = zip(*targets, strict=True)
-        self.detections.publish(Detections(header=header, target=ids, x=x, y=y))
+    def publish_detections(
+        self, header: Header, targets: list[TargetAt], gone: list[int], count: int
+    ) -> None:
+        ids, x, y = zip(*targets, strict=True) if targets else ((), (), ())
+        self.detections.publish(
+            Detections(header=header, target=ids, x=x, y=y, gone=gone, target_count=count)
+        )
         self.sent.detections += 1
 
     def publish_step(self, now: float, packets: int) -> None:
@@ -104,7 +119,8 @@ class Simulator(ParticipantNode):
         self._wakes = [(0, robot) for robot in robots]  # a heap; stale unless equal to its `wake`
         self._report = RadioReport(tick=-1)
         self._fleet = FleetState()
-        self._found = 0
+        self._found = 0, 0  # how many targets have been found, and are listed, in `_fleet`
+        self._changes: list[Change] = []  # live ones, for the next tick
 
         # What the current tick is waiting for, and then which tick comes next.
         self._phase = Phase.PACING
@@ -123,6 +139,7 @@ class Simulator(ParticipantNode):
             topics.DONE.subscribe(self, self._on_done),
             topics.REPORT.subscribe(self, self._on_report),
             topics.SCORED.subscribe(self, self._on_scored),
+            topics.CHANGES.subscribe(self, self._on_change),
         ]
         self._states = topics.STATE.publisher(self)
         self._clocks = self.create_publisher(Clock, "/clock", 1)
@@ -165,7 +182,7 @@ class Simulator(ParticipantNode):
                 self._epoch = now - tick * self.scenario.tick / self._rate
         self._phase, self._next_check, self._moved_at = Phase.STEPPING, None, now
 
-        detections = world.advance(tick)
+        detections = self._advance(tick)
         header = Header(stamp=stamp(world.time), frame_id=topics.FRAME)
         if now - self._clock_at >= _DISPLAY_PERIOD / 2:
             self._clock_at = now
@@ -182,15 +199,31 @@ class Simulator(ParticipantNode):
         while self._next_wake() == tick:
             due.add(heapq.heappop(self._wakes)[1])
         self._stepping = {robot for robot in due if world.alive[robot]}
+        count = world.targets.count
         for robot in self._stepping:
             base = self._bases[robot]
             base.publish_pose(header, world.pose(robot))
             if robot in detections:
-                base.publish_detections(header, detections[robot])
+                base.publish_detections(header, detections[robot], world.gone[robot], count)
             base.publish_step(world.time, arrivals[robot])
         self._fleet.mail = self._report.holding
         if not self._stepping:
             self._publish_state()
+
+    def _advance(self, tick: int) -> dict[int, list[TargetAt]]:
+        """Make the live changes and advance the world. Note both in the next `FleetState`."""
+        targets, fleet = self._world.targets, self._fleet
+        changes = [change._replace(at=tick * self.scenario.tick) for change in self._changes]
+        for change in changes:
+            targets.schedule(change)
+        self._changes, visits = [], len(targets.visits)
+        detections = self._world.advance(tick)
+        fleet.changes = list(map(conversions.change_message, changes))
+        fleet.visits = [Visit(**asdict(visit)) for visit in targets.visits[visits:]]
+        return detections
+
+    def _on_change(self, message: TargetChange) -> None:
+        self._changes.append(conversions.change(message))
 
     def _on_command(self, robot: int, twist: Twist) -> None:
         self._world.command(robot, Command(twist.linear.x, twist.linear.y, twist.angular.z))
@@ -231,9 +264,9 @@ class Simulator(ParticipantNode):
         fleet.time, fleet.tick = world.time, world.tick
         fleet.x, fleet.y = map(conversions.floats, world.positions.T)
         fleet.heading, fleet.alive = conversions.floats(world.headings), world.alive.tolist()
-        if len(world.found_at) != self._found or not fleet.found_at:
-            self._found = len(world.found_at)
-            found_at = np.full(len(self.scenario.targets), math.nan)
+        if (found := (len(world.found_at), len(world.targets.points))) != self._found:
+            self._found = found
+            found_at = np.full(len(world.targets.points), math.nan)
             found_at[list(world.found_at)] = list(world.found_at.values())
             fleet.found_at = conversions.floats(found_at)
         fleet.moving, fleet.turned = world.moving, world.turned

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 
 from ta_bringup.share import share_path
@@ -30,9 +31,11 @@ def scenario_path(args: argparse.Namespace) -> str | Path:
     return args.scenario or share_path("config/demo.yaml")
 
 
-def scenario_from_args(args: argparse.Namespace) -> Scenario:
+def scenario_from_args(
+    args: argparse.Namespace, defaults: Mapping[str, object] | None = None
+) -> Scenario:
     scenario = load_scenario(
-        scenario_path(args), {key.name: getattr(args, key.name) for key in KEYS}
+        scenario_path(args), {key.name: getattr(args, key.name) for key in KEYS}, defaults=defaults
     )
     if not args.scenario and (args.arena or any(map(names_a_file, (args.robots, args.targets)))):
         for name in ("r_comm", "r_sense"):  # the demo's ranges suit only the demo's arena

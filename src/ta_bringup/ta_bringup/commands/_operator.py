@@ -1,4 +1,4 @@
-"""What `start`, `pause`, `resume`, `estop` and `reset` share. It loads little, to be quick."""
+"""What `start`, `estop`, `target` and their siblings share. It loads little, to be quick."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def needs_ros(args: argparse.Namespace) -> bool:
     return True
 
 
-def open_node(args: argparse.Namespace) -> Node:
+def open_node(args: argparse.Namespace, *, on_loopback: bool = False) -> Node:
     """Check the arguments, and join the ROS graph."""
     from ta_coordinator.remote import operator_node
     from ta_ros import security
@@ -35,7 +35,8 @@ def open_node(args: argparse.Namespace) -> Node:
     if not 0 < args.timeout < math.inf:
         raise InputError(f"timeout must be a number of seconds above 0: {args.timeout:g}")
     # `finish` skips DDS's clean-up, which would leave shared memory segments in /dev/shm.
-    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
+    if not on_loopback:  # its profile has none, and must not be overridden
+        os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     try:
         with security.explained():
             return operator_node()

@@ -10,6 +10,7 @@ import json
 
 from ta_bringup.hardware_flags import add_lab_flags, lab_from_args
 from ta_bringup.runner import run_plan
+from ta_bringup.staying import STAY_HELP
 from ta_coordinator import console, ending
 from ta_core.io.run import claim_folder
 
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", metavar="DIR", help="a new folder for the run (default: one in runs/)")
     add("--markers", action="store_true", help="also publish markers and poses for RViz")
+    add("--stay", action="store_true", help=STAY_HELP)
     add_lab_flags(parser)
 
 

@@ -75,11 +75,12 @@ def load_deployment(
     overrides: Mapping[str, object] | None = None,
     *,
     simulated: bool = False,
+    defaults: Mapping[str, object] | None = None,
 ) -> Deployment:
     """Read a lab's config. `overrides` replace scenario and hardware keys; blanks do not."""
     path = Path(os.path.expanduser(path))
     wiring, document, given = read_wiring(path, overrides)
-    scenario = load_scenario(path, given, pose_noise=wiring.pose_noise)
+    scenario = load_scenario(path, given, pose_noise=wiring.pose_noise, defaults=defaults)
     listed = {name for name in ("robots", "targets") if _is_listed((document | given).get(name))}
     surveyed = "targets" in listed or not wiring.detector_topic
     with located(path):

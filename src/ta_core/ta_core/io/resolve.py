@@ -182,7 +182,6 @@ def _removal_problem(scenario: Scenario) -> str | None:
     """Return which change first removes a target that cannot be there, if one does."""
     added_at = [(0.0, -1)] * len(scenario.targets)
     added_at += ((change.at, index) for index, change in enumerate(scenario.changes) if change.add)
-    removed = set()
     for index, (at, _, target) in enumerate(scenario.changes):
         if target is None:
             continue
@@ -194,9 +193,6 @@ def _removal_problem(scenario: Scenario) -> str | None:
             return (
                 f"{place}: removes target {target} before it is added, at {added_at[target][0]:g} s"
             )
-        if target in removed:
-            return f"{place}: target {target} is removed twice"
-        removed.add(target)
     return None
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
@@ -135,14 +135,16 @@ class Referee:
         limit = self.scenario.time_limit
         return min(settled, limit) if not self._reached(self._t, settled) else limit
 
-    def verdict(self, t: float, idle: bool = False) -> Verdict | None:
+    def verdict(self, t: float, idle: bool = False, stay: bool = False) -> Verdict | None:
         """Return how the mission ended, if it has. Call `observe` for `t` first.
 
         `idle` says that nothing can ever happen again: no motion, packet or timer.
+        `stay` says that a person may yet change the targets.
         """
-        coming = self.targets.next_change_at is not None
         settled = self._reached(t, max(self._changed_at, self._last_crash) + self._settle)
         out_of_time = self._reached(t, self.scenario.time_limit)
+        coming = self.targets.next_change_at is not None or (stay and not out_of_time)
+        idle &= not stay
         final = out_of_time or (settled and idle)
         if not coming and self._walled_off:
             if self._all_within_reach_served(t):
@@ -190,7 +192,7 @@ class Referee:
         scored_from: str = TRUE_POSES,
     ) -> Score:
         """Score the mission as it stood at the last `observe`. `optimum` saves solving for D*."""
-        scenario = replace(self.scenario, changes=tuple(self.targets.changes))
+        scenario = self.targets.extend(self.scenario)
         trajectories = self._recorder.finish()
         driven = trajectories.distances()
         distance = float(driven.sum())

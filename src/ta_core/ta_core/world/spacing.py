@@ -51,6 +51,28 @@ def margin_problem(
     return wall_problem(kind, np.round(points, 3).reshape(-1, 2), scenario.map, kept, size, first)
 
 
+def new_target_problem(
+    scenario: Scenario, point: Point, target: int, others: Mapping[int, Point]
+) -> str | None:
+    """Return why no target can be added at `point`, if none can. `others` are to stay."""
+    place = f"target {target} at {list(point)}"
+    if not scenario.arena.contains(point):
+        return f"{place} is outside the arena {list(scenario.arena)}"
+    if plan := scenario.map:
+        if problem := wall_problem(
+            "target", np.array([point]), plan, scenario.radius, first=target
+        ):
+            return problem
+        if not scenario.floor.joined(point, np.array(scenario.robots)).any():
+            return f"{place} is walled off: no robot has a path there"
+    least = Clearance.of(scenario.settings).keep if scenario.task == "occupy" else 0.0
+    for other, at in others.items():
+        if (gap := math.dist(point, at)) < least:
+            need = f"bodies of radius {scenario.radius:g} need {least:.3g} m"
+            return f"{place} is {gap:.3g} m from target {other}, and {need}"
+    return None
+
+
 def clutter_problem(scenario: Scenario) -> str | None:
     """Return which robot first starts in the clutter, if one does."""
     for robot, start in enumerate(scenario.robots if scenario.clutter else ()):

@@ -46,19 +46,16 @@ class Targets:
     def next_change_at(self) -> float | None:
         return self._due[0][0] if self._due else None
 
-    @property
-    def scenario(self) -> Scenario:
-        """The scenario with every change that has been scheduled."""
-        return replace(self._scenario, changes=tuple(self.changes))
+    def extend(self, scenario: Scenario) -> Scenario:
+        """Return `scenario` with every change that has been scheduled."""
+        return replace(scenario, changes=tuple(self.changes))
 
-    def schedule(self, change: Change) -> int:
-        """Add a change, and return the id of its target."""
+    def schedule(self, change: Change) -> None:
         if change.add:
             self.points.append(change.add)
         target = len(self.points) - 1 if change.remove is None else change.remove
         heapq.heappush(self._due, (change.at, len(self.changes), target))
         self.changes.append(change)
-        return target
 
     def advance(self, t: float) -> None:
         """Apply the changes that are due. To remove a target that has gone changes nothing."""

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.timer import Timer
-from ta_interfaces.msg import MissionBrief, MissionState, StopReport, Telemetry
+from ta_interfaces.msg import MissionBrief, MissionState, StopReport, TargetList, Telemetry
 
 from ta_core.io.wiring import Wiring
 from ta_core.model.geometry import Point, Pose
@@ -40,6 +40,7 @@ BRAKING = 1.0  # for how long "stop" is repeated once the robot is not to drive
 FAULT_PATIENCE = 5.0  # after a fault of this length, the robot leaves its target to others
 CLOCK_SKEW = 0.25  # more than this is worth a warning
 MAX_INBOX = 2000  # packets kept through a pause
+MAX_FOUND = 100  # targets in its telemetry, besides as many as there were at the start
 _BEFORE_START = (MissionState.WAITING, MissionState.READY)
 
 
@@ -66,6 +67,7 @@ class HardwareDriver:
         self._watchdog = WatchdogLink(node, wiring.frame)
         self._stalls = StallDetector(wiring.pose_noise)
         self._telemetry = topics.TELEMETRY.publisher(node)
+        topics.TARGETS.subscribe(node, self._on_targets)
         topics.EMERGENCY.subscribe(node, self._on_emergency)
         self._stops = StopReporter(node, StopReport.ROBOT, robot, fleet_size)
         self._brake_until = time.monotonic() + BRAKING
@@ -127,7 +129,7 @@ class HardwareDriver:
 
     def _reset_mission(self) -> None:
         """Forget the last mission."""
-        self._targets = None
+        self._targets, self._node.target_count = None, 0
         self._found: list[Point] = []
         self._fit_at, self._stuck = 0.0, ""  # in mission time; why it is out of action
         self._radio.traffic.clear()
@@ -172,7 +174,11 @@ class HardwareDriver:
             fault if elapsed > self._fit_at + FAULT_PATIENCE else ""
         )
         node.sensed += self._targets.sense(pose[:2])
+        if isinstance(self._targets, ListedTargets):
+            node.gone += self._targets.sense_gone(pose[:2])
+            node.target_count = self._targets.count
         self._found += (row[1:] for row in node.sensed)
+        del self._found[: -MAX_FOUND - node.mission.target_count]
         command, packets, intent, _ = node.step(elapsed, pose, scan, self._stuck)
         if not self.problem():  # asked after the step, which may have taken long
             self._drive(pose, intent.goal, command)
@@ -224,6 +230,12 @@ class HardwareDriver:
     def _request_fix(self) -> None:
         if self._node.state.state == MissionState.RUNNING:
             self._poses.request_fix()
+
+    def _on_targets(self, message: TargetList) -> None:
+        if message.mission == self._node.state.id and isinstance(self._targets, ListedTargets):
+            places = zip(message.x, message.y, strict=False)
+            present = dict(zip(message.serial, places, strict=False))
+            self._targets.update(message.revision, message.count, present)
 
     def _on_emergency(self, _: object) -> None:
         self._interlock.emergency_stop(time.monotonic())

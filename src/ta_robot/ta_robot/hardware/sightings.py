@@ -8,7 +8,7 @@ rewrites the row in its own numbers.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,19 +24,39 @@ MAX_CANDIDATES = 256
 
 
 class ListedTargets:
-    """Targets from the config, each revealed once it is within `r_sense` and in sight."""
+    """The base station's targets. That one is there, or gone, shows only in range and in sight."""
 
     surplus: Point | None = None
     cramped: Point | None = None
 
     def __init__(self, mission: Mission, targets: Sequence[Point]) -> None:
+        self.count = mission.target_count  # how many there have been
         self._reach, self._floor = inclusive(mission.r_sense), mission.floor
-        self._hidden = {} if mission.known_targets else dict(enumerate(targets))
+        self._present, self._revision = dict(enumerate(targets)), 0
+        self._sensed = dict(enumerate(mission.known_targets))  # and not yet found gone
+
+    def update(self, revision: int, count: int, present: dict[int, Point]) -> None:
+        """Take the list of the targets that are there, unless a later one has come."""
+        if revision > self._revision:
+            self._revision, self.count, self._present = revision, count, present
 
     def sense(self, position: Point) -> list[TargetAt]:
-        near = [i for i, at in self._hidden.items() if math.dist(at, position) <= self._reach]
-        seen = [target for target in near if self._floor.sees(position, self._hidden[target])]
-        return [TargetAt(target, *self._hidden.pop(target)) for target in seen]
+        new = self._in_view(position, self._present, self._sensed)
+        self._sensed.update((target, self._present[target]) for target in new)
+        return [TargetAt(target, *self._present[target]) for target in new]
+
+    def sense_gone(self, position: Point) -> list[int]:
+        gone = self._in_view(position, self._sensed, self._present)
+        for target in gone:
+            del self._sensed[target]
+        return gone
+
+    def _in_view(self, position: Point, places: dict[int, Point], but: Container[int]) -> list[int]:
+        others = [target for target in places if target not in but]
+        if math.isinf(self._reach):
+            return others
+        near = [target for target in others if math.dist(places[target], position) <= self._reach]
+        return [target for target in near if self._floor.sees(position, places[target])]
 
     def translate(self, packet: Packet) -> Packet:
         return packet

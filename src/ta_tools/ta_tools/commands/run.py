@@ -17,6 +17,7 @@ from pathlib import Path
 from ta_bringup import loopback, plan
 from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
 from ta_bringup.runner import caught_signals, run_plan
+from ta_bringup.staying import STAY_HELP, check_stay, stay_defaults
 from ta_coordinator import console, ending
 from ta_core.io.run import claim_folder
 from ta_core.model.errors import InputError
@@ -36,9 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rate",
         metavar="X|max",
-        default="max",
-        help="times real time (default: max, or 1 in Gazebo)",
+        help="times real time (default: max, or 1 in Gazebo and with --stay)",
     )
+    add("--stay", action="store_true", help=STAY_HELP)
     add("--processes", metavar="N", help=plan.PROCESSES_HELP)
     add("--node-timeout", metavar="SECONDS", help=plan.TIMEOUT_HELP)
     add("--gui", action="store_true", help=GUI_HELP)
@@ -53,17 +54,22 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    options = plan.Options.parse(args.rate, args.processes, args.node_timeout, trace=args.trace)
+    options = plan.Options.parse(
+        args.rate, args.processes, args.node_timeout, trace=args.trace, stay=args.stay
+    )
+    if args.stay and args.engine == "fast":
+        raise InputError("--stay is for --engine ros or gazebo: the fast engine takes no commands")
     if options.processes and args.engine != "ros":
         raise InputError("--processes is for --engine ros")
     if args.engine == "gazebo":
-        gazebo = GazeboRun(scenario_path(args), vars(args), gui=args.gui)
+        gazebo = GazeboRun(scenario_path(args), vars(args), gui=args.gui, stay=args.stay)
         scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
     else:
         refuse_gazebo_keys(vars(args), gui=args.gui)
-        scenario = scenario_from_args(args)
+        scenario = scenario_from_args(args, stay_defaults(args.stay))
         scenario.refuse_clutter()
         make_plan = partial(plan.fleet_plan, scenario, options=options)
+    check_stay(scenario, args.stay)
     if args.engine == "ros":
         plan.check_size(scenario)
     elif options.timeout and args.engine == "fast":
