@@ -21,6 +21,7 @@ TARGET_COLOURS = {
     "unseen": "#616c80",
     "free": "#f5e35c",
     "occupied": ROBOT_COLOURS[Role.ARRIVED.value],
+    "visited": "#2f9670",
 }
 
 SCENE_COLOURS = {

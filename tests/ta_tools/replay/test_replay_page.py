@@ -51,7 +51,7 @@ def test_scrubbing_shows_roles_targets_links_and_distance(show, story):
     tab = show(story)
     expect(tab.locator("#status")).to_have_text("incomplete")
     expect(tab.locator("#reason")).to_have_text("no robot on targets 2, 3")
-    expect(tab.locator("#optimum")).to_contain_text(f"{story.result.optimal_distance:.2f} m")
+    expect(tab.locator("#baseline")).to_have_text(f"optimum {story.result.optimal_distance:.2f} m")
     expect_counts(tab, waiting=1, courier=1, driving=1, spare=1, unseen=3, free=1, occupied=0)
     expect(tab.locator("#radio")).to_have_text("1 link, 3 groups.")
     scrub(tab, 4.5)

@@ -11,6 +11,7 @@ import gzip
 import hashlib
 import json
 import math
+from collections import Counter
 from dataclasses import asdict, fields
 from importlib.resources import files
 from string import Template
@@ -20,7 +21,7 @@ from ta_coordinator.palette import ROBOT_COLOURS, SCENE_COLOURS
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.mission import Settings
 from ta_tools.replay import style
-from ta_tools.replay.timeline import Timeline
+from ta_tools.replay.timeline import RobotHistory, Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
 _SCRIPTS = ("walls.js", "mission.js", "camera.js", "scene.js", "panel.js", "player.js")
@@ -57,15 +58,19 @@ def _data(timeline: Timeline) -> dict[str, Any]:
     scenario, result = timeline.scenario, timeline.result
     decimals = _DIGITS - math.floor(math.log10(timeline.view.side))
     roles, used = list(style.ROBOT_GLYPHS), style.legend(timeline)
+    crowds, visits = style.crowds(timeline), Counter(visit.robot for visit in result.visits)
 
     def point(x: float, y: float) -> dict[str, float]:
         return {"x": round(x, decimals), "y": round(y, decimals)}
 
     def glyphs(table: dict[str, style.Glyph]) -> list[dict[str, Any]]:
-        return [{"name": name, "used": name in used, **g._asdict()} for name, g in table.items()]
+        return [
+            {"name": name, "used": name in used, "crowd": crowds[name], **glyph._asdict()}
+            for name, glyph in table.items()
+        ]
 
     robots = []
-    for history, target in zip(timeline.histories, result.assignment, strict=True):
+    for robot, history in enumerate(timeline.histories):
         x, y = history.points.round(decimals).T.tolist()
         changes = {
             "t": [change.t for change in history.changes],
@@ -75,7 +80,16 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         }
         path = {"t": history.times.tolist(), "x": x, "y": y}
         stretches = [(roles.index(role), first, last) for role, first, last in history.stretches]
-        robots.append({"path": path, "stretches": stretches, "changes": changes, "target": target})
+        robots.append(
+            {
+                "path": path,
+                "stretches": stretches,
+                "changes": changes,
+                "routes": _routes(history, decimals),
+                "target": result.assignment[robot],
+                "visits": visits[robot],
+            }
+        )
     return {
         "headline": f"{timeline.fleet}, {scenario.strategy}, {result.engine} engine",
         "status": result.status,
@@ -85,6 +99,12 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "pace": timeline.pace(_PACE_STEPS + 1).tolist(),
         "distance": result.distance,
         "optimum": result.optimal_distance,
+        "baseline": timeline.baseline,
+        "waits": timeline.waits,
+        "visiting": timeline.visiting,
+        "dynamic": timeline.dynamic,
+        "foundState": timeline.found_state,
+        "servedState": timeline.served_state,
         "arena": timeline.view,
         "walls": timeline.walls and _walls(timeline.walls),
         "clutter": [cylinder._asdict() for cylinder in scenario.clutter],
@@ -96,14 +116,30 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "grids": [{"box": g.box, "columns": g.columns, "rows": g.rows} for g in timeline.grids],
         "robots": robots,
         "targets": [
-            {**point(*place), "foundAt": timeline.found_at.get(target)}
-            for target, place in enumerate(scenario.targets)
+            {
+                **point(*target.place),
+                "appearedAt": _finite(target.appeared_at),
+                "foundAt": _finite(target.found_at),
+                "vanishedAt": _finite(target.vanished_at),
+                "visited": target.visited,
+            }
+            for target in timeline.targets
         ],
         "stays": [(target, start, _finite(end)) for target, start, end in timeline.stays],
         "roles": glyphs(style.ROBOT_GLYPHS),
         "states": glyphs(style.TARGET_GLYPHS),
-        "colours": SCENE_COLOURS,
+        "colours": SCENE_COLOURS | {"route": style.ROUTE_COLOUR},
         "layers": style.layers(timeline),
+    }
+
+
+def _routes(history: RobotHistory, decimals: int) -> dict[str, Any]:
+    """Return a robot's stops, and from each time `t` the `span` of them that is left."""
+    return {
+        "x": [round(x, decimals) for x, _ in history.stops],
+        "y": [round(y, decimals) for _, y in history.stops],
+        "t": [left.t for left in history.routes_left],
+        "span": [left[1:] for left in history.routes_left],
     }
 
 
@@ -128,7 +164,7 @@ def _facts(timeline: Timeline) -> list[tuple[str, str]]:
     """Return the result's fields and the scenario's keys, under the names that the files use."""
     keys = [*(field.name for field in fields(Settings)), "seed", "time_limit"]
     facts = asdict(timeline.result) | {key: getattr(timeline.scenario, key) for key in keys}
-    del facts["format"], facts["assignment"]
+    del facts["format"], facts["assignment"], facts["visits"]
     return [(key, _format_value(value)) for key, value in facts.items() if value is not None]
 
 

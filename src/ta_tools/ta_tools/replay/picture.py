@@ -1,4 +1,4 @@
-"""A run as a PNG or a GIF: the map, with its legend and its distance against the optimum.
+"""A run as a PNG or a GIF: the map, with its legend and its distance driven.
 
 Layout is in points, from the bottom left. A point is one pixel of the GIF, and two of the PNG.
 """
@@ -25,6 +25,7 @@ from scipy.spatial import cKDTree
 from ta_coordinator.palette import CRASHED, ROBOT_COLOURS, SCENE_COLOURS, rgb
 from ta_core.model.geometry import Points, inclusive
 from ta_tools.replay import style
+from ta_tools.replay.targets import TO_COME
 from ta_tools.replay.timeline import Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
@@ -74,6 +75,7 @@ class _Picture:
 
     def __init__(self, timeline: Timeline, scale: int) -> None:
         self.timeline, self.scale, self.layers = timeline, scale, style.layers(timeline)
+        self.places = np.reshape(timeline.scenario.all_targets, (-1, 2))
         arena = timeline.view
         wide = arena.width > 1.7 * arena.height  # then the map goes on top, across the picture
         across = _WIDTH - 2 * _MARGIN
@@ -89,7 +91,9 @@ class _Picture:
         self._text(left, top - 12, timeline.scenario.strategy, size=15, weight="bold")
         self._text(left, top - 32, timeline.fleet)
         self.clock = self._text(left, top - 50, "", "muted")
-        self._add_legend(*((right - _COLUMN - 24, _MARGIN + _BLOCK) if wide else (left, top - 80)))
+        self.progress = self._text(left, top - 68, "")
+        top -= 98 if timeline.dynamic else 80
+        self._add_legend(*((right - _COLUMN - 24, _MARGIN + _BLOCK) if wide else (left, top)))
         self._add_chart(right, _MARGIN)
 
     def draw(self, t: float) -> Image.Image:
@@ -98,7 +102,7 @@ class _Picture:
         changes = [history.change(t) for history in timeline.histories]
         roles, states = [change.role for change in changes], timeline.target_states(t)
         positions = np.array([trail[-1] for trail in trails])
-        names, points = np.array(roles + states), np.vstack([positions, timeline.scenario.targets])
+        names, points = np.array(roles + states), np.vstack([positions, self.places])
         for name, marks in self.marks.items():
             marks.set_offsets(points[names == name])
             marks.set_visible(name in names)  # with no points, matplotlib 3.10 draws one at (0, 0)
@@ -111,12 +115,19 @@ class _Picture:
             bound = [(at, c) for at, c in zip(positions, changes, strict=True) if c.goal]
             colours = [ROBOT_COLOURS[change.role] for _, change in bound]
             self.goals.set(segments=[(at, change.goal) for at, change in bound], color=colours)
-        if "links" in self.layers and len(positions) <= _MOST_LINKED:
+        if self.layers.get("routes"):
+            routes = zip(positions, (each.route(t) for each in timeline.histories), strict=True)
+            self.routes.set_segments([np.vstack([at, stops]) for at, stops in routes if stops])
+        elif "links" in self.layers and len(positions) <= _MOST_LINKED:
             self._link(positions[np.array(roles) != CRASHED])
 
         counts = Counter(roles + states)
         for name, text in self.counts.items():
             text.set_text(f"{counts[name]:,}")
+        if timeline.dynamic:
+            self.progress.set_text(_progress(counts, timeline))
+        for text in self.waits:
+            text.set_visible(t >= timeline.duration)
         ended = f", {result.status}" if t >= timeline.duration else ""
         self.clock.set_text(f"{t:.1f} of {timeline.duration:.1f} s{ended}")
         times = np.append(self.times[self.times < t], t)
@@ -174,12 +185,15 @@ class _Picture:
         self.links = LineCollection([], lw=0.8, alpha=0.75, color=SCENE_COLOURS["link"])
         self.trails = LineCollection([], lw=1, alpha=0.5)
         self.goals = LineCollection([], lw=1, alpha=0.8, linestyle=(0, (3, 4)))
-        for lines in (self.sensed, self.links, self.trails, self.goals):
+        self.routes = LineCollection([], lw=1, alpha=0.55, color=style.ROUTE_COLOUR)
+        for lines in (self.sensed, self.links, self.trails, self.routes, self.goals):
             axes.add_collection(lines, autolim=False)
-        count = max(len(scenario.robots), len(scenario.targets))
-        room = max(math.sqrt(arena.width * arena.height / count), arena.side / count)
-        radius = min(max(room * points_a_metre / 7, 1), 5)
-        self.marks = {name: self._marks(axes, name, radius) for name in reversed(_GLYPHS)}
+        self.marks: dict[str, PathCollection] = {}
+        crowds = style.crowds(self.timeline)
+        for name in (name for name in reversed(_GLYPHS) if _GLYPHS[name].outline):
+            count = crowds[name]
+            room = max(math.sqrt(arena.width * arena.height / count), arena.side / count)
+            self.marks[name] = self._marks(axes, name, min(max(room * points_a_metre / 7, 1), 5))
 
     def _add_legend(self, left: float, top: float) -> None:
         axes, used = self._axes(0, 0, _WIDTH, self.height), style.legend(self.timeline)
@@ -190,18 +204,26 @@ class _Picture:
             self._text(x, top, title, "muted", size=9.5, weight="bold")
             for row, name in enumerate((name for name in glyphs if name in used), start=1):
                 y = top - 19 * row
-                self._marks(axes, name, 4.5).set_offsets([(x + 6, y + 4)])
+                if glyphs[name].outline:
+                    self._marks(axes, name, 4.5).set_offsets([(x + 6, y + 4)])
                 self._text(x + 18, y, name)
                 self.counts[name] = self._text(x + 112, y, "", ha="right")
+        self.waits: list[Text] = []
+        for name, wait in self.timeline.waits.items():  # under the last column, the targets'
+            y -= 19
+            self.waits += [
+                self._text(x, y, name, "muted", size=10),
+                self._text(x + 112, y, f"{wait:,.1f} s", "muted", size=10, ha="right"),
+            ]
 
     def _add_chart(self, left: float, bottom: float) -> None:
-        timeline, best = self.timeline, self.timeline.result.optimal_distance
+        timeline, (name, best) = self.timeline, self.timeline.baseline
         self.times = np.linspace(0, timeline.duration, 241)
         self.driven = timeline.driven(self.times)
         self._text(left, bottom + _BLOCK, "DISTANCE DRIVEN", "muted", size=9.5, weight="bold")
         self.distance = self._text(left, bottom + _BLOCK - 22, "", size=13)
         self._text(
-            left, bottom, f"- - optimum {_metres(best, timeline.result.distance or best)}", "muted"
+            left, bottom, f"- - {name} {_metres(best, timeline.result.distance or best)}", "muted"
         )
         axes = self._axes(left, bottom + 20, _COLUMN, _BLOCK - 56)
         top = 1.03 * max(self.driven[-1], best)
@@ -244,6 +266,13 @@ def _add_walls(axes: Axes, walls: WallImage, pixel: float) -> None:
     colours = (np.array([rgb(colour) for colour in SHADE_COLOURS]) * 255).round().astype(np.uint8)
     extent = box.xmin, box.xmax, box.ymin, box.ymax
     axes.imshow(colours[shades], origin="lower", extent=extent, interpolation="nearest", zorder=1)
+
+
+def _progress(counts: Counter[str], timeline: Timeline) -> str:
+    """Say how many are served, of the targets that have appeared and were not removed."""
+    served = counts[timeline.served_state]
+    total = served + counts["unseen"] + counts[timeline.found_state]
+    return f"{served:,} of {total:,} {timeline.served_state}{' so far' * bool(counts[TO_COME])}"
 
 
 def _metres(length: float, largest: float) -> str:

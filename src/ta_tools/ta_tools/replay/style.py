@@ -7,14 +7,18 @@ from typing import NamedTuple
 
 from ta_coordinator.palette import ROBOT_COLOURS, TARGET_COLOURS
 from ta_core.model.geometry import Point
+from ta_tools.replay.targets import REMOVED, TO_COME, most_at_once
 from ta_tools.replay.timeline import Timeline
 
 _SMALL_FLEET = 60  # up to here, what is drawn for every robot is still readable
 _LARGE_FLEET = 2000  # past it, links and trails slow the page down
+_MOST_VISITS = 5000  # past it, trails hide the targets
+
+ROUTE_COLOUR = TARGET_COLOURS["free"]
 
 
 class Glyph(NamedTuple):
-    """A mark. Its outline is in units of a plain robot's radius."""
+    """A mark. Its outline is in units of a plain robot's radius, and may be empty."""
 
     colour: str
     outline: list[Point]
@@ -42,24 +46,50 @@ _SHAPES = {
     "unseen": (_polygon(8, 1.2, 0.4), True),
     "free": (_polygon(4, 1.5, degrees=45), False),
     "occupied": (_polygon(4, 1.85, degrees=45), False),
+    "visited": (_polygon(12, 0.55), True),
 }
 ROBOT_GLYPHS = {name: Glyph(colour, *_SHAPES[name]) for name, colour in ROBOT_COLOURS.items()}
-TARGET_GLYPHS = {name: Glyph(colour, *_SHAPES[name]) for name, colour in TARGET_COLOURS.items()}
+_DRAWN = {name: Glyph(colour, *_SHAPES[name]) for name, colour in TARGET_COLOURS.items()}
+TARGET_GLYPHS = {
+    "unseen": _DRAWN["unseen"],
+    "found": _DRAWN["free"],
+    **_DRAWN,
+    **dict.fromkeys((REMOVED, TO_COME), Glyph(TARGET_COLOURS["unseen"], [], False)),
+}
 
 
 def legend(timeline: Timeline) -> set[str]:
     """Return the roles and target states that are worth listing for this run."""
     roles = {change.role for history in timeline.histories for change in history.changes}
-    return roles | {"free", "occupied", *timeline.target_states(0)}
+    states = {
+        target.state(t, timeline.found_state)
+        for target in timeline.targets
+        for t in (0, target.appeared_at, timeline.duration)
+    }
+    return roles | states | {timeline.found_state, timeline.served_state}
+
+
+def crowds(timeline: Timeline) -> dict[str, int]:
+    """Return, for each mark, how many share the floor, which sets its size."""
+    robots = len(timeline.histories)
+    present = max(robots, most_at_once(timeline.targets))
+    return {
+        **dict.fromkeys(ROBOT_GLYPHS, robots if timeline.visiting else present),
+        **dict.fromkeys(TARGET_GLYPHS, present),
+        "visited": max(robots, timeline.target_count),
+    }
 
 
 def layers(timeline: Timeline) -> dict[str, bool]:
     """Return the layers that apply to this run, and whether each starts on."""
     count, scenario = len(timeline.histories), timeline.scenario
     small, moderate = count <= _SMALL_FLEET, count <= _LARGE_FLEET
-    on = {"trails": moderate, "goals": small}
+    on = {"trails": moderate and len(timeline.result.visits) <= _MOST_VISITS, "goals": small}
+    if routed := any(history.routes for history in timeline.histories):
+        on["routes"] = moderate
     if not timeline.by_region:
-        on |= {"links": small if scenario.walls_block_radio else moderate, "ranges": small}
+        linked = small if scenario.walls_block_radio else moderate
+        on |= {"links": linked and not routed, "ranges": small}  # links would hide the routes
     if timeline.grids:
         on["cells"] = not scenario.map  # their lines look like thin walls
     if math.isfinite(scenario.r_sense) and not scenario.map:  # the layer is drawn through walls

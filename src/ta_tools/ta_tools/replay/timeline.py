@@ -1,4 +1,4 @@
-"""A run indexed by time: each robot's history, and when each target was occupied."""
+"""A run indexed by time: each robot's history, and each target's state."""
 
 from __future__ import annotations
 
@@ -19,7 +19,9 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Grid, Ids, Point, Points, inclusive
 from ta_core.robot.brain import Role
 from ta_core.strategies import load_strategy
+from ta_core.world.referee import PlannedRoute
 from ta_core.world.trajectories import Floats
+from ta_tools.replay.targets import Occupancy, occupancies, target_histories
 from ta_tools.replay.walls import WallImage
 
 _PACE_SAMPLES = 1000
@@ -44,12 +46,12 @@ class PathSection(NamedTuple):
     last: int
 
 
-class Occupancy(NamedTuple):
-    """A live robot rests on `target` from `start` until just before `end`."""
+class RouteLeft(NamedTuple):
+    """From `t` on, a robot plans to visit its `stops[first:end]`."""
 
-    target: int
-    start: float
-    end: float
+    t: float
+    first: int
+    end: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,7 @@ class RobotHistory:
     times: Floats
     points: Points
     changes: Sequence[IntentChange]
+    routes: Sequence[PlannedRoute]
 
     def change(self, t: float) -> IntentChange:
         return self.changes[bisect_right(self.changes, t, key=lambda change: change.t) - 1]
@@ -67,6 +70,31 @@ class RobotHistory:
         """Return the path as far as `t`. Its last point is the robot's position."""
         here = [np.interp(t, self.times, column) for column in self.points.T]
         return np.vstack([self.points[: np.searchsorted(self.times, t)], here])
+
+    def route(self, t: float) -> list[Point]:
+        """Return the stops that are left at `t`, from the goal on."""
+        _, first, end = self.routes_left[bisect_right(self.routes_left, (t, math.inf)) - 1]
+        return self.stops[first:end]
+
+    @cached_property
+    def stops(self) -> list[Point]:
+        """The stops of all its routes, one route after another."""
+        return [stop for route in self.routes for stop in route.stops]
+
+    @cached_property
+    def routes_left(self) -> list[RouteLeft]:
+        """What is left of its route, at the start and whenever that changes."""
+        spans, end = {}, 0
+        for route in self.routes:
+            spans[route.t] = end, (end := end + len(route.stops))
+        left = [RouteLeft(0.0, 0, 0)]
+        for t in sorted({*spans, *(change.t for change in self.changes)}):
+            first, end = spans.get(t, left[-1][1:])
+            goal = self.change(t).goal
+            first = next((k for k in range(first, end) if self.stops[k] == goal), end)
+            if (first, end) != left[-1][1:]:
+                left.append(RouteLeft(t, first, end))
+        return left
 
     @cached_property
     def stretches(self) -> list[PathSection]:
@@ -99,10 +127,16 @@ class Timeline:
     """All that the page and the pictures show of a run."""
 
     def __init__(self, run: Run) -> None:
-        self.scenario, self.result, self.found_at = run.scenario, run.result, run.found_at
-        self.histories = _histories(run)
+        self.scenario, self.result = run.scenario, run.result
+        self.histories, self.targets = _histories(run), target_histories(run)
+        self.target_count = sum(target.appeared_at < math.inf for target in self.targets)
+        self.visiting = run.scenario.task == "visit"
+        self.dynamic = self.visiting or bool(run.scenario.changes)  # targets come or go
+        self.found_state, self.served_state = (
+            ("found", "visited") if self.visiting else ("free", "occupied")
+        )
         self.duration = max(run.result.duration, float(run.trajectories.t.max()))
-        self.stays = self._stays()
+        self.stays = [] if self.visiting else self._stays()
         self.walls = WallImage(run.scenario.map) if run.scenario.map else None
         self.view = self.walls.box if self.walls else run.scenario.arena
         self.grids: Sequence[Grid] = ()
@@ -116,8 +150,22 @@ class Timeline:
 
     @property
     def fleet(self) -> str:
-        robots, targets = len(self.scenario.robots), len(self.scenario.targets)
-        return f"{robots:,} robot{'s' * (robots != 1)}, {targets:,} target{'s' * (targets != 1)}"
+        total = " in all" if self.scenario.changes else ""
+        robots, targets = len(self.histories), self.target_count
+        return f"{_counted(robots, 'robot')}, {_counted(targets, 'target')}{total}"
+
+    @property
+    def baseline(self) -> tuple[str, float]:
+        """The name and the length of what the distance is compared with."""
+        if self.result.optimal_distance is None:
+            return "lower bound", self.result.lower_bound or 0.0
+        return "optimum", self.result.optimal_distance
+
+    @property
+    def waits(self) -> dict[str, float]:
+        """The whole run's mean and longest wait, by name, if targets come or go."""
+        waits = {"mean wait": self.result.mean_wait, "longest": self.result.longest_wait}
+        return {name: wait for name, wait in waits.items() if self.dynamic and wait is not None}
 
     def driven(self, times: Floats) -> Floats:
         """Return the fleet's distance at each of `times`."""
@@ -136,11 +184,8 @@ class Timeline:
         return np.asarray(np.interp(np.linspace(0, shown[-1], count), shown, times))
 
     def target_states(self, t: float) -> list[str]:
-        """Return, for each target, its key in `TARGET_COLOURS`."""
-        states = [
-            "free" if self.found_at.get(target, math.inf) <= t else "unseen"
-            for target in range(len(self.scenario.targets))
-        ]
+        """Return each target's state, by id."""
+        states = [target.state(t, self.found_state) for target in self.targets]
         for target, start, end in self.stays:
             if start <= t < end:
                 states[target] = "occupied"
@@ -148,21 +193,27 @@ class Timeline:
 
     def _stays(self) -> list[Occupancy]:
         """Find stays from true positions. The last of each robot is the one that was scored."""
-        targets, reach = cKDTree(self.scenario.targets), inclusive(self.scenario.tolerance)
-        stays, sees = [], self.scenario.floor.sees
+        places = np.reshape(self.scenario.all_targets, (-1, 2))
+        tree, reach = cKDTree(places), inclusive(self.scenario.tolerance)
+        targets, sees = self.targets, self.scenario.floor.sees
+        stays: list[Occupancy] = []
         for history, scored in zip(self.histories, self.result.assignment, strict=True):
             last = history.changes[-1]
             death = last.t if last.role == CRASHED else math.inf
             for place, start, end in history.rests():
+                near = [
+                    k for k in tree.query_ball_point(place, reach) if sees(targets[k].place, place)
+                ]
+                near.sort(key=lambda k: math.dist(targets[k].place, place))
                 if min(end, death) == math.inf:
-                    target = scored
-                else:
-                    gap, nearest = targets.query(place)
-                    near = gap <= reach and sees(self.scenario.targets[nearest], place)
-                    target = int(nearest) if near and start < death else None
-                if target is not None:
-                    stays.append(Occupancy(target, start, min(end, death)))
+                    near = [k for k in near if targets[k].vanished_at < math.inf]
+                    near = near if scored is None else [scored, *near]
+                stays += occupancies(targets, near, start, min(end, death))
         return stays
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _histories(run: Run) -> list[RobotHistory]:
@@ -183,7 +234,10 @@ def _histories(run: Run) -> list[RobotHistory]:
     for own in changes:
         if not own or own[0].t > 0:
             own.insert(0, IntentChange(0.0, Role.WAITING.value, None, "has not reported yet"))
+    routes: list[list[PlannedRoute]] = [[] for _ in range(count)]
+    for route in run.routes:
+        routes[route.robot].append(route)
     return [
-        RobotHistory(paths.t[own_rows], paths.points[own_rows], own)
-        for own_rows, own in zip(rows, changes, strict=True)
+        RobotHistory(paths.t[own_rows], paths.points[own_rows], own, own_routes)
+        for own_rows, own, own_routes in zip(rows, changes, routes, strict=True)
     ]

@@ -1,6 +1,6 @@
 // The mission at any moment, from the data that page.py packs. Nothing here touches the page.
 
-const UNSEEN = 0, FREE = 1, OCCUPIED = 2;
+const NEVER = -1; // the state of a target that the run ended before
 const MOST_LINKS = 1500; // more than this hide the robots, and are slow to draw
 
 /** Return the index of the last of the ascending `times` that is not after `t`, or 0. */
@@ -24,8 +24,17 @@ class Mission {
   constructor(data) {
     Object.assign(this, data);
     this.walls &&= new Walls(this.walls);
-    this.arrived = this.roles.findIndex(({ name }) => name === "arrived");
-    this.crashed = this.roles.findIndex(({ name }) => name === "crashed");
+    const index = (glyphs, wanted) => glyphs.findIndex(({ name }) => name === wanted);
+    this.arrived = index(this.roles, "arrived");
+    this.crashed = index(this.roles, "crashed");
+    this.unseen = index(this.states, "unseen");
+    this.found = index(this.states, this.foundState);
+    this.served = index(this.states, this.servedState);
+    this.removed = index(this.states, "removed");
+    this.toCome = index(this.states, "to come");
+    for (const target of this.targets) {
+      for (const time of ["appearedAt", "foundAt", "vanishedAt"]) target[time] ??= Infinity;
+    }
     for (const robot of this.robots) robot.path.driven = odometer(robot.path);
     this.seek(0);
   }
@@ -46,17 +55,28 @@ class Mission {
       robot.change = latest(changes.t, t);
       robot.role = changes.role[robot.change];
       robot.goal = changes.goal[robot.change];
+      robot.stopsLeft = robot.routes.span[latest(robot.routes.t, t)];
       this.driven += path.driven[k] + share * (path.driven[next] - path.driven[k]);
       this.roleCounts[robot.role]++;
     }
-    for (const target of this.targets) {
-      target.state = target.foundAt !== null && target.foundAt <= t ? FREE : UNSEEN;
-    }
+    for (const target of this.targets) target.state = this.stateOf(target, t);
     for (const [target, from, until] of this.stays) {
-      if (from <= t && (until === null || t < until)) this.targets[target].state = OCCUPIED;
+      if (from <= t && (until === null || t < until)) this.targets[target].state = this.served;
     }
     this.targetCounts = this.states.map(() => 0);
-    for (const { state } of this.targets) this.targetCounts[state]++;
+    for (const { state } of this.targets) if (state !== NEVER) this.targetCounts[state]++;
+  }
+
+  stateOf(target, t) {
+    if (target.appearedAt === Infinity) return NEVER;
+    if (t >= target.vanishedAt) return target.visited ? this.served : this.removed;
+    if (t < target.appearedAt) return this.toCome;
+    return t >= target.foundAt ? this.found : this.unseen;
+  }
+
+  /** Return whether a target has a mark now. */
+  shows({ state }) {
+    return state !== NEVER && state !== this.removed && state !== this.toCome;
   }
 
   /** Return the distance and the role counts at `count` + 1 even times. */

@@ -26,7 +26,7 @@ class Panel {
     Object.assign(this, { mission, onSeek });
     const [xmin, ymin, xmax, ymax] = mission.arena;
     this.seconds = formatter(mission.duration, 4);
-    this.metres = formatter(Math.max(mission.distance, mission.optimum), 4);
+    this.metres = formatter(Math.max(mission.distance, mission.baseline[1]), 4);
     this.coordinate = formatter(Math.max(xmax - xmin, ymax - ymin), 4);
     byId("stage").style.setProperty("--aspect", (xmax - xmin) / (ymax - ymin));
     byId("clock").style.minWidth = `${2 * this.seconds(mission.duration).length + 4}ch`;
@@ -39,13 +39,16 @@ class Panel {
   }
 
   header() {
-    const { name, headline, status, reason, facts } = this.mission;
+    const { name, headline, status, reason, facts, waits } = this.mission;
     document.title = `${name}: mission replay`;
     setText(byId("name"), name);
     setText(byId("headline"), headline);
-    Object.assign(byId("status"), { textContent: status, hidden: false });
+    byId("status").hidden = false;
     byId("status").classList.toggle("complete", status === "complete");
     Object.assign(byId("reason"), { textContent: reason, hidden: status === "complete" });
+    const waited = Object.entries(waits).map(([name, wait]) => `${name} ${wait.toFixed(1)}\xa0s`);
+    setText(byId("waits"), waited.length ? `Whole run: ${waited.join(", ")}` : "");
+    byId("service").hidden = !this.mission.dynamic;
     for (const [key, value] of facts) {
       byId("facts").append(element("dt", {}, key), element("dd", {}, value));
     }
@@ -54,7 +57,7 @@ class Panel {
   /** List the glyphs that occur in this run, and return the nodes for their counts. */
   legend(id, glyphs) {
     return glyphs.map((glyph) => {
-      const count = element("span", { id: `count-${glyph.name}` });
+      const count = element("span", { id: `count-${glyph.name.replace(" ", "-")}` });
       const mark = sprite(element("canvas"), [glyph], 5.5);
       byId(id).append(element("li", { hidden: !glyph.used }, mark, glyph.name, count));
       return count;
@@ -62,12 +65,14 @@ class Panel {
   }
 
   distanceChart(distances) {
-    const { optimum, duration } = this.mission, top = Math.max(distances.at(-1), optimum) || 1;
+    const { baseline: [name, length], duration } = this.mission;
+    const top = Math.max(distances.at(-1), length) || 1;
     const line = distances.map((driven, k) => `${k / (distances.length - 1)} ${1 - driven / top}`);
     byId("distance-line").setAttribute("d", `M${line}`);
     byId("distance-area").setAttribute("d", `M${line}V1H0Z`);
-    byId("optimum-line").setAttribute("d", `M0 ${1 - optimum / top}H1`);
-    setText(byId("optimum"), `optimum ${this.metres(optimum)} m`);
+    byId("baseline-line").setAttribute("d", `M0 ${1 - length / top}H1`);
+    setText(byId("baseline"), `${name} ${this.metres(length)} m`);
+    byId("distance-chart").ariaLabel = `Distance driven over time, against the ${name}`;
     byId("distance-chart").addEventListener("click", ({ clientX, currentTarget }) => {
       const { left, width } = currentTarget.getBoundingClientRect();
       this.onSeek((duration * (clientX - left)) / width);
@@ -98,10 +103,11 @@ class Panel {
       const hint = `Click a robot, or type an id from 0 to ${this.mission.robots.length - 1}`;
       return setText(byId("robot-summary"), `${hint}, to see when and why it changed its goal.`);
     }
-    const { changes, path, target } = robot;
-    const end = target === null ? "on no target" : `on target ${target}`;
+    const { changes, path, target, visits } = robot;
+    const end = target === null ? "ended on no target" : `ended on target ${target}`;
+    const outcome = this.mission.visiting ? `visited ${counted(visits, "target")} in all` : end;
     const driven = this.coordinate(path.driven.at(-1));
-    setText(byId("robot-summary"), `Drove ${driven} m and ended ${end}.`);
+    setText(byId("robot-summary"), `Drove ${driven} m and ${outcome}.`);
     changes.t.forEach((t, k) => {
       const { name, colour } = this.mission.roles[changes.role[k]], goal = changes.goal[k];
       const role = element("strong", {}, name);
@@ -120,6 +126,7 @@ class Panel {
 
   update(radio, picked) {
     const { t, duration, driven, optimum, roleCounts, targetCounts } = this.mission;
+    const { dynamic, status } = this.mission;
     setText(byId("clock"), `${this.seconds(t)} / ${this.seconds(duration)} s`);
     byId("scrub").value = t;
     byId("scrub").ariaValueText = `${this.seconds(t)} seconds`;
@@ -128,8 +135,18 @@ class Panel {
     setText(byId("ratio"), optimum ? `${(driven / optimum).toFixed(2)} × the optimum` : "");
     roleCounts.forEach((count, k) => setText(this.robotCounts[k], `${count}`));
     targetCounts.forEach((count, k) => setText(this.targetCounts[k], `${count}`));
+    setText(byId("status"), dynamic && t < duration ? `ends ${status}` : status);
+    setText(byId("progress"), this.progressText());
     setText(byId("radio"), this.radioText(radio));
     if (picked) this.highlight(byId("history").children[picked.change].firstChild);
+  }
+
+  /** Say how many are served, of the targets that have appeared and were not removed. */
+  progressText() {
+    const { targetCounts: counts, unseen, found, served, toCome, servedState } = this.mission;
+    const total = counted(counts[unseen] + counts[found] + counts[served], "target");
+    const soFar = counts[toCome] ? " so far" : "";
+    return `${counts[served].toLocaleString("en")} of ${total} ${servedState}${soFar}`;
   }
 
   radioText(radio) {

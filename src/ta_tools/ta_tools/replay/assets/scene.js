@@ -1,5 +1,7 @@
 // Draws the mission on the canvas. Lengths here are CSS pixels unless they come from the mission.
 
+const RIPPLE_SHARE = 1 / 50, MOST_RIPPLES = 30; // of the mission's time; at once, on average
+
 /** Draw glyphs of style.py on `canvas`, which is cut to fit them. */
 function sprite(canvas, glyphs, radius) {
   const pen = canvas.getContext("2d"), pixels = radius * devicePixelRatio;
@@ -49,6 +51,8 @@ class Scene {
 
     this.paint(colours.link, 0.7);
     for (const [a, b] of links) this.line(a, b);
+    this.paint(colours.route, picked ? 0.25 : 0.55);
+    if (layers.routes) for (const robot of mission.robots) this.route(robot);
     mission.roles.forEach(({ colour, used }, role) => {
       if (!used) return;
       const robots = mission.robots.filter((robot) => robot.role === role);
@@ -62,11 +66,14 @@ class Scene {
       }
     });
     if (picked) this.spotlight(picked);
+    if (mission.dynamic && mission.t < mission.duration) this.ripples();
 
     this.paint(colours.muted, 1);
     this.marks();
     if (layers.ids) {
-      mission.targets.forEach((target, id) => this.label(`T${id}`, target, -1));
+      mission.targets.forEach((target, id) => {
+        if (mission.shows(target)) this.label(`T${id}`, target, -1);
+      });
       this.paint(colours.text, 1);
       mission.robots.forEach((robot, id) => this.label(id, robot, 1));
     }
@@ -78,7 +85,7 @@ class Scene {
     this.ruler();
   }
 
-  /** Match the canvas to its pixels, and the glyphs' size to the room that a robot has. */
+  /** Match the canvas to its pixels, and each glyph's size to the room that it has. */
   prepare() {
     const { canvas, camera, mission, pen } = this, ratio = devicePixelRatio;
     const width = Math.round(camera.width * ratio), height = Math.round(camera.height * ratio);
@@ -88,16 +95,18 @@ class Scene {
     pen.font = "11px system-ui, sans-serif";
     pen.lineJoin = "round";
     const [, , across, down] = this.rectangle(mission.arena);
-    const count = Math.max(mission.robots.length, mission.targets.length);
-    const room = Math.max(Math.sqrt((across * down) / count), across / count, down / count);
-    const size = Math.round(clamp(room / 3.5, 3, 12)) / 2;
-    if (size === this.size && ratio === this.ratio) return;
-    Object.assign(this, { size, ratio });
+    const sizeOf = ({ crowd }) => {
+      const room = Math.max(Math.sqrt((across * down) / crowd), across / crowd, down / crowd);
+      return Math.round(clamp(room / 3.5, 3, 12)) / 2;
+    };
+    const sizes = `${ratio} ${[...mission.roles, ...mission.states].map(sizeOf)}`;
+    if (sizes === this.sizes) return;
+    Object.assign(this, { sizes, ratio, size: sizeOf(mission.roles[mission.arrived]) });
     const bitmap = (...glyphs) =>
-      sprite(new OffscreenCanvas(1, 1), glyphs, size).transferToImageBitmap();
+      sprite(new OffscreenCanvas(1, 1), glyphs, sizeOf(glyphs[0])).transferToImageBitmap();
     this.robotSprites = mission.roles.map((glyph) => bitmap(glyph));
     this.targetSprites = mission.states.map((glyph) => bitmap(glyph));
-    this.parkedSprite = bitmap(mission.states[OCCUPIED], mission.roles[mission.arrived]);
+    this.parkedSprite = bitmap(mission.states[mission.served], mission.roles[mission.arrived]);
   }
 
   /** Draw the ground that has been within `r_sense` of a robot. */
@@ -136,7 +145,7 @@ class Scene {
     rule(top, down / rows, rows, height, (y) => pen.fillRect(0, y, width, 1));
   }
 
-  /** Draw one robot's ranges, links, goal and whole path. */
+  /** Draw one robot's ranges, links, goal, route and whole path. */
   spotlight(robot) {
     const { mission, colours } = this, { colour } = mission.roles[robot.role];
     if (robot.role !== mission.crashed) {
@@ -145,15 +154,30 @@ class Scene {
         this.circle(robot, mission.rComm);
         for (const other of mission.neighbours(robot)) this.line(robot, other);
       }
-      this.paint(mission.states[FREE].colour, 0.7, 1, [2, 5]);
+      this.paint(mission.states[mission.found].colour, 0.7, 1, [2, 5]);
       if (mission.rSense !== null) this.circle(robot, mission.rSense);
     }
     this.paint(colours.text, 0.2, 2);
     this.path(robot, 0, robot.path.t.length - 1);
     this.paint(colours.text, 0.9, 2);
     this.trail(robot);
+    this.paint(colours.route, 1, 2);
+    this.route(robot);
     this.paint(colour, 1, 2, [5, 4]);
     if (robot.goal) this.line(robot, robot.goal);
+  }
+
+  /** Draw a ring that widens and fades round each target that has just appeared or been visited. */
+  ripples() {
+    const { mission, camera } = this, { t, targets, states } = mission;
+    const lasts = mission.duration * Math.min(RIPPLE_SHARE, MOST_RIPPLES / targets.length);
+    for (const target of targets) {
+      const since = t >= target.vanishedAt ? target.vanishedAt : target.appearedAt;
+      const age = (t - since) / lasts;
+      if (since === 0 || age >= 1 || !mission.shows(target)) continue;
+      this.paint(states[target.state].colour, 1 - age, 1.5);
+      this.circle(target, ((1.5 + 2 * age) * this.size) / camera.scale);
+    }
   }
 
   ruler() {
@@ -206,6 +230,16 @@ class Scene {
     }
   }
 
+  /** Draw straight lines from a robot through the stops that it has left. */
+  route(robot) {
+    const { pen, camera } = this, { x, y } = robot.routes, [first, end] = robot.stopsLeft;
+    if (first === end) return;
+    pen.beginPath();
+    pen.moveTo(camera.screenX(robot.x), camera.screenY(robot.y));
+    for (let k = first; k < end; k++) pen.lineTo(camera.screenX(x[k]), camera.screenY(y[k]));
+    pen.stroke();
+  }
+
   /** Draw a robot's path from the corner `first` to where it is now. */
   trail(robot, first = 0) {
     this.path(robot, first, robot.corner, robot);
@@ -230,7 +264,7 @@ class Scene {
     const parked = new Set(), others = [], near = 0.5 / (camera.scale * ratio);
     for (const robot of mission.robots) {
       const target = mission.targets[robot.target];
-      const home = robot.role === mission.arrived && target?.state === OCCUPIED;
+      const home = robot.role === mission.arrived && target?.state === mission.served;
       if (home && Math.hypot(robot.x - target.x, robot.y - target.y) < near) parked.add(target);
       else others.push(robot);
     }
@@ -238,6 +272,7 @@ class Scene {
     pen.resetTransform();
     pen.imageSmoothingEnabled = false;
     for (const target of mission.targets) {
+      if (!mission.shows(target)) continue;
       stamp(parked.has(target) ? this.parkedSprite : this.targetSprites[target.state], target);
     }
     for (const robot of others) stamp(this.robotSprites[robot.role], robot);

@@ -1,0 +1,86 @@
+"""When each target of a run appeared, and when it was visited or removed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from ta_core.io.run import Run
+from ta_core.model.geometry import Point
+from ta_core.world.targets import Targets
+
+TO_COME, REMOVED = "to come", "removed"  # states that are counted and not drawn
+NEVER = "never"  # the run ended before it appeared, so it is not counted either
+
+
+class TargetHistory(NamedTuple):
+    """One target. A time is infinite if the run ended before it."""
+
+    place: Point
+    appeared_at: float
+    found_at: float
+    vanished_at: float
+    visited: bool
+
+    def present(self, t: float) -> bool:
+        return self.appeared_at <= t < self.vanished_at
+
+    def state(self, t: float, found: str) -> str:
+        """Return its state at `t`. `found` names that of a present target that has been seen."""
+        if self.appeared_at == math.inf:
+            return NEVER
+        if t >= self.vanished_at:
+            return "visited" if self.visited else REMOVED
+        if t < self.appeared_at:
+            return TO_COME
+        return found if t >= self.found_at else "unseen"
+
+
+class Occupancy(NamedTuple):
+    """A live robot rests on `target` from `start` until just before `end`."""
+
+    target: int
+    start: float
+    end: float
+
+
+def target_histories(run: Run) -> list[TargetHistory]:
+    """Return the history of each of `all_targets`, by id."""
+    scenario, end = run.scenario, run.result.duration
+    targets = Targets(scenario)
+    removed_at: dict[int, float] = {}
+    while (at := targets.next_change_at) is not None and at <= end + 1e-6 * scenario.tick:
+        targets.advance(at)
+        removed_at |= dict.fromkeys(targets.vanished[len(removed_at) :], min(at, end))
+    appeared_at = {target: min(at, end) for target, at in targets.appeared_at.items()}
+    visited_at = {visit.target: visit.time for visit in run.result.visits}
+    vanished_at = removed_at | visited_at
+    return [
+        TargetHistory(
+            place,
+            appeared_at.get(target, math.inf),
+            run.found_at.get(target, math.inf),
+            vanished_at.get(target, math.inf),
+            target in visited_at,
+        )
+        for target, place in enumerate(scenario.all_targets)
+    ]
+
+
+def most_at_once(targets: Iterable[TargetHistory]) -> int:
+    """Return the largest number of targets that were present at one time."""
+    steps = [step for each in targets for step in ((each.appeared_at, 1), (each.vanished_at, -1))]
+    return max(accumulate((step for t, step in sorted(steps) if t < math.inf), initial=0))
+
+
+def occupancies(
+    targets: Sequence[TargetHistory], near: Sequence[int], start: float, end: float
+) -> Iterator[Occupancy]:
+    """Split a robot's rest: at each time, it occupies the first of `near` that is present."""
+    changes = {t for k in near for t in (targets[k].appeared_at, targets[k].vanished_at)}
+    for since, until in pairwise([start, *sorted(t for t in changes if start < t < end), end]):
+        target = next((k for k in near if targets[k].present(since)), None)
+        if target is not None and since < until:
+            yield Occupancy(target, since, until)
