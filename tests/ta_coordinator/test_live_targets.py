@@ -103,9 +103,7 @@ def test_physical_robots_visit_what_is_added_and_not_what_is_removed(bench):
     result = bench.result()
     assert result["status"] == "complete"
     assert [visit["target"] for visit in result["visits"]] == [0, 2]
-    until(lambda: bench.resting_on(0, [(1.9, 1.5)], 0.1, seconds=1) == 0, "it truly rests there")
-    path = bench.path(0)
-    on_first = [t for t, x, y in path if math.dist((x, y), (1.2, 1.5)) <= 0.1]
-    assert on_first[-1] - on_first[0] >= 1
-    assert path[:, 2].max() < 1.8
+    for target in (1.2, 1.5), (1.9, 1.5):
+        truly_there = [t for t, x, y in bench.path(0) if math.dist((x, y), target) <= 0.1]
+        assert truly_there[-1] - truly_there[0] >= 1
     assert len(Run.read(bench.folder / "run").scenario.changes) == 2

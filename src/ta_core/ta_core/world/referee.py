@@ -246,9 +246,10 @@ class Referee:
     def _success(self, settled: bool, final: bool) -> str:
         """Return, in words, that the targets which are there now are served, or ""."""
         if not self.targets.present:
-            visited = len(self.targets.visits) == self.targets.count > 0
-            rested = self._visiting or settled or final
-            return rested * ("every target was visited" if visited else "no target is left")
+            if not self.targets.visits:
+                return "no target is left" if self._visiting or settled or final else ""
+            some_removed = len(self.targets.visits) < self.targets.count
+            return "every target was visited" + " or removed" * some_removed
         if self._visiting or not (settled or final) or not self._served():
             return ""
         if not final and self._crowded():
