@@ -17,7 +17,7 @@ PACKAGES = sorted(path.parent.name for path in ROOT.glob("src/*/setup.py"))
 ROSDEP_KEYS = {"PIL": "python3-pil", "tf2_ros": "tf2_ros_py"} | {
     name: f"python3-{name}" for name in ("matplotlib", "numpy", "psutil", "scipy", "tqdm", "yaml")
 }
-OPTIONAL = {"dask", "distributed", "numba", "playwright"}
+OPTIONAL = {"dask", "distributed", "numba", "playwright", "pyvrp"}
 
 
 def imported(package):

@@ -45,13 +45,13 @@ def simulate(
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000)  # a large fleet makes many rows, and none is in a cycle
     try:
-        return _Engine(scenario, trace, faults).run(watch, optimum)
+        return Engine(scenario, trace, faults).run(watch, optimum)
     finally:
         gc.set_threshold(*thresholds)
 
 
-class _Engine:
-    def __init__(self, scenario: Scenario, trace: bool, faults: Faults) -> None:
+class Engine:
+    def __init__(self, scenario: Scenario, trace: bool = False, faults: Faults = NO_FAULTS) -> None:
         self.started = time.perf_counter()
         self.scenario, self.faults, self.mission = scenario, faults, scenario.mission()
         self.world = World(scenario)
@@ -70,7 +70,7 @@ class _Engine:
         starts += [(at, robot) for robot, at in faults.restarts]
         self.starts = sorted(((scenario.tick_at(at), robot) for at, robot in starts), reverse=True)
 
-    def run(self, watch: Watch | None, optimum: Matching | None) -> Run:
+    def run(self, watch: Watch | None, optimum: Matching | None = None) -> Run:
         world, referee = self.world, self.referee
         tick, verdict = 0, None
         while verdict is None:

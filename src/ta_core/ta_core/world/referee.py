@@ -84,6 +84,7 @@ class Referee:
         self._alive = np.ones(len(scenario.robots), dtype=bool)
         self._stopped_at = np.zeros(len(scenario.robots))
         self._changed_at = 0.0  # the last motion, crash or change of the targets
+        self._upset_at = 0.0  # the same, but for motion
         self._visiting = scenario.task == "visit"
         self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
         self._served_now: bool | None = None
@@ -103,6 +104,7 @@ class Referee:
             self._recorder = Recorder(self._positions, 1e-9 * self.scenario.arena.side)
         if self.targets.revision != self._revision or (alive != self._alive).any():
             self._alive, self._changed_at, self._served_now = alive.copy(), t, None
+            self._upset_at = t
             self._take_targets()
         if t <= self._t:
             return
@@ -149,7 +151,9 @@ class Referee:
         if not coming and self._walled_off:
             if self._all_within_reach_served(t):
                 return self.incomplete("")
-        elif not coming and (success := self._success(settled, final)):
+        elif not coming and (
+            success := self._success(settled or self._only_searchers_move(t), final)
+        ):
             return (
                 Verdict(False, contact) if (contact := self._contact()) else Verdict(True, success)
             )
@@ -257,6 +261,16 @@ class Referee:
         if self._alive.sum() >= len(self.targets.present):
             return "every target has its own robot"
         return "every live robot has its own target"
+
+    def _only_searchers_move(self, t: float) -> bool:
+        """Return whether the fleet has rested, but for spares that look for a removed target."""
+        if self._visiting or not self.targets.vanished:
+            return False
+        stopped_at = self._stopped_at.copy()
+        stopped_at[[r for r, intent in self._intents.items() if intent.role is Role.EXPLORING]] = 0
+        return self._reached(
+            t, max(stopped_at.max(), self._upset_at, self._last_crash) + self._settle
+        )
 
     def _waits(self, assignment: Ids) -> list[float]:
         """Return, for each target that is served, the time from its appearance until then."""

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     first, count = number("seed", 0, 2**62, 0), number("seeds", 1, 10**9, 300)
     jobs = number("jobs", 1, 1024, os.cpu_count() or 1)
     only_flags: dict[str, Any] = {name: vars(args)[name] for name in ("maps", "bodies", "changing")}
-    draw = partial(make_case, strategy=args.strategy, **only_flags)
+    draw: Callable[[int], Case] = partial(make_case, strategy=args.strategy, **only_flags)
     case = draw(first)
     if args.seed is not None and args.seeds is None:
         return _replay(case, args.out)

@@ -32,7 +32,7 @@ _FIGURES = ("distance", "optimal_distance", "ratio", "total_time", "makespan", *
 
 @dataclass(frozen=True)
 class Trial(ABC):
-    """One seeded measurement in the unit square. Small fleets sort first."""
+    """One seeded measurement. Small fleets sort first."""
 
     robots: int
     seed: int
@@ -81,7 +81,7 @@ class OptimumTrial(Trial):
 
 @dataclass(frozen=True)
 class MissionTrial(Trial):
-    """One mission of the real robot code on the fast engine. The fields are scenario keys."""
+    """One mission in the unit square, on the fast engine. The fields are scenario keys."""
 
     strategy: str
     r_comm: float
@@ -111,10 +111,15 @@ class MissionTrial(Trial):
         }
 
     def sources(self) -> Iterable[Path]:
-        own = Path(inspect.getfile(load_strategy(self.strategy)))
-        package = own.parent if own.with_name("__init__.py").exists() else own
-        shared = (Scenario, matching.solve, Brain, multipart.split, Referee, make_scenario)
-        return [package, *map(_folder, (*shared, fast.simulate))]
+        return mission_sources(self.strategy)
+
+
+def mission_sources(strategy: str) -> list[Path]:
+    """Return the files, and the folders of files, that decide a mission under `strategy`."""
+    own = Path(inspect.getfile(load_strategy(strategy)))
+    package = own.parent if own.with_name("__init__.py").exists() else own
+    shared = (Scenario, matching.solve, Brain, multipart.split, Referee, make_scenario)
+    return [package, *map(_folder, (*shared, fast.simulate))]
 
 
 def _scenario(**keys: object) -> Scenario:
@@ -135,6 +140,6 @@ def _folder(code: Any) -> Path:
 def _digest(sources: tuple[Path, ...]) -> str:
     digest = hashlib.sha256()
     for source in sources:
-        for path in sorted(source.glob("*.py")) if source.is_dir() else [source]:
+        for path in sorted(source.rglob("*.py")) if source.is_dir() else [source]:
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

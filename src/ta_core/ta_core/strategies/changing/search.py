@@ -3,12 +3,16 @@
 A search is for the targets that there had been when it began, so ground seen since then counts. It
 ends when those are accounted for, or when all the floor is seen: the rest vanished unseen. Robots
 pass on the ground that they have seen, which holds for any search that began no later than theirs.
+
+On a map, a first pass can miss a target behind a corner, and closer passes follow. Those are slow,
+so they pause while a first pass for newer targets is needed.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
@@ -20,59 +24,73 @@ from ta_core.strategies.multipart import split
 SEEN = "seen"  # `words` are the ground seen since there had been `rank` targets
 
 
+class _Search(NamedTuple):
+    frontier: OpenFrontier | MappedFrontier
+    targets: int  # how many there had been when it began
+
+
 class RepeatedSearch:
     """Call `update` at each step."""
 
     def __init__(self, mission: Mission, table: TargetTable) -> None:
         self.goal: Point | None = None
         self._mission, self._table = mission, table
-        self._frontier: OpenFrontier | MappedFrontier | None = None  # None while nothing is missing
-        self._count = 0  # of the targets that there had been when this search began
+        self._first: _Search | None = None  # in its first pass
+        self._closer: _Search | None = None  # past it
+        self._missing = 0  # all targets before this one are accounted for, or were not found
+        self._missing_after_first_pass = 0  # the same, for those that no first pass has been for
         self._looked_from: Point = (math.inf, math.inf)
 
     def update(self, position: Point) -> None:
-        """Begin or end a search as the targets require, and mark the ground in view."""
-        table = self._table
-        if (missing := table.first_missing()) >= self._count:
-            self._frontier = self.goal = None
-            if missing < table.count:
-                self._frontier, self._count = new_frontier(self._mission), table.count
-                self._look(position)
-        elif math.dist(position, self._looked_from) > min(self._mission.r_sense, self._step):
-            self._look(position)
-
-    @property
-    def _step(self) -> float:
-        """How far the robot drives between two looks."""
-        return self._frontier.cells.grid.bounds((0, 0)).side / 2 if self._frontier else math.inf
+        """Begin or end searches as the targets require, and mark the ground in view."""
+        table, before = self._table, self._first or self._closer
+        self._missing = table.first_missing(self._missing)
+        if self._closer and self._missing >= self._closer.targets:
+            self._closer = None
+        newer = (
+            table.first_missing(self._missing_after_first_pass) if self._closer else self._missing
+        )
+        self._missing_after_first_pass = newer
+        if self._first and newer >= self._first.targets:
+            self._first = None
+        if not self._first and newer < table.count:
+            self._first = _Search(new_frontier(self._mission), table.count)
+        if (search := self._first or self._closer) is not before:
+            self.goal, self._looked_from = None, (math.inf, math.inf)
+        if search and math.dist(position, self._looked_from) > search.frontier.cells.reach / 3:
+            self._look(search, position)
 
     def next_goal(self, position: Point, arrived: bool, taken: Sequence[Point]) -> Point | None:
         """Return where to look next, or None. Other robots are on their way to `taken`."""
-        while frontier := self._frontier:
+        while search := self._first or self._closer:
+            frontier = search.frontier
             if self.goal and arrived:
-                self._look(position)
+                self._look(search, position)
                 frontier.skip(self.goal)  # a body can get no nearer
             if not self.goal or frontier.is_seen(self.goal):
                 self.goal = frontier.next_goal(position, None, taken)
-            if self.goal:
+            if not self.goal:
+                self._missing = max(self._missing, search.targets)
+            elif search is self._first and not frontier.is_in_first_pass:
+                self._first, self._closer, self.goal = None, self._closer or search, None
+                self._missing_after_first_pass = search.targets
+            else:
                 break
-            self._table.stop_missing(self._count)
             self.update(position)
         return self.goal
 
     def hear(self, packet: Packet) -> None:
         """Take in seen ground, from a robot whose news of targets has all arrived."""
-        if self._frontier and packet.rank >= self._count:
-            self._frontier.cells.mark(packet.words)
+        if self._first and packet.rank >= self._first.targets:
+            self._first.frontier.cells.mark(packet.words)
 
     def packets(self, header: Packet) -> list[Packet]:
         """Return the ground seen, in copies of `header`, while there is a search."""
-        if not self._frontier:
+        if not (search := self._first or self._closer):
             return []
-        words = tuple(map(Word._make, self._frontier.cells.seen.items()))
-        return split(header._replace(kind=SEEN, rank=self._count, words=words))
+        words = tuple(map(Word._make, search.frontier.cells.seen.items()))
+        return split(header._replace(kind=SEEN, rank=search.targets, words=words))
 
-    def _look(self, position: Point) -> None:
-        if self._frontier:
-            self._looked_from = position
-            self._frontier.look(RobotAt(0, *position))
+    def _look(self, search: _Search, position: Point) -> None:
+        self._looked_from = position
+        search.frontier.look(RobotAt(0, *position))

@@ -35,24 +35,18 @@ class TargetTable:
         self._limited = math.isfinite(mission.r_sense)
         self._gone = IdRanges()
         self._hearsay: set[int] = set()  # open, but never sensed by this robot
-        self._accounted_below = 0
 
     def points(self, targets: Iterable[int]) -> Points:
         return np.array([self.open[target] for target in targets], dtype=float).reshape(-1, 2)
 
-    def first_missing(self) -> int:
-        """Return the oldest target of which nothing is known, or `count` if there is none."""
+    def first_missing(self, start: int) -> int:
+        """Return the first target from `start` on of which nothing is known, or else `count`."""
         if not self._limited:
             return self.count
-        target = self._gone.first_outside(self._accounted_below)
+        target = self._gone.first_outside(start)
         while target in self.open:
             target = self._gone.first_outside(target + 1)
-        self._accounted_below = target
         return target
-
-    def stop_missing(self, count: int) -> None:
-        """Take it that any of the first `count` targets that is still missing has gone."""
-        self._accounted_below = max(self._accounted_below, count)
 
     def sense(self, senses: Senses) -> list[Point]:
         """Take in what the sensor reports. Return the places of the targets that have vanished."""
