@@ -11,7 +11,7 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import serialize_message
 from ros_maps import TWO_ROOMS
 from std_msgs.msg import Header
-from ta_interfaces.msg import FleetState, MissionState
+from ta_interfaces.msg import FleetState, MissionState, TargetList
 from visualization_msgs.msg import Marker
 
 from ta_bringup.share import share_path
@@ -131,3 +131,17 @@ def test_the_rviz_config_shows_what_the_viewer_publishes():
     assert displays["Map"]["Topic"]["Durability Policy"] == "Transient Local"
     markers = drawn(Scene(SCENARIO), state_of(SCENARIO.robots), {})
     assert set(displays["MarkerArray"]["Namespaces"]) == set(markers)
+
+
+def test_targets_come_and_go_and_routes_are_drawn():
+    scene, state = Scene(SCENARIO), state_of(SCENARIO.robots)
+    assert points(drawn(scene, state, {})["floor"]) == [(5, 5)]  # for the Publish Point tool
+    scene.take_targets(
+        TargetList(revision=4, target=[7], x=[3.0], y=[4.0], visited_x=[1.0], visited_y=[1.0])
+    )
+    intents = {1: Intent(Role.DRIVING, (3, 4), "", route=((6, 6), (7, 7)))}
+    markers = drawn(scene, state, intents)
+    assert (points(markers["targets"]), points(markers["visited"])) == ([(3, 4)], [(1, 1)])
+    assert points(markers["routes"]) == [(3, 4), (6, 6), (6, 6), (7, 7)]
+    every = scene.markers(state, intents, MissionState()).markers
+    assert [marker.text for marker in every if marker.ns == "target ids"] == ["T7", "", ""]

@@ -45,7 +45,7 @@ def small_table(tmp_path_factory):
 
 def test_every_figure_and_table_of_the_paper_is_drawn_and_within_its_bounds(tmp_path):
     names = ["fig6", *(f"fig{number}" for number in range(9, 18)), "table1", "table2"]
-    assert set(STUDIES) == {*names, "compare"}
+    assert set(STUDIES) == {*names, "compare", "visit", "replace", "large", "arrivals"}
     assert study(tmp_path, *names, "--max-robots", 100, "--runs", 1, "--jobs", 1) == 0
 
     rows = {name: read(tmp_path / f"{name}.csv") for name in names}
@@ -195,3 +195,15 @@ def test_bad_input_exits_2_before_anything_is_written(tmp_path, capsys, flags, c
 def test_an_output_folder_that_is_a_file_is_named(capsys):
     assert study(Path(__file__), *SMALL) == 2
     assert f"cannot write {__file__}" in capsys.readouterr().err
+
+
+def test_the_studies_of_visits_and_changes_are_drawn(tmp_path):
+    names = "visit", "replace", "large", "arrivals"
+    flags = "--max-robots", 2, "--runs", 1, "--jobs", 1, "--strategies", "adaptive"
+    assert study(tmp_path, *names, *flags) == 0
+    visit, replace, large, arrivals = (read(tmp_path / f"{name}.csv")[0] for name in names)
+    if sys.version_info >= (3, 11):  # PyVRP needs it
+        assert 0.999 < float(visit["ratio"]) < 1.05
+    assert float(replace["ratio"]) == pytest.approx(1, abs=0.01)
+    assert float(large["megabytes"]) > 10
+    assert float(arrivals["state_bytes_4"]) < 2 * float(arrivals["state_bytes_2"])

@@ -33,7 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--runs", type=count, metavar="N", help="at most N runs for a point of a plot")
     add("--max-robots", type=count, metavar="N", help="leave out larger fleets")
     add("--budget", type=count, metavar="N", help="solve or run N // n fleets of n robots, or one")
-    add("--strategies", metavar="A,B", help="those to compare (default: all, plug-ins included)")
+    add(
+        "--strategies", metavar="A,B", help="those to compare (default: all but cbba; plug-ins too)"
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=count, metavar="N", help="processes (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run the trials on a Dask cluster")

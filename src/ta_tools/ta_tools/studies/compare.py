@@ -1,4 +1,4 @@
-"""Every registered strategy on the same points and the same radio, one key varied at a time."""
+"""The registered strategies on the same points and the same radio, one key varied at a time."""
 
 from __future__ import annotations
 
@@ -39,7 +39,8 @@ _PLOTTED = {
 def _strategies(scope: Scope) -> list[str]:
     """Return those asked for, or else all that load: one broken plug-in stops no comparison."""
     names = []
-    for name in dict.fromkeys(scope.strategies or strategy_names()):
+    usual = [name for name in strategy_names() if name != "cbba"]  # here it is `cbaa`, but slower
+    for name in dict.fromkeys(scope.strategies or usual):
         try:
             load_strategy(name)
             names.append(name)

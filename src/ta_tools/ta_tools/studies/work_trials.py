@@ -30,7 +30,7 @@ SIDE = 10.0
 QUARTERS = 4
 _PYVRP_ITERATIONS = 100  # for each target
 _PYVRP_UNIT = 1e-4  # metres; it takes whole numbers
-_ARRIVALS_PER_ROBOT = 0.25  # a second
+_ARRIVALS_PER_ROBOT = 1.0  # a second
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ class LargeVisitTrial(_WorkTrial):
 
 @dataclass(frozen=True)
 class ArrivalsTrial(_WorkTrial):
-    """Targets arrive at random, at a steady rate. Sizes are measured in each quarter of the time."""
+    """Targets arrive at random, at a steady rate. Sizes are measured in each quarter of it."""
 
     targets: int
     r_sense: float

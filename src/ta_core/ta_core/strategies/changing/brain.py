@@ -86,6 +86,10 @@ class ChangingBrain(Brain):
     def on_own_change(self, swap: Swap | None) -> None:
         """React to a change of `route` by a swap, or by a target that was given up."""
 
+    def may_search(self) -> bool:
+        """Return whether to search now if a target is unaccounted for. `route` is empty."""
+        return True
+
     def take_over(self, handover: Handover) -> None:
         """Start from what the robot knew before."""
         self.table.sense(Senses(0.0, self.position, handover.sensed))
@@ -189,7 +193,7 @@ class ChangingBrain(Brain):
             why = f"{doing} the target at ({goal[0]:.2f}, {goal[1]:.2f})"
             self.intent = Intent(role, goal, why, Hold.EXACT, tuple(later))
             self._search.goal = None
-        elif place := self._next_search_goal():
+        elif place := self.may_search() and self._next_search_goal():
             self.intent = Intent(Role.EXPLORING, place, "looks for targets", Hold.NEAR)
         else:
             self.intent = Intent(Role.SPARE, None, "waits for a target", Hold.LOOSE)

@@ -35,6 +35,7 @@ class Dispatcher(ChangingBrain):
         self._outsiders = Outsiders(mission, self.timeout)
         self._leader: Leader | None = None
         self._leads_since = math.inf
+        self._had_route_at = math.nan
         self._version = 0  # of `route`
         self._gave_up: int | None = None  # the target, until a route answers that
 
@@ -42,12 +43,21 @@ class Dispatcher(ChangingBrain):
         self._version += _OWN_CHANGE
         self._gave_up = None if swap or self.stuck else next(reversed(self.given_up))
 
+    def may_search(self) -> bool:
+        """To save distance, first let those with routes find what they can on their way."""
+        mission = self.mission
+        if not (self.visiting and mission.power <= 1 and self.table.open):
+            return True
+        return self.now >= self._had_route_at + mission.travel_time(mission.floor.diameter)
+
     def choose(self, senses: Senses, vanished: Sequence[Point]) -> None:
         group = self._group
         for place in vanished if self.visiting else ():
             self._outsiders.note_vanished(self.now, place)
         if route := group.hear(senses.packets, self.now):
             self._accept(route)
+        if self.route or math.isnan(self._had_route_at):
+            self._had_route_at = self.now
         if not group.leads:
             self._leader, self._leads_since = None, math.inf
         elif self._leader or self._group_has_formed():
