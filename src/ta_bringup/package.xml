@@ -14,6 +14,7 @@
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>ta_coordinator</exec_depend>
   <exec_depend>ta_core</exec_depend>
+  <exec_depend>ta_interfaces</exec_depend>
   <exec_depend>ta_robot</exec_depend>
   <exec_depend>ta_ros</exec_depend>
 

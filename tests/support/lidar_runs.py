@@ -35,13 +35,13 @@ def run(clutter=lambda t: (), stuck=lambda robot, t: "", **keys):
     bodies, gaps = dict(enumerate(scenario.robots)), [math.inf]
 
     class Seeing(Agent):
-        def step(self, now, pose, targets, packets):
+        def step(self, now, pose, targets, packets, **news):
             bodies[self.robot], seen = pose[:2], None
             gaps.extend(math.dist(pose[:2], (x, y)) - r for x, y, r in clutter(now))
             if round(now / scenario.tick) % 2 == 0:
                 others = [(*at, scenario.radius) for i, at in bodies.items() if i != self.robot]
                 seen = scan(pose, [*clutter(now), *others], scenario.map)
-            output = super().step(now, pose, targets, packets, seen, stuck(self.robot, now))
+            output = super().step(now, pose, targets, packets, seen, stuck(self.robot, now), **news)
             return output._replace(wake_at=now + scenario.tick)
 
     with patch("ta_sim.fast.Agent", lambda *arguments: Seeing(*arguments, lidar=True)):

@@ -81,7 +81,7 @@ class DetectingAgent(Agent):
         super().__init__(robot, mission, strategy)
         self.targets, self.random = detector(mission), random.Random(robot)
 
-    def step(self, now, pose, targets=(), packets=()):
+    def step(self, now, pose, targets=(), packets=(), **_):
         packets = [self.targets.translate(packet) for packet in packets]
         for look in range(5):
             seen = [(self.random.gauss(x, 0.03), self.random.gauss(y, 0.03)) for _, x, y in targets]

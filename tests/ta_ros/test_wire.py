@@ -69,8 +69,8 @@ def test_a_runs_bytes_are_those_of_its_serialised_packets(engine, tmp_path, monk
     scenario = make_scenario(robots=6, r_comm=4, strategy="adaptive")
     lengths, step = [], Agent.step
 
-    def measured(*arguments):
-        output = step(*arguments)
+    def measured(*arguments, **news):
+        output = step(*arguments, **news)
         lengths.extend(len(serialize_message(to_message(packet))) for packet in output.packets)
         return output
 

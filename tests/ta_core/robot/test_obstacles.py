@@ -129,3 +129,24 @@ def test_commands_are_ramped_both_ways():
     settings = make_scenario(**BODY, robots=1, r_comm=3).settings
     assert ramp(STOP, Command(0.5, 0, -2), 0.1, settings) == pytest.approx((0.1, 0, -0.2))
     assert ramp(Command(0.5, 0, -2), STOP, 0.1, settings) == pytest.approx((0.4, 0, -1.8))
+
+
+@pytest.mark.parametrize("strategy", ["adaptive", "greedy", "cbba"])
+def test_a_stuck_robots_visits_go_to_another(strategy):
+    keys = {"robots": [(1, 1), (4, 3)], "targets": [(2.5, 1), (1, 2)], "arena": [0, 0, 5, 4]}
+    mission, _ = run(
+        stuck=lambda robot, t: "is stuck" * (robot == 0 and t > 1),
+        **keys,
+        task="visit",
+        strategy=strategy,
+        r_comm=9,
+    )
+    assert [visit.robot for visit in mission.result.visits] == [1, 1]
+
+
+def test_a_covered_target_does_not_hold_up_the_other_visits():
+    keys = {"robots": [(1, 2)], "targets": [(2, 2), (3.5, 2.5)], "arena": [0, 0, 5, 4]}
+    mission, gap = run(
+        lambda t: [(2, 2, 0.2)], **keys, task="visit", strategy="adaptive", time_limit=40
+    )
+    assert (mission.result.unserved, gap > 0) == ((0,), True)

@@ -203,12 +203,24 @@ def _unfit(scenario: Scenario) -> str | None:
             places = np.reshape(points, (-1, 2))
             if problem := wall_problem(kind, places, scenario.map, scenario.radius):
                 return problem
-    return clutter_problem(scenario) or spacing_problem(scenario) or _strategy_objection(scenario)
+    return (
+        clutter_problem(scenario)
+        or spacing_problem(scenario)
+        or _changes_objection(scenario)
+        or _strategy_objection(scenario)
+    )
+
+
+def _changes_objection(scenario: Scenario) -> str | None:
+    if scenario.task == "visit":
+        asked = "task visit"
+    elif scenario.changes or not scenario.targets:
+        asked = "changes" if scenario.changes else "targets: there is none at the start"
+    else:
+        return None
+    problem = fixed_targets_problem(scenario.strategy)
+    return problem and f"{asked}: {problem}"
 
 
 def _strategy_objection(scenario: Scenario) -> str | None:
-    if scenario.task == "visit" or scenario.changes or not scenario.targets:
-        asked = "the task visit" if scenario.task == "visit" else "changes"
-        if problem := fixed_targets_problem(scenario.strategy):
-            return f"{asked if scenario.targets else 'targets: none at the start'}: {problem}"
     return load_strategy(scenario.strategy).objection(scenario.settings)

@@ -86,7 +86,7 @@ def _ratio(outcomes: Sequence[Outcome], above: str, below: str) -> float | None:
 
 
 def _plan_replacements(scope: Scope) -> Iterator[PlannedRow]:
-    robots = max(_fleet(scope, 50), 5)
+    robots = _fleet(scope, 50)
     for work, r_comm in (("in range of all", _CONNECTED), ("r_comm 3", 3.0), ("r_comm 1.5", 1.5)):
         for name in _strategies(scope):
             seeds = scope.seeds(robots, _RUNS)

@@ -89,7 +89,8 @@ class VisitTrial(_WorkTrial):
 
     def measure(self) -> Outcome:
         rng = np.random.default_rng(self.seed)
-        victims = [self.robots - 1, *rng.permutation(self.robots - 1).tolist()][: self.crashes]
+        victims = [self.robots - 1, *rng.permutation(self.robots - 1).tolist()]
+        del victims[min(self.crashes, self.robots - 1) :]
         keys = {name: getattr(self, name) for name in ("targets", "r_sense", "power", "loss")}
         crashes = [(robot, rng.uniform(0, 20)) for robot in victims]
         run = fast.simulate(self._scenario(task="visit", crashes=crashes, **keys))
@@ -104,7 +105,11 @@ class ReplacementTrial(_WorkTrial):
         before = fast.simulate(self._scenario())
         if not before.result.complete:
             return _figures(before)
-        rng, at, count = np.random.default_rng(self.seed), before.result.duration, self.robots // 5
+        rng, at, count = (
+            np.random.default_rng(self.seed),
+            before.result.duration,
+            -(-self.robots // 5),
+        )
         changes = [{"at": at, "remove": int(i)} for i in rng.permutation(self.robots)[:count]]
         changes += [{"at": at, "add": point} for point in rng.uniform(0, SIDE, (count, 2))]
         run = fast.simulate(self._scenario(changes=changes))

@@ -30,6 +30,7 @@ from ta_core.strategies.claims import ClaimState, checksum
 from ta_core.strategies.update_log import ANSWER, ASK, UpdateLog
 
 # The log's news. `robots` is where the sender is, `orders` its goal, `time` how far off that is.
+# `rank` is 1 if it is stuck.
 STATUS = "status"
 _LEAST_LOSS = 0.1  # assumed of every radio, as a real one loses packets whatever `loss` says
 _MISSED = 1e-3  # the chance that a neighbour is taken to have left when it has not
@@ -45,6 +46,7 @@ class Neighbour(NamedTuple):
     target: int
     goal: Point | None
     to_go: float
+    stuck: bool
 
 
 class Handover(NamedTuple):
@@ -69,7 +71,7 @@ class ChangingBrain(Brain):
         self.visiting = mission.task == "visit"
         self.route: list[int] = []
         self.neighbours: dict[int, Neighbour] = {}  # with those that have left since
-        self.given_up: dict[int, float] = {}  # targets that it could not reach, and until when
+        self.given_up: dict[int, float] = {}  # out of reach until when; the latest is last
         self.stuck = False
         self._log = UpdateLog(round_trip=2 * mission.hop)
         self.table = TargetTable(mission, self._log)
@@ -149,7 +151,12 @@ class ChangingBrain(Brain):
             if packet.robots:
                 _, target, *goal = packet.orders[0] if packet.orders else (0, NO_TARGET)
                 self.neighbours[packet.sender] = Neighbour(
-                    self.now, packet.robots[0][1:], target, _point(goal), packet.time
+                    self.now,
+                    packet.robots[0][1:],
+                    target,
+                    _point(goal),
+                    packet.time,
+                    bool(packet.rank),
                 )
 
     def _swap(self, swap: Swap) -> None:
@@ -174,6 +181,7 @@ class ChangingBrain(Brain):
         patience = 2 * mission.dwell + _PATIENCE * self.period
         ignored = self.visiting and there and self.due(self._resting[1] + patience)
         if ignored or (senses.blocked and self.intent.goal == point):
+            self.given_up.pop(target, None)
             self.given_up[target] = self.now + 2 * mission.travel_time(mission.floor.diameter)
         elif not self.stuck or math.dist(self.position, point) <= mission.tolerance:
             self.stuck = False  # on its target, it need not move
@@ -219,7 +227,7 @@ class ChangingBrain(Brain):
         orders = (Order(self.robot, self.target, *goal),) if goal else ()
         to_go = min(self.distances([self.target])[0], 1e99) if self.route else 0.0
         for packet in self._log.news(STATUS):
-            self.send(packet._replace(robots=here, orders=orders, time=to_go))
+            self.send(packet._replace(robots=here, orders=orders, time=to_go, rank=int(self.stuck)))
         if new_period:
             for packet in self._search.packets(self._log.header(SEEN)):
                 self.send(packet)

@@ -81,7 +81,8 @@ class Dispatcher(ChangingBrain):
             members[self.robot] = Member(self._report(), self.now)
         if self.visiting:
             for robot, other in self.neighbours.items():
-                self._outsiders.note_heard(robot, other.heard_at, other.position)
+                if not other.stuck:
+                    self._outsiders.note_heard(robot, other.heard_at, other.position)
             for robot, (report, heard_at) in members.items():
                 self._outsiders.note_heard(robot, heard_at, (report.from_x, report.from_y))
         routes = self._leader.step(self.now, members)
