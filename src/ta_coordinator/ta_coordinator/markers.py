@@ -118,7 +118,7 @@ class Scene:
                 self._lines("links", self._links(live), scene["link"], 0.08),
                 self._lines("trails", self._trails, palette.ROBOT_COLOURS[Role.SPARE.value], 0.1),
                 self._lines("goals", goals, driving, 0.12),
-                self._lines("routes", islice(routes, MAX_SEGMENTS), driving, 0.06),
+                self._lines("routes", islice(routes, MAX_SEGMENTS), driving, 0.09),
                 _shape_list("visited", Marker.CUBE_LIST, visited, served, size / 2, size / 20),
                 _shape_list(
                     "targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10
