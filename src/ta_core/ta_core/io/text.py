@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ta_core.model.errors import InputError
 
-MAX_FILE_BYTES = 32_000_000
+MAX_FILE_BYTES = 64_000_000
 
 _MARKS = (  # UTF-32 comes first, as its mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -32,7 +32,7 @@ _LARGEST = 1e150  # of a coordinate, whose square must be finite
 
 @dataclass(frozen=True)
 class Matching:
-    """An optimal assignment."""
+    """An assignment that is optimal, or within the `gap` that was asked for."""
 
     assignment: tuple[int | None, ...]  # for each robot its target's index, None for a spare
     distance: float  # the sum of the lengths
@@ -41,24 +41,34 @@ class Matching:
 
 
 def solve(
-    robots: ArrayLike, targets: ArrayLike, power: float = 1.0, floor: Floor | None = None
+    robots: ArrayLike,
+    targets: ArrayLike,
+    power: float = 1.0,
+    floor: Floor | None = None,
+    *,
+    gap: float = 0.0,
 ) -> Matching:
     """Pair as many robots and targets as there can be, at the least sum of length**power.
 
     Lengths are those of the shortest paths on `floor`, such as a mission's, or else straight.
+    With `gap`, a large problem may stop once its cost is proved within that share of the least.
     """
     starts, goals = _points(robots, "robots"), _points(targets, "targets")
     if not 0 < power < math.inf:
         raise InputError(f"power must be a finite number above 0, not {power:g}")
+    if not 0 <= gap < 1:
+        raise InputError(f"gap must be a fraction from 0 to below 1, not {gap:g}")
     if (taken := readings.get()) is None:
-        return _solve(starts, goals, float(power), floor)
+        return _solve(starts, goals, float(power), floor, gap)
     began = time.process_time()
-    matching = _solve(starts, goals, float(power), floor)
+    matching = _solve(starts, goals, float(power), floor, gap)
     taken.append((len(starts), len(goals), time.process_time() - began))
     return matching
 
 
-def _solve(starts: Points, goals: Points, power: float, floor: Floor | None) -> Matching:
+def _solve(
+    starts: Points, goals: Points, power: float, floor: Floor | None, allowed: float
+) -> Matching:
     if not len(starts) or not len(goals):
         return Matching((None,) * len(starts), 0.0, 0.0)
     if isinstance(floor, MappedFloor):
@@ -66,7 +76,7 @@ def _solve(starts: Points, goals: Points, power: float, floor: Floor | None) -> 
 
     flipped = len(starts) > len(goals)
     fewer, more = (goals, starts) if flipped else (starts, goals)
-    partners, gap = _match(fewer, more, power)
+    partners, gap = _match(fewer, more, power, allowed)
     lengths = _lengths(fewer, more, partners)
     cost = distance = float(lengths.sum())
     if power != 1:
@@ -114,13 +124,13 @@ def _points(points: ArrayLike, name: str) -> Points:
     return array.reshape(-1, 2)
 
 
-def _match(fewer: Points, more: Points, power: float) -> tuple[Ids, float | None]:
+def _match(fewer: Points, more: Points, power: float, gap: float) -> tuple[Ids, float | None]:
     pairs = len(fewer) * len(more)
     if pairs > _SMALL_PAIRS and len(fewer) > _SMALL_SIDE:
         if find_spec("numba"):
             from ta_core.matching import multiscale
 
-            return multiscale.match(fewer, more, power)
+            return multiscale.match(fewer, more, power, gap)
         if pairs > _PAIRS_WITHOUT_NUMBA:
             raise InputError(
                 f"matching {len(fewer):,} points to {len(more):,} takes {8e-9 * pairs:.1f} GB "

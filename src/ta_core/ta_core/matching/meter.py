@@ -1,8 +1,8 @@
-"""How much of a mission's processor time goes into matching."""
+"""How much of a mission's processor time goes into matching, and how far a long solve is."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -20,3 +20,21 @@ def metered() -> Iterator[list[Reading]]:
         yield taken
     finally:
         readings.reset(token)
+
+
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def reporting_progress(listener: Callable[[str], None]) -> Iterator[None]:
+    """Call `listener` with a line of text after each round of a large `solve` in this context."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def report_progress(text: str) -> None:
+    if listener := _listener.get():
+        listener(text)

@@ -17,9 +17,16 @@ _PROVED = 1e-9  # the largest duality gap, as a share of the cost
 _UNDERFLOW = 1e-280
 
 
-def match(fewer: Points, more: Points, power: float) -> tuple[Ids, float]:
-    """Return a partner in `more` for each of `fewer`, and the relative duality gap."""
+def match(fewer: Points, more: Points, power: float, allowed: float = 0.0) -> tuple[Ids, float]:
+    """Return a partner in `more` for each of `fewer`, and the relative duality gap.
+
+    The cost may exceed the optimum by the share `allowed` of that.
+    """
     span = math.hypot(*np.ptp(np.concatenate([fewer, more]), axis=0))
+    if (of_cost := allowed / (1 + allowed)) > _PROVED:
+        partners, gap = _attempt(fewer, more, power, span, from_coarse=True, gap=0.8 * of_cost)
+        if gap <= of_cost:
+            return partners, gap
     partners, gap = _attempt(fewer, more, power, span, from_coarse=True)
     longest = math.inf
     while gap > _PROVED / 10:
@@ -36,13 +43,19 @@ def match(fewer: Points, more: Points, power: float) -> tuple[Ids, float]:
 
 @np.errstate(over="ignore")  # in a smaller unit, a pair that nobody uses may cost infinity
 def _attempt(
-    fewer: Points, more: Points, power: float, longest: float, *, from_coarse: bool
+    fewer: Points,
+    more: Points,
+    power: float,
+    longest: float,
+    *,
+    from_coarse: bool,
+    gap: float = 0.0,
 ) -> tuple[Ids, float]:
     scale = math.ldexp(1.0, -math.frexp(longest)[1])  # exact, and `longest` costs under 1
     rows, row_members = Crowd.gather(fewer * scale)
     columns, column_members = Crowd.gather(more * scale)
     if from_coarse:
-        flow = _refine(rows, columns, power)
+        flow = _refine(rows, columns, power, gap)
     else:
         step = (longest * scale) ** power / len(fewer)
         flow = transport(rows, columns, power, np.zeros(len(rows.places)), step)
@@ -70,24 +83,24 @@ def duality_gap(rows: Crowd, columns: Crowd, power: float, flow: Flow) -> float:
         return float((starts != columns.places[flow.columns]).any())
     slack = _PROVED / 100 * cost / placed.sum()
     paid = costs - flow.duals[flow.columns]
-    least, _ = cheapest(starts, columns.places, flow.duals, power, below=paid - slack, slack=slack)
+    least = cheapest(starts, columns.places, flow.duals, power, below=paid - slack, slack=slack)[0]
     rounding = np.spacing(np.abs(paid))
     overpaid = (flow.amounts * (paid - least[:, 0] + slack + rounding)).sum()
     unused = (left_over * (flow.duals.max() - flow.duals)).sum()
     return float(overpaid + unused) / cost
 
 
-def _refine(rows: Crowd, columns: Crowd, power: float) -> Flow:
+def _refine(rows: Crowd, columns: Crowd, power: float, gap: float) -> Flow:
     coarse_rows, coarse_columns = (
         crowd.coarsened(_GROUP) if len(crowd.places) > _COARSEST else crowd
         for crowd in (rows, columns)
     )
     guess: Values = np.zeros(len(rows.places))
     if coarse_rows is not rows or coarse_columns is not columns:
-        duals = _refine(coarse_rows, coarse_columns, power).duals
+        duals = _refine(coarse_rows, coarse_columns, power, gap).duals
         slack = 1e-12 * float(np.abs(duals).max())
         guess = cheapest(rows.places, coarse_columns.places, duals, power, slack=slack)[0][:, 0]
-    return transport(rows, columns, power, guess)
+    return transport(rows, columns, power, guess, gap=gap)
 
 
 def _members(crowd: Crowd, members: Ids, places: Ids) -> Ids:

@@ -9,6 +9,9 @@ only the second bound prunes.
 from __future__ import annotations
 
 import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +23,13 @@ _LEAF = 16
 # A box: centre, half sides, highest dual, and the plane's height at the centre and its slopes.
 _X, _Y, _HALF_X, _HALF_Y, _HIGHEST, _PLANE, _SLOPE_X, _SLOPE_Y = range(8)
 _QUERIES_A_CALL = 4096  # Python sees Ctrl-C only between calls
+_MOST_THREADS = 8
+
+
+class Cheapest(NamedTuple):
+    values: Values
+    found: Ids
+    work: int  # leaves that were searched
 
 
 def cheapest(
@@ -31,7 +41,7 @@ def cheapest(
     count: int = 1,
     below: Values | float = math.inf,
     slack: float = 0.0,
-) -> tuple[Values, Ids]:
+) -> Cheapest:
     """Return, for each query, the `count` least `cost - dual` and the places that give them.
 
     `places` are in k-d order. Only values under `below` are found; the rest of a row holds `below`
@@ -43,22 +53,18 @@ def cheapest(
     values = np.empty((len(queries), count))
     values.T[:] = below
     found = np.full(values.shape, -1, dtype=np.int64)
-    stack, bounds = np.empty(64, dtype=np.int64), np.empty(64)
-    for start in range(0, len(queries), _QUERIES_A_CALL):
+
+    def search(start: int) -> int:
         part = slice(start, start + _QUERIES_A_CALL)
-        _search(
-            queries[part],
-            places,
-            duals,
-            boxes,
-            power,
-            slack,
-            values[part],
-            found[part],
-            stack,
-            bounds,
-        )
-    return values, found
+        stack, bounds = np.empty(64, dtype=np.int64), np.empty(64)
+        inputs = queries[part], places, duals, boxes, power, slack
+        return _search(*inputs, values[part], found[part], stack, bounds)
+
+    starts = range(0, len(queries), _QUERIES_A_CALL)
+    if len(starts) < 2:
+        return Cheapest(values, found, sum(map(search, starts)))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        return Cheapest(values, found, sum(threads.map(search, starts)))
 
 
 @compiled
@@ -113,8 +119,8 @@ def _search(
     found: Ids,
     stack: Ids,
     bounds: Values,
-) -> None:
-    leaves, last = len(boxes) // 2, values.shape[1] - 1
+) -> int:
+    leaves, last, work = len(boxes) // 2, values.shape[1] - 1, 0
     for i in range(len(queries)):
         x, y, limit = queries[i, 0], queries[i, 1], values[i, last]
         stack[0], bounds[0], depth = 1, -math.inf, 1
@@ -130,7 +136,7 @@ def _search(
                 stack[depth + 1], bounds[depth + 1] = stack[depth] ^ 1, min(first, second)
                 depth += 2
                 continue
-            start = (box - leaves) * _LEAF
+            start, work = (box - leaves) * _LEAF, work + 1
             for j in range(start, min(start + _LEAF, len(places))):
                 value = _raised(_length(places[j, 0] - x, places[j, 1] - y), power) - duals[j]
                 if value < limit:
@@ -141,6 +147,7 @@ def _search(
                     values[i, k], found[i, k] = value, j
                     if found[i, last] >= 0:
                         limit = values[i, last] - slack
+    return work
 
 
 @inlined

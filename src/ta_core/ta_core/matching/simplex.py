@@ -46,8 +46,10 @@ class Basis:
     def parent(self) -> Ids:
         return self._links[:-1, _PARENT].astype(np.int64)
 
-    def optimise(self, tails: Nodes, heads: Nodes, costs: Ids, tree_costs: Ids) -> Ids:
-        """Pivot until no arc improves the flow, and return the rows' and columns' duals.
+    def optimise(
+        self, tails: Nodes, heads: Nodes, costs: Ids, tree_costs: Ids, tolerance: int = 0
+    ) -> Ids:
+        """Pivot until no arc saves over `tolerance`, and return the rows' and columns' duals.
 
         `tree_costs` are the present costs of each node's arc to its parent.
         """
@@ -57,7 +59,15 @@ class Basis:
         start = 0
         while start >= 0:
             start = _pivot(
-                self._links, self.flow, potentials, self._rows, tails, heads, costs, start
+                self._links,
+                self.flow,
+                potentials,
+                self._rows,
+                tails,
+                heads,
+                costs,
+                start,
+                tolerance,
             )
         potentials[self._rows :] *= -1
         return potentials[:-1]
@@ -85,19 +95,20 @@ def _pivot(
     heads: Nodes,
     costs: Ids,
     start: int,
+    tolerance: int,
 ) -> int:
     """Pivot for a while from arc `start` on. Return where to go on, or -1 at the optimum."""
     pivots = unimproving = 0
     while unimproving < len(costs):
         end = min(start + _BLOCK, len(costs))
-        gain, entering = 0, _NONE
+        gain, entering = tolerance, _NONE
         for arc in range(_index(start), _index(end)):
             saving = potentials[tails[arc]] - potentials[heads[arc]] - costs[arc]
             if saving > gain:
                 gain, entering = saving, arc
         unimproving += end - start
         start = end if end < len(costs) else 0
-        if not gain:
+        if entering == _NONE:
             continue
 
         tail, head = tails[entering], heads[entering]

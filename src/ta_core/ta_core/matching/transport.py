@@ -8,25 +8,36 @@ Any place may also opt out, by trading with the root at a price one `step` above
 That keeps the problem feasible whatever arcs it has, and keeps the duals from straying far from
 the guess (the boxstep method of Marsten, Hogan and Blankenship, 1975). The step grows while
 anyone opts out. The root's price never rises above 0 for a column that may be left over.
+
+Where the guess is poor, the step grows large, the basis tree grows deep and each pivot is dear. If
+many pairs nearly tie, small gains are then ignored until nobody opts out, and the search starts
+again from those better duals.
 """
 
 from __future__ import annotations
 
+import math
 import sys
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from ta_core.matching.crowd import Crowd, Values, pair_costs
+from ta_core.matching.meter import report_progress
 from ta_core.matching.pricing import cheapest
 from ta_core.matching.simplex import Basis, Nodes
 from ta_core.model.geometry import Ids
 
 _FIRST_ARCS = 8  # for each place, at the start
 _MORE_ARCS = 5  # and at most, in each round
+_DEARER = 4  # a search from one side that is this much more work than from the other is left out
 _GROWTH = 3.0
 _RESOLUTION = 2.0**-50  # of the largest dual: the unit of the simplex's integer costs
+_NEAR_TIE = 1e-4  # of the mean cost: a place's best arcs differ by less
+_SMALL_GAIN = 1e-5  # of the mean cost
+_POOR_GUESS = 20  # the step has grown so many times
 _TIE = 1e-12  # of the mean cost: a smaller gain is not worth an arc
 
 
@@ -39,34 +50,54 @@ class Flow(NamedTuple):
     duals: Values
 
 
-def transport(rows: Crowd, columns: Crowd, power: float, guess: Values, step: float = 0.0) -> Flow:
-    """Return the cheapest flow, given a `guess` at the rows' duals and, if known, its error."""
-    problem = _Problem(rows, columns, power)
+def transport(
+    rows: Crowd, columns: Crowd, power: float, guess: Values, step: float = 0.0, gap: float = 0.0
+) -> Flow:
+    """Return the cheapest flow, given a `guess` at the rows' duals and, if known, its error.
+
+    With `gap`, return one that may cost about that share more.
+    """
+    problem = _Problem(rows, columns, power, gap)
     spread = problem.start_from(guess)
-    step = step or spread
+    step = step or max(spread, gap * problem.mean_dual_sum)
+    near_ties = spread < _NEAR_TIE * problem.mean_dual_sum and not gap
+    poor_from = _POOR_GUESS * step if near_ties else math.inf
     problem.raise_prices(step)
-    while True:
+    for number in count(1):
         opted_out = problem.optimise()
         improvable = problem.add_improving_arcs()
+        report_progress(
+            f"{len(rows.places):,} places: round {number}, {opted_out.sum():,} unpaired"
+        )
         if opted_out.any():
             problem.connect(opted_out)
             step *= _GROWTH
-            problem.raise_prices(step)
-        elif not improvable:
-            return problem.flow()
+            if step > poor_from:
+                problem.slack, poor_from = _SMALL_GAIN * problem.mean_dual_sum, math.inf
+        elif problem.slack:
+            step, problem.slack = problem.slack, 0.0
+        elif improvable:
+            continue
+        else:
+            break
+        problem.raise_prices(step)
+    return problem.flow()
 
 
 class _Problem:
     """The arcs found so far, and the best flow on them."""
 
-    def __init__(self, rows: Crowd, columns: Crowd, power: float) -> None:
+    def __init__(self, rows: Crowd, columns: Crowd, power: float, gap: float) -> None:
         self._rows, self._columns, self._power = rows.places, columns.places, power
         self._split = len(rows.places)  # the first column's node
         self._places = np.concatenate([rows.places, columns.places, [[0.0, 0.0]]])
         self._highest_column_dual = 0.0 if columns.counts.sum() > rows.counts.sum() else np.inf
         self._basis = Basis(rows.counts, columns.counts)
         self._duals: Values = np.zeros(self._basis.root)
-        self._tolerance = 0.0
+        self.slack = 0.0  # a smaller gain is ignored
+        self._tolerance = 0.0  # the same, with what rounding and the gap allow
+        self._gap_per_column = gap / columns.counts.sum()
+        self._by_row = self._by_column = True  # from which side pairs are priced
 
         root = self._basis.root
         nodes = np.arange(root, dtype=np.uint32)
@@ -75,14 +106,23 @@ class _Problem:
         self._heads: Nodes = np.where(nodes < self._split, np.uint32(root), nodes)
         self._costs: Values = np.zeros(root)
 
+    @property
+    def mean_dual_sum(self) -> float:
+        """What a row and a column pay together, on average: about the mean cost."""
+        return float(self._duals[: self._split].mean() + self._duals[self._split :].mean())
+
     def start_from(self, guess: Values) -> float:
         """Take feasible duals and each place's best arcs. Return how much those arcs differ."""
         slack = _TIE * float(np.abs(guess).max())
         search = partial(cheapest, power=self._power, count=_FIRST_ARCS, slack=slack)
-        values, found = search(self._columns, self._rows, guess)
+        values, found, column_work = search(self._columns, self._rows, guess)
         self._add_found(found, by_row=False)
         column_duals = np.minimum(values[:, 0], self._highest_column_dual)
-        values, found = search(self._rows, self._columns, column_duals)
+        values, found, row_work = search(self._rows, self._columns, column_duals)
+        self._by_row, self._by_column = (
+            row_work < _DEARER * column_work,
+            column_work < _DEARER * row_work,
+        )
         self._add_found(found, by_row=True)
         self._duals = np.concatenate([values[:, 0], column_duals])
         spread = np.median(values[:, : len(self._columns)][:, -1] - values[:, 0])
@@ -102,9 +142,12 @@ class _Problem:
         above = pair_costs(self._places[:-1], self._places.take(parent, axis=0), self._power)
         tree_costs = _whole(np.where(at_root, prices, above), unit)
         costs = _whole(self._costs, unit)
-        self._duals[:] = unit * basis.optimise(self._tails, self._heads, costs, tree_costs)
-        paid = float(self._duals[: self._split].mean() + self._duals[self._split :].mean())
-        self._tolerance = max(4 * unit, _TIE * paid)
+        cost = float((above * basis.flow).sum(where=~at_root))
+        slack = max(self.slack, self._gap_per_column * cost if self._gap_per_column else 0.0)
+        self._duals[:] = unit * basis.optimise(
+            self._tails, self._heads, costs, tree_costs, int(min(slack / 2 / unit, 2.0**60))
+        )
+        self._tolerance = max(4 * unit, _TIE * self.mean_dual_sum, slack)
         opted_out = basis.parent == basis.root
         opted_out[self._split :] &= prices[self._split :] < self._highest_column_dual
         return np.where(opted_out, basis.flow, 0)
@@ -113,22 +156,24 @@ class _Problem:
         """Price all pairs, and add each place's best. Return whether there were any."""
         u, v = np.split(self._duals, [self._split])
         search = partial(cheapest, power=self._power, count=_MORE_ARCS, slack=self._tolerance)
-        _, found = search(self._rows, self._columns, v, below=u - self._tolerance)
-        eager = np.flatnonzero(found[:, 0] >= 0)
-        if not len(eager):
-            return False
-        self._add_found(found, by_row=True)
-        _, found = search(self._columns, self._rows[eager], u[eager], below=v - self._tolerance)
-        self._add_found(np.where(found >= 0, eager[found], -1), by_row=False)
-        return True
+        eager, arcs = np.arange(len(u)), len(self._costs)
+        if self._by_row:
+            found = search(self._rows, self._columns, v, below=u - self._tolerance).found
+            eager = np.flatnonzero(found[:, 0] >= 0)
+            self._add_found(found, by_row=True)
+        if self._by_column and len(eager):
+            below = v - self._tolerance
+            found = search(self._columns, self._rows[eager], u[eager], below=below).found
+            self._add_found(np.where(found >= 0, eager[found], -1), by_row=False)
+        return len(self._costs) > arcs
 
     def connect(self, opted_out: Ids) -> None:
         """Pair off those who opt out: under ties, pricing offers them all the same few arcs."""
         rows, columns = (
             np.repeat(np.arange(len(side)), side) for side in np.split(opted_out, [self._split])
         )
-        count = min(len(rows), len(columns))
-        self._add(rows[:count], columns[:count])
+        pairs = min(len(rows), len(columns))
+        self._add(rows[:pairs], columns[:pairs])
 
     def flow(self) -> Flow:
         parent, amounts = self._basis.parent, self._basis.flow

@@ -16,18 +16,20 @@ from pathlib import Path
 
 import numpy as np
 
+from ta_coordinator import console
 from ta_core.io import read_points, values
 from ta_core.io.benchmarks import as_scen, read_benchmark, scen_map
 from ta_core.io.maps import parse_map
 from ta_core.io.text import located
 from ta_core.matching import Matching, solve
+from ta_core.matching.meter import reporting_progress
 from ta_core.model.errors import InputError
 from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Points
 from ta_core.model.result import named
 from ta_core.world.spacing import wall_problem
 
-MAX_POINTS = 250_000
+MAX_POINTS = 1_000_000
 _LISTED = 40  # robots in the summary
 _log = logging.getLogger(__name__)
 
@@ -51,16 +53,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--radius", default="0", metavar="R", help="of the bodies on a map, in metres (default: 0)")
     add("--power", default="1", metavar="P", help="minimise the sum of length**P (default: 1)")
+    add(
+        "--gap",
+        default="0",
+        metavar="G",
+        help="stop once the cost is proved within this share of the least, such as 1e-4 "
+        "(default: 0, exact)",
+    )
     add("--json", action="store_true", help="print one JSON object, with the whole assignment")
 
 
 def run(args: argparse.Namespace) -> int:
     with located("--power"):
         power = values.positive(args.power)
-    with _no_collection():
+    with located("--gap"):
+        gap = values.chance(args.gap)
+    progress = console.Progress()
+    with (
+        _no_collection(),
+        reporting_progress(lambda text: progress.show(text) if progress.due else None),
+    ):
         robots, targets = _split_benchmark(args) if args.benchmark else _read_files(args)
         floor = _floor(args, robots, targets)
-        matching = solve(robots, targets, power, floor)
+        matching = solve(robots, targets, power, floor, gap=gap)
+    progress.clear()
     unserved = sorted(set(range(len(targets))).difference(matching.assignment))
     if floor and matching.assignment.count(None) and unserved:
         _log.warning("%s walled off: too few robots have a path there", named("target", unserved))

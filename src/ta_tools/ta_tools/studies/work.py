@@ -112,8 +112,8 @@ def _summarise_large(known: Row, outcomes: list[Outcome]) -> Row:
 def _plan_arrivals(scope: Scope) -> Iterator[PlannedRow]:
     robots = _fleet(scope, 10)
     targets = 20 * robots**3
-    for work, r_sense in (("r_comm 2", math.inf), ("r_comm 2, r_sense 1.5", 1.5)):
-        seeds = scope.seeds(robots, _RUNS)
+    for work, r_sense, runs in (("r_comm 2", math.inf, _RUNS), ("r_comm 2, r_sense 1.5", 1.5, 3)):
+        seeds = scope.seeds(robots, runs)
         missions = [
             trials.ArrivalsTrial(robots, seed, "adaptive", 2.0, targets, r_sense) for seed in seeds
         ]

@@ -30,7 +30,7 @@ SIDE = 10.0
 QUARTERS = 4
 _PYVRP_ITERATIONS = 100  # for each target
 _PYVRP_UNIT = 1e-4  # metres; it takes whole numbers
-_ARRIVALS_PER_ROBOT = 1.0  # a second
+_ARRIVALS_PER_ROBOT = 0.25  # a second
 
 
 @dataclass(frozen=True)

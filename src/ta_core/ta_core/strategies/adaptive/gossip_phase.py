@@ -11,6 +11,7 @@ from ta_core.model.floor.paths import point_along
 from ta_core.model.geometry import Point
 from ta_core.model.packets import NO_TARGET, Claim
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
+from ta_core.strategies.adaptive.budget import DrivingBudget
 from ta_core.strategies.adaptive.fleet_estimate import claimed_path
 from ta_core.strategies.adaptive.gossip import Gossip
 from ta_core.strategies.adaptive.gossip_states import (
@@ -66,6 +67,7 @@ class GossipPhase:
         self._covered_from: Point = (math.inf, math.inf)
         spares = brain.mission.robot_count > brain.mission.target_count
         self._heartbeats = HeartbeatMonitor(brain, knowledge, gossip) if spares else None
+        self._budget = DrivingBudget(brain.mission) if spares else None
 
         self._claim: Claim
         self._start_at, self._why = brain.now, ""
@@ -207,7 +209,10 @@ class GossipPhase:
             if not brain.due(self._start_at):
                 return
             wait.fire(WaitEvent.START_TIME_REACHED)
-        search = self._update_coverage()
+        search, budget = self._update_coverage(), self._budget
+        budget_begins = budget and not search and budget.update(brain.now, brain.position)
+        if budget_begins and self._claim.target != NO_TARGET and not self._can_afford(self._goal):
+            self._give_up_goal(ClaimEvent.NO_GOAL)
         if self._claim.state == ClaimState.IDLE:
             self._reconsider(search)
         elif self._claim.target == NO_TARGET:
@@ -276,6 +281,9 @@ class GossipPhase:
             # All the ground has been seen and targets are missing: a detector has missed one.
             self._search = search.for_next_search()
             goal = self._planner.choose(brain.now, brain.position, self._search)
+        if goal and self._budget and not (self._is_bound_for(goal) or self._can_afford(goal.point)):
+            goal = None
+            self._planner.review_at = min(self._planner.review_at, self._budget.next_round_at)
         large_group = self._planner.large_group_starts_at > brain.now + self._timing.reaction_time
         self._wait.fire(WaitEvent.IN_LARGE_GROUP if large_group else WaitEvent.CHOICE_MADE)
         if large_group:
@@ -290,6 +298,9 @@ class GossipPhase:
         self._chosen_at_revision = self._knowledge.revision
         self._choose_at = brain.now + 2 * self._timing.hello_period
         brain.due(max(self._planner.review_at, self._choose_at))
+
+    def _can_afford(self, goal: Point) -> bool:
+        return not self._budget or self._budget.allows(goal, len(self._knowledge.claims))
 
     def _is_bound_for(self, goal: Goal) -> bool:
         same = goal.point == self._goal if goal.target == NO_TARGET else True
