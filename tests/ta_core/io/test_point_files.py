@@ -138,5 +138,5 @@ def test_a_missing_file_or_a_folder_is_refused(tmp_path):
 
 
 def test_a_file_over_the_limit_is_refused_with_what_to_do(saved):
-    with pytest.raises(InputError, match=r"over the limit of 32 MB; .*Python API"):
+    with pytest.raises(InputError, match=r"over the limit of 64 MB; .*Python API"):
         read_points(saved(b"1,2\n" * (text.MAX_FILE_BYTES // 4 + 1)))

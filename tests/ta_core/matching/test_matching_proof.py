@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 pytest.importorskip("numba")
 
-from ta_core.matching import multiscale
+from ta_core.matching import multiscale, solve
 from ta_core.matching.crowd import Crowd
+from ta_core.matching.meter import reporting_progress
 from ta_core.matching.pricing import cheapest
 from ta_core.matching.transport import transport
 
@@ -25,7 +27,7 @@ def test_pruning_finds_what_a_full_scan_does(power, noise):
     # Duals that cancel the cost's slope, as optimal ones do, leave the pruning to the planes.
     duals = cdist([[-1, -1]], columns.places)[0] ** power
     duals += noise * np.random.default_rng(1).random(700)
-    values, found = cheapest(queries, columns.places, duals, power, count=4)
+    values, found, _ = cheapest(queries, columns.places, duals, power, count=4)
     every = cdist(queries, columns.places) ** power - duals
     assert (found == np.argsort(every, axis=1)[:, :4]).all()
     assert values == pytest.approx(np.sort(every, axis=1)[:, :4])
@@ -59,10 +61,27 @@ def test_duals_cannot_hide_a_better_column_that_is_left_over():
     ("spoil", "cause"), [(np.flip, "not proved optimal"), (np.zeros_like, "not a matching")]
 )
 def test_a_wrong_answer_is_never_returned(monkeypatch, spoil, cause):
-    def faulty(*arguments):
-        flow = transport(*arguments)
+    def faulty(*arguments, **options):
+        flow = transport(*arguments, **options)
         return flow._replace(columns=spoil(flow.columns))
 
     monkeypatch.setattr(multiscale, "transport", faulty)
     with pytest.raises(ArithmeticError, match=cause):
         multiscale.match(*np.random.default_rng(2).random((2, 12, 2)), 1.0)
+
+
+@pytest.mark.parametrize("spread", [1e-4, 0.02])
+@pytest.mark.parametrize("targets", [1050, 1400])
+def test_far_travel_is_exact_and_a_gap_is_kept_to(spread, targets):
+    rng = np.random.default_rng(2)
+    starts = spread * rng.random((1050, 2)) + rng.integers(2, size=(1050, 1)) * (0, spread * 9)
+    goals = rng.normal((1, 0), 0.1, (targets, 2))
+    costs = cdist(starts, goals)
+    least = costs[linear_sum_assignment(costs)].sum()
+    with reporting_progress((lines := []).append):
+        exact = solve(starts, goals)
+    assert exact.distance == pytest.approx(least, rel=1e-10)
+    assert lines[-1].startswith("1,050 places") and lines[-1].endswith(" 0 unpaired")
+    near = solve(starts, goals, gap=1e-3)
+    assert 1e-9 < near.gap <= 1e-3
+    assert least < near.distance <= least / (1 - near.gap)

@@ -75,3 +75,9 @@ def test_too_many_points_are_refused(capsys, monkeypatch, arguments):
     monkeypatch.setattr(solve, "MAX_POINTS", 2)
     assert main(["solve", *arguments.split()]) == 2
     assert "limit of 2 points a side" in capsys.readouterr().err
+
+
+def test_a_gap_is_a_fraction(capsys):
+    assert main(["solve", "line.tsp", "--gap", "1e-4"]) == 0
+    assert main(["solve", "line.tsp", "--gap", "2"]) == 2
+    assert "--gap: must be a fraction below 1" in capsys.readouterr().err

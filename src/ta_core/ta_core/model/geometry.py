@@ -146,7 +146,12 @@ class Grid:
 
     def inside(self, cell: Cell, points: Points) -> NDArray[np.bool_]:
         """Return which of `points` lie in `cell`."""
-        return np.asarray((self.cells(points) == cell).all(axis=1))
+        box, xs = self.bounds(cell), points[:, 0]
+        left = -math.inf if cell[0] == 0 else box.xmin - box.width / 100
+        right = math.inf if cell[0] == self.columns - 1 else box.xmax + box.width / 100
+        inside: NDArray[np.bool_] = (xs >= left) & (xs <= right)  # leaves few to look at closely
+        inside[inside] = (self.cells(points[inside]) == cell).all(axis=1)
+        return inside
 
     def bounds(self, cell: Cell) -> Box:
         width, height = self.box.width / self.columns, self.box.height / self.rows

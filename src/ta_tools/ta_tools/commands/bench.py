@@ -36,6 +36,11 @@ _USUAL_PARTS = {
     "ros-large": "the largest ROS fleet",
 }
 _PARTS = _USUAL_PARTS | {
+    "solver-hard": "ta solve on robots from one depot, and on clusters",
+    "solver-large": "ta solve on the most points that it takes",
+    "scipy": "ta solve beside SciPy, over layouts and seeds",
+    "fast-large": "the largest fleet on the fast engine",
+    "sparse": "fleets that are not connected: time, traffic, and the distance with spares",
     "maps": "adaptive on the fast engine, among walls",
     "missions": "distance, time and traffic of point robots in the unit square",
     "bodies": "differential robots of radius 0.15 m, against point robots",
@@ -58,7 +63,7 @@ _Measurements = Mapping[str, Iterator[Figure | TableRow]]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=f"{', '.join(_PARTS)} (default: the first five)")
-    add("--quick", action="store_true", help="a tenth to a fifth of the sizes, and no goals")
+    add("--quick", action="store_true", help="smaller sizes, and no goals")
     add(
         "--benchmark",
         metavar="FILE",
@@ -127,6 +132,19 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
                 name = Path(args.benchmark).name
                 found[name] = solver.given(name, *read_sides(args.benchmark))
             return found
+        case "solver-hard":
+            return {"layouts": solver.hard_layouts(10_000 // shrink, seed)}
+        case "solver-large":
+            return {"uniform": solver.growth(1_000_000 // shrink**2, seed)}
+        case "scipy":
+            return {"layouts": solver.against_scipy(5_000 // shrink, seed)}
+        case "fast-large":
+            return {"hierarchical": fleet.fast_large(100_000 // shrink**2, seed)}
+        case "sparse":
+            return {
+                "adaptive": fleet.sparse(1_000 // shrink, seed),
+                "spares": fleet.spares(100 // shrink, seed),
+            }
         case "fast":
             return {name: fleet.fast(name, 10_000 // shrink, seed) for name in fleet.STRATEGIES}
         case "ros":

@@ -130,7 +130,7 @@ def test_a_robot_that_dies_on_its_target_is_replaced_if_a_neighbour_notices():
 
 
 def test_a_death_that_nobody_can_notice_is_named_in_the_result():
-    robots, targets = [[1, 9], [8, 1], [7, 1]], [[1, 9.5], [9, 1]]
+    robots, targets = [[1, 9], [8, 1], [2, 8]], [[1, 9.5], [9, 1]]  # the spare checks on 1
     crashes = [{"robot": 0, "at": 100}]
     result = simulate(scenario(robots=robots, targets=targets, r_comm=2, crashes=crashes)).result
     assert (result.status, result.unserved) == ("incomplete", (0,))
@@ -210,3 +210,17 @@ def test_a_large_group_waits_for_stragglers_and_plans_again(monkeypatch):
     replanned = complete(mission).result.distance
     monkeypatch.setattr(Planner, "propose", lambda *_: [])
     assert replanned < 1.02 * least_cost(mission) < complete(mission).result.distance
+
+
+def test_spares_do_not_try_every_target():
+    many = make_scenario(robots=60, targets=6, r_comm=0.6, strategy="adaptive")
+    assert complete(many).result.ratio < 8  # it is over 40 if each drives until it knows all
+
+
+def test_a_far_spare_comes_in_the_end():
+    keys = {
+        "robots": [(x / 10, 0) for x in range(9)],
+        "targets": [(0, 1), (10, 10)],
+        "r_comm": 0.05,
+    }
+    assert complete(make_scenario(**keys, strategy="adaptive")).result.unserved == ()

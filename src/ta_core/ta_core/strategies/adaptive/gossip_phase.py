@@ -161,11 +161,13 @@ class GossipPhase:
         way, since = (brain.position, goal), max(brain.now, self._start_at)
         self._claim = new_claim(self._robot, known, self._claim_machine.state, target, way, since)
         self._knowledge.put(self._claim)
+        self._knowledge.watch(target)
 
     def _accept(self, claim: Claim) -> None:
         """Take as its own the claim that a plan made for it."""
         self._claim_machine.fire(_PLAN_EVENTS[claim.state])
         self._claim, self._start_at = claim, claim.since
+        self._knowledge.watch(claim.target)
         self._why = f"was assigned target {claim.target}"
 
     def _give_up_goal(self, event: ClaimEvent) -> None:
@@ -237,6 +239,7 @@ class GossipPhase:
         if self._claim.state == ClaimState.DRIVING and wait.state is WaitState.NOT_WAITING:
             if self._claim.target != NO_TARGET and brain.at(self._goal):
                 self._change_claim(ClaimEvent.TARGET_REACHED, self._claim.target, self._goal)
+                self._knowledge.drop_matrix()
             elif self._is_behind():
                 self._claim_again()
 
@@ -261,10 +264,7 @@ class GossipPhase:
         planner = self._planner
         if knowledge.revision == self._chosen_at_revision:
             review_at = planner.review_at
-        elif (
-            not driving
-            or knowledge.claimed_at.get(self._claim.target, 0) > self._chosen_at_revision
-        ):
+        elif not driving or knowledge.watched_claimed_at > self._chosen_at_revision:
             review_at = -math.inf
         else:
             review_at = min(planner.review_at, planner.next_news_review_at)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -31,13 +32,20 @@ _MIN_SIGHTING_LIMIT = 1024
 _PARKED = ClaimState.PARKED.value
 
 
+@cache
+def _only(robot: int) -> frozenset[int]:
+    """Return a set that the robots of one process share, where each would hold thousands."""
+    return frozenset((robot,))
+
+
 class Knowledge:
     """The table, with its checksums and the keys of the rows that have yet to be passed on."""
 
     def __init__(self, mission: Mission) -> None:
         self.claims: dict[int, Claim] = {}
-        self.parked: dict[int, set[int]] = {}  # by target, who says so; never loses a key
-        self.claimed_at: dict[int, int] = {}  # by target, the revision of the last claim on it
+        self.parked: dict[int, frozenset[int]] = {}  # by target, who says so; never loses a key
+        self.watched: int | None = None  # a target
+        self.watched_claimed_at = 0  # the revision of the last claim on it
         self.targets: dict[int, Point] = {}  # empty if the mission lists them
         self.coverage = None if mission.known_targets else SearchGrid(mission)
         self.revision = 0  # rises with every change
@@ -79,14 +87,20 @@ class Knowledge:
         if old := self.claims.get(robot):
             rise -= old.version
             if old.state == _PARKED:
-                self.parked[old.target].discard(robot)
+                self.parked[old.target] -= _only(robot)
         if state == _PARKED:
-            self.parked.setdefault(target, set()).add(robot)
+            others = self.parked.get(target)
+            self.parked[target] = others | _only(robot) if others else _only(robot)
         self.claims[robot] = new
         if self._matrix is not None:
             self._stale.add(robot)
         self._changed(0, robot, rise)
-        self.claimed_at[target] = self.revision
+        if target == self.watched:
+            self.watched_claimed_at = self.revision
+
+    def watch(self, target: int) -> None:
+        """Record from now on when `target` is claimed, as it has just been."""
+        self.watched, self.watched_claimed_at = target, self.revision
 
     def merge_sightings(self, rows: Iterable[Sighting]) -> None:
         """Store each new, plausible sighting. A full table takes only those of unknown targets."""
@@ -156,6 +170,10 @@ class Knowledge:
             [self._sightings[key] for key in sightings],
             [Word(place, self._seen[place]) for place in words],
         )
+
+    def drop_matrix(self) -> None:
+        """Free the memory of `matrix`, until it is next asked for."""
+        self._matrix, self._stale = None, set()
 
     def matrix(self) -> NDArray[np.float64]:
         """Return the claims as rows of numbers, in order of robot."""

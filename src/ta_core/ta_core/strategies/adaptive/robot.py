@@ -20,6 +20,7 @@ from __future__ import annotations
 
 import math
 from enum import Enum, auto
+from functools import lru_cache
 
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting, TargetAt
@@ -174,7 +175,7 @@ class Adaptive(SwitchingBrain):
     def _start_gossip(self, plan: Plan) -> GossipPhase:
         """Return the gossip phase, which starts out knowing the plan and its own sightings."""
         self._knowledge = knowledge = Knowledge(self.mission)
-        claims = [Claim(*row[:-1], row.since + self._planned_at) for row in plan.facts.claims]
+        claims = _later_by(tuple(plan.facts.claims), self._planned_at)
         knowledge.merge(plan.facts._replace(claims=claims))
         if not plan.is_sent_in_part(self.mission):
             knowledge.clear_news()
@@ -185,3 +186,9 @@ class Adaptive(SwitchingBrain):
         catching_up = self._planned_at - self._census.started_at if plan.duration else 0.0
         second_plan_at = self._planned_at + plan.second_plan_in
         return GossipPhase(self, knowledge, protocol, self.now + catching_up, second_plan_at)
+
+
+@lru_cache(maxsize=16)
+def _later_by(claims: tuple[Claim, ...], seconds: float) -> tuple[Claim, ...]:
+    """Return the claims with later times. In one process, robots that ask the same share them."""
+    return tuple(Claim(*row[:-1], row.since + seconds) for row in claims)
