@@ -27,7 +27,7 @@ from ta_core.strategies import fixed_targets_problem
 from ta_core.world.optimum import find_optimum
 from ta_core.world.radio import Delivery, Traffic
 from ta_core.world.referee import Referee, Verdict
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 from ta_ros import conversions, process, topics
 from ta_ros.nodes import OTHER_SETTINGS, MissionNode, checksum, describe_map
 
@@ -60,7 +60,7 @@ class Monitor(MissionNode):
             "ready_timeout", 0.0, "seconds to wait for the nodes to be ready; 0 is for ever"
         )
         self.stay = self.setting("stay", False, "whether to wait for new targets until stopped")
-        self.targets = Targets(self.scenario)
+        self.targets = TrueTargets(self.scenario)
         self.pending: list[Change] = []  # live changes that have yet to be made
         self.referee = Referee(self.scenario, targets=self.targets)
         if self.scenario.map:  # find the paths for D* now, as there is little time after Ctrl-C
@@ -160,7 +160,7 @@ class Monitor(MissionNode):
         )
         if scenario != self._claimed:  # the map's files are there already
             (self.folder / "scenario.yaml").write_bytes(dump_scenario(scenario).encode())
-        run = Run(scenario, *score, found_at, self.messages, self.referee.routes)
+        run = Run(scenario, *score, found_at, self.messages, self.referee.intents.routes)
         run.write(self.folder)
         self.progress.clear()
         console.write(f"{console.summary(run.result, self.folder)}\n", sys.stdout)

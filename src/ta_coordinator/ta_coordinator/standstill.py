@@ -10,7 +10,7 @@ import numpy as np
 from ta_core.model.geometry import Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 
 PATIENCE = 20.0  # seconds for which no robot has moved
 
@@ -30,7 +30,7 @@ class Standstill:
         positions: Points,
         intents: Mapping[int, Intent],
         troubles: Mapping[int, str],
-        targets: Targets | None = None,
+        targets: TrueTargets | None = None,
     ) -> str:
         """Return why the fleet will do no more, or "". The mappings are of the live robots."""
         scenario = self._scenario

@@ -15,7 +15,7 @@ from ta_core.model.geometry import Point
 from ta_core.model.scenario import Change
 from ta_core.world.referee import Referee
 from ta_core.world.spacing import new_target_problem
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 from ta_ros import operator_api, topics
 from ta_ros.nodes import MissionNode
 from ta_ros.operator_api import Answer
@@ -26,10 +26,10 @@ _REMEMBERED = 1000  # tokens
 _VISITS_SHOWN = 200
 
 
-class Mission(Protocol):
+class MissionControl(Protocol):
     """What the services need of the monitor."""
 
-    targets: Targets
+    targets: TrueTargets
     pending: list[Change]  # accepted, and not yet among the `targets`
 
     @property
@@ -48,7 +48,7 @@ class Mission(Protocol):
 
 
 class TargetServices:
-    def __init__(self, node: MissionNode, mission: Mission, mission_id: int) -> None:
+    def __init__(self, node: MissionNode, mission: MissionControl, mission_id: int) -> None:
         self._mission, self._mission_id = mission, mission_id
         self._answers: dict[int, Any] = {}  # by token
         self._notice = "", -math.inf  # and until when

@@ -17,7 +17,7 @@ from ta_core.model.geometry import Mask, Point, Points
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
 from ta_core.world.referee import Referee, Verdict
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 
 WINDOW = 10  # samples that are averaged for a robot at rest
 REST = 2.0  # seconds for which the fleet must stand on its targets
@@ -58,7 +58,7 @@ class Scorer:
         *,
         surveyed: bool,
         merge_distance: float,
-        live: Targets | None = None,
+        live: TrueTargets | None = None,
     ) -> None:
         """`live` are the surveyed targets, if the caller changes them or judges visits."""
         self._live = live

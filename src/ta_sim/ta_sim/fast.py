@@ -93,7 +93,9 @@ class Engine:
             wall_seconds=time.perf_counter() - self.started,
             optimum=optimum,
         )
-        return Run(self.scenario, *score, dict(world.found_at), self.messages, referee.routes)
+        return Run(
+            self.scenario, *score, dict(world.found_at), self.messages, referee.intents.routes
+        )
 
     def _run_tick(self, tick: int) -> None:
         due: dict[int, list[Packet]] = {}

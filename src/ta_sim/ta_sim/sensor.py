@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ta_core.model.geometry import Points, inclusive
 from ta_core.model.packets import TargetAt
 from ta_core.model.scenario import Scenario
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 
 
 class Sensed(NamedTuple):
@@ -27,7 +27,7 @@ class UnlimitedSensor:
 
     clearance = math.inf
 
-    def __init__(self, scenario: Scenario, targets: Targets) -> None:
+    def __init__(self, scenario: Scenario, targets: TrueTargets) -> None:
         self._targets, self._robots = targets, range(len(scenario.robots))
         self._start = self._told = targets.count, 0  # how many have appeared, and have vanished
         self._forgetful: set[int] = set()
@@ -60,7 +60,7 @@ class RangeSensor:
     It looks again for a robot only when that has moved far enough to sense something new.
     """
 
-    def __init__(self, scenario: Scenario, targets: Targets) -> None:
+    def __init__(self, scenario: Scenario, targets: TrueTargets) -> None:
         self.clearance = 0.0  # no robot senses anything new before it has moved this far
         self._targets, self._floor = targets, scenario.floor
         self._reach = inclusive(scenario.r_sense)
@@ -145,7 +145,7 @@ class RangeSensor:
         return visible, nearest_other - self._reach
 
 
-def _rows(targets: Targets, ids: list[int]) -> list[TargetAt]:
+def _rows(targets: TrueTargets, ids: list[int]) -> list[TargetAt]:
     """Return those of `ids` that are present, as robots know them."""
     present, serials = targets.present, targets.serials
     return [TargetAt(serials[target], *present[target]) for target in ids if target in present]

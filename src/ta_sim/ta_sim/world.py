@@ -10,7 +10,7 @@ from ta_core.model.geometry import Points, Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.scenario import Scenario
 from ta_core.robot.steering import Command
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 from ta_core.world.trajectories import Floats
 from ta_core.world.visits import VisitJudge
 from ta_sim.bodies import make_bodies
@@ -27,7 +27,7 @@ class World:
         self.alive = np.ones(len(scenario.robots), dtype=bool)
         self.found_at: dict[int, float] = {}  # when each target was first sensed
         self.turned = False  # whether any velocity, or the targets, may have changed at this tick
-        self.targets = Targets(scenario)
+        self.targets = TrueTargets(scenario)
         self.gone: dict[
             int, list[int]
         ] = {}  # by robot, the targets that it finds gone at this tick

@@ -12,7 +12,7 @@ from ta_core.io import make_scenario
 from ta_core.model.result import Visit
 from ta_core.model.scenario import Change
 from ta_core.robot.brain import Role
-from ta_core.world.referee import Event, PlannedRoute
+from ta_core.world.intents import Event, PlannedRoute
 from ta_sim.fast import simulate
 from ta_tools.replay import picture
 from ta_tools.replay.timeline import Timeline

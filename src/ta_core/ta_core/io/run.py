@@ -17,8 +17,8 @@ from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.result import Result
 from ta_core.model.scenario import Scenario
+from ta_core.world.intents import Event, PlannedRoute
 from ta_core.world.radio import Delivery
-from ta_core.world.referee import Event, PlannedRoute
 from ta_core.world.trajectories import Trajectories
 
 

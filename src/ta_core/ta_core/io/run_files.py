@@ -18,7 +18,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.result import FORMAT, Result, Visit
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Role
-from ta_core.world.referee import PlannedRoute
+from ta_core.world.intents import PlannedRoute
 from ta_core.world.trajectories import Trajectories
 
 HEADERS = {

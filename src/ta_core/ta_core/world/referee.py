@@ -18,36 +18,19 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.spatial import cKDTree
 
 from ta_core.matching import Matching
-from ta_core.model.geometry import Ids, Point, Points, inclusive
+from ta_core.model.geometry import Ids, Points, inclusive
 from ta_core.model.result import TRUE_POSES, Result, named
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.contact import Separation, wall_contact
+from ta_core.world.intents import Event, IntentLog
 from ta_core.world.optimum import find_optimum
 from ta_core.world.radio import Traffic
 from ta_core.world.reachability import Reachability
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 from ta_core.world.trajectories import Recorder, Trajectories
 
 _REST_HOPS = 5
-
-
-class Event(NamedTuple):
-    """At `t`, a robot took a new role or goal."""
-
-    t: float
-    robot: int
-    role: Role
-    goal: Point | None
-    why: str
-
-
-class PlannedRoute(NamedTuple):
-    """From `t` on, a robot planned to visit `stops`, which begin with its goal."""
-
-    t: float
-    robot: int
-    stops: tuple[Point, ...]
 
 
 class Score(NamedTuple):
@@ -72,11 +55,11 @@ class Referee:
     """
 
     def __init__(
-        self, scenario: Scenario, rest: float | None = None, targets: Targets | None = None
+        self, scenario: Scenario, rest: float | None = None, targets: TrueTargets | None = None
     ) -> None:
         self.scenario = scenario
-        self.targets = targets or Targets(scenario)
-        self.routes: list[PlannedRoute] = []  # without those that only leave out what is done
+        self.targets = targets or TrueTargets(scenario)
+        self.intents = IntentLog()
         self.absent: frozenset[int] = frozenset()  # not alive, but not crashed: they never started
         self.placed = np.ones(len(scenario.robots), dtype=bool)  # those whose position is known
         self._t = 0.0
@@ -90,9 +73,6 @@ class Referee:
         self._served_now: bool | None = None
         self._separation = Separation(scenario.radius)
         self._take_targets()
-        self._intents: dict[int, Intent] = {}
-        self._events: list[Event] = []
-        self._failure: str | None = None
         self._settle = rest or _REST_HOPS * scenario.hop
         crashes = (crash.at for crash in scenario.crashes if crash.at < scenario.time_limit)
         self._last_crash = max(crashes, default=0.0)
@@ -120,15 +100,7 @@ class Referee:
 
     def note(self, t: float, robot: int, intent: Intent) -> None:
         """Record what a robot says that it is doing, if that has changed."""
-        before, self._intents[robot] = self._intents.get(robot), intent
-        old = (before.goal, *before.route) if before and before.route else ()
-        stops = (intent.goal, *intent.route) if intent.goal else ()
-        if (old or intent.route) and not (stops and stops == old[-len(stops) :]):
-            self.routes.append(PlannedRoute(t, robot, stops))
-        if before != intent:
-            self._events.append(Event(t, robot, *intent))
-            if intent.role is Role.FAILED and self._failure is None:
-                self._failure = f"robot {robot} gave up at {t:.1f} s: {intent.why}"
+        self.intents.note(t, robot, intent)
 
     @property
     def next_look(self) -> float:
@@ -157,8 +129,8 @@ class Referee:
             return (
                 Verdict(False, contact) if (contact := self._contact()) else Verdict(True, success)
             )
-        if self._failure:
-            return self.incomplete(self._failure)
+        if self.intents.failure:
+            return self.incomplete(self.intents.failure)
         if not self._alive.any():
             return self.incomplete("no robot is left")
         if out_of_time:
@@ -231,7 +203,7 @@ class Referee:
             wall_seconds=wall_seconds,
             **asdict(traffic),
         )
-        return Score(result, trajectories, self._events)
+        return Score(result, trajectories, self.intents.events)
 
     def _reached(self, t: float, time: float) -> bool:
         return t >= time - 1e-6 * self.scenario.tick
@@ -267,7 +239,7 @@ class Referee:
         if self._visiting or not self.targets.vanished:
             return False
         stopped_at = self._stopped_at.copy()
-        stopped_at[[r for r, intent in self._intents.items() if intent.role is Role.EXPLORING]] = 0
+        stopped_at[self.intents.robots_in(Role.EXPLORING)] = 0
         return self._reached(
             t, max(stopped_at.max(), self._upset_at, self._last_crash) + self._settle
         )
@@ -287,10 +259,7 @@ class Referee:
 
     def _crowded(self) -> bool:
         """Return whether a spare still takes itself for a target's robot, and so may yet leave."""
-        intents = self._intents.items()
-        arrived = sum(
-            intent.role is Role.ARRIVED and self._alive[robot] for robot, intent in intents
-        )
+        arrived = self._alive[self.intents.robots_in(Role.ARRIVED)].sum()
         return bool(arrived > self._tree.n)
 
     def _crashed(self) -> list[int]:
@@ -313,8 +282,8 @@ class Referee:
         if crashed := self._crashed():
             parts.append(f"{named('robot', crashed)} crashed")
         astray = np.flatnonzero(self._alive & (assignment < 0)).tolist()
-        intent = self._intents.get(astray[0]) if astray else None
-        if cause and not self._failure and intent and (why := intent.why) not in cause:
+        intent = self.intents.latest.get(astray[0]) if astray else None
+        if cause and not self.intents.failure and intent and (why := intent.why) not in cause:
             parts.append(f"robot {astray[0]} says that it {why}")
         return Verdict(False, "; ".join(parts))
 

@@ -15,7 +15,7 @@ from ta_core.model.result import Visit
 from ta_core.model.scenario import Change, Scenario
 
 
-class Targets:
+class TrueTargets:
     """Call `advance` as time passes, and `visit` when a robot has served a target."""
 
     def __init__(self, scenario: Scenario) -> None:

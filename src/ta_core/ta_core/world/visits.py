@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ta_core.model.geometry import Mask, Points, inclusive
 from ta_core.model.result import Visit
 from ta_core.model.scenario import Scenario
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 
 
 class VisitJudge:
@@ -19,7 +19,7 @@ class VisitJudge:
     Call `observe` whenever a robot starts or stops, when targets have changed, and at `next_at`.
     """
 
-    def __init__(self, scenario: Scenario, targets: Targets, least_rest: float) -> None:
+    def __init__(self, scenario: Scenario, targets: TrueTargets, least_rest: float) -> None:
         self.next_at = math.inf  # the soonest that a robot which is on a target can have visited it
         self._scenario, self._targets = scenario, targets
         self._dwell = max(scenario.dwell, least_rest)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ta_core.io.run import Run
 from ta_core.model.geometry import Point
-from ta_core.world.targets import Targets
+from ta_core.world.targets import TrueTargets
 
 TO_COME, REMOVED = "to come", "removed"  # states that are counted and not drawn
 NEVER = "never"  # the run ended before it appeared, so it is not counted either
@@ -49,7 +49,7 @@ class Occupancy(NamedTuple):
 def target_histories(run: Run) -> list[TargetHistory]:
     """Return the history of each of `all_targets`, by id."""
     scenario, end = run.scenario, run.result.duration
-    targets = Targets(scenario)
+    targets = TrueTargets(scenario)
     removed_at: dict[int, float] = {}
     while (at := targets.next_change_at) is not None and at <= end + 1e-6 * scenario.tick:
         targets.advance(at)

@@ -19,7 +19,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Grid, Ids, Point, Points, inclusive
 from ta_core.robot.brain import Role
 from ta_core.strategies import load_strategy
-from ta_core.world.referee import PlannedRoute
+from ta_core.world.intents import PlannedRoute
 from ta_core.world.trajectories import Floats
 from ta_tools.replay.targets import Occupancy, occupancies, target_histories
 from ta_tools.replay.walls import WallImage

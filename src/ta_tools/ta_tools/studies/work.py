@@ -140,7 +140,7 @@ def _bars(figure: Figure, rows: list[Row], titles: dict[str, str]) -> None:
     panels[0].set_yticks(range(len(works)), [work.replace(", l", ",\nl") for work in works])
     panels[0].invert_yaxis()
     if len(strategies) > 1:
-        panels[0].legend()
+        panels[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _draw_arrivals(figure: Figure, rows: list[Row]) -> None:

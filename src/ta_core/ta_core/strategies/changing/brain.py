@@ -23,7 +23,7 @@ from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, Claim, Order, Packet, RobotAt, TargetAt
 from ta_core.model.retries import attempts
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
-from ta_core.strategies.changing.occupancy import Occupancy
+from ta_core.strategies.changing.occupancy import TargetClaims
 from ta_core.strategies.changing.search import SEEN, RepeatedSearch
 from ta_core.strategies.changing.target_table import TargetTable
 from ta_core.strategies.claims import ClaimState, checksum
@@ -75,7 +75,7 @@ class ChangingBrain(Brain):
         self.stuck = False
         self._log = UpdateLog(round_trip=2 * mission.hop)
         self.table = TargetTable(mission, self._log)
-        self.occupancy = Occupancy(robot, mission, self._log)  # stays empty under `visit`
+        self.occupancy = TargetClaims(robot, mission, self._log)  # stays empty under `visit`
         self._search = RepeatedSearch(mission, self.table)
         self._resting = NO_TARGET, math.inf  # on which target, and since when
         self._status_at = self._period_ends_at = -math.inf

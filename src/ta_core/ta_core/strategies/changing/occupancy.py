@@ -24,7 +24,7 @@ from ta_core.strategies.claims import (
 from ta_core.strategies.update_log import UpdateLog
 
 
-class Occupancy:
+class TargetClaims:
     """Call `claim` at each step, and `report_silent` now and then."""
 
     def __init__(self, robot: int, mission: Mission, log: UpdateLog) -> None:

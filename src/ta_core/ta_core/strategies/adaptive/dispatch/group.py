@@ -28,7 +28,7 @@ ROUTES = "routes"  # `words` give robots and versions, `orders` the stops; `sequ
 _REMEMBERED = 256  # packets of routes, so that each is passed on once
 
 
-class Member(NamedTuple):
+class MemberReport(NamedTuple):
     """A robot's latest report. Its `version` is that of its route, and `since` the round."""
 
     report: Claim
@@ -65,7 +65,7 @@ class Group:
 
     def _follow(self, leader: int, now: float) -> None:
         self.leader = self._parent = leader
-        self.members: dict[int, Member] = {}  # its subtree, without itself
+        self.members: dict[int, MemberReport] = {}  # its subtree, without itself
         self.grew_at = now  # when the group last gained a member, or this leader
         self._round, self._round_at = self._own_round if self.leads else -1, -math.inf
         self._reported_in: dict[int, float] = {}  # by robot, the round of its latest report
@@ -115,7 +115,7 @@ class Group:
             return
         if old and report.since == last and report == old.report:
             return
-        self.members[robot], self._reported_in[robot] = Member(report, now), report.since
+        self.members[robot], self._reported_in[robot] = MemberReport(report, now), report.since
         if not old:
             self.grew_at = now
         self._has_news |= not self.leads and (not old or old.report[1:3] != report[1:3])

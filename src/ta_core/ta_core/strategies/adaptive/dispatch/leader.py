@@ -14,8 +14,8 @@ from dataclasses import dataclass, field
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, Claim, Order
-from ta_core.strategies.adaptive.dispatch.group import Member, Route
-from ta_core.strategies.adaptive.dispatch.planning import Planner, Worker
+from ta_core.strategies.adaptive.dispatch.group import MemberReport, Route
+from ta_core.strategies.adaptive.dispatch.planning import GroupPlanner, Worker
 from ta_core.strategies.changing.target_table import TargetTable
 
 GAVE_UP = 4  # a report's `state`, besides those of `ClaimState`: its `target` is out of reach
@@ -35,11 +35,11 @@ class _Record:
     given_up: dict[int, float] = field(default_factory=dict)  # by target, until when
 
 
-class Leader:
+class GroupLeader:
     """Make one whenever the robot begins to lead, and call `step` at each step."""
 
     def __init__(
-        self, mission: Mission, table: TargetTable, planner: Planner, period: float
+        self, mission: Mission, table: TargetTable, planner: GroupPlanner, period: float
     ) -> None:
         self._mission, self._table, self._planner, self._period = mission, table, planner, period
         self._records: dict[int, _Record] = {}
@@ -47,7 +47,7 @@ class Leader:
         self._planned_for: object = None
         self.wake_at = -math.inf
 
-    def step(self, now: float, members: Mapping[int, Member]) -> dict[int, Route]:
+    def step(self, now: float, members: Mapping[int, MemberReport]) -> dict[int, Route]:
         """Return the routes to send now. `members` include the leader, unless it is stuck."""
         mission, table = self._mission, self._table
         # News that needs an answer is planned for soon; all else waits for the period's end.
@@ -69,7 +69,7 @@ class Leader:
         routes = {robot: self._route_to_send(now, robot) for robot in workers}
         return {robot: route for robot, route in routes.items() if route}
 
-    def _own_changes(self, members: Mapping[int, Member]) -> bool:
+    def _own_changes(self, members: Mapping[int, MemberReport]) -> bool:
         records = self._records
         return any(members[r].report.version > records[r].version for r in members if r in records)
 
@@ -89,11 +89,11 @@ class Leader:
         record.given_up = {t: until for t, until in record.given_up.items() if until > now}
         return record
 
-    def _worker(self, now: float, robot: int, member: Member) -> Worker:
+    def _worker(self, now: float, robot: int, member: MemberReport) -> Worker:
         record = self._records[robot]
         return Worker(self._position(now, member), record.planned, frozenset(record.given_up))
 
-    def _position(self, now: float, member: Member) -> Point:
+    def _position(self, now: float, member: MemberReport) -> Point:
         """Return where a robot is: where it said, or further on where that is easy to tell."""
         report, mission = member.report, self._mission
         (x, y), (goal_x, goal_y) = (report.from_x, report.from_y), (report.x, report.y)

@@ -11,7 +11,7 @@ from ta_core.matching.by_length import pair_up
 from ta_core.model.mission import Mission
 from ta_core.strategies.adaptive.dispatch.planning import Worker
 from ta_core.strategies.adaptive.prices import costs
-from ta_core.strategies.changing.occupancy import Occupancy
+from ta_core.strategies.changing.occupancy import TargetClaims
 from ta_core.strategies.changing.target_table import TargetTable
 from ta_core.strategies.claims import ClaimState
 
@@ -23,7 +23,7 @@ class MatchPlanner:
 
     is_busy = False
 
-    def __init__(self, mission: Mission, table: TargetTable, occupancy: Occupancy) -> None:
+    def __init__(self, mission: Mission, table: TargetTable, occupancy: TargetClaims) -> None:
         self._mission, self._table, self._occupancy = mission, table, occupancy
         self._margin = mission.speed * mission.hop + _SWAP_MARGIN * mission.radius
         self._planned_for: object = None

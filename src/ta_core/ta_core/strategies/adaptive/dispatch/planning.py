@@ -16,7 +16,7 @@ class Worker(NamedTuple):
     given_up: frozenset[int]
 
 
-class Planner(Protocol):
+class GroupPlanner(Protocol):
     @property
     def is_busy(self) -> bool:
         """Whether `plan` has begun work that it must go on with at the next tick."""

@@ -15,11 +15,11 @@ from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Claim, TargetAt
 from ta_core.robot.brain import Senses, Swap
-from ta_core.strategies.adaptive.dispatch.group import Group, Member, Route
-from ta_core.strategies.adaptive.dispatch.leader import GAVE_UP, Leader
+from ta_core.strategies.adaptive.dispatch.group import Group, MemberReport, Route
+from ta_core.strategies.adaptive.dispatch.leader import GAVE_UP, GroupLeader
 from ta_core.strategies.adaptive.dispatch.match_planner import MatchPlanner
 from ta_core.strategies.adaptive.dispatch.outsiders import Outsiders
-from ta_core.strategies.adaptive.dispatch.planning import Planner
+from ta_core.strategies.adaptive.dispatch.planning import GroupPlanner
 from ta_core.strategies.adaptive.dispatch.route_planner import RoutePlanner
 from ta_core.strategies.changing.brain import ChangingBrain
 from ta_core.strategies.claims import ClaimState
@@ -33,7 +33,7 @@ class Dispatcher(ChangingBrain):
         super().__init__(robot, mission)
         self._group = Group(robot, mission, self.period, self.timeout, self.send)
         self._outsiders = Outsiders(mission, self.timeout)
-        self._leader: Leader | None = None
+        self._leader: GroupLeader | None = None
         self._leads_since = math.inf
         self._had_route_at = math.nan
         self._version = 0  # of `route`
@@ -73,12 +73,12 @@ class Dispatcher(ChangingBrain):
         return whole or self.due(min(formed_at, self._leads_since + _LONGEST_WAIT * quiet))
 
     def _lead(self) -> None:
-        self._leader = self._leader or Leader(
+        self._leader = self._leader or GroupLeader(
             self.mission, self.table, self._planner(), self.period
         )
         members = dict(self._group.members)
         if not self.stuck:
-            members[self.robot] = Member(self._report(), self.now)
+            members[self.robot] = MemberReport(self._report(), self.now)
         if self.visiting:
             for robot, other in self.neighbours.items():
                 if not other.stuck:
@@ -91,7 +91,7 @@ class Dispatcher(ChangingBrain):
         self._group.send_routes(routes)
         self.due(self._leader.wake_at)
 
-    def _planner(self) -> Planner:
+    def _planner(self) -> GroupPlanner:
         if self.visiting:
             return RoutePlanner(self.mission, self.table, self._outsiders)
         return MatchPlanner(self.mission, self.table, self.occupancy)

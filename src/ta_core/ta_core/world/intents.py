@@ -1,0 +1,48 @@
+"""A record, for people, of what the robots have said that they are doing."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ta_core.model.geometry import Point
+from ta_core.robot.brain import Intent, Role
+
+
+class Event(NamedTuple):
+    """At `t`, a robot took a new role or goal."""
+
+    t: float
+    robot: int
+    role: Role
+    goal: Point | None
+    why: str
+
+
+class PlannedRoute(NamedTuple):
+    """From `t` on, a robot planned to visit `stops`, which begin with its goal."""
+
+    t: float
+    robot: int
+    stops: tuple[Point, ...]
+
+
+class IntentLog:
+    def __init__(self) -> None:
+        self.latest: dict[int, Intent] = {}
+        self.events: list[Event] = []
+        self.routes: list[PlannedRoute] = []  # without those that only leave out what is done
+        self.failure = ""  # the first robot that gave up, and why
+
+    def note(self, t: float, robot: int, intent: Intent) -> None:
+        before, self.latest[robot] = self.latest.get(robot), intent
+        old = (before.goal, *before.route) if before and before.route else ()
+        stops = (intent.goal, *intent.route) if intent.goal else ()
+        if (old or intent.route) and not (stops and stops == old[-len(stops) :]):
+            self.routes.append(PlannedRoute(t, robot, stops))
+        if before != intent:
+            self.events.append(Event(t, robot, *intent))
+            if intent.role is Role.FAILED and not self.failure:
+                self.failure = f"robot {robot} gave up at {t:.1f} s: {intent.why}"
+
+    def robots_in(self, role: Role) -> list[int]:
+        return [robot for robot, intent in self.latest.items() if intent.role is role]
