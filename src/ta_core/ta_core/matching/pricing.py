@@ -22,7 +22,7 @@ from ta_core.model.geometry import Ids, Points
 _LEAF = 16
 # A box: centre, half sides, highest dual, and the plane's height at the centre and its slopes.
 _X, _Y, _HALF_X, _HALF_Y, _HIGHEST, _PLANE, _SLOPE_X, _SLOPE_Y = range(8)
-_QUERIES_A_CALL = 4096  # Python sees Ctrl-C only between calls
+_QUERIES_A_CALL = 1024  # Python sees Ctrl-C only between calls
 _MOST_THREADS = 8
 
 

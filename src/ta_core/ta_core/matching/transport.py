@@ -60,7 +60,7 @@ def transport(
     problem = _Problem(rows, columns, power, gap)
     spread = problem.start_from(guess)
     step = step or max(spread, gap * problem.mean_dual_sum)
-    near_ties = spread < _NEAR_TIE * problem.mean_dual_sum and not gap
+    near_ties = spread < _NEAR_TIE * problem.mean_dual_sum and problem.is_symmetric and not gap
     poor_from = _POOR_GUESS * step if near_ties else math.inf
     problem.raise_prices(step)
     for number in count(1):
@@ -110,6 +110,11 @@ class _Problem:
     def mean_dual_sum(self) -> float:
         """What a row and a column pay together, on average: about the mean cost."""
         return float(self._duals[: self._split].mean() + self._duals[self._split :].mean())
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether pairs are priced from both sides. They are not if one side is almost a point."""
+        return self._by_row and self._by_column
 
     def start_from(self, guess: Values) -> float:
         """Take feasible duals and each place's best arcs. Return how much those arcs differ."""
