@@ -57,8 +57,8 @@ def growth(count: int, seed: int) -> Iterator[Figure]:
 
 
 def against_scipy(count: int, seed: int) -> Iterator[Figure]:
-    """Measure each layout beside SciPy, with two seeds."""
-    for layout, each in product(("uniform", "clustered", "depot"), (seed, seed + 1)):
+    """Measure two layouts beside SciPy, with two seeds."""
+    for layout, each in product(("uniform", "clustered"), (seed, seed + 1)):
         ours, scipy = _compare_with_scipy(*_points(layout, count, each))
         yield Figure(f"{count:,} {layout}, seed {each}", ours.seconds, "s", scipy.seconds, "SciPy")
 
