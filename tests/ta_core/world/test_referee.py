@@ -108,3 +108,17 @@ def test_the_ratio_to_an_optimum_of_zero():
     assert score(judge, show(judge, 1, TARGETS)).result.ratio == 1
     show(judge, 2, [(0, 3), (3, 3)])
     assert score(judge, Verdict(False, "")).result.ratio is None
+
+
+@pytest.mark.parametrize(("searcher", "complete"), [(1, True), (0, False)])
+def test_after_a_removal_a_searching_spare_need_not_rest_but_a_targets_robot_must(
+    searcher, complete
+):
+    keys = {"robots": [(1, 1), (5, 5)], "targets": [(1, 1), (9, 9)], "r_comm": 2}
+    referee = Referee(make_scenario(**keys, strategy="adaptive", changes=[{"at": 0, "remove": 1}]))
+    referee.targets.advance(0)
+    for robot in {1, searcher}:
+        referee.note(0, robot, Intent(Role.EXPLORING, (8, 8), ""))
+    for t in range(1, 9):
+        referee.observe(t, np.array([(1, 1), (5, 5 + t / 9)]), np.ones(2, dtype=bool))
+    assert bool(referee.verdict(8)) is complete

@@ -238,11 +238,10 @@ class Referee:
         """Return whether the fleet has rested, but for spares that look for a removed target."""
         if self._visiting or not self.targets.vanished:
             return False
-        stopped_at = self._stopped_at.copy()
-        stopped_at[self.intents.robots_in(Role.EXPLORING)] = 0
-        return self._reached(
-            t, max(stopped_at.max(), self._upset_at, self._last_crash) + self._settle
-        )
+        searchers = self.intents.robots_in(Role.EXPLORING)
+        stopped_at = np.delete(self._stopped_at, searchers).max(initial=self._upset_at)
+        rested = self._reached(t, max(stopped_at, self._last_crash) + self._settle)
+        return rested and not (self.assignment()[searchers] >= 0).any()  # it may only be turning
 
     def _waits(self, assignment: Ids) -> list[float]:
         """Return, for each target that is served, the time from its appearance until then."""
