@@ -59,7 +59,7 @@ def transport(
     """
     problem = _Problem(rows, columns, power, gap)
     spread = problem.start_from(guess)
-    step = step or max(spread, gap * problem.mean_dual_sum / 10)
+    step = step or spread
     near_ties = spread < _NEAR_TIE * problem.mean_dual_sum and problem.is_symmetric and not gap
     poor_from = _POOR_GUESS * step if near_ties else math.inf
     problem.raise_prices(step)
