@@ -154,10 +154,8 @@ class Monitor(MissionNode):
             wall_seconds=time.monotonic() - self._started if self._started else 0.0,
         )
         self.target_services.publish()
-        scenario, found_at = (
-            self.targets.extend(self.referee.scenario),
-            conversions.found_at(self.fleet),
-        )
+        scenario = self.targets.extend(self.referee.scenario)
+        found_at = conversions.found_at(self.fleet)
         if scenario != self._claimed:  # the map's files are there already
             (self.folder / "scenario.yaml").write_bytes(dump_scenario(scenario).encode())
         run = Run(scenario, *score, found_at, self.messages, self.referee.intents.routes)

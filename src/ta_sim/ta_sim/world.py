@@ -28,9 +28,7 @@ class World:
         self.found_at: dict[int, float] = {}  # when each target was first sensed
         self.turned = False  # whether any velocity, or the targets, may have changed at this tick
         self.targets = TrueTargets(scenario)
-        self.gone: dict[
-            int, list[int]
-        ] = {}  # by robot, the targets that it finds gone at this tick
+        self.gone: dict[int, list[int]] = {}  # by robot, the targets found gone at this tick
         self._bodies = make_bodies(scenario)
         self._crashes = sorted(
             ((scenario.tick_at(at), robot) for robot, at in scenario.crashes), reverse=True

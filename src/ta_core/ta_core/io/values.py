@@ -141,24 +141,16 @@ def point_list(value: object) -> tuple[Point, ...]:
 
 
 def crash_list(value: object) -> tuple[Crash, ...]:
-    if isinstance(value, str):
-        value = parse_value(value)
-    if isinstance(value, Mapping):
-        value = [value]
     crashes = []
-    for item in _items(value, "a list of {robot: ID, at: SECONDS}"):
+    for item in _mappings(value, "a list of {robot: ID, at: SECONDS}"):
         robot, at = _pair(item, "robot", "at")
         crashes.append(Crash(whole(0, 10**9)(robot), not_negative(at)))
     return tuple(crashes)
 
 
 def change_list(value: object) -> tuple[Change, ...]:
-    if isinstance(value, str):
-        value = parse_value(value)
-    if isinstance(value, Mapping):
-        value = [value]
     changes = []
-    for index, item in enumerate(_items(value, f"a list of {_CHANGE_FORMS}")):
+    for index, item in enumerate(_mappings(value, f"a list of {_CHANGE_FORMS}")):
         with located(f"change {index}"):
             changes.append(_change(item))
     return tuple(changes)
@@ -200,6 +192,15 @@ def _items(value: object, form: str) -> Sequence[object]:
     if not isinstance(value, list | tuple):
         raise InputError(f"must be {form}, not {reprlib.repr(value)}")
     return value
+
+
+def _mappings(value: object, form: str) -> Sequence[object]:
+    """Return the items of a list, which may be typed text. One mapping counts as a list of one."""
+    if isinstance(value, str):
+        value = parse_value(value)
+    if isinstance(value, Mapping):
+        value = [value]
+    return _items(value, form)
 
 
 def _pair(value: object, first: str, second: str) -> Sequence[object]:

@@ -147,8 +147,10 @@ class _Problem:
         above = pair_costs(self._places[:-1], self._places.take(parent, axis=0), self._power)
         tree_costs = _whole(np.where(at_root, prices, above), unit)
         costs = _whole(self._costs, unit)
-        cost = float((above * basis.flow).sum(where=~at_root))
-        slack = max(self.slack, self._gap_per_column * cost if self._gap_per_column else 0.0)
+        slack = self.slack
+        if self._gap_per_column:
+            cost = float((above * basis.flow).sum(where=~at_root))
+            slack = max(slack, self._gap_per_column * cost)
         self._duals[:] = unit * basis.optimise(
             self._tails, self._heads, costs, tree_costs, int(min(slack / 2 / unit, 2.0**60))
         )

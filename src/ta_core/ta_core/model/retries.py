@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from functools import lru_cache
 
+LEAST_LOSS = 0.1  # that strategies assume, as a real radio loses packets whatever `loss` says
+
 
 @lru_cache(maxsize=256)
 def attempts(loss: float, risk: float) -> int:

@@ -28,7 +28,7 @@ Lengths = NDArray[np.float64]
 
 MAX_TEAM = 32  # the most robots that are solved for at once
 _SWITCH_MARGIN = 0.05  # of r_comm: what a change of goal must save
-_SWAP_MARGIN = 3.0  # radii: the same, so that it does not undo a swap between bodies
+SWAP_MARGIN = 3.0  # radii: the same, so that it does not undo a swap between bodies
 _SURELY_HEARD = 0.6  # of r_comm: from this near, a robot that is parked on a target has been heard
 _SEARCH_COST = 2.0  # of r_sense: the further drive that it takes to find a target on unseen ground
 _NEAREST_PATCHES = 16  # on a map: for each member, those that are worth finding a path to
@@ -56,7 +56,7 @@ class Planner:
         self._floor = mission.floor
         self._margin = _SWITCH_MARGIN * min(mission.r_comm, self._floor.box.side)
         if mission.has_narrow_places:
-            self._margin = max(self._margin, _SWAP_MARGIN * mission.radius)
+            self._margin = max(self._margin, SWAP_MARGIN * mission.radius)
         self._surely_heard = 0.0 if mission.walls_block_radio else _SURELY_HEARD * mission.r_comm
         self._expected: dict[int, tuple[int, float]] = {}  # who should replace a version, by when
         self._prices = np.zeros(0)

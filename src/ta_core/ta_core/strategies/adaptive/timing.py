@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ta_core.model.mission import Settings
-from ta_core.model.retries import attempts
-
-_MIN_LOSS = 0.1  # assumed of every radio, as a real one loses packets whatever `loss` says
+from ta_core.model.retries import LEAST_LOSS, attempts
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class Timing:
 @lru_cache(maxsize=8)
 def timing(settings: Settings) -> Timing:
     """Return the timers and retry counts for these settings."""
-    loss = max(settings.loss, _MIN_LOSS)
+    loss = max(settings.loss, LEAST_LOSS)
     reach = min(settings.r_comm, settings.r_sense, settings.floor.box.side)
     hello_period = max(settings.tick, reach / (8 * settings.speed))
     return Timing(

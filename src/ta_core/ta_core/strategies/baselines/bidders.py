@@ -24,15 +24,16 @@ from collections.abc import Iterable
 import numpy as np
 
 from ta_core.model.geometry import Lengths, Point, Points
-from ta_core.model.mission import Mission, Settings
+from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, Bid, Packet, RobotAt, TargetAt
 from ta_core.model.retries import attempts
-from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
+from ta_core.robot.brain import Errand, Hold, Intent, Role, Senses, Swap
+from ta_core.strategies.baselines.base import Baseline
 from ta_core.strategies.baselines.nearest_first import NearestFirst
 from ta_core.strategies.baselines.states import BIDDER_TRANSITIONS, BidderEvent, BidderState
 from ta_core.strategies.changing.brain import Handover
 from ta_core.strategies.changing.switching import SwitchingBrain
-from ta_core.strategies.frontier import new_frontier, search_objection
+from ta_core.strategies.frontier import new_frontier
 from ta_core.strategies.state_machine import StateMachine
 from ta_core.strategies.update_log import UpdateLog
 
@@ -41,7 +42,7 @@ _RESTING = "resting"
 _MISSED = 1e-9  # the chance that a robot falls silent before a neighbour has heard it
 
 
-class _Bidder(Brain):
+class _Bidder(Baseline):
     """Bids for targets and searches. `BIDDER_TRANSITIONS` has the states."""
 
     def __init__(self, robot: int, mission: Mission) -> None:
@@ -60,14 +61,6 @@ class _Bidder(Brain):
         self._repeats = attempts(mission.loss, _MISSED) if mission.loss else 2
         self._repeats_left = self._repeats
         self._broadcast_at = -math.inf
-
-    @classmethod
-    def objection(cls, settings: Settings) -> str | None:
-        return search_objection(settings)
-
-    @classmethod
-    def time_limit(cls, mission: Mission) -> float:
-        return 2 * super().time_limit(mission) + mission.tour_time
 
     @abstractmethod
     def pass_on(self, heard: Iterable[Bid]) -> None:

@@ -20,11 +20,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ta_core.model.geometry import Lengths, Point
-from ta_core.model.mission import Mission, Settings
+from ta_core.model.mission import Mission
 from ta_core.model.packets import Bid, Packet, Word
 from ta_core.robot.brain import Senses, Swap
+from ta_core.strategies.baselines.base import Baseline
 from ta_core.strategies.changing.brain import ChangingBrain
-from ta_core.strategies.frontier import search_objection
 from ta_core.strategies.multipart import Reassembler, split
 
 BIDS = "bids"  # `bids` has each score as its `arrival`, and `words` each robot's count of messages
@@ -39,7 +39,7 @@ class Winner(NamedTuple):
     robot: int
 
 
-class Cbba(ChangingBrain):
+class Cbba(ChangingBrain, Baseline):
     """`route` is the paper's path, `_bundle` the same targets in the order that they were won."""
 
     def __init__(self, robot: int, mission: Mission) -> None:
@@ -53,14 +53,6 @@ class Cbba(ChangingBrain):
         self._sent: dict[int, Winner] = {}
         self._sent_at = self._rebuild_at = -math.inf
         self._built_for: object = None
-
-    @classmethod
-    def objection(cls, settings: Settings) -> str | None:
-        return search_objection(settings)
-
-    @classmethod
-    def time_limit(cls, mission: Mission) -> float:
-        return 2 * super().time_limit(mission) + mission.tour_time
 
     def on_own_change(self, swap: Swap | None) -> None:
         """Bid for a swapped target what nobody can beat, until the next period but one."""

@@ -21,7 +21,7 @@ import numpy as np
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, Claim, Order, Packet, RobotAt, TargetAt
-from ta_core.model.retries import attempts
+from ta_core.model.retries import LEAST_LOSS, attempts
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
 from ta_core.strategies.changing.occupancy import TargetClaims
 from ta_core.strategies.changing.search import SEEN, RepeatedSearch
@@ -32,7 +32,6 @@ from ta_core.strategies.update_log import ANSWER, ASK, UpdateLog
 # The log's news. `robots` is where the sender is, `orders` its goal, `time` how far off that is.
 # `rank` is 1 if it is stuck.
 STATUS = "status"
-_LEAST_LOSS = 0.1  # assumed of every radio, as a real one loses packets whatever `loss` says
 _MISSED = 1e-3  # the chance that a neighbour is taken to have left when it has not
 _NEWS_GAP = 2  # ticks
 _PATIENCE = 10  # periods, beyond twice `dwell`, for which it rests on a target that does not vanish
@@ -67,7 +66,7 @@ class ChangingBrain(Brain):
         super().__init__(robot, mission)
         reach = min(mission.r_comm, mission.r_sense, mission.floor.box.side / 4)
         self.period = max(reach / (4 * mission.speed), 2 * mission.hop)  # between two statuses
-        self.timeout = (attempts(max(mission.loss, _LEAST_LOSS), _MISSED) + 1.5) * self.period
+        self.timeout = (attempts(max(mission.loss, LEAST_LOSS), _MISSED) + 1.5) * self.period
         self.visiting = mission.task == "visit"
         self.route: list[int] = []
         self.neighbours: dict[int, Neighbour] = {}  # with those that have left since

@@ -12,6 +12,7 @@ from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, TargetAt
 from ta_core.robot.brain import Actions, Brain, Errand, Senses
 from ta_core.strategies.changing.brain import STATUS, ChangingBrain, Handover
+from ta_core.strategies.changing.target_table import SURELY_SENSED
 
 
 class SwitchingBrain(Brain):
@@ -66,7 +67,7 @@ class SwitchingBrain(Brain):
     def _finds_goal_empty(self, senses: Senses) -> bool:
         """Return whether the robot is bound for a target that it should sense by now."""
         goal, mission = self.intent.goal, self.mission
-        if not goal or math.dist(senses.position, goal) >= mission.r_sense * (1 - 1e-6):
+        if not goal or math.dist(senses.position, goal) >= mission.r_sense * SURELY_SENSED:
             return False
         errand = self.fixed_errand()
         if not errand or errand.point != goal or errand.target == NO_TARGET:

@@ -22,6 +22,7 @@ from ta_core.strategies.update_log import UpdateLog
 # Past this many runs, and one for each open target, the oldest are forgotten. At worst a robot then
 # believes old news of a target, and drives there to find it gone.
 _SPARE_RANGES = 512
+SURELY_SENSED = 1 - 1e-6  # of r_sense: nearer than this, rounding cannot have hidden a target
 
 
 class TargetTable:
@@ -78,7 +79,7 @@ class TargetTable:
 
     def check_places(self, position: Point, targets: Iterable[int] | None = None) -> None:
         """Remove those of `targets`, or of all, that the sensor would have reported from here."""
-        reach = self._mission.r_sense * (1 - 1e-6)
+        reach = self._mission.r_sense * SURELY_SENSED
         doubtful = self._hearsay if targets is None else self._hearsay.intersection(targets)
         near = sorted(t for t in doubtful if math.dist(position, self.open[t]) < reach)
         in_sight = self._mission.floor.in_sight(position, self.points(near)) if near else ()

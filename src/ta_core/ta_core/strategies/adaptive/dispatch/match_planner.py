@@ -10,12 +10,11 @@ import numpy as np
 from ta_core.matching.by_length import pair_up
 from ta_core.model.mission import Mission
 from ta_core.strategies.adaptive.dispatch.planning import Worker
+from ta_core.strategies.adaptive.planner import SWAP_MARGIN
 from ta_core.strategies.adaptive.prices import costs
 from ta_core.strategies.changing.occupancy import TargetClaims
 from ta_core.strategies.changing.target_table import TargetTable
 from ta_core.strategies.claims import ClaimState
-
-_SWAP_MARGIN = 3.0  # radii: what a change of goal must save, so that it does not undo a swap
 
 
 class MatchPlanner:
@@ -25,7 +24,7 @@ class MatchPlanner:
 
     def __init__(self, mission: Mission, table: TargetTable, occupancy: TargetClaims) -> None:
         self._mission, self._table, self._occupancy = mission, table, occupancy
-        self._margin = mission.speed * mission.hop + _SWAP_MARGIN * mission.radius
+        self._margin = mission.speed * mission.hop + SWAP_MARGIN * mission.radius
         self._planned_for: object = None
 
     def plan(self, now: float, workers: Mapping[int, Worker]) -> dict[int, list[int]] | None:
