@@ -23,6 +23,7 @@
   <exec_depend>ta_ros</exec_depend>
   <exec_depend>ta_sim</exec_depend>
 
+  <test_depend>python3-geographiclib</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-pytest-timeout</test_depend>
   <test_depend>python3-pytest-xdist</test_depend>

@@ -145,3 +145,11 @@ def test_targets_come_and_go_and_routes_are_drawn():
     assert points(markers["routes"]) == [(3, 4), (6, 6), (6, 6), (7, 7)]
     every = scene.markers(state, intents, MissionState()).markers
     assert [marker.text for marker in every if marker.ns == "target ids"] == ["T7", "", ""]
+
+
+def test_a_target_is_labelled_with_its_name():
+    targets = [{"name": "dock A", "x": 1, "y": 1}, (5, 5)]
+    scene = Scene(make_scenario(robots=[(2, 2)], targets=targets, r_comm=1))
+    markers = scene.markers(state_of([(2, 2)]), {}, MissionState()).markers
+    labels = [marker for marker in markers if marker.ns == "target ids"]
+    assert [(label.text, label.pose.position.x) for label in labels] == [("dock A", 1), ("T1", 5)]

@@ -15,7 +15,8 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PACKAGES = sorted(path.parent.name for path in ROOT.glob("src/*/setup.py"))
 ROSDEP_KEYS = {"PIL": "python3-pil", "tf2_ros": "tf2_ros_py"} | {
-    name: f"python3-{name}" for name in ("matplotlib", "numpy", "psutil", "scipy", "tqdm", "yaml")
+    name: f"python3-{name}"
+    for name in ("matplotlib", "numpy", "openpyxl", "psutil", "pyproj", "scipy", "tqdm", "yaml")
 }
 OPTIONAL = {"dask", "distributed", "numba", "playwright", "pyvrp"}
 

@@ -1,6 +1,6 @@
 """Runs one of the `ta` command's subcommands, and imports only that one's module.
 
-Exit status: 0 complete, 1 incomplete, 2 bad input, 130 interrupted.
+Exit status: 0 complete, 1 incomplete, 2 bad input, 130 interrupted, 141 output closed.
 """
 
 from __future__ import annotations
@@ -8,17 +8,19 @@ from __future__ import annotations
 import argparse
 import ast
 import difflib
+import errno
 import importlib
 import logging
 import os
 import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import NoReturn
 
-from ta_core.model.errors import InputError
+from ta_core.model.errors import InputError, one_line
 
 Commands = Mapping[str, tuple[str, Path]]
 
@@ -60,28 +62,60 @@ def run_command(
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     logging.basicConfig(format="ta: %(message)s")
     try:
-        if name in ("-h", "--help", "help"):
-            print(_overview(commands), flush=True)
-            return 0
-        if name not in commands:
-            likely = _did_you_mean(name, list(commands))
-            raise _UsageError(f"unknown command {name!r}{likely} ({hint})")
-        command = importlib.import_module(commands[name][0])
-        args = _parse(command, name, arguments)
-        if prepare_ros and hasattr(command, "needs_ros") and command.needs_ros(args):
-            prepare_ros([name, *arguments])
-        status: int = command.run(args)
-        sys.stdout.flush()
+        try:
+            return _run(name, arguments, commands, prepare_ros, hint)
+        finally:
+            sys.stdout.flush()  # also as `--help` exits
     except (InputError, _UsageError) as error:
-        print(f"ta: error: {error}", file=sys.stderr, flush=True)
+        _say(f"error: {one_line(str(error))}")
         return 2
     except KeyboardInterrupt:
-        print("ta: interrupted", file=sys.stderr, flush=True)
+        _say("interrupted")
         return 130
     except BrokenPipeError:  # as in `ta solve ... | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        _say(f"error: cannot write {error.filename or 'the output'}: {error.strerror}")
+        return 2
+    finally:
+        _drop_unwritable()
+
+
+def _run(
+    name: str,
+    arguments: list[str],
+    commands: Commands,
+    prepare_ros: Callable[[Sequence[str]], None] | None,
+    hint: str,
+) -> int:
+    if name in ("-h", "--help", "help"):
+        print(_overview(commands))
+        return 0
+    if name not in commands:
+        likely = _did_you_mean(name, list(commands))
+        raise _UsageError(f"unknown command {name!r}{likely} ({hint})")
+    command = importlib.import_module(commands[name][0])
+    args = _parse(command, name, arguments)
+    if prepare_ros and hasattr(command, "needs_ros") and command.needs_ros(args):
+        prepare_ros([name, *arguments])
+    status: int = command.run(args)
     return status
+
+
+def _say(message: str) -> None:
+    with suppress(OSError):
+        print(f"ta: {message}", file=sys.stderr, flush=True)
+
+
+def _drop_unwritable() -> None:
+    """Discard what a closed pipe or a full disk does not take, or Python complains as it exits."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _parse(command: ModuleType, name: str, arguments: list[str]) -> argparse.Namespace:

@@ -14,9 +14,12 @@ from pathlib import Path
 from ta_bringup.hardware_plan import ConfigFile
 from ta_bringup.plan import NodeSpec, Options
 from ta_bringup.staying import stay_defaults
-from ta_core.io import KEYS, dump_scenario, load_scenario
-from ta_core.io.deployment import deploy
-from ta_core.io.scenario_file import TURN_ACCELERATION
+from ta_core.io import KEYS, dump_scenario
+from ta_core.io.deployment import deploy, take_headings
+from ta_core.io.output import write_files
+from ta_core.io.resolve import resolve
+from ta_core.io.scenario_file import TURN_ACCELERATION, load_keys
+from ta_core.io.text import located
 from ta_core.io.wiring import HARDWARE_KEYS, hardware_keys, make_wiring
 from ta_core.model.errors import InputError
 
@@ -58,11 +61,12 @@ class GazeboRun:
         if (source := given.get("pose_source")) in ("amcl", "tf"):
             _log.warning("Gazebo has no %s; robots get the true pose, with pose_noise", source)
             self._hardware["pose_source"] = "pose"
-        scenario = load_scenario(
-            path,
-            {k.name: overrides.get(k.name) for k in KEYS},
-            defaults=_DEFAULTS | stay_defaults(stay),
-        )
+        path, typed = Path(path).expanduser(), {k.name: overrides.get(k.name) for k in KEYS}
+        keys = load_keys(path, typed, _DEFAULTS | stay_defaults(stay))
+        if headings := take_headings(keys, given):
+            self._hardware["start_heading"] = headings
+        with located(path):
+            scenario = resolve(keys)
         if scenario.drive != "differential":
             raise InputError("Gazebo's robots have two wheels; set drive to differential")
         if len(scenario.robots) > MAX_ROBOTS:
@@ -133,12 +137,7 @@ class GazeboRun:
         scenario = dump_scenario(self.scenario).replace("\nmap: ", "\nmap: ../")
         if math.isinf(self.scenario.turn_acceleration):
             scenario += "turn_acceleration: unlimited\n"
-        try:
-            folder.mkdir()
-            (folder / "lab.yaml").write_text(scenario + section)
-            (folder / "robot.yaml").write_text(
-                "map: ../map.yaml\n" * bool(self.scenario.map) + section
-            )
-        except OSError as error:
-            raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+        robot = "map: ../map.yaml\n" * bool(self.scenario.map)
+        texts = {"lab.yaml": scenario + section, "robot.yaml": robot + section}
+        write_files({folder / name: text.encode() for name, text in texts.items()})
         return folder / "lab.yaml", ConfigFile(str(folder / "robot.yaml"), {"use_sim_time": "true"})

@@ -27,6 +27,7 @@ from ta_bringup.share import share_path
 from ta_bringup.supervisor import Supervisor
 from ta_coordinator import console
 from ta_coordinator.ending import ensure_result
+from ta_core.io.output import write_files
 from ta_core.model.errors import InputError
 from ta_core.model.scenario import Scenario
 
@@ -102,7 +103,7 @@ def plan_actions(
 def mission_failure(scenario: Scenario, folder: Path, engine: str = "ros") -> str:
     """Call once the monitor has ended. Return why the mission is incomplete, or "" if it is not."""
     if unrecorded := ensure_result(scenario, folder, engine):
-        console.write(f"{console.summary(unrecorded.result, folder)}\n", sys.stdout)
+        console.write(f"{console.summary(unrecorded, folder)}\n", sys.stdout)
     result = json.loads((folder / "result.json").read_bytes())
     return "" if result["status"] == "complete" else f"incomplete: {result['reason']}"
 
@@ -137,6 +138,6 @@ def rviz_command(scenario: Scenario, *, sim_time: bool, scans: bool = False) -> 
             }
         )
     path = Path(launch_config.log_dir, "fleet.rviz")
-    path.write_text(yaml.safe_dump(config), encoding="utf-8")
+    write_files({path: yaml.safe_dump(config).encode()})
     clock = f"use_sim_time:={str(sim_time).lower()}"
     return [executable, "-d", str(path), "--ros-args", "-p", clock]

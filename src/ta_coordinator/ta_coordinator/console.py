@@ -11,10 +11,12 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
-from ta_core.model.result import Result
 from ta_core.robot.brain import Role
+
+if TYPE_CHECKING:  # it is slow to import
+    from ta_core.io.run import Run
 
 
 def write(text: str, stream: TextIO) -> None:
@@ -53,10 +55,11 @@ class Progress:
             write("\x1b[K", sys.stderr)
 
 
-def summary(result: Result, folder: Path) -> str:
+def summary(run: Run, folder: Path) -> str:
     """Return the lines that end a run."""
     here = Path.cwd()
     shown = folder.relative_to(here) if folder.is_relative_to(here) else folder
     command = "./ta" if os.path.isfile("ta") else "ta"
     replay = f"{command} replay {shlex.quote(str(shown))}"
-    return f"{result.summary()}\n  {'folder':<10}{shown}\n  {'replay':<10}{replay}"
+    score = run.result.summary(run.scenario.target_names)
+    return f"{score}\n  {'folder':<10}{shown}\n  {'replay':<10}{replay}"

@@ -10,6 +10,7 @@ import signal
 from contextlib import suppress
 from pathlib import Path
 
+from ta_core.io.output import PART_FILES
 from ta_core.io.run import Run
 from ta_core.model.scenario import Scenario
 from ta_core.world.radio import Traffic
@@ -39,12 +40,20 @@ def take_note(folder: Path) -> str:
     return reason
 
 
+def gave_error(folder: Path, status: int | None) -> bool:
+    """Return whether the monitor, which ended with `status`, has said why it left no result."""
+    if status != 2 or (folder / "result.json").exists():
+        return False
+    take_note(folder)
+    return True
+
+
 def ensure_result(scenario: Scenario, folder: Path, engine: str = "ros") -> Run | None:
     """Call once the monitor has ended. If it wrote no result, write and return one."""
     reason = take_note(folder)
     if (folder / "result.json").exists():
         return None
-    for part in (*folder.glob("*.csv"), *folder.glob("result.part")):  # it died as it wrote them
+    for part in (*folder.glob("*.csv"), *folder.glob(PART_FILES)):  # it died as it wrote them
         part.unlink()
     score = Referee(scenario).finish(
         Verdict(False, f"{reason}; no motion was recorded"),

@@ -17,6 +17,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ta_coordinator import palette
 from ta_core.model.geometry import Box, Point, Points, inclusive
+from ta_core.model.result import short_name
 from ta_core.model.scenario import Cylinder, Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
@@ -111,7 +112,7 @@ class Scene:
         scene, size, driving = palette.SCENE_COLOURS, self._size, palette.ROBOT_COLOURS["driving"]
         visited = np.column_stack([self._list.visited_x, self._list.visited_y])
         served = [palette.ROBOT_COLOURS[Role.ARRIVED.value]] * len(visited)
-        robot_ids, target_ids = map(str, range(len(positions))), map("T{}".format, self._ids)
+        robot_ids, target_ids = map(str, range(len(positions))), map(self._target_label, self._ids)
         return MarkerArray(
             markers=[
                 *self._floor,
@@ -131,6 +132,9 @@ class Scene:
                 self._status(state.time, mission),
             ]
         )
+
+    def _target_label(self, target: int) -> str:
+        return short_name(self._scenario.target_name(target)) or f"T{target}"
 
     def _labels(
         self, name: str, texts: Iterable[str], points: Points, side: float, colour: str

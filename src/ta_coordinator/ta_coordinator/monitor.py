@@ -18,6 +18,7 @@ from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, 
 from ta_coordinator import console, ending
 from ta_coordinator.target_services import TargetServices
 from ta_core.io import dump_scenario, load_scenario
+from ta_core.io.output import write_files
 from ta_core.io.run import Run, claim_folder
 from ta_core.model.geometry import Point
 from ta_core.model.result import TRUE_POSES, Visit
@@ -157,11 +158,11 @@ class Monitor(MissionNode):
         scenario = self.targets.extend(self.referee.scenario)
         found_at = conversions.found_at(self.fleet)
         if scenario != self._claimed:  # the map's files are there already
-            (self.folder / "scenario.yaml").write_bytes(dump_scenario(scenario).encode())
+            write_files({self.folder / "scenario.yaml": dump_scenario(scenario).encode()})
         run = Run(scenario, *score, found_at, self.messages, self.referee.intents.routes)
         run.write(self.folder)
         self.progress.clear()
-        console.write(f"{console.summary(run.result, self.folder)}\n", sys.stdout)
+        console.write(f"{console.summary(run, self.folder)}\n", sys.stdout)
 
     def close(self) -> None:
         if self.exit_status is not None:

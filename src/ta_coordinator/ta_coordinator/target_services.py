@@ -12,6 +12,7 @@ from ta_interfaces.msg import TargetList
 from ta_interfaces.srv import AddTarget, ListTargets, RemoveTarget
 
 from ta_core.model.geometry import Point
+from ta_core.model.result import named
 from ta_core.model.scenario import Change
 from ta_core.world.referee import Referee
 from ta_core.world.spacing import new_target_problem
@@ -22,6 +23,7 @@ from ta_ros.operator_api import Answer
 
 _REPEAT = 0.5  # seconds after which an unchanged list is published again
 _NOTICE = 10.0  # seconds for which the refusal of a click is shown
+_NAMES_LISTED = 200
 _REMEMBERED = 1000  # tokens
 _VISITS_SHOWN = 200
 
@@ -112,7 +114,7 @@ class TargetServices:
         response.message = mission.change_problem() or self._removal_problem(target)
         if not response.message:
             response.success, response.message = self._apply(
-                Change(0.0, remove=target), f"removed target {target}"
+                Change(0.0, remove=target), f"removed {self._named(target)}"
             )
 
     def _serve_list(
@@ -127,6 +129,10 @@ class TargetServices:
         response.x, response.y = ([point[axis] for point in present.values()] for axis in (0, 1))
         response.robot = [robots.get(target, -1) for target in present]
         response.message = f"{len(present)} open, {len(mission.targets.visits)} visited"
+        names = mission.referee.scenario.target_names
+        known = [target for target in present if mission.referee.scenario.target_name(target)]
+        if known:
+            response.message += f"; {named('target', known, _NAMES_LISTED, names=names)}"
         return response
 
     def _on_click(self, message: PointStamped) -> None:
@@ -158,6 +164,9 @@ class TargetServices:
         self.publish()
         return Answer(True, text)
 
+    def _named(self, target: int) -> str:
+        return self._mission.referee.scenario.name_targets(target)
+
     def _next_id(self) -> int:
         mission = self._mission
         return len(mission.targets.points) + sum(bool(change.add) for change in mission.pending)
@@ -171,13 +180,13 @@ class TargetServices:
         return {target: point for target, point in every.items() if target not in removed}
 
     def _removal_problem(self, target: int) -> str:
-        targets = self._mission.targets
+        targets, who = self._mission.targets, self._named(target)
         if target in self._coming(targets.present):
             return ""
         if visit := next((visit for visit in targets.visits if visit.target == target), None):
-            return f"target {target} is gone: robot {visit.robot} visited it at {visit.time:.1f} s"
+            return f"{who} is gone: robot {visit.robot} visited it at {visit.time:.1f} s"
         if target in targets.appeared_at or len(targets.points) <= target < self._next_id():
-            return f"target {target} has been removed already"
+            return f"{who} has been removed already"
         if 0 <= target < len(targets.points):
-            return f"target {target} has yet to appear"
+            return f"{who} has yet to appear"
         return f"there is no target {target}; `ta target list` shows the ids"

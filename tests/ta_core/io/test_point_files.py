@@ -65,7 +65,7 @@ REFUSED = [
     (",0,1\n0,1.5,2.5\n", "line 1: .* may be a header or a row"),
     ("a,b\n1,2\n", "line 1: cannot tell which"),
     ("start_x,start_y,goal_x,goal_y\n1,2,3,4\n", "line 1: both 'start_x' and 'goal_x'"),
-    ("lat,lon\n48.1,11.5\n", "line 1: latitude and longitude are not planar"),
+    ("lat,lon\n148.1,11.5\n", "line 2: the latitude 148.1 is not from -90 to 90; .* swapped"),
     ("x (px),y (px)\n1,2\n", "line 1: the unit of .* is unknown"),
     ("x,y\npx,px\n1,2\n", "line 2: the unit of .* is unknown"),
     ("x (cm),y\n1,2\n", "line 1: only one of .* has a unit"),
@@ -73,19 +73,9 @@ REFUSED = [
     ('x,y,note\n1,2,"a\n3,4,b\n', "line 2: a quotation mark is not closed"),
     ("x,y\n", "no points"),
     ("\n \n", "it is empty"),
-    (b"PK\x03\x04 a workbook", "save the sheet as CSV"),
+    (b"PK\x03\x04 a workbook", "it is damaged or cut short"),
     (b"x,y\n1,2\x00\n", "not plain text: line 2"),
 ]
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="points.csv"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
 
 
 @pytest.mark.parametrize("variant", SAME)

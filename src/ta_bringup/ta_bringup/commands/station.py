@@ -30,10 +30,12 @@ def needs_ros(args: argparse.Namespace) -> bool:
 def run(args: argparse.Namespace) -> int:
     lab = lab_from_args(args)
     folder = claim_folder(args.out, lab.scenario)
-    run_plan(
+    status = run_plan(
         lab.station_plan(folder, viewer=args.markers),
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
     )
+    if ending.gave_error(folder, status):
+        return 2
     if unrecorded := ending.ensure_result(lab.scenario, folder):
-        print(console.summary(unrecorded.result, folder))
+        print(console.summary(unrecorded, folder))
     return 0 if json.loads((folder / "result.json").read_bytes())["status"] == "complete" else 1

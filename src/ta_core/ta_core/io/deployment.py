@@ -14,12 +14,11 @@ from itertools import combinations, starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ta_core.io import load_scenario
-from ta_core.io.keys import names_a_file
-from ta_core.io.resolve import parse_keys
-from ta_core.io.scenario_file import yaml_keys
-from ta_core.io.text import located
-from ta_core.io.wiring import POSE_NOISE, Wiring, read_wiring
+from ta_core.io.point_set import PointSet
+from ta_core.io.resolve import parse_keys, resolve
+from ta_core.io.scenario_file import load_keys, yaml_keys
+from ta_core.io.text import brief, located
+from ta_core.io.wiring import POSE_NOISE, Wiring, hardware_keys, read_wiring
 from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Pose
@@ -79,12 +78,28 @@ def load_deployment(
 ) -> Deployment:
     """Read a lab's config. `overrides` replace scenario and hardware keys; blanks do not."""
     path = Path(os.path.expanduser(path))
-    wiring, document, given = read_wiring(path, overrides)
-    scenario = load_scenario(path, given, pose_noise=wiring.pose_noise, defaults=defaults)
-    listed = {name for name in ("robots", "targets") if _is_listed((document | given).get(name))}
+    wiring, _, given = read_wiring(path, overrides)
+    keys = load_keys(path, given, defaults)
+    if headings := take_headings(keys, hardware_keys(path, overrides or {})):
+        wiring = replace(wiring, start_heading=headings)
+    listed = {name for name in ("robots", "targets") if _is_listed(keys.get(name))}
     surveyed = "targets" in listed or not wiring.detector_topic
     with located(path):
+        scenario = resolve(keys | {"pose_noise": wiring.pose_noise}, physical=not simulated)
         return deploy(scenario, wiring, surveyed, "robots" in listed, simulated=simulated)
+
+
+def take_headings(keys: dict[str, Any], hardware: Mapping[str, object]) -> tuple[float, ...]:
+    """Take the robots' yaws out of parsed `keys`, unless `hardware` has a `start_heading`."""
+    robots = keys.get("robots")
+    if not (isinstance(robots, PointSet) and robots.yaws):
+        return ()
+    keys["robots"] = replace(robots, yaws=(), yaw_field="")
+    if "start_heading" not in hardware:
+        return robots.yaws
+    note = f"{brief(robots.yaw_field)} is not used: start_heading is given"
+    keys["robots"] = keys["robots"].with_note(note)
+    return ()
 
 
 def deploy(
@@ -112,6 +127,8 @@ def load_robot_config(
     typed = parse_keys(given)
     with located(path):
         keys = yaml_keys(path, typed) | typed
+    if headings := take_headings(keys, hardware_keys(path, overrides or {})):
+        wiring = replace(wiring, start_heading=headings)
     stated = {name: keys[name] for name in AGREED_KEYS if name in named}
     if not keys.get("map"):
         stated.pop("walls_block_radio", None)
@@ -119,8 +136,8 @@ def load_robot_config(
 
 
 def _is_listed(points: object) -> bool:
-    """Return whether a value of `robots` or `targets` gives positions, not a count."""
-    return names_a_file(points) or isinstance(points, list | tuple) or "[" in str(points)
+    """Return whether a parsed value of `robots` or `targets` gives positions, not a count."""
+    return isinstance(points, PointSet | tuple)
 
 
 def _objection(deployment: Deployment, *, simulated: bool) -> str | None:

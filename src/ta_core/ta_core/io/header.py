@@ -1,83 +1,217 @@
-"""Which columns of a header are x and y, and in what unit."""
+"""Which columns of a header hold the position, in what unit, and which the name and the yaw."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from ta_core.io.column_names import (
+    PER_DEGREE,
+    PER_METRE,
+    PIXELS,
+    ROTATIONS,
+    UNITS,
+    Kind,
+    Meaning,
+    meaning,
+    split_words,
+)
+from ta_core.io.text import brief, listing
 from ta_core.model.errors import InputError
 
-_PER_METRE = {
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("cm", "centimetres", "centimeters"), 100.0),
-    **dict.fromkeys(("mm", "millimetres", "millimeters"), 1000.0),
-    **dict.fromkeys(("km", "kilometres", "kilometers"), 0.001),
-    **dict.fromkeys(("ft", "foot", "feet"), 1 / 0.3048),
-    **dict.fromkeys(("in", "inch", "inches"), 1 / 0.0254),
-}
-_OTHER_UNITS = {"px", "pixel", "pixels", "deg", "degrees", "um", "μm", "dm", "yd", "mi", "miles"}
-_AXES = {"x": "x", "east": "x", "easting": "x", "y": "y", "north": "y", "northing": "y"}
-_FILLERS = {"pos", "position", "pose", "coord", "coordinate", "point", "location", "value"}
-_DEGREES = {"lat", "latitude", "lon", "lng", "longitude"}
+_NAMES = ("name", "label", "title", "id")  # the best first
+_NAMED = ("target", "waypoint", "wp", "goal", "point", "station", "dock", "site", "tag", "place")
 
 
 class Column(NamedTuple):
     place: int  # from 0
-    per_metre: float = 1.0
+    name: str = ""
+    unit: str = ""
 
-    def with_unit(self, unit: str) -> Column:
-        """Return the column in `unit`, a cell for which `is_unit` holds."""
-        if not unit.strip("-:"):
-            return self
-        return self._replace(per_metre=_per_metre(unit) or 1.0)
+
+class Columns(NamedTuple):
+    """The columns that are read. With `degrees`, `x` is the longitude and `y` the latitude."""
+
+    x: Column
+    y: Column
+    degrees: bool = False
+    name: Column | None = None
+    frame: Column | None = None
+    heights: tuple[Column, ...] = ()
+    yaw: Column | None = None
+    quaternion: tuple[Column, ...] = ()  # x, y, z, w
+    heading: Column | None = None  # an angle that may be a compass's
+    lon_lat: tuple[Column, ...] = ()  # those that stand beside x and y
+    doubt: str = ""  # why x and y may be the wrong ones
 
 
 def is_unit(cell: str) -> bool:
     """Return whether a cell under the header is a unit, or dashes in place of one."""
-    unit = cell.strip("([]) ").lower()
-    return unit in _PER_METRE or unit in _OTHER_UNITS or bool(re.fullmatch(r":?-+:?", cell))
+    return cell.strip("([]) ").lower() in UNITS or bool(re.fullmatch(r":?-+:?", cell))
 
 
-def find_columns(names: list[str]) -> tuple[Column, Column] | None:
-    """Return the x and y columns, or None if these names are not a header of points."""
-    words = [_words(name) for name in names]
-    x, y = (_candidates(words, axis) for axis in "xy")
-    if not x or not y or x == y:
-        if sum(bool(_DEGREES.intersection(name)) for name in words) >= 2:
-            raise InputError("latitude and longitude are not planar; project them to x and y in m")
+def scales(columns: Columns) -> tuple[float, float]:
+    """Return how many of the units of x, and of y, make a metre or a degree."""
+    x, y = columns.x, columns.y
+    if columns.degrees:  # other brackets hold such as the reference system
+        return PER_DEGREE.get(x.unit, 1.0), PER_DEGREE.get(y.unit, 1.0)
+    for column in (x, y):
+        if column.unit and column.unit not in PER_METRE:
+            advice = "use m, cm, mm, km, ft or in"
+            if column.unit in PER_DEGREE:
+                advice = "name columns of degrees lon and lat"
+            raise InputError(f"the unit of {brief(column.name)} is unknown; {advice}")
+    per_x, per_y = (PER_METRE.get(column.unit, 1.0) for column in (x, y))
+    if per_x != per_y and not (x.unit and y.unit):
+        raise InputError(f"only one of {brief(x.name)} and {brief(y.name)} has a unit; give both")
+    return per_x, per_y
+
+
+def find_columns(names: Sequence[str], choice: str = "") -> Columns | None:
+    """Return the columns, or None if these names are not a header of points.
+
+    `choice` names the two columns of the position, as in `goal_x,goal_y`.
+    """
+    header = _Header(names)
+    found = header.chosen(choice) if choice else header.position()
+    if found is None:
         return None
-    for axis, found in (("x", x), ("y", y)):
-        if len(found) > 1:
-            rivals = " and ".join(repr(names[index]) for index in found)
-            raise InputError(f"both {rivals} could be {axis}; keep one, or name just one {axis}")
-    x_unit, y_unit = _per_metre(names[x[0]]), _per_metre(names[y[0]])
-    if (x_unit is None) != (y_unit is None) and (x_unit or y_unit) != 1:
-        raise InputError(f"only one of {names[x[0]]!r} and {names[y[0]]!r} has a unit; give both")
-    return Column(x[0], x_unit or 1.0), Column(y[0], y_unit or 1.0)
+    scales(found)
+    return header.with_others(found)
 
 
-def _words(name: str) -> list[str]:
-    """Split `posX (m)` into pos, x and m, and `xcoord` into x and coord."""
-    name = re.sub(r"(?<=[a-z])(?=[XY])", " ", name).lower()
-    name = re.sub(r"(?<=\b[xy])(?=pos|coord|\d)|(?:(?<=pos)|(?<=coord))(?=[xy]\b)", " ", name)
-    return re.findall(r"[^\W_]+", name)
+class _Header:
+    def __init__(self, names: Sequence[str]) -> None:
+        self._meanings = [meaning(name) for name in names]
+        self._columns = [Column(i, name, self._meanings[i].unit) for i, name in enumerate(names)]
+
+    def chosen(self, choice: str) -> Columns | None:
+        by_name = {column.name.casefold(): column for column in self._columns}
+        wanted = [name.strip().casefold() for name in choice.split(",")]
+        if len(set(wanted)) != 2 or len(wanted) != 2 or not by_name.keys() >= set(wanted):
+            return None
+        x, y = (by_name[name] for name in wanted)
+        axes = self._of(x).axis, self._of(y).axis
+        if set(axes) == {"lat", "lon"}:
+            return Columns(x, y, True) if axes[0] == "lon" else Columns(y, x, True)
+        return Columns(x, y)
+
+    def position(self) -> Columns | None:
+        degrees, metres = self._candidates("lon", "lat"), self._candidates("x", "y")
+        unsure = (Kind.UNKNOWN, Kind.LETTER)
+        if degrees and all(self._of(x).kind in unsure for x, _ in metres):
+            return Columns(*self._only(degrees, "the longitude"), degrees=True)
+        if not metres:
+            self._refuse_other_quantities()
+            return None
+        x, y = self._only(metres, "x")
+        doubt = f"x and y are read from {brief(x.name)} and {brief(y.name)}"
+        if degrees:
+            lon, lat = degrees[0]
+            doubt += f", as metres; for degrees, {_how_to_choose(lat, lon)}"
+            return Columns(x, y, lon_lat=(lon, lat), doubt=doubt)
+        return Columns(x, y, doubt=doubt if self._of(x).kind in unsure else "")
+
+    def with_others(self, found: Columns) -> Columns:
+        stem = self._of(found.x).stem
+
+        def beside(axis: str) -> list[Column]:
+            along = self._along(axis)
+            own = [column for column in along if self._of(column).stem in (stem, ())]
+            return own or [c for c in along if axis != "z" and self._is_angle(c)]
+
+        heights = beside("z") + [c for c in self._columns if c.name.lower() == "height"]
+        frames = [c for c in self._columns if _is_frame(split_words(c.name))]
+        return found._replace(
+            name=self._name(found),
+            frame=next(iter(frames), None),
+            heights=tuple(c for c in heights if found.degrees or self._of(c).axis),
+            yaw=next(iter(beside("yaw")), None),
+            quaternion=self._quaternion(),
+            heading=next(iter(beside("heading")), None),
+        )
+
+    def _of(self, column: Column) -> Meaning:
+        return self._meanings[column.place]
+
+    def _along(self, axis: str) -> list[Column]:
+        return [column for column in self._columns if self._of(column).axis == axis]
+
+    def _is_angle(self, column: Column) -> bool:
+        said = self._of(column)
+        return said.kind is not Kind.OTHER or not ROTATIONS.isdisjoint(said.stem)
+
+    def _pairs(self, first: str, second: str, *, others: bool) -> list[tuple[Column, Column]]:
+        """Return the columns that go together: positions, or else the `others`."""
+        xs, ys = (
+            [c for c in self._along(axis)[:100] if (self._of(c).kind is Kind.OTHER) == others]
+            for axis in (first, second)
+        )
+        pairs = [(x, y) for x in xs for y in ys if self._of(x).stem == self._of(y).stem]
+        if pairs or others or Kind.LETTER in (self._of(column).kind for column in xs + ys):
+            return pairs
+        return [(x, y) for x in xs for y in ys]
+
+    def _candidates(self, first: str, second: str) -> list[tuple[Column, Column]]:
+        """Return the pairs that name a position most plainly."""
+        pairs = self._pairs(first, second, others=False)
+        kinds = [self._of(x).kind for x, _ in pairs]
+        if Kind.PLAIN in kinds:
+            return [pair for pair, kind in zip(pairs, kinds, strict=True) if kind is Kind.PLAIN]
+        if Kind.POSITION in kinds:
+            return [p for p, kind in zip(pairs, kinds, strict=True) if kind is not Kind.LETTER]
+        return pairs
+
+    def _only(self, pairs: list[tuple[Column, Column]], what: str) -> tuple[Column, Column]:
+        if len(pairs) == 1 and self._of(pairs[0][0]).kind is not Kind.LETTER:
+            return pairs[0]
+        xs, ys = (list(dict.fromkeys(side)) for side in zip(*pairs, strict=True))
+        if len(xs) == 1 < len(ys):
+            xs, what = ys, "y" if what == "x" else "the latitude"
+        rivals = f"{'both ' * (len(xs) == 2)}{listing([column.name for column in xs])}"
+        cause = f"could be {what}" if len(xs) > 1 else "may not be a position"
+        raise InputError(f"{rivals} {cause}; {_rename_or_choose(*pairs[-1], what)}")
+
+    def _refuse_other_quantities(self) -> None:
+        pairs = self._pairs("x", "y", others=True) + self._pairs("lon", "lat", others=True)
+        for x, y in pairs:
+            if x.unit in PIXELS:
+                scales(Columns(x, y))
+        if pairs:
+            names = listing([column.name for pair in pairs for column in pair])
+            raise InputError(f"{names} are not positions; {_rename_or_choose(*pairs[0], 'x')}")
+
+    def _quaternion(self) -> tuple[Column, ...]:
+        for w in self._along("w"):
+            stem = self._of(w).stem
+            parts = [[c for c in self._along(a) if self._of(c).stem == stem] for a in "xyz"]
+            if parts[2] and not ROTATIONS.isdisjoint(stem):  # a planar one may lack x and y
+                return (*(part[0] if part else Column(-1) for part in parts), w)
+        return ()
+
+    def _name(self, found: Columns) -> Column | None:
+        ranked = []
+        for column in self._columns:
+            words = split_words(column.name)
+            if not words or column in (found.x, found.y) or {"frame", "file"} & set(words):
+                continue
+            own = all(word in (*_NAMED, "robot", "field", "location") for word in words[:-1])
+            if words[-1] in _NAMES and (own or words[-1] == "name"):
+                ranked.append((_NAMES.index(words[-1]) + (not own) / 2, column))
+            elif len(words) == 1 and words[0] in (*_NAMED, "location"):
+                ranked.append((_NAMES.index("id") - 0.25, column))
+        return min(ranked)[1] if ranked else None
 
 
-def _candidates(words: list[list[str]], axis: str) -> list[int]:
-    """Return the columns that name `axis` most plainly: `x` goes before `velocity_x`."""
-    extras = {
-        index: any(w not in _AXES and w not in _FILLERS and w not in _PER_METRE for w in name)
-        for index, name in enumerate(words)
-        if {_AXES[word] for word in name if word in _AXES} == {axis} and len(name) <= 5
-    }
-    return [index for index, extra in extras.items() if extra == min(extras.values())]
+def _is_frame(words: list[str]) -> bool:
+    return (words[-2:] == ["frame", "id"] and "child" not in words) or words == ["frame"]
 
 
-def _per_metre(name: str) -> float | None:
-    bracket = re.search(r"[(\[]\s*(?:in )?(.+?)\s*[)\]]", name)
-    unit = bracket[1].lower() if bracket else _words(name)[-1]
-    if unit in _PER_METRE:
-        return _PER_METRE[unit]
-    if unit in _OTHER_UNITS or (bracket and unit not in _AXES):
-        raise InputError(f"the unit of {name!r} is unknown; use m, cm, mm, km, ft or in")
-    return None
+def _how_to_choose(first: Column, second: Column) -> str:
+    return f"add {brief(f'#{first.name},{second.name}', 120)} to the file's name"
+
+
+def _rename_or_choose(x: Column, y: Column, what: str) -> str:
+    names = "x and y" if len(what) == 1 else "lat and lon"
+    return f"name just the right two {names}, or choose: {_how_to_choose(x, y)}"

@@ -8,12 +8,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ta_core.io import values
+from ta_core.io.changes import change_list
+from ta_core.io.degrees import parse_datum
 from ta_core.io.maps import parse_map
 from ta_core.io.plain_yaml import parse_value
-from ta_core.io.points import read_points
-from ta_core.io.text import suggestion
+from ta_core.io.point_set import PointSet
+from ta_core.io.points import read_point_set
+from ta_core.io.text import brief, suggestion
+from ta_core.io.waypoint_lists import parse_points
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Point
 from ta_core.strategies import strategy_names
 
 MAX_POINTS = 100_000
@@ -40,14 +43,14 @@ class Key(NamedTuple):
 def names_a_file(value: object) -> bool:
     """Return whether a value of `robots` or `targets` is a path, not a count or a list."""
     if isinstance(value, str):
-        return not (values.NUMBER.fullmatch(value.strip()) or value.lstrip().startswith("["))
+        return not (values.NUMBER.fullmatch(value.strip()) or value.lstrip().startswith(("[", "{")))
     return isinstance(value, os.PathLike)
 
 
-def _count_or_points(*, goals: bool) -> Callable[[object], int | tuple[Point, ...]]:
-    def parse(value: object) -> int | tuple[Point, ...]:
+def _count_or_points(*, goals: bool) -> Callable[[object], int | PointSet | tuple[()]]:
+    def parse(value: object) -> int | PointSet | tuple[()]:
         if names_a_file(value):
-            value = read_points(str(value), goals=goals, first=MAX_POINTS + 1)
+            value = read_point_set(str(value), goals=goals, first=MAX_POINTS + 1)
         elif isinstance(value, str):
             value = parse_value(value)
         if isinstance(value, str) or not hasattr(value, "__len__"):
@@ -55,7 +58,9 @@ def _count_or_points(*, goals: bool) -> Callable[[object], int | tuple[Point, ..
         if goals and isinstance(value, list | tuple) and not value:
             return ()
         _within_limit(len(value))
-        return values.point_list(value)
+        points = value if isinstance(value, PointSet) else parse_points(value)
+        _within_limit(len(points))
+        return points
 
     return parse
 
@@ -98,6 +103,12 @@ KEYS = (
         derived="as many as robots",
     ),
     Key(
+        "datum",
+        "the [lat, lon] of the point x = 0, y = 0, for points in degrees",
+        parse_datum,
+        derived="the targets' centre",
+    ),
+    Key(
         "task",
         "occupy: each robot stays on a target of its own; or visit: each target needs one robot "
         "once",
@@ -108,7 +119,7 @@ KEYS = (
     Key(
         "changes",
         "a list of {at: SECONDS, add: [x, y]} and {at: SECONDS, remove: ID}",
-        values.change_list,
+        change_list,
         (),
         derived="none",
     ),
@@ -215,5 +226,5 @@ _BY_NAME = {key.name: key for key in KEYS}
 
 def find_key(name: str) -> Key:
     if name not in _BY_NAME:
-        raise InputError(f"unknown key {name!r}; {suggestion(name, _BY_NAME)}")
+        raise InputError(f"unknown key {brief(name)}; {suggestion(name, _BY_NAME)}")
     return _BY_NAME[name]

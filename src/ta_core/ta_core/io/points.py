@@ -2,43 +2,75 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from ta_core.io.benchmarks import read_scen, read_tsp
-from ta_core.io.plain_yaml import parse_document
+from ta_core.io.datum import in_metres, warn_of_unused
+from ta_core.io.degrees import parse_datum
+from ta_core.io.plain_yaml import parse_documents
+from ta_core.io.point_set import PointSet, plain_points
 from ta_core.io.table import parse_table
-from ta_core.io.text import located, read_text
-from ta_core.io.values import point_list
-from ta_core.model.errors import InputError
-from ta_core.model.geometry import Point, Points
+from ta_core.io.text import decode_text, located, read_bytes, read_text
+from ta_core.io.waypoint_lists import parse_points
+from ta_core.io.workbook import is_workbook, parse_workbook
+from ta_core.model.geometry import Points
+
+_log = logging.getLogger(__name__)
 
 
 def read_points(
-    path: str | os.PathLike[str], *, goals: bool = False, first: int | None = None
+    path: str | os.PathLike[str],
+    *,
+    goals: bool = False,
+    first: int | None = None,
+    datum: Sequence[float] | None = None,
 ) -> Points:
-    """Return the points of a table, a YAML or JSON list, a `.tsp` or a `.scen` as an (n, 2) array.
+    """Return the points of a file in metres, as an (n, 2) array.
 
     Of a `.scen` file they are the starts or, with `goals`, the goals. With `first`, only so
-    many are read.
+    many are read. Degrees are projected around `datum`, or else around their own centre.
     """
-    path = Path(os.path.expanduser(path))
-    points: Sequence[Point]
+    with located("datum"):
+        given = None if datum is None else parse_datum(datum)
+    sets = {"points": read_point_set(path, goals=goals, first=first)}
+    projected, used = in_metres(sets, given)
+    warn_of_unused(sets)
+    if used and not given:
+        note = "%s: metres are measured from its centre, %s; give files that go together one datum"
+        _log.warning(note, path, list(used))
+    return projected["points"].points
+
+
+def read_point_set(
+    path: str | os.PathLike[str], *, goals: bool = False, first: int | None = None
+) -> PointSet:
+    """Return the points of a file as they are given. `FILE#CHOICE` chooses among several."""
+    path, choice = _split_choice(os.path.expanduser(path))
     with located(path):
         match path.suffix.lower():
             case ".scen":
-                points = read_scen(path)[goals]
+                return plain_points(read_scen(path)[goals][:first])
             case ".tsp":
-                points = read_tsp(path)
-            case ".yaml" | ".yml" | ".json":
-                listed = parse_document(re.sub(r"(?m)^ *//", "#", read_text(path))).value
-                if not isinstance(listed, list):
-                    raise InputError("a YAML or JSON file of points is a list of [x, y]")
-                points = point_list(listed)
+                return plain_points(read_tsp(path)[:first])
+            case ".yaml" | ".yml" | ".json" | ".geojson":
+                documents = parse_documents(re.sub(r"(?m)^ *//", "#", read_text(path)))
+                points = parse_points(documents[0] if len(documents) == 1 else documents, choice)
+            case _ if is_workbook(data := read_bytes(path)):
+                points = parse_workbook(data, first, choice)
             case _:
-                points = parse_table(read_text(path), first)
-    return np.array(points[:first], dtype=float)
+                points = parse_table(decode_text(data), first, choice)
+    return replace(points.first(first), file=str(path))
+
+
+def _split_choice(name: str) -> tuple[Path, str]:
+    """Split at the first `#` that follows the name of a file, unless all of it is one."""
+    if not os.path.exists(name):
+        for mark in re.finditer("#", name[:4096]):
+            if os.path.isfile(name[: mark.start()]):
+                return Path(name[: mark.start()]), name[mark.end() :]
+    return Path(name), ""

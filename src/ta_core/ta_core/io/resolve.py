@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from ta_core.io.benchmarks import as_scen, scen_map, warn_of_ignored_map
+from ta_core.io.datum import warn_of_unused
+from ta_core.io.given_points import indistinct_targets, metric_keys, point_sets, target_names
 from ta_core.io.keys import KEYS, find_key
 from ta_core.io.placement import place
 from ta_core.io.text import located
@@ -17,11 +19,13 @@ from ta_core.matching import MAX_PAIRS_ON_A_MAP
 from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
+from ta_core.model.result import named
 from ta_core.model.scenario import Scenario
 from ta_core.strategies import fixed_targets_problem, load_strategy
 from ta_core.world.spacing import clutter_problem, spacing_problem, wall_problem
 
 SCEN = ".scen"  # among parsed keys: the MovingAI scenario that gave points, and may name a map
+WRITTEN_BY = ".written by"  # among parsed keys: "person", "run", or missing for a program
 _SMALLEST_RANGE = 1e-6  # of the arena's side
 
 
@@ -43,24 +47,35 @@ def parse_keys(keys: Mapping[str, object]) -> dict[str, Any]:
     return parsed
 
 
-def resolve(parsed: Mapping[str, Any], *, stored: bool = False) -> Scenario:
+def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool = False) -> Scenario:
     """Fill in the defaults of parsed keys, and check the keys against each other.
 
-    A `stored` scenario has run already, so it is not checked for whether it can.
+    A `stored` scenario has run already, so it is not checked for whether it can. `physical` robots
+    have a frame of their own, so degrees need a given datum.
     """
     keys: dict[str, Any] = {key.name: key.default for key in KEYS} | dict(parsed)
     scen, clustered = keys.pop(SCEN, None), keys.pop("placement") == "clustered"
     implied_map = scen is not None and "map" not in parsed
     if implied_map:
         keys["map"] = scen_map(scen)
+    author = keys.pop(WRITTEN_BY, None)
+    given, keys = keys, metric_keys(keys, physical=physical)
     scenario = _with_defaults(keys)
     if implied_map and scenario.map and (objection := _strategy_objection(scenario)):
         scenario = _with_defaults(keys | {"map": None})
         if not _strategy_objection(scenario):
             warn_of_ignored_map(scen, objection)
     scenario = _with_points(scenario, keys, clustered)
-    if objection := _objection(scenario) or (None if stored else _unfit(scenario)):
+    scenario = replace(scenario, target_names=target_names(given, len(scenario.targets)))
+    # A run's own file lists what was placed at random, however close, and has to run again.
+    is_new = not stored and (author != "run" or any(s.file for s in point_sets(given).values()))
+    if objection := (
+        _objection(scenario)
+        or (indistinct_targets(scenario, given, typed=author == "person") if is_new else None)
+        or (None if stored else _unfit(scenario))
+    ):
         raise InputError(objection)
+    warn_of_unused(point_sets(given))
 
     if keys["time_limit"]:
         return scenario
@@ -157,7 +172,9 @@ def _objection(scenario: Scenario) -> str | None:
     for kind, points in (("robot", scenario.robots), ("target", scenario.all_targets)):
         for index, point in enumerate(points):
             if not arena.contains(point):
-                return f"{kind} {index} at {list(point)} is outside the arena {list(arena)}"
+                who = named(kind, [index], names=scenario.target_names * (kind == "target"))
+                frame = f", in metres from the datum {list(d)}" if (d := scenario.datum) else ""
+                return f"{who} at {list(point)} is outside the arena {list(arena)}{frame}"
     for name, reach in (("r_comm", scenario.r_comm), ("r_sense", scenario.r_sense)):
         if reach < _SMALLEST_RANGE * arena.side:
             return (
@@ -190,9 +207,8 @@ def _removal_problem(scenario: Scenario) -> str | None:
             ids = f"ids run from 0 to {len(added_at) - 1}" if added_at else "there is none"
             return f"{place}: no target {target}; {ids}"
         if (at, index) < added_at[target]:
-            return (
-                f"{place}: removes target {target} before it is added, at {added_at[target][0]:g} s"
-            )
+            who = scenario.name_targets(target)
+            return f"{place}: removes {who} before it is added, at {added_at[target][0]:g} s"
     return None
 
 
@@ -201,7 +217,8 @@ def _unfit(scenario: Scenario) -> str | None:
     if scenario.map:
         for kind, points in (("robot", scenario.robots), ("target", scenario.all_targets)):
             places = np.reshape(points, (-1, 2))
-            if problem := wall_problem(kind, places, scenario.map, scenario.radius):
+            names = scenario.target_names * (kind == "target")
+            if problem := wall_problem(kind, places, scenario.map, scenario.radius, names=names):
                 return problem
     return (
         clutter_problem(scenario)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
 import os
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 
 from ta_core.io import dump_scenario, run_files
+from ta_core.io.names import to_cell
+from ta_core.io.output import write_files
 from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.result import Result
@@ -42,7 +45,7 @@ class Run:
         taken = any((folder / name).exists() for name in ("result.json", *run_files.HEADERS))
         if taken or not claim.is_file() or claim.read_bytes() != scenario:
             claim_folder(folder, self.scenario)
-        paths = self.trajectories
+        paths, names = self.trajectories, self.scenario.target_names
         tables: dict[str, Iterable[Sequence[object]] | None] = {
             "trajectories.csv": zip(
                 paths.t.tolist(), paths.robot.tolist(), *paths.points.T.tolist(), strict=True
@@ -53,23 +56,20 @@ class Run:
             ),
             "targets.csv": (
                 (target, self.found_at.get(target, ""))
+                + (to_cell(self.scenario.target_name(target)),) * bool(names)
                 for target in range(len(self.scenario.all_targets))
             ),
             "routes.csv": _route_rows(self.routes) if self.routes else None,
             "messages.csv": self.messages,
         }
-        try:
-            for name, rows in tables.items():
-                if rows is not None:
-                    with (folder / name).open("x", encoding="utf-8", newline="") as file:
-                        writer = csv.writer(file, lineterminator="\n")
-                        writer.writerow(run_files.HEADERS[name])
-                        writer.writerows(rows)
-            # Last and in one step, so that a folder with a result is whole.
-            (folder / "result.part").write_text(json.dumps(asdict(self.result)) + "\n")
-            (folder / "result.part").rename(folder / "result.json")
-        except OSError as error:
-            raise InputError(f"{folder}: cannot write the run: {error.strerror}") from None
+        files = {
+            folder / name: _csv(run_files.header(name, self.scenario), rows)
+            for name, rows in tables.items()
+            if rows is not None
+        }
+        # The result comes last, so that a folder with a result is whole.
+        result = f"{json.dumps(asdict(self.result))}\n".encode()
+        write_files({**files, folder / "result.json": result})
 
     @classmethod
     def read(cls, folder: str | os.PathLike[str], *, messages: bool = True) -> Run:
@@ -85,13 +85,24 @@ class Run:
             Event(t, robot, role, None if x is None or y is None else (x, y), why)
             for t, robot, role, x, y, why in table("events.csv")
         ]
-        found_at = {target: t for target, t in table("targets.csv") if t is not None}
+        found_at = {target: t for target, t, *_ in table("targets.csv") if t is not None}
         trace = None
         if messages and (folder / "messages.csv").exists():
             trace = [Delivery(*row) for row in table("messages.csv")]
         trajectories = run_files.read_trajectories(folder, scenario, result.duration)
         routes = run_files.read_routes(folder, scenario)
         return cls(scenario, result, trajectories, events, found_at, trace, routes)
+
+
+def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
+    """Yield a CSV file in pieces, as a trace may be large."""
+    left = iter(rows)
+    batch: list[Sequence[object]] = [header]
+    while batch:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(batch)
+        yield text.getvalue().encode()
+        batch = list(islice(left, 10_000))
 
 
 def _route_rows(routes: Iterable[PlannedRoute]) -> Iterable[Sequence[object]]:
@@ -112,9 +123,7 @@ def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> P
             path.mkdir(parents=True, exist_ok=True)
             if any(path.iterdir()):
                 raise FileExistsError
-            for name, contents in scenario_files(scenario).items():
-                with (path / name).open("xb") as file:
-                    file.write(contents)
+            (path / "scenario.yaml").touch(exist_ok=False)  # of runs that start together, one wins
             break
         except FileExistsError:
             if folder:
@@ -124,4 +133,9 @@ def claim_folder(folder: str | os.PathLike[str] | None, scenario: Scenario) -> P
                 ) from None
         except OSError as error:
             raise InputError(f"{path}: cannot write the run there: {error.strerror}") from None
+    try:
+        write_files({path / name: data for name, data in scenario_files(scenario).items()})
+    except BaseException:
+        (path / "scenario.yaml").unlink()
+        raise
     return path

@@ -31,11 +31,16 @@ HEADERS = {
 _RESAVED = "was it saved again by a spreadsheet?"
 
 
+def header(name: str, scenario: Scenario) -> list[str]:
+    """Return the columns of one of the CSV files."""
+    return HEADERS[name] + ["name"] * (name == "targets.csv" and bool(scenario.target_names))
+
+
 def read_result(folder: Path) -> Result:
     with located(folder / "result.json"):
         try:
             stored = json.loads((folder / "result.json").read_bytes())
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, RecursionError) as error:
             raise InputError(f"cannot read it: {error}") from None
         if not isinstance(stored, dict) or stored.get("format") != FORMAT:
             raise InputError(f"not a result of format {FORMAT}, which this version reads")
@@ -108,20 +113,20 @@ def read_table(folder: Path, scenario: Scenario, name: str) -> list[list[Any]]:
         "stop": int,
         "role": Role,
     }
-    header = HEADERS[name]
-    columns = [parsers.get(column, str) for column in header]
+    titles = header(name, scenario)
+    columns = [parsers.get(column, str) for column in titles]
 
     def parse(row: list[str]) -> list[Any]:
-        if len(row) != len(header):
-            raise ValueError(f"not {len(header)} values")
+        if len(row) != len(titles):
+            raise ValueError(f"not {len(titles)} values")
         return [column(cell) for column, cell in zip(columns, row, strict=True)]
 
     with located(folder / name):
         try:
             with (folder / name).open(encoding="utf-8-sig", newline="") as file:
                 reader = csv.reader(file)
-                if next(reader, None) != header:
-                    raise ValueError(f"the header is not {','.join(header)}; {_RESAVED}")
+                if next(reader, None) != titles:
+                    raise ValueError(f"the header is not {','.join(titles)}; {_RESAVED}")
                 return [parse(row) for row in reader if "".join(row).strip()]
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror}") from None

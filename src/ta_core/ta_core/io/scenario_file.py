@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,13 @@ from ta_core.io import values
 from ta_core.io.benchmarks import as_scen, is_benchmark, read_benchmark
 from ta_core.io.keys import KEYS, names_a_file
 from ta_core.io.maps import map_files, names_no_map
+from ta_core.io.names import to_yaml
 from ta_core.io.plain_yaml import parse_document
-from ta_core.io.resolve import SCEN, parse_keys, resolve
+from ta_core.io.point_set import PointSet
+from ta_core.io.resolve import SCEN, WRITTEN_BY, parse_keys, resolve
 from ta_core.io.text import located, read_text
 from ta_core.model.errors import InputError
+from ta_core.model.geometry import Point
 from ta_core.model.scenario import Change, Crash, Scenario
 
 FORMAT = 1
@@ -25,7 +28,8 @@ HARDWARE_SECTION = "hardware"  # read by `ta_core.io.wiring`
 TURN_ACCELERATION = 2.0  # rad/s², where real wheels are meant; a TurtleBot manages that
 # For a file with that section, simulated or not.
 _HARDWARE_DEFAULTS = {"strategy": "adaptive", "turn_acceleration": TURN_ACCELERATION}
-_STORED_IF_SET = ("turn_acceleration", "clutter", "task", "dwell")
+_STORED_IF_SET = ("turn_acceleration", "clutter", "task", "dwell", "datum")
+_ALWAYS_STORED = {"format", "arena", "tolerance", "tick", "time_limit", "turn_rate", "pick"}
 _MAP_STEM = "map"
 _POINT_KEYS = ("robots", "targets")
 
@@ -44,14 +48,25 @@ def load_scenario(
     `defaults` are parsed keys that stand in for the usual defaults.
     """
     path = Path(os.path.expanduser(path))
+    keys = load_keys(path, overrides, defaults)
+    with located(path):
+        return resolve(keys if is_benchmark(path) else keys | {"pose_noise": pose_noise})
+
+
+def load_keys(
+    path: Path, overrides: Mapping[str, object] | None, defaults: Mapping[str, object] | None
+) -> dict[str, Any]:
+    """Return the parsed keys that `load_scenario` resolves."""
     typed = (overrides or {}).items()
     given = parse_keys({name: None if _is_blank(value) else value for name, value in typed})
     with located(path):
         if is_benchmark(path):
             points = _benchmark_points(path, given)
-            return resolve({**(defaults or {}), SCEN: as_scen(path)} | given | points)
-        keys = {**(defaults or {}), **yaml_keys(path, given)}
-        return resolve(keys | given | {"pose_noise": pose_noise})
+            return {**(defaults or {}), SCEN: as_scen(path)} | given | points
+        keys = {**(defaults or {}), **yaml_keys(path, given)} | given
+    if SCEN in keys:  # a benchmark's points are taken as they are
+        del keys[WRITTEN_BY]
+    return keys
 
 
 def load_stored_scenario(path: Path, strategy: str) -> Scenario:
@@ -81,9 +96,15 @@ def dump_scenario(scenario: Scenario) -> str:
             continue
         if key.name not in (*_POINT_KEYS, "changes", "placement", "map", "walls_block_radio"):
             lines.append(f"{key.name}: {_yaml(getattr(scenario, key.name))}")
-    for name in (*_POINT_KEYS, "changes"):
-        if items := getattr(scenario, name):
-            lines += [f"{name}:", *(f"  - {_yaml(item)}" for item in items)]
+    names = iter(scenario.target_names)
+    listed = {
+        "robots": [_yaml(point) for point in scenario.robots],
+        "targets": [_target(point, next(names, "")) for point in scenario.targets],
+        "changes": [_change(change, names) for change in scenario.changes],
+    }
+    for name, items in listed.items():
+        if items:
+            lines += [f"{name}:", *(f"  - {item}" for item in items)]
         elif name in _POINT_KEYS:
             lines.append(f"{name}: []")
     return "\n".join(lines) + "\n"
@@ -100,7 +121,7 @@ def _benchmark_points(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     found = {}
     for name, points in (("robots", robots), ("targets", targets)):
         count = given.get(name)
-        if isinstance(count, tuple):
+        if isinstance(count, PointSet | tuple):
             continue
         if count and count > len(points):
             raise InputError(f"{count} {name} were asked for, but it holds {len(points)}")
@@ -110,7 +131,7 @@ def _benchmark_points(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the parsed keys of a YAML file, without those that are `given` instead."""
-    if path.suffix.lower() in (".csv", ".tsv"):
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm"):
         raise InputError("a table of points is not a scenario; give it as --robots or --targets")
     if path.suffix.lower() == ".map":
         raise InputError("it is a MovingAI map, not a scenario; give it as --map")
@@ -123,6 +144,7 @@ def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     if {"image", "resolution"} <= document.keys():
         raise InputError("it is a Nav2 map, not a scenario; give it as --map")
     keys: dict[str, Any] = dict(_HARDWARE_DEFAULTS) if HARDWARE_SECTION in document else {}
+    keys[WRITTEN_BY] = "run" if document.keys() >= _ALWAYS_STORED else "person"
     for name, value in document.items():
         with located(f"line {lines[name]}"):
             if name == "format":
@@ -136,6 +158,17 @@ def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     return keys
 
 
+def _target(point: Point, name: str) -> str:
+    x, y = map(_yaml, point)
+    return f"{{name: {to_yaml(name)}, x: {x}, y: {y}}}" if name else f"[{x}, {y}]"
+
+
+def _change(change: Change, names: Iterator[str]) -> str:
+    at, point, target = change
+    what = f"add: {_target(point, next(names, ''))}" if point else f"remove: {target}"
+    return f"{{at: {_yaml(at)}, {what}}}"
+
+
 def _yaml(value: object) -> str:
     if isinstance(value, float):
         if math.isinf(value):
@@ -144,9 +177,6 @@ def _yaml(value: object) -> str:
         return text if "." in text else text.replace("e", ".0e")  # other readers need the point
     if isinstance(value, Crash):
         return f"{{robot: {value.robot}, at: {_yaml(value.at)}}}"
-    if isinstance(value, Change):
-        what = f"add: {_yaml(value.add)}" if value.add else f"remove: {value.remove}"
-        return f"{{at: {_yaml(value.at)}, {what}}}"
     if isinstance(value, tuple):
         return f"[{', '.join(map(_yaml, value))}]"
     return value if isinstance(value, str) and value.isidentifier() else json.dumps(value)

@@ -1,7 +1,7 @@
 """Tables of points, as people and spreadsheets save them.
 
-A header that names x and y decides the separator, the columns and the unit; whatever stands above
-it is a title. With no header, each row must hold just two numbers. What could be read in two
+A header that names the position decides the separator, the columns and the unit; whatever stands
+above it is a title. With no header, each row must hold just two numbers. What could be read in two
 ways is refused, with its line.
 """
 
@@ -10,68 +10,75 @@ from __future__ import annotations
 import csv
 import io
 import re
-import reprlib
+import sys
 import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ta_core.io.decimals import Field, looks_numeric, parse_numbers
-from ta_core.io.header import Column, find_columns, is_unit
-from ta_core.io.text import located
+from ta_core.io.cells import Row, points_of_rows
+from ta_core.io.decimals import looks_numeric
+from ta_core.io.degrees import has_marks
+from ta_core.io.header import Column, Columns, find_columns, is_unit, scales
+from ta_core.io.point_set import PointSet
+from ta_core.io.text import brief, listing, located
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Point
 
-_SEPARATORS = ("\t", ";", ",", "|", " ")
+_SEPARATORS = "\t;,| "
 _TITLE_LINES = 100  # the header is looked for in this many lines that are not empty
-_SUMMARY = re.compile(r"(grand |sub)?total:?|sum(me)?:?|average:?|mean:?", re.IGNORECASE)
 _LOST_VALUE = re.compile(r"#[A-Z/0]+[!?]|#N/A|###+(?=[\t;,|] *[-+\d#.])")  # a spreadsheet's
 _LABEL = re.compile(r"#\d+([\t;,|]| +[-+.\d])")
 _BRACKETED = re.compile(r"^ *[(\[]([-+\d.,eE ]+)[)\]],? *$", re.MULTILINE)  # (1, 2)
 _ADD_HEADER = "add a header that names the columns x and y"
 
-Row = tuple[int, list[str]]  # line number, fields
+
+class NoTable(InputError):
+    """The text has no header of points with rows below it, and is no list of pairs."""
 
 
 class _Layout(NamedTuple):
     separator: str
     skip: int  # lines above the first row
     width: int
-    columns: tuple[Column, Column]
+    columns: Columns
 
 
-def parse_table(text: str, first: int | None = None) -> list[Point]:
-    """Return the points in metres: all of them, or only the `first` so many."""
-    lines = _BRACKETED.sub(r"\1", unicodedata.normalize("NFKC", text)).split("\n")
+def parse_table(
+    text: str, first: int | None = None, choice: str = "", *, sheet: bool = False
+) -> PointSet:
+    """Return the points: all of them, or only the `first` so many.
+
+    `choice` is as for `find_columns`. A `sheet` has tabs between its cells, and may have notes
+    beside the table.
+    """
+    plain = unicodedata.normalize("NFKC", text)
+    lines = _BRACKETED.sub(r"\1", plain).split("\n")
     filled = ((index, line) for index, line in enumerate(lines) if line.strip(' \t;,|"'))
     top = list(islice(filled, _TITLE_LINES))
-    layout = _layout_from_header(top) or _layout_from_numbers(top)
-
-    fields = []
-    for line, row in islice(_rows(lines, layout), first):
-        if len(row) > layout.width:
-            cause = f"line {line}: has {len(row)} fields, but the table has {layout.width} columns"
-            if layout.separator == ",":
-                cause += "; with decimal commas, separate the columns by semicolons"
-            raise InputError(cause)
-        if _SUMMARY.fullmatch(row[0]):
-            raise InputError(f"line {line}: {row[0]!r} is a summary, not a point; delete the row")
-        for axis, column in zip("xy", layout.columns, strict=True):
-            if column.place >= len(row) or not row[column.place]:
-                raise InputError(f"line {line}: {axis} is missing")
-            fields.append(Field(line, row[column.place]))
-    if not fields:
-        raise InputError("it has a header, but no points")
-
-    numbers = parse_numbers(fields, comma_is_usual=layout.separator == ";")
-    x, y = layout.columns
-    return [
-        (a / x.per_metre, b / y.per_metre)
-        for a, b in zip(numbers[0::2], numbers[1::2], strict=True)
-    ]
+    headed = _layout_from_header(top, "\t" if sheet else _SEPARATORS, choice)
+    if choice and not headed:
+        raise NoTable(f"no header has two columns {brief(choice)}; choose as in FILE#x,y")
+    try:
+        layout = headed or _layout_from_numbers(top, "\t" if sheet else "")
+        rows = list(islice(_rows(lines, layout, sys.maxsize if sheet else layout.width), first))
+        if rows and layout.columns.name and plain != text:
+            _restore_names(rows, text.split("\n"), layout.separator, layout.columns.name)
+        if rows:
+            return points_of_rows(rows, layout.columns, comma_is_usual=layout.separator == ";")
+    except InputError as error:
+        raise error if headed else NoTable(error) from None
+    raise NoTable("it has a header, but no points")
 
 
-def _layout_from_header(top: list[tuple[int, str]]) -> _Layout | None:
+def _restore_names(rows: list[Row], lines: list[str], separator: str, names: Column) -> None:
+    """Give names back the letters, such as ², that were replaced to read the numbers."""
+    for line, row in (each for each in rows if names.place < len(each[1])):
+        for cell in _split(lines[line - 1], separator):
+            if unicodedata.normalize("NFKC", cell) == row[names.place]:
+                row[names.place] = cell
+
+
+def _layout_from_header(top: list[tuple[int, str]], separators: str, choice: str) -> _Layout | None:
     """Find the header: the last line that names x and y, above the first row of numbers."""
     layout, refusal = None, None
     for index, line in top:
@@ -80,20 +87,24 @@ def _layout_from_header(top: list[tuple[int, str]]) -> _Layout | None:
             fields = _split(line, layout.separator)
             if _is_row(fields, layout):
                 return layout
-            if all(c.place < len(fields) and is_unit(fields[c.place]) for c in layout.columns):
+            if all(c.place < len(fields) and is_unit(fields[c.place]) for c in layout.columns[:2]):
                 with located(f"line {index + 1}"):
                     return _with_units(layout, fields)._replace(skip=index + 1)
-        for separator in (s for s in _SEPARATORS if s in line):
-            names = _split(_header_text(line, separator), separator)
+        for separator in (s for s in separators if s in line):
+            names = _header_names(top, index, line, separator)
+            # Prose may mention x and y; it is a header only if the rows below have its shape.
+            is_prose = commented or separator == " "
+            if is_prose and not _has_rows(top, index, separator, len(names)):
+                continue
             try:
                 with located(f"line {index + 1}"):
-                    columns = find_columns(names)
+                    columns = find_columns(names, choice)
             except InputError as error:
-                refusal = refusal or (None if commented else error)
+                if not commented and _has_rows(top, index, separator, len(names)):
+                    layout, refusal = None, None  # what stood above was a title
+                refusal = refusal or error
                 break
-            # Prose may mention x and y; it is a header only if the rows below have its shape.
-            prose = commented or separator == " "
-            if columns and not (prose and not _has_rows(top, index, separator, len(names))):
+            if columns:
                 unnamed = len(line) - len(line.rstrip(separator)) if separator != " " else 0
                 layout = _Layout(separator, index + 1, len(names) + unnamed, columns)
                 break
@@ -104,17 +115,32 @@ def _layout_from_header(top: list[tuple[int, str]]) -> _Layout | None:
 
 def _with_units(layout: _Layout, units: list[str]) -> _Layout:
     """Apply a row of units that stands under the header."""
-    x, y = (column.with_unit(units[column.place]) for column in layout.columns)
-    return layout._replace(columns=(x, y))
+
+    def with_unit(column: Column) -> Column:
+        unit = "".join(units[column.place : column.place + 1]).strip("([]) -:").lower()
+        return column._replace(unit=unit or column.unit)
+
+    x, y, yaw = layout.columns.x, layout.columns.y, layout.columns.yaw
+    columns = layout.columns._replace(x=with_unit(x), y=with_unit(y), yaw=yaw and with_unit(yaw))
+    scales(columns)
+    return layout._replace(columns=columns)
 
 
-def _header_text(line: str, separator: str) -> str:
-    line = re.sub(r"^\s*#\s*(?=\w)", "", line)
-    return re.sub(r" +(?=[(\[])", "", line) if separator == " " else line
+def _header_names(top: list[tuple[int, str]], index: int, line: str, separator: str) -> list[str]:
+    """Split a line. A `#` or `%` in front marks a comment, unless it is a column of its own."""
+    if separator == " ":
+        line = re.sub(r" +(?=[(\[])", "", line)
+    names = _split(line, separator)
+    if separator != " " and "#" in names and _has_rows(top, index, separator, len(names)):
+        return names
+    return _split(re.sub(r"^\s*[#%]\s*(?=\w)", "", line), separator)
 
 
 def _is_row(fields: list[str], layout: _Layout) -> bool:
-    return all(c.place < len(fields) and looks_numeric(fields[c.place]) for c in layout.columns)
+    places = layout.columns.x.place, layout.columns.y.place
+    return all(
+        i < len(fields) and (looks_numeric(fields[i]) or has_marks(fields[i])) for i in places
+    )
 
 
 def _has_rows(top: list[tuple[int, str]], header: int, separator: str, width: int) -> bool:
@@ -122,11 +148,11 @@ def _has_rows(top: list[tuple[int, str]], header: int, separator: str, width: in
     return len(_split(next(below, ""), separator)) == width
 
 
-def _layout_from_numbers(top: list[tuple[int, str]]) -> _Layout:
+def _layout_from_numbers(top: list[tuple[int, str]], known_separator: str) -> _Layout:
     """Take the layout from the first line that holds a number."""
     above = None
     for index, line in top:
-        separator = _guess_separator(line)
+        separator = known_separator or _guess_separator(line)
         fields = _split(line, separator)
         if _is_comment(line):
             continue
@@ -139,15 +165,17 @@ def _layout_from_numbers(top: list[tuple[int, str]]) -> _Layout:
             continue
         if above and len(names := _split(above[1], separator)) == len(fields) > 1:
             raise InputError(
-                f"line {above[0] + 1}: cannot tell which of {reprlib.repr(names)} are the "
-                "coordinates; name them x and y"
+                f"line {above[0] + 1}: cannot tell which of {listing(names)} are the "
+                "coordinates; name them x and y, or lat and lon"
             )
         if len(numeric) != 2:
             count = "only one number" if len(numeric) == 1 else f"{len(numeric)} numbers"
             raise InputError(
-                f"line {index + 1}: {reprlib.repr(line)} holds {count}; give two, or {_ADD_HEADER}"
+                f"line {index + 1}: {brief(line)} holds {count}; give two, or {_ADD_HEADER}"
             )
-        return _Layout(separator, index, len(fields), (Column(numeric[0]), Column(numeric[1])))
+        labels = [Column(i) for i, field in enumerate(fields) if field and i not in numeric]
+        columns = Columns(Column(numeric[0]), Column(numeric[1]), name=next(iter(labels), None))
+        return _Layout(separator, index, len(fields), columns)
     raise InputError("it holds no points; each row needs an x and a y")
 
 
@@ -171,7 +199,7 @@ def _trim(fields: list[str]) -> list[str]:
     return fields
 
 
-def _rows(lines: list[str], layout: _Layout) -> Iterator[Row]:
+def _rows(lines: list[str], layout: _Layout, width: int) -> Iterator[Row]:
     """Yield the rows that are not empty or comments. A quoted field may span lines."""
     body = lines[layout.skip :]
     if layout.separator == " ":
@@ -186,6 +214,11 @@ def _rows(lines: list[str], layout: _Layout) -> Iterator[Row]:
             if row and not _is_comment(joined):
                 if "\n" in joined and _swallows_rows(row, layout):
                     raise InputError(f"line {line}: a quotation mark is not closed")
+                if len(row) > width:
+                    cause = f"has {len(row)} fields, but the table has {width} columns"
+                    if layout.separator == ",":
+                        cause += "; with decimal commas, separate the columns by semicolons"
+                    raise InputError(f"line {line}: {cause}")
                 yield line, row
             line = layout.skip + reader.line_num + 1
     except csv.Error:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import codecs
 import difflib
 import re
-from collections.abc import Iterable, Iterator
+import reprlib
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -36,15 +37,34 @@ def located(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def brief(value: object, most: int = 60) -> str:
+    """Return a value as a message quotes it, in at most `most` characters."""
+    shortener = reprlib.Repr()
+    shortener.maxlevel, shortener.maxstring = 3, most
+    text = shortener.repr(value)
+    return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """Return "'a', 'b' and 'c'", or the first few "and 40 more"."""
+    parts = [brief(name) for name in names[:most]]
+    parts += [f"{len(names) - most:,} more"] * (len(names) > most)
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return the end of a message about an unknown `word`: the likely one, or all of them."""
     known = list(known)
-    close = difflib.get_close_matches(word.lower(), known, n=1)
+    close = difflib.get_close_matches(word[:100].lower(), known, n=1)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """Return a file's text with plain line ends, whatever it was saved with."""
+    return decode_text(read_bytes(path, limit))
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -56,9 +76,20 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
         raise InputError(
             f"it is over the limit of {limit // 10**6} MB{advice * (limit == MAX_FILE_BYTES)}"
         )
+    return data
+
+
+def plain_text(text: str) -> str:
+    """Return `text` with the usual spaces and minus signs."""
+    return text.translate(_PLAIN)
+
+
+def decode_text(data: bytes) -> str:
     if data.startswith(_WORKBOOKS):
-        raise InputError("it is a workbook or an archive, not text; save the sheet as CSV")
-    text = _decode(data).translate(_PLAIN)
+        raise InputError(
+            "it is a workbook or an archive, not text; give a workbook as --robots or --targets"
+        )
+    text = plain_text(_decode(data))
     if control := re.search(r"[\x00-\x08]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"it is not plain text: line {line} holds the byte {control[0]!r}")

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 
 import numpy as np
 
 from ta_core.io.plain_yaml import parse_value
-from ta_core.io.text import located, suggestion
+from ta_core.io.text import brief, suggestion
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Box, Point
-from ta_core.model.scenario import Change, Crash, Cylinder
+from ta_core.model.geometry import Box
+from ta_core.model.scenario import Crash, Cylinder
 
 LARGEST = 1e12  # keeps squares and sums finite
-_CHANGE_FORMS = "{at: SECONDS, add: [x, y]} or {at: SECONDS, remove: ID}"
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -25,7 +23,7 @@ def number(value: object) -> float:
     """Parse a finite number."""
     if isinstance(value, str):
         if not NUMBER.fullmatch(value.strip()):
-            raise InputError(f"{reprlib.repr(value)} is not a number{_number_hint(value.strip())}")
+            raise InputError(f"{brief(value)} is not a number{_number_hint(value.strip())}")
         result = float(value)
     elif isinstance(value, Real) and not isinstance(value, bool):
         try:
@@ -33,9 +31,9 @@ def number(value: object) -> float:
         except OverflowError:
             result = math.inf
     else:
-        raise InputError(f"{reprlib.repr(value)} is not a number")
+        raise InputError(f"{brief(value)} is not a number")
     if not abs(result) <= LARGEST:
-        raise InputError(f"{reprlib.repr(value)} is not a finite number of at most {LARGEST:g}")
+        raise InputError(f"{brief(value)} is not a finite number of at most {LARGEST:g}")
     return result
 
 
@@ -66,7 +64,8 @@ def not_negative(value: object) -> float:
 
 
 def positive_or_unlimited(value: object) -> float:
-    if str(value).strip().lower() in ("unlimited", "inf", ".inf", "infinity"):
+    word = str(value).strip().lower() if isinstance(value, str | Real) else ""
+    if word in ("unlimited", "inf", ".inf", "infinity"):
         return math.inf
     return positive(value)
 
@@ -81,7 +80,7 @@ def chance(value: object) -> float:
 def boolean(value: object) -> bool:
     word = str(value).strip().lower() if isinstance(value, str | int | np.bool_) else ""
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
-        raise InputError(f"must be true or false, or 1 or 0, not {reprlib.repr(value)}")
+        raise InputError(f"must be true or false, or 1 or 0, not {brief(value)}")
     return word in ("true", "yes", "on", "1")
 
 
@@ -96,7 +95,7 @@ def whole(least: int, most: int) -> Callable[[object], int]:
             result = number(value)
         if result != int(result) or not least <= result <= most:
             span = f"from {least} to {most:,}" if result > most else f"of at least {least}"
-            raise InputError(f"must be a whole number {span}, not {value}")
+            raise InputError(f"must be a whole number {span}, not {str(value)[:40]}")
         return int(result)
 
     return parse
@@ -110,7 +109,7 @@ def one_of(*choices: str) -> Callable[[object], str]:
             if isinstance(value, str) and value.strip().lower() == choice.lower():
                 return choice
         word = value if isinstance(value, str) else ""
-        raise InputError(f"{reprlib.repr(value)} is unknown; {suggestion(word, choices)}")
+        raise InputError(f"{brief(value)} is unknown; {suggestion(word, choices)}")
 
     return parse
 
@@ -120,56 +119,19 @@ def box(value: object) -> Box:
         value = re.split(r"\s*,\s*|\s+", value.strip("[]() "))
     corners = _items(value, "[xmin, ymin, xmax, ymax]")
     if len(corners) != 4:
-        raise InputError(f"must be [xmin, ymin, xmax, ymax], not {reprlib.repr(value)}")
+        raise InputError(f"must be [xmin, ymin, xmax, ymax], not {brief(value)}")
     result = Box(*map(number, corners))
     if result.width <= 0 or result.height <= 0:
         raise InputError(f"{list(result)} needs xmin < xmax and ymin < ymax")
     return result
 
 
-def point_list(value: object) -> tuple[Point, ...]:
-    points = []
-    for index, item in enumerate(_items(value, "a count, a list of [x, y] or a file")):
-        try:
-            x, y = _pair(item, "x", "y")
-            points.append((number(x), number(y)))
-        except InputError as error:
-            raise InputError(f"point {index}: {error}") from None
-    if not points:
-        raise InputError("needs at least one point")
-    return tuple(points)
-
-
 def crash_list(value: object) -> tuple[Crash, ...]:
     crashes = []
-    for item in _mappings(value, "a list of {robot: ID, at: SECONDS}"):
+    for item in mappings(value, "a list of {robot: ID, at: SECONDS}"):
         robot, at = _pair(item, "robot", "at")
         crashes.append(Crash(whole(0, 10**9)(robot), not_negative(at)))
     return tuple(crashes)
-
-
-def change_list(value: object) -> tuple[Change, ...]:
-    changes = []
-    for index, item in enumerate(_mappings(value, f"a list of {_CHANGE_FORMS}")):
-        with located(f"change {index}"):
-            changes.append(_change(item))
-    return tuple(changes)
-
-
-def _change(item: object) -> Change:
-    if isinstance(item, Change):
-        item = {name: value for name, value in item._asdict().items() if value is not None}
-    named = {str(k).lower(): v for k, v in item.items()} if isinstance(item, Mapping) else {}
-    if named.keys() not in ({"at", "add"}, {"at", "remove"}):
-        raise InputError(f"must be {_CHANGE_FORMS}, not {reprlib.repr(item)}")
-    with located("at"):
-        at = not_negative(named["at"])
-    if "remove" in named:
-        with located("remove"):
-            return Change(at, remove=whole(0, 10**9)(named["remove"]))
-    with located("add"):
-        x, y = _pair(named["add"], "x", "y")
-        return Change(at, add=(number(x), number(y)))
 
 
 def cylinder_list(value: object) -> tuple[Cylinder, ...]:
@@ -179,7 +141,7 @@ def cylinder_list(value: object) -> tuple[Cylinder, ...]:
     for index, item in enumerate(_items(value, "a list of [x, y, radius]")):
         try:
             if not isinstance(item, list | tuple) or len(item) != 3:
-                raise InputError(f"must be [x, y, radius], not {reprlib.repr(item)}")
+                raise InputError(f"must be [x, y, radius], not {brief(item)}")
             cylinders.append(Cylinder(number(item[0]), number(item[1]), positive(item[2])))
         except InputError as error:
             raise InputError(f"cylinder {index}: {error}") from None
@@ -190,11 +152,11 @@ def _items(value: object, form: str) -> Sequence[object]:
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if not isinstance(value, list | tuple):
-        raise InputError(f"must be {form}, not {reprlib.repr(value)}")
+        raise InputError(f"must be {form}, not {brief(value)}")
     return value
 
 
-def _mappings(value: object, form: str) -> Sequence[object]:
+def mappings(value: object, form: str) -> Sequence[object]:
     """Return the items of a list, which may be typed text. One mapping counts as a list of one."""
     if isinstance(value, str):
         value = parse_value(value)
@@ -212,5 +174,5 @@ def _pair(value: object, first: str, second: str) -> Sequence[object]:
     form = f"[{first}, {second}] or {{{first}: ..., {second}: ...}}"
     items = _items(value, form)
     if len(items) != 2:
-        raise InputError(f"must be {form}, not {reprlib.repr(value)}")
+        raise InputError(f"must be {form}, not {brief(value)}")
     return items

@@ -12,7 +12,7 @@ from ta_core.io import KEYS, Key, values
 from ta_core.io.benchmarks import is_benchmark
 from ta_core.io.plain_yaml import parse_document, parse_value
 from ta_core.io.scenario_file import HARDWARE_SECTION
-from ta_core.io.text import located, read_text, suggestion
+from ta_core.io.text import brief, located, read_text, suggestion
 from ta_core.model.errors import InputError
 
 SECTION = HARDWARE_SECTION
@@ -63,7 +63,7 @@ def _text(pattern: str, form: str) -> Callable[[object], str]:
             hint = "; put a name that starts with {id} in quotes" if isinstance(value, dict) else ""
             raise InputError(f"must be {form}{hint}")
         if not re.fullmatch(pattern, value.strip().replace("{id}", "0"), re.ASCII):
-            raise InputError(f"{value!r} is not {form}")
+            raise InputError(f"{brief(value)} is not {form}")
         return value.strip()
 
     return parse
@@ -201,7 +201,8 @@ def make_wiring(given: Mapping[str, Any]) -> Wiring:
 
 
 def _not_blank(overrides: Mapping[str, object] | None) -> dict[str, object]:
-    return {k: v for k, v in (overrides or {}).items() if v is not None and str(v).strip()}
+    given = {k: v for k, v in (overrides or {}).items() if v is not None}
+    return {k: v for k, v in given.items() if not isinstance(v, str) or v.strip()}
 
 
 def read_wiring(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 FORMAT = 1
 TRUE_POSES, REPORTED_POSES = "true poses", "reported poses"
+_SHOWN = 48  # characters of a name
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Result:
     def complete(self) -> bool:
         return self.status == "complete"
 
-    def summary(self) -> str:
+    def summary(self, target_names: Sequence[str] = ()) -> str:
         """Return a few lines for a person."""
         ratio = "" if self.ratio is None else f", ratio {self.ratio:.3f}"
         if self.optimal_distance is None:
@@ -77,7 +78,7 @@ class Result:
         if self.min_separation is not None:
             lines["closest"] = f"{self.min_separation:.3f} m, centre to centre"
         if self.unserved:
-            lines["unserved"] = named("target", self.unserved)
+            lines["unserved"] = named("target", self.unserved, names=target_names)
         if self.crashed:
             lines["crashed"] = named("robot", self.crashed)
         if self.scored_from == REPORTED_POSES:
@@ -88,7 +89,19 @@ class Result:
         return "\n".join((f"{self.status}: {self.reason}", *body))
 
 
-def named(noun: str, ids: Sequence[int], most: int = 10) -> str:
-    """Return "robot 3", "robots 3, 5" or "robots 1, 2, ... and 40 more"."""
+def named(noun: str, ids: Sequence[int], most: int = 10, *, names: Sequence[str] = ()) -> str:
+    """Return "robot 3", "targets 3 (dock A), 5" or "robots 1, 2, ... and 40 more"."""
     more = f" and {len(ids) - most} more" if len(ids) > most else ""
-    return f"{noun}{'s' * (len(ids) != 1)} {', '.join(map(str, ids[:most]))}{more}"
+    listed = ", ".join(with_name(index, names) for index in ids[:most])
+    return f"{noun}{'s' * (len(ids) != 1)} {listed}{more}"
+
+
+def with_name(index: int, names: Sequence[str]) -> str:
+    """Return "3 (dock A)", or "3" if `names` has none for it."""
+    name = names[index] if 0 <= index < len(names) else ""
+    return f"{index} ({short_name(name)})" if name else str(index)
+
+
+def short_name(name: str) -> str:
+    """Return a name as a message or a label shows it."""
+    return name if len(name) <= _SHOWN else f"{name[: _SHOWN - 3]}..."

@@ -11,6 +11,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.floor.paths import Floor
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission, Settings, SharedKeys, floor_of
+from ta_core.model.result import named
 
 
 class Crash(NamedTuple):
@@ -47,6 +48,8 @@ class Scenario(SharedKeys):
     time_limit: float
     clutter: tuple[Cylinder, ...] = ()
     changes: tuple[Change, ...] = ()
+    datum: tuple[float, float] | None = None  # the latitude and longitude of x = 0, y = 0
+    target_names: tuple[str, ...] = ()  # by id; empty or missing for a target that has none
 
     @cached_property
     def all_targets(self) -> tuple[Point, ...]:
@@ -78,6 +81,14 @@ class Scenario(SharedKeys):
             target_count=len(self.targets),
             known_targets=self.targets if math.isinf(self.r_sense) else (),
         )
+
+    def target_name(self, target: int) -> str:
+        """Return the name of the target with this id, or "" if it has none."""
+        return self.target_names[target] if 0 <= target < len(self.target_names) else ""
+
+    def name_targets(self, *targets: int) -> str:
+        """Return "target 3 (dock A)" or "targets 3, 5", for a message."""
+        return named("target", targets, names=self.target_names)
 
     def refuse_clutter(self) -> None:
         """Raise InputError if there is clutter, for an engine that cannot simulate it."""

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from ta_core.model.geometry import Mask, Point
-from ta_core.model.result import named
 from ta_core.model.scenario import Scenario
 
 
@@ -18,6 +17,7 @@ class Reachability:
         regions = scenario.floor.regions(np.array([*scenario.robots, *targets.values()]))
         alone = np.flatnonzero(regions < 0)  # with no room to move
         regions[alone] = regions.max() + 1 + np.arange(len(alone))
+        self._named = scenario.name_targets
         self._count = int(regions.max()) + 1
         self._robots, self._targets = np.split(regions, [len(scenario.robots)])
         self._ids = np.array(list(targets), dtype=np.int64)
@@ -35,10 +35,10 @@ class Reachability:
             return ""
         wide = f" that is {self._width:.3g} m wide" if self._width else ""
         if walled_off := self._ids[~np.isin(self._targets, self._robots)].tolist():
-            return f"{named('target', walled_off)} walled off: no robot has a path{wide} there"
+            return f"{self._named(*walled_off)} walled off: no robot has a path{wide} there"
         if self.most_served(alive) == min(int(alive.sum()) * self._each, len(self._targets)):
             return ""
         robots = np.bincount(self._robots[alive], minlength=self._count) * self._each
         short = robots < np.bincount(self._targets, minlength=self._count)
         targets = self._ids[short[self._targets]].tolist()
-        return f"{named('target', targets)} walled off: too few robots have a path{wide} there"
+        return f"{self._named(*targets)} walled off: too few robots have a path{wide} there"

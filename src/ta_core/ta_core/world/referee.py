@@ -275,7 +275,7 @@ class Referee:
         parts = list(filter(None, (cause, self._walled_off, self._contact())))
         if unserved := self._unserved(assignment):
             lack = "no robot has visited" if self._visiting else "no robot on"
-            parts.append(f"{lack} {named('target', unserved)}")
+            parts.append(f"{lack} {self.scenario.name_targets(*unserved)}")
         if (coming := self.targets.next_change_at) is not None:
             parts.append(f"the change at {coming:g} s had not happened")
         if crashed := self._crashed():

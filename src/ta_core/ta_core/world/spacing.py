@@ -10,12 +10,19 @@ import numpy as np
 from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Point, Points
+from ta_core.model.result import with_name
 from ta_core.model.scenario import Scenario
 from ta_core.robot.clearance import Clearance, shortest_range
 
 
 def wall_problem(
-    kind: str, points: Points, plan: FloorPlan, radius: float, size: str = "", first: int = 0
+    kind: str,
+    points: Points,
+    plan: FloorPlan,
+    radius: float,
+    size: str = "",
+    first: int = 0,
+    names: Sequence[str] = (),
 ) -> str | None:
     """Return which of `points` first puts a body of `radius` in a wall. Ids run from `first`."""
     room = MappedFloor(plan, radius).has_room(points)
@@ -36,7 +43,7 @@ def wall_problem(
         digits = 4 - math.floor(math.log10(plan.resolution))
         advice = f"the nearest free point is {[round(value, digits) for value in nearest]}"
     more = f"; so are {count} more" if (count := int((~room).sum()) - 1) else ""
-    return f"{kind} {first + index} at {[x, y]} {cause}{more}; {advice}"
+    return f"{kind} {with_name(first + index, names)} at {[x, y]} {cause}{more}; {advice}"
 
 
 def margin_problem(
@@ -48,7 +55,8 @@ def margin_problem(
     radius, margin = scenario.radius, scenario.wall_margin
     size = f"{radius:g} with a margin of {margin:.3g} m for pose_noise {scenario.pose_noise:g}"
     kept = radius + margin - 0.001  # less the rounding
-    return wall_problem(kind, np.round(points, 3).reshape(-1, 2), scenario.map, kept, size, first)
+    places, names = np.round(points, 3).reshape(-1, 2), scenario.target_names * (kind == "target")
+    return wall_problem(kind, places, scenario.map, kept, size, first, names)
 
 
 def new_target_problem(
@@ -69,7 +77,7 @@ def new_target_problem(
     for other, at in others.items():
         if (gap := math.dist(point, at)) < least:
             need = f"bodies of radius {scenario.radius:g} need {least:.3g} m"
-            return f"{place} is {gap:.3g} m from target {other}, and {need}"
+            return f"{place} is {gap:.3g} m from {scenario.name_targets(other)}, and {need}"
     return None
 
 
@@ -104,9 +112,10 @@ def spacing_problem(scenario: Scenario, starts: Mapping[int, Point] | None = Non
         first = int(gaps[:, 1].argmin())
         if (gap := gaps[first, 1]) < least * (1 - 1e-9):
             second = next(int(other) for other in nearest[first] if other != first)
+            names = scenario.target_names * (kind == "targets")
+            pair = " and ".join(with_name(ids[index], names) for index in (first, second))
             return (
-                f"{kind} {ids[first]} and {ids[second]} overlap: they are {gap:.3g} m apart, "
-                f"and {body} need {least:.3g} m"
+                f"{kind} {pair} overlap: they are {gap:.3g} m apart, and {body} need {least:.3g} m"
             )
     if scenario.r_comm < (needed := shortest_range(scenario.settings)):
         return (

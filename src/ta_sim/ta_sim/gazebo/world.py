@@ -8,6 +8,7 @@ from pathlib import Path
 from scipy.ndimage import maximum_filter
 
 from ta_core.io.deployment import Deployment
+from ta_core.io.output import write_files
 from ta_core.model.floor.plan import FloorPlan, runs
 from ta_core.model.scenario import Scenario
 from ta_sim.gazebo.robot_model import HEIGHT, robot_model
@@ -59,10 +60,11 @@ def write_world(deployment: Deployment, rate: float, folder: Path) -> Path:
         named("model", "arena", named("link", "fixed", *_fixed(scenario)), static=True),
         *robots,
     )
-    if scenario.map:
-        (folder / _WALL_MESH).write_text(wall_mesh(scenario.map, _WALL_HEIGHT * scenario.radius))
     path = folder / "world.sdf"
-    path.write_text(f"{element('sdf', world, attributes={'version': '1.9'})}\n")
+    files = {path: f"{element('sdf', world, attributes={'version': '1.9'})}\n"}
+    if scenario.map:
+        files[folder / _WALL_MESH] = wall_mesh(scenario.map, _WALL_HEIGHT * scenario.radius)
+    write_files({place: text.encode() for place, text in files.items()})
     return path
 
 

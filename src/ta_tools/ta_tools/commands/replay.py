@@ -7,6 +7,7 @@ import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
+from ta_core.io.output import write_files
 from ta_core.io.run import Run
 from ta_core.model.errors import InputError
 from ta_tools.replay import page
@@ -45,9 +46,8 @@ def run(args: argparse.Namespace) -> int:
             files[_destination(folder, args.png, ".png")] = lambda: picture.png(timeline, at)
         if args.gif is not None:
             files[_destination(folder, args.gif, ".gif")] = lambda: picture.gif(timeline)
-    for path, make in files.items():
-        _write(path, make())
-        print(path, flush=True)
+    write_files({path: make() for path, make in files.items()})
+    print(*files, sep="\n", flush=True)
     if args.open and not webbrowser.open(html.resolve().as_uri()):
         raise InputError(f"--open found no browser; open {html} yourself")
     return 0
@@ -59,11 +59,3 @@ def _destination(folder: Path, name: str | None, suffix: str) -> Path:
     if path.suffix.lower() != suffix:
         raise InputError(f"{path}: the name of this file must end in {suffix}")
     return path
-
-
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}; name another file") from None

@@ -80,6 +80,8 @@ def run(args: argparse.Namespace) -> int:
             folder = _run_fast(scenario, options, args, signals)
         else:
             folder = _run_nodes(scenario, make_plan, args)
+    if not (folder / "result.json").exists():  # the monitor has said why
+        return 2
     result = (folder / "result.json").read_text(encoding="utf-8")
     if args.json:
         print(result, end="")
@@ -94,14 +96,16 @@ def _run_nodes(
         folder = claim_folder(args.out, scenario)
         nodes = make_plan(folder)
         print(loopback.announcement(domain), file=sys.stderr)
-        run_plan(
+        status = run_plan(
             nodes,
             environment=environment,
             on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
             quiet=args.json,
         )
+    if ending.gave_error(folder, status):
+        return folder
     if unrecorded := ending.ensure_result(scenario, folder, args.engine):
-        _say(console.summary(unrecorded.result, folder), args)
+        _say(console.summary(unrecorded, folder), args)
     return folder
 
 
@@ -123,7 +127,7 @@ def _run_fast(
     finished = simulate(scenario, trace=options.trace, watch=watch)
     finished.write(folder)
     progress.clear()
-    _say(console.summary(finished.result, folder), args)
+    _say(console.summary(finished, folder), args)
     return folder
 
 

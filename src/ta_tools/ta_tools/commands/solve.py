@@ -10,23 +10,29 @@ import gc
 import json
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from ta_coordinator import console
-from ta_core.io import read_points, values
+from ta_core.io import values
 from ta_core.io.benchmarks import as_scen, read_benchmark, scen_map
+from ta_core.io.datum import in_metres, warn_of_unused
+from ta_core.io.degrees import parse_datum
+from ta_core.io.keys import find_key
 from ta_core.io.maps import parse_map
+from ta_core.io.point_set import PointSet, plain_points
+from ta_core.io.points import read_point_set
 from ta_core.io.text import located
 from ta_core.matching import Matching, solve
 from ta_core.matching.meter import reporting_progress
 from ta_core.model.errors import InputError
 from ta_core.model.floor.paths import MappedFloor
+from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Points
-from ta_core.model.result import named
+from ta_core.model.result import named, short_name
 from ta_core.world.spacing import wall_problem
 
 MAX_POINTS = 1_000_000
@@ -51,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="measure shortest paths on a Nav2 .yaml or MovingAI .map file, or none "
         "(default: the map that a .scen file names)",
     )
+    add("--datum", metavar="LAT,LON", help=find_key("datum").help)
     add("--radius", default="0", metavar="R", help="of the bodies on a map, in metres (default: 0)")
     add("--power", default="1", metavar="P", help="minimise the sum of length**P (default: 1)")
     add(
@@ -68,46 +75,59 @@ def run(args: argparse.Namespace) -> int:
         power = values.positive(args.power)
     with located("--gap"):
         gap = values.chance(args.gap)
+    with located("--datum"):
+        datum = parse_datum(args.datum) if args.datum else None
     progress = console.Progress()
     with (
         _no_collection(),
         reporting_progress(lambda text: progress.show(text) if progress.due else None),
     ):
         robots, targets = _split_benchmark(args) if args.benchmark else _read_files(args)
-        floor = _floor(args, robots, targets)
-        matching = solve(robots, targets, power, floor, gap=gap)
+        plan, given = _plan(args), {"targets": targets, "robots": robots}
+        sets, datum = in_metres(given, datum, ["the map"] * bool(plan))
+        robots, targets = sets["robots"], sets["targets"]
+        floor = _floor(args, plan, robots, targets)
+        warn_of_unused(given)
+        matching = solve(robots.points, targets.points, power, floor, gap=gap)
     progress.clear()
     unserved = sorted(set(range(len(targets))).difference(matching.assignment))
     if floor and matching.assignment.count(None) and unserved:
-        _log.warning("%s walled off: too few robots have a path there", named("target", unserved))
+        who = named("target", unserved, names=targets.names)
+        _log.warning("%s walled off: too few robots have a path there", who)
     if args.json:
-        answer = {
+        answer: dict[str, object] = {
             "distance": matching.distance,
             "cost": matching.cost if math.isfinite(matching.cost) else None,
             "gap": matching.gap,
             "assignment": matching.assignment,
             "unserved": unserved,
         }
-        print(json.dumps(answer))
+        extra = {"datum": datum, "target_names": targets.names}
+        print(json.dumps(answer | {key: value for key, value in extra.items() if value}))
     else:
-        print(_summary(matching, power, len(targets), len(unserved)))
+        print(_summary(matching, power, targets, len(unserved), datum))
     return 0
 
 
-def _floor(args: argparse.Namespace, robots: Points, targets: Points) -> MappedFloor | None:
-    with located("--radius"):
-        radius = values.not_negative(args.radius)
-    plan = None
+def _plan(args: argparse.Namespace) -> FloorPlan | None:
     if args.map:
         with located("--map"):
-            plan = parse_map(args.map)
-    elif scen := as_scen(args.benchmark) or as_scen(args.robots) or as_scen(args.targets):
+            return parse_map(args.map)
+    if scen := as_scen(args.benchmark) or as_scen(args.robots) or as_scen(args.targets):
         with located(scen):
-            plan = scen_map(scen)
+            return scen_map(scen)
+    return None
+
+
+def _floor(
+    args: argparse.Namespace, plan: FloorPlan | None, robots: PointSet, targets: PointSet
+) -> MappedFloor | None:
+    with located("--radius"):
+        radius = values.not_negative(args.radius)
     if plan is None:
         return None
-    for kind, points in (("robot", robots), ("target", targets)):
-        if problem := wall_problem(kind, points, plan, radius):
+    for kind, side in (("robot", robots), ("target", targets)):
+        if problem := wall_problem(kind, side.points, plan, radius, names=side.names):
             raise InputError(problem)
     return MappedFloor(plan, radius)
 
@@ -131,13 +151,13 @@ def _no_collection() -> Iterator[None]:
         gc.enable()
 
 
-def _read_files(args: argparse.Namespace) -> tuple[Points, Points]:
+def _read_files(args: argparse.Namespace) -> tuple[PointSet, PointSet]:
     if args.robots is None or args.targets is None:
         raise InputError("give --robots FILE and --targets FILE, or one .scen or .tsp file")
     return _read(args.robots), _read(args.targets, goals=True)
 
 
-def _split_benchmark(args: argparse.Namespace) -> tuple[Points, Points]:
+def _split_benchmark(args: argparse.Namespace) -> tuple[PointSet, PointSet]:
     """Return the file's robots and targets, counted off as `ta run` does."""
     path = args.benchmark
     robots, targets = read_sides(path)
@@ -145,14 +165,15 @@ def _split_benchmark(args: argparse.Namespace) -> tuple[Points, Points]:
         pairs = None if args.robots is None else values.whole(1, len(robots))(args.robots)
     with located("--targets"):
         count = pairs if args.targets is None else values.whole(1, len(targets))(args.targets)
-    return _within_limit(robots[:pairs], path), _within_limit(targets[:count], path)
+    starts, goals = plain_points(robots[:pairs]), plain_points(targets[:count])
+    return _within_limit(starts, path), _within_limit(goals, path)
 
 
-def _read(path: str, *, goals: bool = False) -> Points:
-    return _within_limit(read_points(path, goals=goals, first=MAX_POINTS + 1), path)
+def _read(path: str, *, goals: bool = False) -> PointSet:
+    return _within_limit(read_point_set(path, goals=goals, first=MAX_POINTS + 1), path)
 
 
-def _within_limit(points: Points, path: str) -> Points:
+def _within_limit(points: PointSet, path: str) -> PointSet:
     if len(points) > MAX_POINTS:
         raise InputError(
             f"{path}: it holds more than the limit of {MAX_POINTS:,} points a side; "
@@ -161,7 +182,13 @@ def _within_limit(points: Points, path: str) -> Points:
     return points
 
 
-def _summary(matching: Matching, power: float, targets: int, unserved: int) -> str:
+def _summary(
+    matching: Matching,
+    power: float,
+    targets: PointSet,
+    unserved: int,
+    datum: Sequence[float] | None,
+) -> str:
     robots = len(matching.assignment)
     lines = [f"distance  {matching.distance:.6f}"]
     if power != 1:
@@ -169,10 +196,13 @@ def _summary(matching: Matching, power: float, targets: int, unserved: int) -> s
     if matching.gap is not None:
         lines.append(f"proof     no cost is lower by more than {matching.gap:.0e} of this one")
     lines.append(f"robots    {robots:,}, {matching.assignment.count(None):,} spare")
-    lines.append(f"targets   {targets:,}, {unserved:,} unserved")
+    lines.append(f"targets   {len(targets):,}, {unserved:,} unserved")
+    if datum:
+        lines.append(f"datum     {datum[0]}, {datum[1]}")
     lines += ["", "robot  target"]
     for robot, target in enumerate(matching.assignment[:_LISTED]):
-        lines.append(f"{robot:>5}  {'-' if target is None else target:>6}")
+        name = short_name(targets.names[target]) if targets.names and target is not None else ""
+        lines.append(f"{robot:>5}  {'-' if target is None else target:>6}  {name}".rstrip())
     if robots > _LISTED:
         lines.append(f"and {robots - _LISTED:,} more; --json lists them all")
     return "\n".join(lines)

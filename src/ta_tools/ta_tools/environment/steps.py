@@ -21,7 +21,10 @@ class SetupError(Exception):
 
 
 def say(message: str) -> None:
-    print(f"ta: {message}", file=sys.stderr, flush=True)
+    try:
+        print(f"ta: {message}", file=sys.stderr, flush=True)
+    except OSError:  # as after `2>&1 | head -1`; the step and its children go on unheard
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def digest(*parts: object) -> str:
@@ -95,4 +98,6 @@ def activate_build(folder: Path, env: dict[str, str]) -> None:
 def become(command: Sequence[str | Path], env: Mapping[str, str]) -> NoReturn:
     """Replace this process, so that signals and the exit status are the command's own."""
     sys.stdout.flush()
+    if hasattr(signal, "SIGPIPE"):  # Python ignores it, and the command would inherit that
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     os.execvpe(command[0], tuple(command), env)

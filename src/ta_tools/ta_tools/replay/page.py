@@ -20,6 +20,7 @@ from typing import Any
 from ta_coordinator.palette import ROBOT_COLOURS, SCENE_COLOURS
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.mission import Settings
+from ta_core.model.result import short_name, with_name
 from ta_tools.replay import style
 from ta_tools.replay.timeline import RobotHistory, Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
@@ -122,8 +123,9 @@ def _data(timeline: Timeline) -> dict[str, Any]:
                 "foundAt": _finite(target.found_at),
                 "vanishedAt": _finite(target.vanished_at),
                 "visited": target.visited,
+                "name": short_name(scenario.target_name(index)),
             }
-            for target in timeline.targets
+            for index, target in enumerate(timeline.targets)
         ],
         "stays": [(target, start, _finite(end)) for target, start, end in timeline.stays],
         "roles": glyphs(style.ROBOT_GLYPHS),
@@ -162,8 +164,11 @@ def _finite(value: float) -> float | None:
 
 def _facts(timeline: Timeline) -> list[tuple[str, str]]:
     """Return the result's fields and the scenario's keys, under the names that the files use."""
-    keys = [*(field.name for field in fields(Settings)), "seed", "time_limit"]
+    keys = [*(field.name for field in fields(Settings)), "seed", "time_limit", "datum"]
     facts = asdict(timeline.result) | {key: getattr(timeline.scenario, key) for key in keys}
+    names = timeline.scenario.target_names
+    facts["unserved"] = tuple(with_name(target, names) for target in timeline.result.unserved)
+    facts["datum"] = facts["datum"] and tuple(map(str, facts["datum"]))  # with every digit
     del facts["format"], facts["assignment"], facts["visits"]
     return [(key, _format_value(value)) for key, value in facts.items() if value is not None]
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import io
 import math
+import warnings
 from collections import Counter
 from typing import Any
 
@@ -24,8 +25,9 @@ from scipy.spatial import cKDTree
 
 from ta_coordinator.palette import CRASHED, ROBOT_COLOURS, SCENE_COLOURS, rgb
 from ta_core.model.geometry import Points, inclusive
+from ta_core.model.result import short_name
 from ta_tools.replay import style
-from ta_tools.replay.targets import TO_COME
+from ta_tools.replay.targets import NEVER, REMOVED, TO_COME
 from ta_tools.replay.timeline import Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
@@ -86,7 +88,9 @@ class _Picture:
         )
         self.canvas = FigureCanvasAgg(self.figure)
         top, right = self.height - _MARGIN, _WIDTH - _MARGIN - _COLUMN
-        self._add_map(self._axes(_MARGIN, top - down, across if wide else _MAP, down))
+        floor = self._axes(_MARGIN, top - down, across if wide else _MAP, down)
+        self._add_map(floor)
+        self.captions = self._add_names(floor) if self.layers.get("names") else {}
         left, top = (_MARGIN, top - down - 14) if wide else (right, top)
         self._text(left, top - 12, timeline.scenario.strategy, size=15, weight="bold")
         self._text(left, top - 32, timeline.fleet)
@@ -106,6 +110,8 @@ class _Picture:
         for name, marks in self.marks.items():
             marks.set_offsets(points[names == name])
             marks.set_visible(name in names)  # with no points, matplotlib 3.10 draws one at (0, 0)
+        for target, caption in self.captions.items():
+            caption.set_visible(states[target] not in (TO_COME, REMOVED, NEVER))
         if self.layers.get("sensed"):  # a line of no length is not drawn, so each starts a hair off
             hair = 1e-4 * timeline.scenario.arena.side
             self.sensed.set_segments([np.vstack([trail[0] + hair, trail]) for trail in trails])
@@ -136,7 +142,9 @@ class _Picture:
         self.curve.set_data(times, driven)
         ratio = f", {driven[-1] / best:.2f} × optimum" if (best := result.optimal_distance) else ""
         self.distance.set_text(f"{_metres(driven[-1], result.distance)}{ratio}")
-        self.canvas.draw()
+        with warnings.catch_warnings():  # a letter that the font lacks is drawn as a box
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            self.canvas.draw()
         return Image.fromarray(np.asarray(self.canvas.buffer_rgba())).convert("RGB")
 
     def _trail(self, trails: list[Points]) -> None:
@@ -194,6 +202,25 @@ class _Picture:
             count = crowds[name]
             room = max(math.sqrt(arena.width * arena.height / count), arena.side / count)
             self.marks[name] = self._marks(axes, name, min(max(room * points_a_metre / 7, 1), 5))
+
+    def _add_names(self, axes: Axes) -> dict[int, Text]:
+        """Write each name above its target, and toward the middle where that is near an edge."""
+        view = self.timeline.view
+        captions: dict[int, Text] = {}
+        for target, (x, y) in enumerate(self.places.tolist()):
+            if name := self.timeline.scenario.target_name(target):
+                share = (x - view.xmin) / view.width
+                captions[target] = axes.annotate(
+                    short_name(name).replace("$", r"\$"),
+                    (x, y),
+                    (0, 8),
+                    textcoords="offset points",
+                    ha="left" if share < 0.25 else "right" if share > 0.75 else "center",
+                    size=8.5,
+                    color=SCENE_COLOURS["text"],
+                    usetex=False,
+                )
+        return captions
 
     def _add_legend(self, left: float, top: float) -> None:
         axes, used = self._axes(0, 0, _WIDTH, self.height), style.legend(self.timeline)

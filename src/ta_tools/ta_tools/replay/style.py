@@ -12,6 +12,7 @@ from ta_tools.replay.timeline import Timeline
 
 _SMALL_FLEET = 60  # up to here, what is drawn for every robot is still readable
 _LARGE_FLEET = 2000  # past it, links and trails slow the page down
+_MOST_NAMES = 60  # more would hide the map
 _MOST_VISITS = 5000  # past it, trails hide the targets
 
 ROUTE_COLOUR = TARGET_COLOURS["free"]
@@ -94,4 +95,6 @@ def layers(timeline: Timeline) -> dict[str, bool]:
         on["cells"] = not scenario.map  # their lines look like thin walls
     if math.isfinite(scenario.r_sense) and not scenario.map:  # the layer is drawn through walls
         on["sensed"] = small
+    if scenario.target_names:
+        on["names"] = sum(map(bool, scenario.target_names)) <= _MOST_NAMES
     return on | {"ids": False}

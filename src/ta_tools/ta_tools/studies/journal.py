@@ -6,6 +6,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from ta_core.io.output import append_whole
 from ta_tools.studies.trials import Outcome, Trial
 
 
@@ -36,5 +37,4 @@ class Journal:
         self._append(json.dumps(entry) + "\n")
 
     def _append(self, text: str) -> None:
-        with self._path.open("a", encoding="utf-8") as file:
-            file.write(text)
+        append_whole(self._path, text.encode())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import math
-from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -54,12 +53,14 @@ def log_x(axes: Axes, rows: _Rows, key: str) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Write a PNG with a palette, which is a third of the size."""
+def png(figure: Figure) -> bytes:
+    """Return a PNG with a palette, which is a third of the size."""
     full_colour = io.BytesIO()
     figure.savefig(full_colour, format="png", dpi=100)
     picture = Image.open(full_colour).convert("RGB")
-    picture.quantize(256, _FAST_OCTREE).save(path, optimize=True)
+    file = io.BytesIO()
+    picture.quantize(256, _FAST_OCTREE).save(file, "PNG", optimize=True)
+    return file.getvalue()
 
 
 def _distinct(rows: _Rows, key: str) -> list[Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,8 +11,9 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from ta_core.io.output import write_files
 from ta_tools.studies.journal import Journal
-from ta_tools.studies.plots import save
+from ta_tools.studies.plots import png
 from ta_tools.studies.trials import Outcome, Trial
 
 Row = dict[str, Any]  # one line of a CSV file; None is an empty field
@@ -70,14 +72,15 @@ class Study:
 
     def write(self, rows: list[Row], folder: Path) -> None:
         """Write NAME.csv and NAME.png."""
-        with (folder / f"{self.name}.csv").open("w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            writer.writeheader()
-            writer.writerows({name: _rounded(value) for name, value in row.items()} for row in rows)
+        table = io.StringIO()
+        writer = csv.DictWriter(table, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows({name: _rounded(value) for name, value in row.items()} for row in rows)
         figure = Figure(figsize=(6, 4), layout="constrained")
         figure.suptitle(self.title, fontsize=11)
         self.draw(figure, rows)
-        save(figure, folder / f"{self.name}.png")
+        files = {"csv": table.getvalue().encode(), "png": png(figure)}
+        write_files({folder / f"{self.name}.{kind}": data for kind, data in files.items()})
 
 
 def _rounded(value: object) -> object:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import math
 import os
-import reprlib
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 from ta_core.io import values
 from ta_core.io.maps.limits import MAX_CELLS, check_size
 from ta_core.io.plain_yaml import parse_document
-from ta_core.io.text import located, read_text
+from ta_core.io.text import brief, located, read_text
 from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FREE, OCCUPIED, UNKNOWN, FloorPlan
 from ta_core.model.geometry import Mask
@@ -61,13 +60,13 @@ def map_files(plan: FloorPlan, stem: str) -> dict[str, bytes]:
 
 def _file_name(value: object) -> str:
     if not isinstance(value, str):
-        raise InputError(f"must be the name of a file, not {reprlib.repr(value)}")
+        raise InputError(f"must be the name of a file, not {brief(value)}")
     return value
 
 
 def _origin(value: object) -> list[float]:
     if not isinstance(value, list) or len(value) != 3:
-        raise InputError(f"must be [x, y, yaw], not {reprlib.repr(value)}")
+        raise InputError(f"must be [x, y, yaw], not {brief(value)}")
     return [values.number(item) for item in value]
 
 

@@ -104,7 +104,8 @@ class Panel {
       return setText(byId("robot-summary"), `${hint}, to see when and why it changed its goal.`);
     }
     const { changes, path, target, visits } = robot;
-    const end = target === null ? "ended on no target" : `ended on target ${target}`;
+    const label = this.mission.targets[target]?.name, called = label ? ` (${label})` : "";
+    const end = target === null ? "ended on no target" : `ended on target ${target}${called}`;
     const outcome = this.mission.visiting ? `visited ${counted(visits, "target")} in all` : end;
     const driven = this.coordinate(path.driven.at(-1));
     setText(byId("robot-summary"), `Drove ${driven} m and ${outcome}.`);

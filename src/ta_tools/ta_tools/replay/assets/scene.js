@@ -70,6 +70,11 @@ class Scene {
 
     this.paint(colours.muted, 1);
     this.marks();
+    if (layers.names) {
+      for (const target of mission.targets) {
+        if (target.name && mission.shows(target)) this.caption(target.name, target);
+      }
+    }
     if (layers.ids) {
       mission.targets.forEach((target, id) => {
         if (mission.shows(target)) this.label(`T${id}`, target, -1);
@@ -277,6 +282,15 @@ class Scene {
     }
     for (const robot of others) stamp(this.robotSprites[robot.role], robot);
     pen.restore();
+  }
+
+  /** Write above a point that is in view, and keep the text on the canvas. */
+  caption(text, { x, y }) {
+    const { pen, camera } = this, across = camera.screenX(x), down = camera.screenY(y);
+    if (across < 0 || across > camera.width || down < 0 || down > camera.height) return;
+    const half = pen.measureText(text).width / 2 + 2;
+    pen.textAlign = "center";
+    pen.fillText(text, clamp(across, half, camera.width - half), down - 1.5 * this.size - 4);
   }
 
   /** Write beside a point: above and to the right for `side` 1, opposite for -1. */

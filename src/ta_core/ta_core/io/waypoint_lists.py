@@ -1,0 +1,174 @@
+"""Finds the points in a YAML or JSON document, or in the value of a scenario's key."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ta_core.io.names import clean_name
+from ta_core.io.point_set import PointSet
+from ta_core.io.text import brief, listing, located
+from ta_core.io.waypoint import Waypoint, gather, holds_position, is_list, is_point, read_waypoint
+from ta_core.model.errors import InputError
+
+_USUAL_KEYS = ("waypoints", "poses", "points", "goals", "targets", "robots", "locations")
+_COLUMNS = ({"x", "y"}, {"lat", "lon"}, {"lat", "lng"}, {"latitude", "longitude"})
+_SAMPLE = 100  # items in which one point is looked for
+
+
+class _Group(NamedTuple):
+    """A list of points, or a mapping from names to points."""
+
+    path: tuple[str, ...]
+    value: Any
+    above: tuple[Mapping[Any, Any], ...]  # the mappings that hold it, innermost first
+
+
+def parse_points(value: object, choice: str = "") -> PointSet:
+    """Return the points of `value`. `choice` names a key, two fields, or both: `key#px,py`."""
+    key, _, fields = choice.rpartition("#") if "," in choice else (choice, "", "")
+    if isinstance(value, Mapping) and value.get("type") in ("FeatureCollection", "Feature"):
+        value = _geojson_points(value)
+    group, left_out = _choose(value, key)
+    around = (group.value, *group.above) if isinstance(group.value, Mapping) else group.above
+    unit, frame = _setting(around, "unit", "units"), _setting(around, "frame_id", "frame")
+    waypoints: list[Waypoint] = []
+    for name, item in _entries(group.value):
+        try:
+            point = read_waypoint(item, fields, unit)
+            if name or frame:
+                point = point._replace(
+                    name=point.name or clean_name(name), frame=point.frame or frame
+                )
+        except InputError as error:
+            place = f"point {len(waypoints)}" + (f" ({brief(name)})" if name else "")
+            raise InputError(f"{place}: {error}") from None
+        waypoints.append(point)
+    if not waypoints:
+        raise InputError("needs at least one point")
+    points = gather(waypoints)
+    if left_out:
+        read = brief(".".join(group.path))
+        return points.with_note(f"the points under {read} are read, and not {listing(left_out)}")
+    return points
+
+
+def _choose(value: object, key: str) -> tuple[_Group, list[str]]:
+    """Return the group of points that is meant, and the keys of single points beside it."""
+    groups = list(_groups(_Group((), value, ())))
+    if key:
+        titles = [".".join(group.path) for group in groups]
+        groups = [g for g in groups if key in (".".join(g.path), *g.path[-1:])]
+        if not groups:
+            others = f", only under {listing(titles)}" if any(titles) else ""
+            raise InputError(f"it has no points under {brief(key)}{others}")
+    if not groups:
+        if not isinstance(value, Mapping):
+            raise InputError(f"must be a count, a list of [x, y] or a file, not {brief(value)}")
+        raise InputError(
+            f"it holds no points, such as [x, y] or {{x: ..., y: ...}}, in {brief(value)}"
+        )
+    *outer, last = groups
+    is_usual = bool(last.path) and last.path[-1] in _USUAL_KEYS
+    if not outer or (is_usual and all(last.path[: len(g.path)] == g.path for g in outer)):
+        return last, [str(k) for g in outer for k, item in g.value.items() if is_point(item)]
+    titles = [".".join(group.path) or "the top level" for group in groups]
+    raise InputError(
+        f"there are points under {listing(titles)}; keep one, "
+        f"or choose: add {brief(f'#{titles[-1]}')} to the file's name"
+    )
+
+
+def _groups(group: _Group) -> Iterator[_Group]:
+    path, value, above = group
+    if is_list(value):
+        is_meant = not path or path[-1] in _USUAL_KEYS  # its faults are then named
+        if is_meant or any(is_point(item) or _named(item) for item in islice(value, _SAMPLE)):
+            yield group
+    elif isinstance(value, Mapping) and len(path) < 8:
+        if columns := _from_columns(value):
+            yield _Group(path, columns, (value, *above))
+        elif is_point(value) and value.keys().isdisjoint(_USUAL_KEYS):
+            yield _Group(path, [value], above)
+        else:
+            others = {key: item for key, item in value.items() if not _is_entry(item)}
+            if len(others) < len(value):
+                yield group
+            for key, item in others.items():
+                yield from _groups(_Group((*path, str(key)), item, (value, *above)))
+
+
+def _is_entry(item: object) -> bool:
+    """Return whether an item of a mapping is one point, and holds no list of them."""
+    return is_point(item) and not (isinstance(item, Mapping) and item.keys() & set(_USUAL_KEYS))
+
+
+def _named(item: object) -> tuple[object, object] | None:
+    """Return the name and the point of a list's item such as `dock: [1, 2]`."""
+    if isinstance(item, Mapping) and len(item) == 1:
+        ((name, point),) = item.items()
+        if not holds_position(str(name)) and is_point(point):
+            return name, point
+    return None
+
+
+def _entries(value: Any) -> Iterator[tuple[str, object]]:
+    """Yield each point, with the key that names it."""
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            if not _is_setting(key, item):
+                yield str(key), item
+        return
+    items = value.tolist() if isinstance(value, np.ndarray) else value
+    for index, item in enumerate(items):
+        if is_list(item) and is_list(items[0]) and len(item) != len(items[0]):
+            raise InputError(f"point {index}: must be [x, y], as long as point 0: {brief(item)}")
+        name, point = _named(item) or ("", item)
+        yield str(name), point
+
+
+def _is_setting(key: object, item: object) -> bool:
+    """Return whether an item beside named points is such as `frame_id: map` or `loop: true`."""
+    if key in ("header", "metadata", "name", "description", "date", "version"):
+        return not is_point(item)
+    return isinstance(item, str) and not re.search(r"\d[ ,;]+[-+.\d]", item)
+
+
+def _setting(mappings: tuple[Mapping[Any, Any], ...], *keys: str) -> str:
+    places = (place for each in mappings for place in (each, each.get("header")))
+    found = (place.get(key) for place in places if isinstance(place, Mapping) for key in keys)
+    return next((value for value in found if isinstance(value, str)), "")
+
+
+def _from_columns(value: Mapping[Any, Any]) -> list[dict[Any, Any]]:
+    """Return the points of `{x: [...], y: [...]}`, or none for anything else."""
+    lists = {key: item for key, item in value.items() if is_list(item)}
+    names = {str(key).lower() for key in lists}
+    if not any(names >= pair for pair in _COLUMNS):
+        return []
+    if len({len(item) for item in lists.values()}) > 1:
+        raise InputError(f"the lists {listing([str(key) for key in lists])} differ in length")
+    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+
+
+def _geojson_points(document: Any) -> list[dict[str, object]]:
+    """Return GeoJSON's features as waypoints. The standard has the longitude first."""
+    if document.get("crs") and not re.search("CRS84|4326", str(document["crs"])):
+        raise InputError("its crs is not WGS 84; export it as EPSG:4326, or as CSV in metres")
+    features = document.get("features", [document])
+    points = []
+    for index, feature in enumerate(features if isinstance(features, list) else ()):
+        with located(f"feature {index}"):
+            shape = feature.get("geometry") if isinstance(feature, Mapping) else None
+            place = shape.get("coordinates") if isinstance(shape, Mapping) else None
+            if not (isinstance(place, list) and is_point(place)):
+                raise InputError("its geometry is not a Point; export points only")
+        given = feature.get("properties")
+        fields = {**feature, **given} if isinstance(given, Mapping) else feature
+        names = {k: v for k, v in fields.items() if str(k).lower() in ("name", "label", "id")}
+        points.append(dict(zip(("lon", "lat", "z"), place, strict=False)) | names)
+    return points
