@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -34,8 +35,8 @@ def test_an_output_is_written_whole_or_not_at_all(tmp_path):
     for name in ("fig6.csv", "fig6.png"):
         (tmp_path / "study" / name).write_text("an earlier result")
     before = contents(tmp_path / "old"), contents(tmp_path / "study")
-    mission = ["run", "--engine", "fast", "--robots", "6", "--r-comm", "5", "--out"]
-    study = ["study", "fig6", "--quick", "--trials", "1", "--jobs", "1", "--out", "study"]
+    mission = ["run", "--engine", "fast", "--robots", "9", "--r-comm", "5", "--out"]
+    study = ["study", "fig6", "--quick", "--runs", "1", "--jobs", "1", "--out", "study"]
     commands = [
         [5000, "replay", "old"],
         [100, *mission, "a"],
@@ -43,12 +44,17 @@ def test_an_output_is_written_whole_or_not_at_all(tmp_path):
         [5000, *study],
     ]
     command = [sys.executable, "-B", "-c", LIMITED, json.dumps(commands)]
-    lines = subprocess.run(
-        command, cwd=tmp_path, capture_output=True, text=True, timeout=120
-    ).stderr
-    lines = [line for line in lines.splitlines() if "font" not in line]  # Matplotlib's first start
-    assert lines[1::2] == ["status 2"] * 4
-    assert all(line.endswith("cannot write it: File too large") for line in lines[::2])
+    said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120).stderr
+    outcomes = re.findall(
+        r"^ta: error: (.*): cannot write it: File too large\nstatus 2$", said, re.M
+    )
+    assert outcomes == [
+        "old/replay.html",
+        "a/scenario.yaml",
+        "b/trajectories.csv",
+        "study/fig6.png",
+    ]
+    assert "Traceback" not in said
     (tmp_path / "study" / "trials.jsonl").unlink()
     assert (contents(tmp_path / "old"), contents(tmp_path / "study")) == before
     assert (os.listdir(tmp_path / "a"), os.listdir(tmp_path / "b")) == ([], ["scenario.yaml"])

@@ -10,6 +10,7 @@ import ast
 import difflib
 import errno
 import importlib
+import io
 import logging
 import os
 import re
@@ -61,6 +62,8 @@ def run_command(
     """
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     logging.basicConfig(format="ta: %(message)s")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # for the letters of a target's name
     try:
         try:
             return _run(name, arguments, commands, prepare_ros, hint)

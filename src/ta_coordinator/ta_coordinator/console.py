@@ -21,8 +21,14 @@ if TYPE_CHECKING:  # it is slow to import
 
 def write(text: str, stream: TextIO) -> None:
     """Write and flush. A terminal or a pipe that is gone must not keep a node from closing."""
+    encoding = stream.encoding or "utf-8"  # it may lack the letters of a target's name
     with suppress(OSError):
-        print(text, end="", file=stream, flush=True)
+        print(
+            text.encode(encoding, "backslashreplace").decode(encoding),
+            end="",
+            file=stream,
+            flush=True,
+        )
 
 
 class Progress:

@@ -20,6 +20,7 @@ from ta_coordinator.target_services import TargetServices
 from ta_core.io import dump_scenario, load_scenario
 from ta_core.io.output import write_files
 from ta_core.io.run import Run, claim_folder
+from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
 from ta_core.model.result import TRUE_POSES, Visit
 from ta_core.model.scenario import Change, Scenario
@@ -157,11 +158,16 @@ class Monitor(MissionNode):
         self.target_services.publish()
         scenario = self.targets.extend(self.referee.scenario)
         found_at = conversions.found_at(self.fleet)
-        if scenario != self._claimed:  # the map's files are there already
-            write_files({self.folder / "scenario.yaml": dump_scenario(scenario).encode()})
         run = Run(scenario, *score, found_at, self.messages, self.referee.intents.routes)
-        run.write(self.folder)
         self.progress.clear()
+        try:
+            if scenario != self._claimed:  # the map's files are there already
+                write_files({self.folder / "scenario.yaml": dump_scenario(scenario).encode()})
+            run.write(self.folder)
+        except InputError as error:  # an executor would log it with a traceback
+            self.exit_status = 2
+            console.write(f"ta: error: {error}\n", sys.stderr)
+            return
         console.write(f"{console.summary(run, self.folder)}\n", sys.stdout)
 
     def close(self) -> None:

@@ -102,6 +102,7 @@ def test_solve_takes_degrees_and_a_datum(saved, capsys):
         {"drive": "differential"},
         {"drive": "differential", "task": "visit", "strategy": "adaptive"},
         {"radius": 0.1, "robots": [[0, 0], [1, 1]]},
+        {"radius": 0.1, "robots": 20},
         {"robots": [[0, 0], [1, 1]]},
         {"drive": "differential", "robots": [[8.5417, 47.3769]], "targets": [[8.5421, 47.3772]]},
     ],

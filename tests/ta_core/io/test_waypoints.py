@@ -95,6 +95,13 @@ def test_doubtful_waypoints_are_refused(saved, text, cause):
         read_points(saved(text, "a.yaml"))
 
 
+def test_what_stands_beside_the_points_gets_a_warning(saved, caplog):
+    text = "home: [0, 0]\nwaypoints: {frame_id: map, a: [1, 2, 0], b: later, c: [3, 4.5, 1]}"
+    assert read_points(saved(text, "a.yaml")).tolist() == POINTS
+    for left_out in ("the third number", "no point in 'b'", "and not 'home'"):
+        assert left_out in caplog.text
+
+
 def test_a_key_can_be_chosen(saved):
     saved("starts: [[1, 2]]\ngoals: [[3, 4]]", "a.yaml")
     scenario = load_scenario(saved("robots: a.yaml#starts\ntargets: a.yaml#goals\nr_comm: 9", "m"))

@@ -57,7 +57,7 @@ _NOT_POSITIONS = (
         "euler rpy size scale dim dims dimension dimensions extent extents width length len "
         "std stddev stdev sd sdev dev sigma sig err error errors cov covariance var variance rms "
         "rmse unc uncertainty noise bias residual tol tolerance precision offset delta diff drift "
-        "dir direction normal pix img image bbox min max wind ref hemisphere"
+        "dir direction normal pix img image bbox min max wind dot ddot hemisphere"
     )
 )
 _GLUED = "pos|position|coord|coordinate|vel|acc|accel|gyro|mag|quat|size|std|sd|err|sigma|cov|var"
@@ -114,7 +114,8 @@ def meaning(name: str) -> Meaning:
         axes, stem = {"w"}, stem[:-1]
     axis = axes.pop() if len(axes) == 1 else ""
     said = tuple(word for word in stem if word not in _FILLERS)
-    return Meaning(axis, said, unit, _kind(stem, said, unit))
+    is_side = degrees and "ref" in said  # Exif's GPSLatitudeRef holds N or S
+    return Meaning(axis, said, unit, Kind.OTHER if is_side else _kind(stem, said, unit))
 
 
 def _without_unit(name: str) -> tuple[list[str], str]:
@@ -137,12 +138,12 @@ def _without_unit(name: str) -> tuple[list[str], str]:
 
 def _kind(stem: list[str], said: tuple[str, ...], unit: str) -> Kind:
     is_rate = re.search(r"/ ?[sh]|s\^? ?[-−]", unit)
-    if is_rate or unit in PIXELS or _NOT_POSITIONS.intersection(stem) or said[:1] == ("v",):
+    if is_rate or unit in PIXELS or _NOT_POSITIONS.intersection(stem) or "v" in said:
         return Kind.OTHER
     if not said:
         return Kind.PLAIN
     if _POSITION.intersection(stem) or said[0] in ("p", "t") or said[-1] in ("p", "t"):
         return Kind.POSITION
-    if len(said[0]) == 1 and said[0].isalpha():
+    if len(said[0]) == 1 and said[0].isalpha() and said != ("c",):  # cx is a centre
         return Kind.LETTER
     return Kind.PLACE if _PLACES.intersection(said) else Kind.UNKNOWN

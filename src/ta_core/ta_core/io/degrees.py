@@ -25,7 +25,7 @@ _ANGLE = re.compile(
 
 def has_marks(text: object) -> bool:
     """Return whether `text` is an angle such as `47.3769 N` or `47°22'36.8"N`."""
-    if not isinstance(text, str):
+    if not isinstance(text, str) or len(text) > 40:
         return False
     return bool(re.search("[°ºo:NSW]|^E|E$", text) and _ANGLE.fullmatch(text.strip()))
 

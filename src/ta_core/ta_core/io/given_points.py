@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ import numpy as np
 from ta_core.io.datum import LIKE_DEGREES, in_metres
 from ta_core.io.degrees import look_like_degrees
 from ta_core.io.point_set import PointSet
+from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
-from ta_core.model.result import named
 from ta_core.model.scenario import Change, Scenario
 
 
@@ -43,15 +44,18 @@ def target_names(keys: Mapping[str, Any], count: int) -> tuple[str, ...]:
     return names if any(names) else ()
 
 
-def indistinct_targets(scenario: Scenario, keys: Mapping[str, Any], *, typed: bool) -> str | None:
-    """Return why the listed points are too close to be told apart, if they are.
+def refuse_indistinct(
+    scenario: Scenario, places: tuple[Point, ...], keys: Mapping[str, Any], *, typed: bool
+) -> None:
+    """Raise InputError if the listed targets, at `places`, are too close to be told apart.
 
     `keys` are as they were parsed. `typed` says that they are a person's, not a program's.
     Targets on exactly one spot ask for as many robots there, and are left alone.
     """
     targets, tolerance = keys["targets"], scenario.tolerance
     if not isinstance(targets, PointSet):
-        return None
+        return
+    scenario = replace(scenario, targets=places, target_names=target_names(keys, len(places)))
     sets = [each for each in point_sets(keys).values() if not each.degrees]
     together = np.vstack([each.points for each in sets] or [np.empty((0, 2))])
     typed |= bool(targets.file)
@@ -65,16 +69,15 @@ def indistinct_targets(scenario: Scenario, keys: Mapping[str, Any], *, typed: bo
     ):
         ids, gap = pair
         advice = f"these {LIKE_DEGREES}" if suspect else "lower the tolerance, or drop one"
-        return (
-            f"{file}{named('target', ids, names=scenario.target_names)} are {gap:.3g} m apart, and "
+        raise InputError(
+            f"{file}{scenario.name_targets(*ids)} are {gap:.3g} m apart, and "
             f"targets within the tolerance of {tolerance:.3g} m cannot be told apart; {advice}"
         )
     if suspect and np.ptp(together, axis=0).max() <= tolerance:
-        return (
+        raise InputError(
             f"{file}all points lie within the tolerance of {tolerance:.3g} m, and cannot be told "
             f"apart; these {LIKE_DEGREES}"
         )
-    return None
 
 
 def _closest_pair(targets: Mapping[int, Point], reach: float) -> tuple[list[int], float] | None:

@@ -8,6 +8,7 @@ from ta_core.model.errors import InputError
 
 _LONGEST = 1000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")  # as copied from a terminal
 _MONTHS = "jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]"
 # What a spreadsheet would take for a formula, a number, a date or a truth value.
 _NOT_TEXT = re.compile(rf"[\W\d_]|(true|false)$|({_MONTHS})[a-z]*[-./ ]*\d", re.IGNORECASE)
@@ -15,7 +16,7 @@ _NOT_TEXT = re.compile(rf"[\W\d_]|(true|false)$|({_MONTHS})[a-z]*[-./ ]*\d", re.
 
 def clean_name(value: object) -> str:
     """Return a name as one line of text. It is empty for no name."""
-    name = "" if value is None else _CONTROL.sub(" ", str(value)).strip()
+    name = "" if value is None else _CONTROL.sub(" ", _COLOUR.sub("", str(value))).strip()
     if len(name) > _LONGEST:
         raise InputError(f"the name has {len(name):,} characters; the limit is {_LONGEST:,}")
     return name

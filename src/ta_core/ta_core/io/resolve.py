@@ -11,7 +11,7 @@ import numpy as np
 
 from ta_core.io.benchmarks import as_scen, scen_map, warn_of_ignored_map
 from ta_core.io.datum import warn_of_unused
-from ta_core.io.given_points import indistinct_targets, metric_keys, point_sets, target_names
+from ta_core.io.given_points import metric_keys, point_sets, refuse_indistinct, target_names
 from ta_core.io.keys import KEYS, find_key
 from ta_core.io.placement import place
 from ta_core.io.text import located
@@ -65,15 +65,12 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
         scenario = _with_defaults(keys | {"map": None})
         if not _strategy_objection(scenario):
             warn_of_ignored_map(scen, objection)
+    # A run's own file lists what was placed at random, however close, and has to run again.
+    if not stored and (author != "run" or any(each.file for each in point_sets(given).values())):
+        refuse_indistinct(scenario, keys["targets"], given, typed=author == "person")
     scenario = _with_points(scenario, keys, clustered)
     scenario = replace(scenario, target_names=target_names(given, len(scenario.targets)))
-    # A run's own file lists what was placed at random, however close, and has to run again.
-    is_new = not stored and (author != "run" or any(s.file for s in point_sets(given).values()))
-    if objection := (
-        _objection(scenario)
-        or (indistinct_targets(scenario, given, typed=author == "person") if is_new else None)
-        or (None if stored else _unfit(scenario))
-    ):
+    if objection := _objection(scenario) or (None if stored else _unfit(scenario)):
         raise InputError(objection)
     warn_of_unused(point_sets(given))
 

@@ -10,13 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ta_core.io.names import clean_name
-from ta_core.io.point_set import PointSet
+from ta_core.io.point_set import PointSet, plain_points
 from ta_core.io.text import brief, listing, located
+from ta_core.io.values import number
 from ta_core.io.waypoint import Waypoint, gather, holds_position, is_list, is_point, read_waypoint
 from ta_core.model.errors import InputError
 
 _USUAL_KEYS = ("waypoints", "poses", "points", "goals", "targets", "robots", "locations")
 _COLUMNS = ({"x", "y"}, {"lat", "lon"}, {"lat", "lng"}, {"latitude", "longitude"})
+_KNOWN = {  # keys beside named points that are none themselves
+    *("header", "frame_id", "frame", "unit", "units"),
+    *("metadata", "name", "description", "date", "version"),
+}
 _SAMPLE = 100  # items in which one point is looked for
 
 
@@ -30,6 +35,8 @@ class _Group(NamedTuple):
 
 def parse_points(value: object, choice: str = "") -> PointSet:
     """Return the points of `value`. `choice` names a key, two fields, or both: `key#px,py`."""
+    if not choice and (pairs := _plain_pairs(value)):
+        return pairs
     key, _, fields = choice.rpartition("#") if "," in choice else (choice, "", "")
     if isinstance(value, Mapping) and value.get("type") in ("FeatureCollection", "Feature"):
         value = _geojson_points(value)
@@ -51,10 +58,27 @@ def parse_points(value: object, choice: str = "") -> PointSet:
     if not waypoints:
         raise InputError("needs at least one point")
     points = gather(waypoints)
+    if isinstance(group.value, Mapping):
+        skipped = [str(k) for k, v in group.value.items() if _is_setting(k, v) and k not in _KNOWN]
+        if skipped:
+            points = points.with_note(f"there is no point in {listing(skipped)}")
     if left_out:
         read = brief(".".join(group.path))
         return points.with_note(f"the points under {read} are read, and not {listing(left_out)}")
     return points
+
+
+def _plain_pairs(value: object) -> PointSet | None:
+    """Return a list of [x, y] several times faster than point by point, or None for any other."""
+    items = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(items, list | tuple):
+        return None
+    if not all(isinstance(item, list | tuple) and len(item) == 2 for item in items):
+        return None
+    try:
+        return plain_points([(number(x), number(y)) for x, y in items])
+    except InputError:
+        return None
 
 
 def _choose(value: object, key: str) -> tuple[_Group, list[str]]:
@@ -133,7 +157,7 @@ def _entries(value: Any) -> Iterator[tuple[str, object]]:
 
 def _is_setting(key: object, item: object) -> bool:
     """Return whether an item beside named points is such as `frame_id: map` or `loop: true`."""
-    if key in ("header", "metadata", "name", "description", "date", "version"):
+    if key in _KNOWN:
         return not is_point(item)
     return isinstance(item, str) and not re.search(r"\d[ ,;]+[-+.\d]", item)
 
