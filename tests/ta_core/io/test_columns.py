@@ -105,6 +105,7 @@ def test_metres_beside_degrees_are_read_with_a_warning_and_a_choice(saved, caplo
         ("lat1,lon1,lat2,lon2", "both 'lon1' and 'lon2' could be the longitude"),
         ("t,vel_x,vel_y", "'vel_x' and 'vel_y' are not positions"),
         ("t,ax,ay", "'ax' may not be a position"),
+        ("lat (N),lon (W)", "the sign of 'lon .W.' is unclear"),
         ("x (deg),y (deg)", "name columns of degrees lon and lat"),
     ],
 )
@@ -128,6 +129,7 @@ def test_two_columns_can_be_chosen(saved):
         ("x,y,Elevation (m)\n1,2,400\n3,4,410\n", "'Elevation (m)' varies"),
         ("x,y,yaw\n1,2,0\n3,4,1.5\n", "'yaw' is not used"),
         ("a,b,foo_x,foo_y\n0,0,1,2\n0,0,3,4\n", "read from 'foo_x' and 'foo_y'"),
+        ("x_mm_raw,y_mm_raw\n1000,2000\n3000,4000\n", "read from 'x_mm_raw'"),
         ("x,y,frame_id\n1,2,odom\n3,4,odom\n", "the frame 'odom'"),
         ("x,y,z,vel_z,yaw\n1,2,0.5,1,0\n3,4,0.50,2,0\n", None),
     ],

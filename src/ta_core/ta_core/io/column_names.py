@@ -133,6 +133,8 @@ def _without_unit(name: str) -> tuple[list[str], str]:
         return words[2:], "px"
     if len(words) > 1 and words[-1] in UNITS:
         return words[:-1], words[-1]
+    if len(words) > 1 and (inner := {"mm", "cm", "km", "ft"}.intersection(words)):  # x_mm_raw
+        return [word for word in words if word not in inner], min(inner)
     return words, "°" * ("°" in name)
 
 

@@ -55,6 +55,12 @@ def scales(columns: Columns) -> tuple[float, float]:
     """Return how many of the units of x, and of y, make a metre or a degree."""
     x, y = columns.x, columns.y
     if columns.degrees:  # other brackets hold such as the reference system
+        for column in (x, y):
+            if re.fullmatch(r"(°|deg\w*)? ?(w|west|s|south)", column.unit):
+                raise InputError(
+                    f"the sign of {brief(column.name)} is unclear; name it lat or lon, "
+                    "with south and west below 0"
+                )
         return PER_DEGREE.get(x.unit, 1.0), PER_DEGREE.get(y.unit, 1.0)
     for column in (x, y):
         if column.unit and column.unit not in PER_METRE:

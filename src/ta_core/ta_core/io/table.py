@@ -10,7 +10,6 @@ from __future__ import annotations
 import csv
 import io
 import re
-import sys
 import unicodedata
 from collections.abc import Iterator
 from itertools import islice
@@ -60,7 +59,7 @@ def parse_table(
         raise NoTable(f"no header has two columns {brief(choice)}; choose as in FILE#x,y")
     try:
         layout = headed or _layout_from_numbers(top, "\t" if sheet else "")
-        rows = list(islice(_rows(lines, layout, sys.maxsize if sheet else layout.width), first))
+        rows = list(islice(_rows(lines, layout, notes=sheet and bool(headed)), first))
         if rows and layout.columns.name and plain != text:
             _restore_names(rows, text.split("\n"), layout.separator, layout.columns.name)
         if rows:
@@ -199,8 +198,11 @@ def _trim(fields: list[str]) -> list[str]:
     return fields
 
 
-def _rows(lines: list[str], layout: _Layout, width: int) -> Iterator[Row]:
-    """Yield the rows that are not empty or comments. A quoted field may span lines."""
+def _rows(lines: list[str], layout: _Layout, *, notes: bool) -> Iterator[Row]:
+    """Yield the rows that are not empty or comments. A quoted field may span lines.
+
+    With `notes`, what stands to the right of the header is left out.
+    """
     body = lines[layout.skip :]
     if layout.separator == " ":
         body = [line.strip().replace("\t", " ") for line in body]
@@ -209,13 +211,13 @@ def _rows(lines: list[str], layout: _Layout, width: int) -> Iterator[Row]:
     line = layout.skip + 1
     try:
         for fields in reader:
-            row = _trim(fields)
+            row = _trim(fields[: layout.width] if notes else fields)
             joined = layout.separator.join(row)
             if row and not _is_comment(joined):
                 if "\n" in joined and _swallows_rows(row, layout):
                     raise InputError(f"line {line}: a quotation mark is not closed")
-                if len(row) > width:
-                    cause = f"has {len(row)} fields, but the table has {width} columns"
+                if len(row) > layout.width:
+                    cause = f"has {len(row)} fields, but the table has {layout.width} columns"
                     if layout.separator == ",":
                         cause += "; with decimal commas, separate the columns by semicolons"
                     raise InputError(f"line {line}: {cause}")
