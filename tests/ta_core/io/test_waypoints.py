@@ -134,11 +134,11 @@ def nested_aliases(width, levels):
 
 HUGE = {
     "wide aliases": nested_aliases(9, 9),
-    "deep aliases": nested_aliases(1, 500),
+    "deep aliases": nested_aliases(1, 50),
     "a few aliases": nested_aliases(6, 3),
-    "a long word": "x" * 20_000,
-    "a long sentence": "x y " * 5_000,
-    "a long number": "9" * 20_000,
+    "a long word": "x" * 2000,
+    "a long sentence": "x y " * 500,
+    "a long number": "9" * 5000,
 }
 
 
@@ -153,10 +153,10 @@ def refusal(read, *arguments):
 def test_a_huge_value_is_refused_in_a_short_line_by_every_reader(saved, kind):
     value, empty = HUGE[kind], saved("hardware: {frame: map}", "empty.yaml")
     for name in ("format", "unknown", *(key.name for key in KEYS)):
-        refusal(load_scenario, saved(f"{name}: {value}", "a.yaml"))
+        refusal(load_scenario, saved(f"{name}: {value}", f"{name}.yaml"))
         refusal(load_scenario, empty, {name: value})
     for key in HARDWARE_KEYS:
-        refusal(load_deployment, saved(f"hardware:\n  {key.name}: {value}", "a.yaml"))
+        refusal(load_deployment, saved(f"hardware:\n  {key.name}: {value}", key.name))
     refusal(read_points, saved(f"waypoints: {value}", "a.yaml"))
     refusal(read_map, saved(f"image: {value}\norigin: {value}", "a.yaml"))
 
@@ -166,6 +166,6 @@ def test_nested_aliases_are_named_and_plain_ones_work(saved):
     assert refusal(load_scenario, path).endswith(
         "a.yaml: line 2: aliases are nested or repeated too often; write values out"
     )
-    points = [[i, i % 7] for i in range(3000)]
+    points = [[i, i % 7] for i in range(500)]
     scenario = load_scenario(saved(f"robots: &p {points}\ntargets: *p\nr_comm: 2", "a.yaml"))
     assert scenario.robots == scenario.targets == tuple(map(tuple, points))

@@ -213,7 +213,7 @@ class _Picture:
                 captions[target] = axes.annotate(
                     short_name(name).replace("$", r"\$"),
                     (x, y),
-                    (0, 8),
+                    (0, -16 if y > view.ymax - view.height / 40 else 8),
                     textcoords="offset points",
                     ha="left" if share < 0.25 else "right" if share > 0.75 else "center",
                     size=8.5,

@@ -290,7 +290,8 @@ class Scene {
     if (across < 0 || across > camera.width || down < 0 || down > camera.height) return;
     const half = pen.measureText(text).width / 2 + 2;
     pen.textAlign = "center";
-    pen.fillText(text, clamp(across, half, camera.width - half), down - 1.5 * this.size - 4);
+    const gap = 1.5 * this.size + 4, line = down - gap < 11 ? down + gap + 8 : down - gap;
+    pen.fillText(text, clamp(across, half, camera.width - half), line);
   }
 
   /** Write beside a point: above and to the right for `side` 1, opposite for -1. */
