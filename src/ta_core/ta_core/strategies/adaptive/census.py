@@ -264,7 +264,8 @@ class Census:
         facts, report = plan.facts, self._children[child]
         if plan.is_sent_in_part(self._mission) and report:
             subtree = {claim.robot for claim in report.claims}
-            facts = Facts([claim for claim in facts.claims if claim.robot in subtree])
+            claims = [claim for claim in facts.claims if claim.robot in subtree]
+            facts = Facts(claims, words=facts.words)
         for part in facts.packets(self._packet(PLAN, child)._replace(time=plan.duration)):
             self._send(part)
 

@@ -5,6 +5,9 @@ news floods a group once. Digests that still differ reveal a newcomer or a lost 
 the two robots compare checksums and swap the buckets that differ. A robot that drives says hello
 often. One at rest does so ever less often, down to a slow heartbeat, but answers at once anyone
 who claims the target that it is parked on.
+
+With the default tick and no delay, that is every 4 ticks when driving, and at rest every 192, or
+every 48 if there are spares.
 """
 
 from __future__ import annotations
@@ -15,7 +18,9 @@ from dataclasses import dataclass
 
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet
+from ta_core.strategies.adaptive.facts import Facts
 from ta_core.strategies.adaptive.knowledge import Knowledge
+from ta_core.strategies.adaptive.local_knowledge import is_local
 from ta_core.strategies.adaptive.timing import timing
 from ta_core.strategies.claims import ClaimState, claims_in_local_time
 
@@ -25,6 +30,8 @@ ROWS = "rows"
 KINDS = frozenset((HELLO, COMPARE, ROWS))
 
 _MIN_NEWS_GAP = 4  # ticks between two broadcasts of news; a large fleet sends larger batches
+_NEAR_NEWS_GAP = 16  # the same, for claims that stay within a horizon
+_FAR_NEWS_DELAY = 12  # how many times longer than usual the bitmap of taken targets then waits
 _IN_SYNC_DELAY = 16  # how many times longer a comparison may wait, with a neighbour once in sync
 _HEARTBEAT = 8  # reaction times between the hellos of a robot at rest
 _HEARTBEAT_WITH_SPARES = 2  # shorter, as a spare could replace a robot that has died
@@ -54,6 +61,12 @@ class Gossip:
         self._compare_delay = timers.reaction_time * (
             min(mission.robot_count / 2000, 1) if mission.loss else 1
         )
+        self._claims_gap = self._news_gap
+        if is_local(mission):
+            self._claims_gap = _NEAR_NEWS_GAP * mission.tick
+            self._news_gap *= _FAR_NEWS_DELAY
+            self._compare_delay = max(self._compare_delay, self._news_gap)
+            self.heartbeat *= max(self._news_gap / timers.reaction_time, 1)
         self._backoff = 2.0 if mission.loss else 8.0
         self._neighbours: dict[int, _Neighbour] = {}
         self._hello_at = self._news_sent_at = self._compared_at = -math.inf
@@ -74,8 +87,10 @@ class Gossip:
         packets = [packet for packet in packets if packet.kind in KINDS]
         news_spreading = knowledge.has_news or now - self._news_sent_at <= self._timing.round_trip
         for packet in packets:
+            if packet.sender not in knowledge.claims and packet.sender not in self._neighbours:
+                self._send_rows(Facts(knowledge.for_newcomer()), packet.sender, now)
             knowledge.merge_claims(claims_in_local_time(packet, now, self._mission))
-            if knowledge.coverage and packet.kind != COMPARE:
+            if (packet.words or packet.sightings) and packet.kind != COMPARE:
                 knowledge.merge_sightings(packet.sightings)
                 knowledge.merge_words(packet.words)
         digest, own = knowledge.digest, knowledge.claims[self._robot]
@@ -114,15 +129,18 @@ class Gossip:
     def _on_checksums(self, packet: Packet, neighbour: _Neighbour, now: float) -> None:
         """Answer a neighbour's checksums with the rows of the buckets that differ."""
         facts = self._knowledge.differences(packet.words)
-        if any(facts):
-            for part in facts.packets(Packet(ROWS, packet.sender, time=now)):
-                self._send(part)
+        self._send_rows(facts, packet.sender, now)
         if any(facts) or packet.words != self._knowledge.checksums():
             if not neighbour.in_sync:
                 self.mismatch_at = now
             if packet.stage and now - neighbour.compared_at > self._timing.round_trip / 2:
                 self._send_checksums(packet.sender, neighbour, now, ask=False)
         neighbour.in_sync |= not self._mission.loss  # if the rows cannot go missing
+
+    def _send_rows(self, facts: Facts, robot: int, now: float) -> None:
+        if any(facts):
+            for part in facts.packets(Packet(ROWS, robot, time=now)):
+                self._send(part)
 
     def _send_checksums(self, robot: int, neighbour: _Neighbour, now: float, ask: bool) -> None:
         neighbour.compared_at = self._compared_at = now
@@ -148,5 +166,6 @@ class Gossip:
     def _next_hello(self, moving: bool) -> float:
         pause = self._timing.hello_period if moving else self._resting_period
         if self._knowledge.has_news:
-            pause = min(pause, self._news_gap)
+            gap = self._claims_gap if self._knowledge.has_new_claims else self._news_gap
+            pause = min(pause, gap)
         return self._hello_at + pause

@@ -23,6 +23,7 @@ from ta_core.strategies.adaptive.gossip_states import (
 )
 from ta_core.strategies.adaptive.heartbeat_monitor import HeartbeatMonitor
 from ta_core.strategies.adaptive.knowledge import Knowledge
+from ta_core.strategies.adaptive.local_knowledge import LocalKnowledge
 from ta_core.strategies.adaptive.planner import MAX_TEAM, Goal, Planner
 from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.adaptive.timing import timing
@@ -57,7 +58,7 @@ class GossipPhase:
         self._timing = timing(brain.mission)
         self._planner = Planner(brain.robot, brain.mission, knowledge)
         self._choose_at, self._propose_at = choose_at, propose_at
-        self._paused_until = -math.inf
+        self._paused_until = self._doubt_at = -math.inf
         self._claim_machine = StateMachine(CLAIM_TRANSITIONS, ClaimState.IDLE)
         self._wait = StateMachine(WAIT_TRANSITIONS, WaitState.NOT_WAITING)
         self._stopped_at = math.nan  # when it began to wait FOR_NEWS
@@ -77,6 +78,7 @@ class GossipPhase:
         else:
             self._change_claim(ClaimEvent.NO_GOAL, NO_TARGET, brain.position)
         large_group = knowledge.knows_every_target and len(knowledge.claims) > MAX_TEAM
+        large_group |= isinstance(knowledge, LocalKnowledge) and bool(knowledge.taken.bits)
         if large_group and self._start_at > brain.now:
             self._wait.fire(WaitEvent.IN_LARGE_GROUP)
 
@@ -117,6 +119,8 @@ class GossipPhase:
     def think(self, senses: Senses) -> None:
         """Run one step of the brain: merge what came in, update the claim and intent, and speak."""
         brain, knowledge = self._brain, self._knowledge
+        if isinstance(knowledge, LocalKnowledge):
+            knowledge.position = brain.position
         if senses.targets:
             knowledge.sense(senses.targets)
         if senses.packets:
@@ -192,14 +196,9 @@ class GossipPhase:
                 self._planner.out_of_reach.add(claim.target)
             self._change_claim(ClaimEvent.OUT_OF_REACH, NO_TARGET, brain.position)
 
-    def _others_on_target(self) -> list[int]:
-        """Return the other robots that are said to be parked on this one's target."""
-        parked = self._knowledge.parked.get(self._claim.target, ())
-        return [robot for robot in parked if robot != self._robot]
-
     def _higher_id_is_on_target(self) -> bool:
         """Return whether a higher id that is parked on the same target was heard in this step."""
-        for rival in self._others_on_target():
+        for rival in self._knowledge.parked.get(self._claim.target, ()):
             if rival > self._robot and self._gossip.heard_at(rival) == self._brain.now:
                 return True
         return False
@@ -216,13 +215,14 @@ class GossipPhase:
         if budget_begins and self._claim.target != NO_TARGET and not self._can_afford(self._goal):
             self._give_up_goal(ClaimEvent.NO_GOAL)
         if self._claim.state == ClaimState.IDLE:
+            self._doubt_taken_targets()
             self._reconsider(search)
         elif self._claim.target == NO_TARGET:
             if search and not search.is_seen(self._goal):
                 self._reconsider(search)
             else:
                 self._choose(search)
-        elif self._others_on_target():
+        elif self._knowledge.is_taken(self._claim.target, self._robot, brain.at(self._goal)):
             # Whoever told it has more to tell. Driving on before hearing that would be a waste.
             if wait.state is WaitState.NOT_WAITING:
                 wait.fire(WaitEvent.TARGET_TAKEN)
@@ -242,6 +242,16 @@ class GossipPhase:
                 self._knowledge.drop_matrix()
             elif self._is_behind():
                 self._claim_again()
+
+    def _doubt_taken_targets(self) -> None:
+        """With no spares, an idle robot that long finds every target taken knows a bit is wrong."""
+        knowledge, brain = self._knowledge, self._brain
+        if isinstance(knowledge, LocalKnowledge) and not self._budget:
+            self._doubt_at = max(self._doubt_at, self._claim.since + self._gossip.heartbeat)
+            if brain.due(self._doubt_at):
+                self._doubt_at = brain.after(self._gossip.heartbeat)
+                if knowledge.taken.mask().all():
+                    knowledge.free_all()
 
     def _is_behind(self) -> bool:
         """Return whether this robot lags well behind where its claim says that it should be."""

@@ -27,6 +27,7 @@ from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.claims import ClaimState, is_newer, is_plausible_claim, plausible_area
 from ta_core.strategies.coverage import WORD_MASK
 
+CLAIMS, SIGHTINGS, WORDS = range(3)  # the kinds of row
 _MAX_BUCKETS = 64  # of each kind of row
 _MIN_SIGHTING_LIMIT = 1024
 _PARKED = ClaimState.PARKED.value
@@ -53,7 +54,7 @@ class Knowledge:
         self.has_news = False
 
         self._mission, self._area = mission, plausible_area(mission.arena)
-        self._seen = self.coverage.seen if self.coverage else {}
+        self._words = self.coverage.seen if self.coverage else {}
         self._sightings: dict[int, Sighting] = {}
         # Each robot's detector may give a target another key, and again after each restart.
         self._sighting_limit = max(mission.robot_count * mission.target_count, _MIN_SIGHTING_LIMIT)
@@ -71,6 +72,18 @@ class Knowledge:
     def progress(self) -> int:
         """A count that never falls, and is at most twice the number of targets."""
         return len(self.parked) + len(self.targets)
+
+    @property
+    def has_new_claims(self) -> bool:
+        return bool(self._news[CLAIMS])
+
+    def is_taken(self, target: int, robot: int, at_target: bool) -> bool:
+        """Return whether another than `robot` is said to be parked on `target`."""
+        return any(other != robot for other in self.parked.get(target, ()))
+
+    def for_newcomer(self) -> list[Claim]:
+        """Return the claims that a robot from elsewhere would not find by comparing checksums."""
+        return []
 
     def merge_claims(self, rows: Iterable[Claim]) -> None:
         """Store each plausible claim that is newer than the one held for its robot."""
@@ -94,7 +107,7 @@ class Knowledge:
         self.claims[robot] = new
         if self._matrix is not None:
             self._stale.add(robot)
-        self._changed(0, robot, rise)
+        self._claim_changed(new, rise)
         if target == self.watched:
             self.watched_claimed_at = self.revision
 
@@ -112,13 +125,13 @@ class Knowledge:
             if len(self._sightings) < self._sighting_limit or row.target not in self.targets:
                 self._sightings[row.key] = row
                 self.targets.setdefault(row.target, (row.x, row.y))
-                self._changed(1, row.key, 1)
+                self._changed(SIGHTINGS, row.key, 1)
 
     def merge_words(self, rows: Iterable[Word]) -> None:
         """Mark these cells of the coverage grid as seen."""
         if self.coverage:
             for place, new_bits in self.coverage.mark(rows):
-                self._changed(2, place, new_bits)
+                self._changed(WORDS, place, new_bits)
 
     def merge(self, facts: Facts) -> None:
         self.merge_claims(facts.claims)
@@ -128,6 +141,9 @@ class Knowledge:
     def sense(self, targets: Iterable[TargetAt]) -> None:
         """Store this robot's own sightings of the targets that it did not know."""
         self.merge_sightings(new_sighting(row) for row in targets if row.target not in self.targets)
+
+    def _claim_changed(self, claim: Claim, rise: int) -> None:
+        self._changed(CLAIMS, claim.robot, rise)
 
     def _changed(self, kind: int, key: int, rise: int) -> None:
         """Record that a row's value rose, or fell. Checksums are weighted sums of the values."""
@@ -147,7 +163,7 @@ class Knowledge:
         sums = dict(enumerate(self._sums))
         places = {place for place, bits in checksums if sums.get(place, bits) & WORD_MASK != bits}
         size = self._buckets
-        tables: list[Iterable[int]] = [self.claims, self._sightings, self._seen]
+        tables: list[Iterable[int]] = [self.claims, self._sightings, self._words]
         claims, sightings, words = (
             [key for key in table if kind * size + key % size in places] if places else []
             for kind, table in enumerate(tables)
@@ -168,7 +184,7 @@ class Knowledge:
         return Facts(
             [self.claims[robot] for robot in claims],
             [self._sightings[key] for key in sightings],
-            [Word(place, self._seen[place]) for place in words],
+            [Word(place, self._words[place]) for place in words],
         )
 
     def drop_matrix(self) -> None:

@@ -14,9 +14,11 @@ from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Word
 from ta_core.strategies.adaptive.facts import Facts
+from ta_core.strategies.adaptive.local_knowledge import is_local
 from ta_core.strategies.adaptive.planner import MAX_TEAM
-from ta_core.strategies.adaptive.prices import costs, prices
+from ta_core.strategies.adaptive.prices import costs, prices, unheard_places
 from ta_core.strategies.adaptive.search import SearchGrid
+from ta_core.strategies.adaptive.taken_targets import planned_words
 from ta_core.strategies.adaptive.timing import timing
 from ta_core.strategies.claims import ClaimState, new_claim
 
@@ -35,7 +37,7 @@ class Plan(NamedTuple):
 
     def is_sent_in_part(self, mission: Mission) -> bool:
         """Return whether a robot gets only the claims of its own subtree."""
-        return self.duration > 0 and mission.robot_count > _MAX_SHARED_PLAN
+        return is_local(mission) or (self.duration > 0 and mission.robot_count > _MAX_SHARED_PLAN)
 
 
 def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
@@ -49,10 +51,12 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
     whole = all_targets and len(claims) == mission.robot_count
 
     priced = all_targets and not whole and len(starts) * len(points) <= _MAX_PRICED_PAIRS
+    priced &= not is_local(mission)
     if priced:
         assignment = _priced_assignment(mission, starts, points)
     else:
-        assignment = solve(starts, points, mission.power, mission.floor).assignment
+        everyone = starts + (_likely_others(mission, starts) if all_targets else [])
+        assignment = solve(everyone, points, mission.power, mission.floor).assignment[: len(starts)]
     # A wrong guess costs a large group more than a small one, so the small ones move first.
     reach = min(mission.r_comm, mission.floor.box.side / math.sqrt(mission.robot_count))
     start_in = _HEAD_START * math.log(len(claims)) * reach / mission.speed
@@ -70,14 +74,29 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
             longest = max(longest, mission.floor.distance(*way))
         claims[row] = claim._replace(since=start_in)
 
-    seen: dict[int, int] = {}
+    words: dict[int, int] = {}
     if not all_targets:
         search = SearchGrid(mission)
         search.mark(word for start in starts for word in search.visible_from(start))
-        seen = search.seen
+        words = search.seen
+    elif is_local(mission) and not whole and len(claims) > MAX_TEAM:
+        words = planned_words(index for index in assignment if index is not None)
     duration = mission.travel_time(longest) + 2 * elapsed + timing(mission).reaction_time
-    facts = Facts(claims, sightings, list(map(Word._make, seen.items())))
+    facts = Facts(claims, sightings, list(map(Word._make, words.items())))
     return Plan(facts, whole * duration, second_plan_in)
+
+
+def _likely_others(mission: Mission, starts: list[Point]) -> list[Point]:
+    """Return places for the robots that a group of over half the fleet has not heard of.
+
+    It leaves targets for them, as prices would make it do, but with no matrix of all pairs.
+    """
+    unknown = mission.robot_count - len(starts)
+    if not 0 < unknown < len(starts) or mission.robot_count > mission.target_count:
+        return []
+    places = unheard_places(mission, np.array(starts), 4 * mission.robot_count)
+    chosen = np.random.default_rng(0).permutation(places)[:unknown]
+    return [(x, y) for x, y in chosen.tolist()]
 
 
 def _priced_assignment(

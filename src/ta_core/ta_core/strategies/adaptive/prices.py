@@ -29,13 +29,8 @@ def prices(mission: Mission, known: Points, targets: Points) -> NDArray[np.float
     unknown = mission.robot_count - len(known)
     if not (unknown and len(targets)):
         return np.zeros(len(targets))
-    spacing = max(math.sqrt(floor.area / count), floor.box.side / count)
-    samples = _spread(floor, spacing)
-    gaps, nearest = cKDTree(known).query(samples)
-    heard = gaps <= mission.r_comm
-    if mission.walls_block_radio:
-        heard[heard] = floor.in_sight(known[nearest[heard]], samples[heard])
-    samples = samples[~heard]
+    spacing = _spacing(floor, count)
+    samples = unheard_places(mission, known, count)
     if not len(samples):
         return np.zeros(len(targets))
 
@@ -47,6 +42,20 @@ def prices(mission: Mission, known: Points, targets: Points) -> NDArray[np.float
     occupancy = min(mission.robot_count / mission.target_count, 1) ** 2
     price = occupancy * spacing * np.log(np.maximum(demand, _MIN_DEMAND))
     return np.asarray(price - price.min())
+
+
+def unheard_places(mission: Mission, known: Points, count: int) -> Points:
+    """Return those of about `count` even places on the floor that no `known` robot could hear."""
+    samples = _spread(mission.floor, _spacing(mission.floor, count))
+    gaps, nearest = cKDTree(known).query(samples)
+    heard = gaps <= mission.r_comm
+    if mission.walls_block_radio:
+        heard[heard] = mission.floor.in_sight(known[nearest[heard]], samples[heard])
+    return np.asarray(samples[~heard])
+
+
+def _spacing(floor: Floor, count: int) -> float:
+    return max(math.sqrt(floor.area / count), floor.box.side / count)
 
 
 def _spread(floor: Floor, spacing: float) -> Points:

@@ -12,6 +12,8 @@
    and relays. It leaves only on hearing a higher id parked there too, or to swap with a body that
    cannot pass it. It reports parked neighbours that fall silent.
 
+A large fleet passes claims on only nearby (`local_knowledge.py`).
+
 That is for a fixed list of targets. Under `visit`, and from the first change on, `dispatch/` runs.
 docs/adaptive.md argues why this ends, and why no two robots end on one target.
 """
@@ -30,6 +32,7 @@ from ta_core.strategies.adaptive.dispatch.robot import Dispatcher
 from ta_core.strategies.adaptive.facts import Facts, new_sighting
 from ta_core.strategies.adaptive.gossip_phase import GossipPhase, swap_reason
 from ta_core.strategies.adaptive.knowledge import Knowledge
+from ta_core.strategies.adaptive.local_knowledge import LocalKnowledge, is_local
 from ta_core.strategies.adaptive.plan import Plan
 from ta_core.strategies.adaptive.search import MAX_CELLS, SearchGrid
 from ta_core.strategies.adaptive.timing import timing
@@ -174,9 +177,16 @@ class Adaptive(SwitchingBrain):
 
     def _start_gossip(self, plan: Plan) -> GossipPhase:
         """Return the gossip phase, which starts out knowing the plan and its own sightings."""
-        self._knowledge = knowledge = Knowledge(self.mission)
+        local = is_local(self.mission)
+        self._knowledge = knowledge = (
+            LocalKnowledge(self.robot, self.mission, self.position)
+            if local
+            else Knowledge(self.mission)
+        )
         claims = _later_by(tuple(plan.facts.claims), self._planned_at)
-        knowledge.merge(plan.facts._replace(claims=claims))
+        knowledge.merge(plan.facts._replace(claims=()))
+        knowledge.clear_news()
+        knowledge.merge_claims(claims)
         if not plan.is_sent_in_part(self.mission):
             knowledge.clear_news()
         knowledge.merge_sightings(r for r in self._sighted if r.target not in knowledge.targets)
