@@ -85,3 +85,22 @@ def test_far_travel_is_exact_and_a_gap_is_kept_to(spread, targets):
     near = solve(starts, goals, gap=1e-3)
     assert 1e-9 < near.gap <= 1e-3
     assert least < near.distance <= least / (1 - near.gap)
+
+
+@pytest.mark.parametrize(("spares", "power"), [(0, 1.0), (0, 2.0), (3, 1.0)])
+def test_far_travel_needs_no_simplex_on_the_finest_problem(monkeypatch, spares, power):
+    rng = np.random.default_rng(0)
+    robots, targets = rng.random((600, 2)).round(2), 5 + rng.random((600 + spares, 2))
+    sizes = []
+
+    def counted(rows, columns, *rest, **options):
+        sizes.append(len(columns.places))
+        return transport(rows, columns, *rest, **options)
+
+    monkeypatch.setattr(multiscale, "transport", counted)
+    partners, gap = multiscale.match(robots, targets, power, 1e-3)
+    costs = cdist(robots, targets) ** power
+    least = costs[linear_sum_assignment(costs)].sum()
+    assert len(set(partners)) == len(robots)
+    assert 0 < 1 - least / costs[np.arange(600), partners].sum() <= gap <= 1e-3
+    assert max(sizes) < 200

@@ -1,4 +1,15 @@
-"""Large problems: solve a coarser one for a guess at the duals, refine, and prove the result."""
+"""Large problems: solve a coarser one for a guess at the duals, refine, and prove the result.
+
+1. Coincident points become one weighted point. Groups of four neighbours make a coarser problem,
+   which is solved first, and whose duals give a guess at the finer ones.
+2. Each point keeps its eight cheapest pairs under that guess, and a network simplex solves the
+   problem on those alone (`simplex`).
+3. A k-d tree prices all pairs against the new duals without listing them (`pricing`). Pairs that
+   would lower the cost are added, and the simplex goes on until there are none (`transport`).
+4. A separate check computes the duality gap. An answer that it does not prove is never returned.
+
+With an allowed gap, `shortcut` may replace steps 2 and 3 for the finest problem.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +19,14 @@ import numpy as np
 
 from ta_core.matching.crowd import Crowd, Values, pair_costs
 from ta_core.matching.pricing import cheapest
+from ta_core.matching.shortcut import near_optimum
 from ta_core.matching.transport import Flow, transport
 from ta_core.model.geometry import Ids, Points
 
 _GROUP = 4  # places that become one, a level up
 _COARSEST = 16
 _PROVED = 1e-9  # the largest duality gap, as a share of the cost
+_IGNORED_SHARE = 0.8  # of an allowed gap: what the gains that the simplex ignores may add up to
 _UNDERFLOW = 1e-280
 
 
@@ -24,7 +37,7 @@ def match(fewer: Points, more: Points, power: float, allowed: float = 0.0) -> tu
     """
     span = math.hypot(*np.ptp(np.concatenate([fewer, more]), axis=0))
     if (of_cost := allowed / (1 + allowed)) > _PROVED:
-        partners, gap = _attempt(fewer, more, power, span, from_coarse=True, gap=0.8 * of_cost)
+        partners, gap = _attempt(fewer, more, power, span, from_coarse=True, gap=of_cost)
         if gap <= of_cost:
             return partners, gap
     partners, gap = _attempt(fewer, more, power, span, from_coarse=True)
@@ -55,7 +68,7 @@ def _attempt(
     rows, row_members = Crowd.gather(fewer * scale)
     columns, column_members = Crowd.gather(more * scale)
     if from_coarse:
-        flow = _refine(rows, columns, power, gap)
+        flow = _refine(rows, columns, power, gap, finest=True)
     else:
         step = (longest * scale) ** power / len(fewer)
         flow = transport(rows, columns, power, np.zeros(len(rows.places)), step)
@@ -90,17 +103,30 @@ def duality_gap(rows: Crowd, columns: Crowd, power: float, flow: Flow) -> float:
     return float(overpaid + unused) / cost
 
 
-def _refine(rows: Crowd, columns: Crowd, power: float, gap: float) -> Flow:
+def _refine(rows: Crowd, columns: Crowd, power: float, gap: float, finest: bool = False) -> Flow:
     coarse_rows, coarse_columns = (
         crowd.coarsened(_GROUP) if len(crowd.places) > _COARSEST else crowd
         for crowd in (rows, columns)
     )
     guess: Values = np.zeros(len(rows.places))
     if coarse_rows is not rows or coarse_columns is not columns:
-        duals = _refine(coarse_rows, coarse_columns, power, gap).duals
+        coarse = _refine(coarse_rows, coarse_columns, power, gap)
+        duals = coarse.duals
         slack = 1e-12 * float(np.abs(duals).max())
         guess = cheapest(rows.places, coarse_columns.places, duals, power, slack=slack)[0][:, 0]
-    return transport(rows, columns, power, guess, gap=gap)
+        if gap and finest:
+            pairs = (
+                _split(rows, coarse_rows, np.repeat(coarse.rows, coarse.amounts)),
+                _split(columns, coarse_columns, np.repeat(coarse.columns, coarse.amounts)),
+            )
+            if flow := near_optimum(rows, columns, pairs, power, guess, gap):
+                return flow
+    return transport(rows, columns, power, guess, gap=_IGNORED_SHARE * gap)
+
+
+def _split(fine: Crowd, coarse: Crowd, places: Ids) -> Ids:
+    """Return, for each mention of a coarse place, one of its fine places that still has a point."""
+    return _members(coarse, np.repeat(np.arange(len(fine.counts)), fine.counts), places)
 
 
 def _members(crowd: Crowd, members: Ids, places: Ids) -> Ids:
