@@ -26,6 +26,20 @@
           <!-- A process that is starved of CPU has not left. -->
           <discovery_config><leaseDuration><sec>300</sec></leaseDuration></discovery_config>
         </builtin>
+        <!-- It limits only the asynchronous writer below. -->
+        <throughputController>
+          <bytesPerPeriod>1000000</bytesPerPeriod>
+          <periodMillisecs>1000</periodMillisecs>
+        </throughputController>
+        <!-- "true" in a process whose nodes never hear each other, which then starts sooner. -->
+        <propertiesPolicy>
+          <properties>
+            <property>
+              <name>fastdds.ignore_local_endpoints</name>
+              <value>${TA_IGNORE_LOCAL_ENDPOINTS}</value>
+            </property>
+          </properties>
+        </propertiesPolicy>
       </rtps>
     </participant>
 
@@ -42,6 +56,11 @@
           <allocated_samples>1</allocated_samples>
         </resourceLimitsQos>
       </topic>
+    </data_writer>
+
+    <!-- ROS announces a process's whole graph at each new endpoint. Only the latest need be sent. -->
+    <data_writer profile_name="ros_discovery_info">
+      <qos><publishMode><kind>ASYNCHRONOUS</kind></publishMode></qos>
     </data_writer>
 
     <data_reader profile_name="reader" is_default_profile="true">

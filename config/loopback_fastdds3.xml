@@ -26,6 +26,22 @@
           <!-- A process that is starved of CPU has not left. -->
           <discovery_config><leaseDuration><sec>300</sec></leaseDuration></discovery_config>
         </builtin>
+        <flow_controller_descriptor_list>
+          <flow_controller_descriptor>
+            <name>graph</name>
+            <max_bytes_per_period>1000000</max_bytes_per_period>
+            <period_ms>1000</period_ms>
+          </flow_controller_descriptor>
+        </flow_controller_descriptor_list>
+        <!-- "true" in a process whose nodes never hear each other, which then starts sooner. -->
+        <propertiesPolicy>
+          <properties>
+            <property>
+              <name>fastdds.ignore_local_endpoints</name>
+              <value>${TA_IGNORE_LOCAL_ENDPOINTS}</value>
+            </property>
+          </properties>
+        </propertiesPolicy>
       </rtps>
     </participant>
 
@@ -42,6 +58,13 @@
           <allocated_samples>1</allocated_samples>
         </resourceLimitsQos>
       </topic>
+    </data_writer>
+
+    <!-- ROS announces a process's whole graph at each new endpoint. Only the latest need be sent. -->
+    <data_writer profile_name="ros_discovery_info">
+      <qos>
+        <publishMode><kind>ASYNCHRONOUS</kind><flow_controller_name>graph</flow_controller_name></publishMode>
+      </qos>
     </data_writer>
 
     <data_reader profile_name="reader" is_default_profile="true">

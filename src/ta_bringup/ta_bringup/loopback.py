@@ -40,6 +40,8 @@ def variables(domain: int) -> dict[str, str]:
         "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",  # which leaves it to the profile
         "FASTDDS_DEFAULT_PROFILES_FILE": _profile(3),
+        "RMW_FASTRTPS_PUBLICATION_MODE": "AUTO",  # likewise
+        "TA_IGNORE_LOCAL_ENDPOINTS": "false",  # the profile reads it
     }
     prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
     if not any(Path(prefix, "lib", "libfastdds.so").exists() for prefix in prefixes):

@@ -158,7 +158,7 @@ class LockstepRelay(Relay):
 
 
 def main() -> None:
-    process.run(lambda: [LockstepRelay()])
+    process.run(lambda: [LockstepRelay()], local_topics=False)
 
 
 if __name__ == "__main__":

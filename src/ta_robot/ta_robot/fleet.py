@@ -10,14 +10,16 @@ from rclpy.utilities import remove_ros_args
 
 from ta_robot.lockstep import LockstepDriver
 from ta_robot.node import RobotNode
+from ta_robot.sharing import SharedEnds, SharingRobotNode
 from ta_ros import process, topics
 
 
 def robots(ids: range) -> Iterator[RobotNode]:
     """Make the nodes. Those that share a process have the same topics, but no services."""
-    alone = len(ids) == 1
+    alone, shared = len(ids) == 1, SharedEnds()
     for robot in ids:
-        yield RobotNode(
+        yield SharingRobotNode(
+            shared,
             LockstepDriver,
             poll=0.1 + len(ids) / 500,
             namespace=topics.namespace(robot),
@@ -35,7 +37,7 @@ def main() -> None:
     parser.add_argument("first", type=int)
     parser.add_argument("last", type=int)
     args = parser.parse_args(remove_ros_args()[1:])
-    process.run(lambda: robots(range(args.first, args.last + 1)))
+    process.run(lambda: robots(range(args.first, args.last + 1)), local_topics=False)
 
 
 if __name__ == "__main__":

@@ -35,13 +35,16 @@ def _make_executor(nodes: list[MissionNode]) -> Executor:
     return EventsExecutor()
 
 
-def run(make_nodes: Callable[[], Iterable[MissionNode]]) -> None:
+def run(make_nodes: Callable[[], Iterable[MissionNode]], *, local_topics: bool = True) -> None:
     """Spin the nodes until a signal or the first one's `exit_status`; close them; and exit.
 
     A signal only sets a flag. So the nodes can still publish as they close, and the second
     SIGINT that `ros2 launch` sends does not cut that short. Before a signal such as Ctrl-Z
-    suspends the process, each node's `suspend` is called.
+    suspends the process, each node's `suspend` is called. Without `local_topics`, a simulation's
+    DDS does not look for subscribers among the process's own nodes.
     """
+    if not local_topics:
+        os.environ["TA_IGNORE_LOCAL_ENDPOINTS"] = "true"
     signals.catch(signals.ENDING, lambda *_: os._exit(0))  # there is nothing to close yet
     signals.block_faults()
     nodes: list[MissionNode] = []

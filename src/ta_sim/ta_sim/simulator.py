@@ -300,7 +300,7 @@ class Simulator(ParticipantNode):
 
 
 def main() -> None:
-    process.run(lambda: [Simulator()])
+    process.run(lambda: [Simulator()], local_topics=False)
 
 
 if __name__ == "__main__":
