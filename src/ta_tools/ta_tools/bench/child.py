@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -40,12 +40,19 @@ class Usage(NamedTuple):
         yield Figure(name, self.megabytes, "MB", baseline.megabytes, against, at_most=megabytes)
 
 
-def measure_module(module: str, *arguments: object, timeout: float = 1800.0) -> Usage:
+def measure_module(
+    module: str,
+    *arguments: object,
+    timeout: float = 1800.0,
+    environment: Mapping[str, str] | None = None,
+) -> Usage:
     """Run `python -m module`, which must succeed and print one JSON object."""
     command = [sys.executable, "-m", module, *map(str, arguments)]
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as log:
         began = time.perf_counter()
-        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=log)
+        child = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=output, stderr=log, env=environment
+        )
         sampler = _MemorySampler(child.pid, began + timeout)
         try:
             sampler.start()

@@ -10,6 +10,7 @@ from itertools import product
 from pathlib import Path
 from statistics import fmean
 
+from ta_bringup import loopback
 from ta_tools.bench.child import Usage, measure_module
 from ta_tools.bench.figure import Figure
 
@@ -33,13 +34,23 @@ def ros(strategy: str, robots: int, seed: int) -> Iterator[Figure]:
 
 
 def ros_large(robots: int, seed: int) -> Iterator[Figure]:
-    """Measure how a ROS fleet grows from a tenth of `robots`."""
-    yield from _growth("ros", "hierarchical", robots, _ROS_R_COMM, seed, 600, megabytes=4000)
+    """Measure a ROS fleet under each strategy, beside bare rclpy creating as many nodes."""
+    with loopback.private_domain() as domain:
+        environment = loopback.environment(domain)
+        bare = measure_module("ta_tools.bench.bare_nodes", robots, environment=environment)
+    for strategy, seconds in (("hierarchical", 3 * bare.seconds), ("adaptive", 300.0)):
+        fleet = _mission("ros", strategy, robots, _ROS_R_COMM, seed)
+        name = f"{robots:,} {strategy}"
+        yield from fleet.compared_with(bare, name, "bare nodes", seconds=seconds, megabytes=4000)
 
 
 def fast(strategy: str, robots: int, seed: int) -> Iterator[Figure]:
     """Measure how the fast engine grows from a tenth of `robots`."""
-    yield from _growth("fast", strategy, robots, _FAST_R_COMM, seed, _FAST_SECONDS[strategy])
+    small, large = (
+        _mission("fast", strategy, n, _FAST_R_COMM, seed) for n in (robots // 10, robots)
+    )
+    name, against = f"{robots:,} {strategy}", f"{robots // 10:,} robots"
+    yield from large.compared_with(small, name, against, seconds=_FAST_SECONDS[strategy])
 
 
 def sparse(robots: int, seed: int) -> Iterator[Figure]:
@@ -56,14 +67,24 @@ def sparse(robots: int, seed: int) -> Iterator[Figure]:
         seconds=4 * baseline.seconds,
         megabytes=250,
     )
-    rates = {
-        key: usage.answer["bytes_sent"] / usage.answer["duration"] / key[1]
-        for key, usage in fleets.items()
-    }
-    for (name, count), rate in rates.items():
+    for (name, count), fleet in fleets.items():
         if name == "adaptive":
-            other = rates["hierarchical", count]
-            yield Figure(f"{count:,} adaptive, a robot", rate, "B/s", other, "hierarchical")
+            other = _rate(fleets["hierarchical", count])
+            yield Figure(f"{count:,} adaptive, a robot", _rate(fleet), "B/s", other, "hierarchical")
+
+
+def sparse_large(robots: int, seed: int) -> Iterator[Figure]:
+    """Measure `adaptive` on a fleet that is not connected, beside a tenth of it."""
+
+    def run(strategy: str, count: int) -> Usage:
+        return _mission("fast", strategy, count, _SPARSE_RANGE / math.sqrt(count), seed)
+
+    small, large = run("adaptive", robots // 10), run("adaptive", robots)
+    name, against = f"{robots:,} adaptive", f"{robots // 10:,} robots"
+    yield from large.compared_with(small, name, against, seconds=15 * small.seconds, megabytes=2000)
+    yield Figure(f"{name}, a robot", _rate(large), "B/s", _rate(small), against)
+    other = run("hierarchical", robots).answer["ratio"]
+    yield Figure(f"{name}, D/D*", large.answer["ratio"], "", other, "hierarchical")
 
 
 def spares(robots: int, seed: int) -> Iterator[Figure]:
@@ -85,18 +106,10 @@ def fast_large(robots: int, seed: int) -> Iterator[Figure]:
     yield from large.compared_with(small, name, against, seconds=15 * small.seconds, megabytes=3000)
 
 
-def _growth(
-    engine: str,
-    strategy: str,
-    robots: int,
-    r_comm: float,
-    seed: int,
-    seconds: float,
-    megabytes: float | None = None,
-) -> Iterator[Figure]:
-    small, large = (_mission(engine, strategy, n, r_comm, seed) for n in (robots // 10, robots))
-    name, against = f"{robots:,} {strategy}", f"{robots // 10:,} robots"
-    return large.compared_with(small, name, against, seconds=seconds, megabytes=megabytes)
+def _rate(fleet: Usage) -> float:
+    """Return the bytes that one robot sent in a second of the mission."""
+    answer = fleet.answer
+    return float(answer["bytes_sent"] / answer["duration"] / len(answer["assignment"]))
 
 
 def _mission(

@@ -41,6 +41,7 @@ _PARTS = _USUAL_PARTS | {
     "scipy": "ta solve beside SciPy, over layouts and seeds",
     "fast-large": "the largest fleet on the fast engine",
     "sparse": "fleets that are not connected: time, traffic, and the distance with spares",
+    "sparse-large": "the same density with ten times the robots",
     "maps": "adaptive on the fast engine, among walls",
     "missions": "distance, time and traffic of point robots in the unit square",
     "bodies": "differential robots of radius 0.15 m, against point robots",
@@ -145,12 +146,14 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
                 "adaptive": fleet.sparse(1_000 // shrink, seed),
                 "spares": fleet.spares(100 // shrink, seed),
             }
+        case "sparse-large":
+            return {"adaptive": fleet.sparse_large(10_000 // shrink**2, seed)}
         case "fast":
             return {name: fleet.fast(name, 10_000 // shrink, seed) for name in fleet.STRATEGIES}
         case "ros":
             return {name: fleet.ros(name, 100 // shrink, seed) for name in fleet.STRATEGIES}
         case "ros-large":
-            return {"hierarchical": fleet.ros_large(1_000 // shrink, seed)}
+            return {"fleets": fleet.ros_large(1_000 // shrink, seed)}
         case "maps" if args.benchmark:
             return {Path(args.benchmark).name: maps.distances(_scen_with_map(args.benchmark))}
         case "maps":
