@@ -13,8 +13,9 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import LogInfo, OpaqueFunction
 
 from ta_bringup import launching, loopback, plan
+from ta_bringup.examples import ENGINE_DEFAULT, SCENARIO_HELP, default_engine, find_scenario
 from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
-from ta_bringup.share import share_path
+from ta_bringup.overview import overview
 from ta_bringup.staying import STAY_HELP, check_stay, stay_defaults
 from ta_coordinator import ending
 from ta_core.io import KEYS, load_scenario, values
@@ -22,8 +23,8 @@ from ta_core.io.run import claim_folder
 from ta_core.io.text import located
 
 ARGUMENTS = {
-    "scenario": ("", "a YAML, MovingAI .scen or TSPLIB .tsp file (default: config/demo.yaml)"),
-    "engine": ("ros", "ros, or gazebo"),
+    "scenario": ("", SCENARIO_HELP),
+    "engine": ("", f"ros or gazebo (default: {ENGINE_DEFAULT})"),
     "gui": ("false", GUI_HELP),
     "use_sim_time": ("true", "has no effect, as a simulation always runs on its own /clock"),
     "rviz": ("true", "start RViz, if it is installed"),
@@ -47,7 +48,9 @@ def _fleet(context: LaunchContext) -> list[Action]:
     switches = "rviz", "trace", "gui", "stay", "use_sim_time"
     rviz, trace, gui, stay, _ = (launching.is_on(name, given[name]) for name in switches)
     with located("engine"):
-        engine = values.one_of("ros", "gazebo")(given["engine"])
+        engine = values.one_of("ros", "gazebo")(
+            given["engine"] or default_engine(given["scenario"])
+        )
     options = plan.Options.parse(
         given["rate"],
         given["processes"] or None,
@@ -55,7 +58,7 @@ def _fleet(context: LaunchContext) -> list[Action]:
         trace=trace,
         stay=stay,
     )
-    path = given["scenario"] or share_path("config/demo.yaml")
+    path = find_scenario(given["scenario"])
     scans = False
     if engine == "gazebo":
         gazebo = GazeboRun(path, given, gui=gui, stay=stay)
@@ -83,4 +86,5 @@ def _fleet(context: LaunchContext) -> list[Action]:
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
         failure=lambda: launching.mission_failure(scenario, folder, engine),
     )
-    return [LogInfo(msg=loopback.announcement(domain)), *actions]
+    said = overview(scenario, given["scenario"], given), loopback.announcement(domain)
+    return [*(LogInfo(msg=text) for text in said), *actions]

@@ -11,6 +11,8 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/ta_bringup"]),
         ("share/ta_bringup", ["package.xml"]),
         ("share/ta_bringup/config", glob("config/*.*")),
+        ("share/ta_bringup/config/examples", glob("config/examples/*.*")),
+        ("share/ta_bringup/config/maps", glob("config/maps/*.*")),
         ("share/ta_bringup/launch", glob("launch/*.launch.py")),
     ],
     extras_require={"test": ["pytest"]},

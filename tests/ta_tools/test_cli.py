@@ -54,9 +54,3 @@ def test_flags_override_the_demo(caplog):
     scenario = from_flags("--robots", "3", "--targets", "5")
     assert (len(scenario.robots), len(scenario.targets)) == (3, 5)
     assert caplog.messages == []
-
-
-def test_another_arena_is_told_which_ranges_it_takes_from_the_demo(caplog):
-    scenario = from_flags("--arena", "0,0,100,100", "--r-comm", "30")
-    note = f"r_sense is {scenario.r_sense:g}, from config/demo.yaml; --r-sense sets it"
-    assert caplog.messages == [note]

@@ -67,7 +67,9 @@ def test_the_wheel_runs_a_mission_away_from_the_checkout(tmp_path):
     found = python("-c", "from ta_bringup.share import share_path; print(share_path('src'))")
     assert found.decode().strip() == str(site / "ta_bringup" / "share" / "src")
     assert (site / "ta_bringup/share/src/ta_interfaces/msg/Packet.msg").is_file()
-    result = python("-m", "ta_bringup", "run", "--engine", "fast", "--out", "run", "--json")
+    result = python(
+        "-m", "ta_bringup", "run", "warehouse", "--engine", "fast", "--out", "run", "--json"
+    )
     assert json.loads(result)["status"] == "complete"
     python("-m", "ta_bringup", "replay", "run")
     assert list((tmp_path / "run").glob("*.html"))

@@ -34,7 +34,7 @@ def test_each_example_is_adaptive_and_completes_in_simulation(name):
 
 
 def test_the_manual_lists_every_key():
-    manual = (Path(__file__).parents[3] / "docs" / "deployment.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs" / "hardware.md").read_text()
     for key in HARDWARE_KEYS:
         assert f"| `{key.name}` | {key.meaning} | {key.default_text} |" in manual
 

@@ -30,7 +30,7 @@ class Result:
     engine: str
     distance: float
     optimal_distance: float | None  # None if it is not known
-    ratio: float | None  # None too if the optimum is 0 and robots drove all the same
+    ratio: float | None  # None too if incomplete, or if the optimum is 0 and robots drove
     cost: float
     optimal_cost: float | None
     total_time: float
@@ -59,7 +59,7 @@ class Result:
 
     def summary(self, target_names: Sequence[str] = ()) -> str:
         """Return a few lines for a person."""
-        ratio = "" if self.ratio is None else f", ratio {self.ratio:.3f}"
+        ratio = f", ratio {self.ratio:.3f}" if self.complete and self.ratio is not None else ""
         if self.optimal_distance is None:
             least = f"lower bound {self.lower_bound or 0:.3f} m"
         else:

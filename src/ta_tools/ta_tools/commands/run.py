@@ -15,7 +15,9 @@ from functools import partial
 from pathlib import Path
 
 from ta_bringup import loopback, plan
+from ta_bringup.examples import ENGINE_DEFAULT, default_engine, find_scenario
 from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
+from ta_bringup.overview import overview
 from ta_bringup.runner import caught_signals, run_plan
 from ta_bringup.staying import STAY_HELP, check_stay, stay_defaults
 from ta_coordinator import console, ending
@@ -25,12 +27,12 @@ from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
 from ta_sim.fast import simulate
 from ta_sim.world import World
-from ta_tools.scenario_flags import add_scenario_flags, scenario_from_args, scenario_path
+from ta_tools.scenario_flags import add_scenario_flags, scenario_from_args
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--engine", choices=("ros", "fast", "gazebo"), default="ros", help="(default: ros)")
+    add("--engine", choices=("ros", "fast", "gazebo"), help=f"(default: {ENGINE_DEFAULT})")
     add("--out", metavar="DIR", help="a new folder for the run (default: one in runs/)")
     add("--json", action="store_true", help="print result.json instead of the summary")
     add("--trace", action="store_true", help="also write every delivery to messages.csv")
@@ -54,6 +56,7 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
+    args.engine = args.engine or default_engine(args.scenario)
     options = plan.Options.parse(
         args.rate, args.processes, args.node_timeout, trace=args.trace, stay=args.stay
     )
@@ -62,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
     if options.processes and args.engine != "ros":
         raise InputError("--processes is for --engine ros")
     if args.engine == "gazebo":
-        gazebo = GazeboRun(scenario_path(args), vars(args), gui=args.gui, stay=args.stay)
+        gazebo = GazeboRun(find_scenario(args.scenario), vars(args), gui=args.gui, stay=args.stay)
         scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
     else:
         refuse_gazebo_keys(vars(args), gui=args.gui)
@@ -95,6 +98,7 @@ def _run_nodes(
         environment = loopback.environment(domain)
         folder = claim_folder(args.out, scenario)
         nodes = make_plan(folder)
+        _announce(scenario, args)
         print(loopback.announcement(domain), file=sys.stderr)
         status = run_plan(
             nodes,
@@ -113,6 +117,7 @@ def _run_fast(
     scenario: Scenario, options: plan.Options, args: argparse.Namespace, signals: list[int]
 ) -> Path:
     folder = claim_folder(args.out, scenario)
+    _announce(scenario, args)
     progress, began = console.Progress(), time.monotonic()
 
     def watch(world: World, intents: Mapping[int, Intent]) -> str | None:
@@ -129,6 +134,10 @@ def _run_fast(
     progress.clear()
     _say(console.summary(finished, folder), args)
     return folder
+
+
+def _announce(scenario: Scenario, args: argparse.Namespace) -> None:
+    console.write(f"{overview(scenario, args.scenario, vars(args))}\n", sys.stderr)
 
 
 def _say(text: str, args: argparse.Namespace) -> None:

@@ -1,4 +1,9 @@
-"""The Python environment of `./ta`: .ta/<ROS distribution>-py<version>/ in the checkout."""
+"""The Python environment of `./ta`: .ta/<ROS distribution>-py<version>/ in the checkout.
+
+`./ta` makes or updates it under a lock, and replaces itself with that environment's `ta`. For a
+command that needs ROS, `workspace` then builds what has changed. Both write only to standard
+error. `estop` and `pause` skip both, and install only if they find no rclpy at all.
+"""
 
 from __future__ import annotations
 

@@ -118,7 +118,7 @@ def stale_packages(sources: Path, folder: Path) -> dict[str, str]:
     for package in sorted(manifest.parent for manifest in sources.glob("*/package.xml")):
         if (package / "setup.py").exists():
             read = [*package.glob("setup.*"), package / "package.xml"]
-            linked = [*package.glob("config/*.*"), *package.glob("launch/*.py")]
+            linked = [*(package / "config").glob("**/*.*"), *package.glob("launch/*.py")]
         else:
             read, linked = [path for path in package.rglob("*") if path.is_file()], []
         state = digest([(path, path.read_bytes()) for path in sorted(read)], sorted(linked))

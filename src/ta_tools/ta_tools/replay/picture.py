@@ -140,7 +140,8 @@ class _Picture:
         driven = np.interp(times, self.times, self.driven)
         driven[-1] = sum(np.hypot(*np.diff(trail, axis=0).T).sum() for trail in trails)
         self.curve.set_data(times, driven)
-        ratio = f", {driven[-1] / best:.2f} × optimum" if (best := result.optimal_distance) else ""
+        best = result.optimal_distance if result.complete else None
+        ratio = f", {driven[-1] / best:.2f} × optimum" if best else ""
         self.distance.set_text(f"{_metres(driven[-1], result.distance)}{ratio}")
         with warnings.catch_warnings():  # a letter that the font lacks is drawn as a box
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")

@@ -133,7 +133,8 @@ class Panel {
     byId("scrub").ariaValueText = `${this.seconds(t)} seconds`;
     byId("cursor").setAttribute("d", `M${duration ? t / duration : 0} 0V1`);
     setText(byId("driven"), `${this.metres(driven)} m`);
-    setText(byId("ratio"), optimum ? `${(driven / optimum).toFixed(2)} × the optimum` : "");
+    const comparable = optimum && status === "complete";
+    setText(byId("ratio"), comparable ? `${(driven / optimum).toFixed(2)} × the optimum` : "");
     roleCounts.forEach((count, k) => setText(this.robotCounts[k], `${count}`));
     targetCounts.forEach((count, k) => setText(this.targetCounts[k], `${count}`));
     setText(byId("status"), dynamic && t < duration ? `ends ${status}` : status);

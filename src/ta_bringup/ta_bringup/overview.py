@@ -1,0 +1,47 @@
+"""The lines that start a run: its main keys as they were resolved, and where they came from."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from ta_bringup.examples import DEMO, find_scenario, is_example
+from ta_core.io.plain_yaml import parse_document
+from ta_core.io.text import read_text
+from ta_core.model.scenario import Scenario
+
+_ROWS = {
+    "fleet": ("robots", "strategy", "drive", "radius", "speed"),
+    "work": ("targets", "task", "changes", "tolerance", "seed"),
+    "floor": ("arena", "map", "datum"),
+    "ranges": ("r_comm", "r_sense", "loss", "delay", "crashes"),
+}
+_ONLY_IF_SET = ("changes", "crashes", "datum", "delay", "loss")
+
+
+def overview(scenario: Scenario, typed: str | None, overrides: Mapping[str, object]) -> str:
+    """Return the lines. `typed` named the scenario, and `overrides` are the flags' values."""
+    source = f"the example {typed}" if is_example(typed) else typed or f"{DEMO}, as none was given"
+    lines = [f"scenario: {source}"]
+    for label, names in _ROWS.items():
+        shown = (name for name in names if name not in _ONLY_IF_SET or getattr(scenario, name))
+        lines.append(f"  {label:<10}{', '.join(f'{n} {_value(scenario, n)}' for n in shown)}")
+    if not typed:
+        demo, _ = parse_document(read_text(find_scenario(None)))
+        assert isinstance(demo, dict)
+        if inherited := [name for name in demo if not str(overrides.get(name) or "").strip()]:
+            lines.append(f"  from demo.yaml: {', '.join(inherited)}")
+    return "\n".join(lines)
+
+
+def _value(scenario: Scenario, name: str) -> str:
+    value = getattr(scenario, name)
+    if name == "map":
+        return f"{value.cells.shape[1]} x {value.cells.shape[0]} cells" if value else "none"
+    if name in ("arena", "datum"):
+        return f"[{', '.join(f'{number:.9g}' for number in value)}]"
+    if isinstance(value, tuple):
+        return str(len(value))
+    if isinstance(value, float):
+        return "unlimited" if math.isinf(value) else f"{value:g}"
+    return str(value)
