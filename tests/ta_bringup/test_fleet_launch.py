@@ -38,6 +38,13 @@ def test_a_mission_completes_with_an_integer_range(tmp_path):
     assert_same_as_fast(mission.folder)
 
 
+def test_an_example_runs_by_name(tmp_path):
+    with launch(tmp_path / "run", "scenario:=warehouse", "rate:=max", "rviz:=false") as mission:
+        assert mission.wait() == 0
+    assert "scenario: the example warehouse" in mission.log
+    assert_same_as_fast(mission.folder)
+
+
 @pytest.mark.parametrize("mapped", [True, False], ids=["a map", "none"])
 def test_the_argument_map_replaces_the_scenarios(tmp_path, mapped):
     given, scenario = save(TWO_ROOMS, tmp_path), tmp_path / "crossing.yaml"

@@ -113,14 +113,15 @@ def test_moving_a_robot_out_of_range_changes_nothing_in_anothers_early_path(tmp_
             assert first(robot, t) == pytest.approx(second(robot, t), abs=1e-9)
 
 
-def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path):
+@pytest.mark.parametrize(("flags", "processes"), [([], 3), (["--processes", "1"], 1)])
+def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path, flags, processes):
     scenario = make_scenario(robots=3, r_comm=4, r_sense=5, seed=3)
-    with FleetProcess.run(tmp_path / "run", scenario, "--rate", "1") as mission:
+    with FleetProcess.run(tmp_path / "run", scenario, "--rate", "1", *flags) as mission:
         joined = os.environ | mission.joining_variables()
         mission.under_way()
         bystander = [sys.executable, HERE / "bystander.py", "3"]
         seen = json.loads(subprocess.check_output(bystander, env=joined, timeout=PATIENCE))
-        assert len(mission.nodes()) == 4 + 3  # a small fleet has a process a robot
+        assert len(mission.nodes()) == 4 + processes  # by default, a small fleet has one a robot
         for node in mission.nodes():
             assert {socket.laddr.ip for socket in node.net_connections()} == {"127.0.0.1"}
         mission.process.terminate()

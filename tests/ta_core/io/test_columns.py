@@ -152,3 +152,23 @@ def test_what_is_left_out_or_assumed_gets_a_warning(saved, caplog, content, warn
 def test_names_are_kept(saved, content, names):
     points = read_point_set(saved(content))
     assert (points.points.tolist(), points.names) == ([[1, 2], [3, 4]], names)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,N/S,lon,E/W\n33.45,S,70.66,W\n",
+        "GPSLatitudeRef,GPSLatitude,GPSLongitudeRef,GPSLongitude\nSouth,33.45,West,-70.66\n",
+    ],
+)
+def test_a_column_of_hemispheres_gives_the_sign(saved, text):
+    assert read_point_set(saved(text)).points.tolist() == [[-70.66, -33.45]]
+
+
+def test_a_hemisphere_must_agree_with_the_sign(saved):
+    with pytest.raises(InputError, match="line 2: lat is below 0, but marked N"):
+        read_point_set(saved("lat,ns,lon,ew\n-33.45,N,70.66,W\n"))
+
+
+def test_utm_columns_are_metres(saved):
+    assert read_points(saved("utm_n,utm_e\n5247000,465000\n")).tolist() == [[465000, 5247000]]

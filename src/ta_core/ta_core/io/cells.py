@@ -15,10 +15,14 @@ from ta_core.io.names import clean_name, from_cell
 from ta_core.io.point_set import PointSet, loose_number, quaternion_yaw, read_yaw
 from ta_core.io.text import brief, located
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Points
+from ta_core.model.geometry import Lengths, Points
 
 Row = tuple[int, list[str]]  # line number, fields
 
+_SIGNS = {
+    "lat": {"n": 1, "north": 1, "s": -1, "south": -1},
+    "lon": {"e": 1, "east": 1, "w": -1, "west": -1},
+}
 _SUMMARY = re.compile(r"(grand |sub)?total:?|sum(me)?:?|average:?|mean:?", re.IGNORECASE)
 
 
@@ -93,7 +97,21 @@ def _positions(rows: list[Row], columns: Columns, comma_is_usual: bool) -> Point
     numbers[list(marked)] = list(marked.values())
     points: Points = numbers.reshape(-1, 2) / scales(columns)
     if columns.degrees:
+        for index, (axis, place) in enumerate(places):
+            _apply_sides(rows, axis, place, points[:, index])
         for index in np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1)).tolist():
             with located(f"line {rows[index][0]}"):
                 check_range(*points[index].tolist())
     return points
+
+
+def _apply_sides(rows: list[Row], axis: str, place: int, degrees: Lengths) -> None:
+    """Give `degrees` the signs of a column beside them that holds N and S, or E and W."""
+    for beside in (place + 1, place - 1)[: 1 + bool(place)]:
+        signs = [_SIGNS[axis].get(_cell(row, Column(beside)).lower(), 0) for _, row in rows]
+        if all(signs):
+            for (line, row), sign, value in zip(rows, signs, degrees.tolist(), strict=True):
+                if value < 0 < sign:
+                    raise InputError(f"line {line}: {axis} is below 0, but marked {row[beside]}")
+            degrees[:] = np.abs(degrees) * signs
+            return

@@ -106,10 +106,12 @@ def meaning(name: str) -> Meaning:
     words, unit = _without_unit(name)
     axes = {_AXES[word] for word in words if word in _AXES}
     if degrees := axes & {"lat", "lon"}:  # `Longitude X`; `long` may be a plain word
-        axes = degrees if unit not in PER_METRE else axes - degrees
+        axes = {*degrees} if unit not in PER_METRE else axes - degrees
     stem = [word for word in words if word not in _AXES]
     if not axes and len(words) == 1 and words[0] in _WHOLE_NAMES:
         return Meaning(_WHOLE_NAMES[words[0]], (), unit, Kind.POSITION)
+    if not axes and words in (["utm", "e"], ["utm", "n"]):
+        axes, stem = {_WHOLE_NAMES[words[1]]}, stem[:1]
     if not axes and words[-1:] == ["w"]:
         axes, stem = {"w"}, stem[:-1]
     axis = axes.pop() if len(axes) == 1 else ""

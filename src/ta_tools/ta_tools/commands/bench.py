@@ -1,4 +1,4 @@
-"""Measure the manual's figures: speed and memory beside a baseline, and three of its tables.
+"""Measure the manual's figures: speed and memory beside a baseline, and four of its tables.
 
 The goals are for two idle cores. The exit status is 1 if a measurement fails, as when a mission
 does not complete or two optima differ; a missed goal is only marked.
