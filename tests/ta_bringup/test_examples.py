@@ -57,4 +57,3 @@ def test_a_run_starts_with_its_keys_and_an_incomplete_one_has_no_ratio(tmp_path,
     assert said.err.startswith("scenario: the example warehouse\n  fleet     robots 14, ")
     assert "optimum" in said.out
     assert "ratio" not in said.out.replace(str(tmp_path), "")
-    assert '"ratio": null' in (tmp_path / "run" / "result.json").read_text()

@@ -30,7 +30,7 @@ class Result:
     engine: str
     distance: float
     optimal_distance: float | None  # None if it is not known
-    ratio: float | None  # None too if incomplete, or if the optimum is 0 and robots drove
+    ratio: float | None  # None too if the optimum is 0 and robots drove all the same
     cost: float
     optimal_cost: float | None
     total_time: float

@@ -177,7 +177,6 @@ class Referee:
         separation = self._separation.least
         assignment = self.assignment()
         waits = self._waits(assignment)
-        ratio = distance / shortest if shortest else 1.0 if shortest == distance else None
         result = Result(
             status="complete" if verdict.complete else "incomplete",
             reason=verdict.reason,
@@ -185,7 +184,7 @@ class Referee:
             engine=engine,
             distance=distance,
             optimal_distance=shortest,
-            ratio=ratio if verdict.complete else None,
+            ratio=distance / shortest if shortest else 1.0 if shortest == distance else None,
             cost=float((driven**scenario.power).sum()),
             optimal_cost=cheapest,
             total_time=float(self._stopped_at.sum()),

@@ -6,8 +6,8 @@ the two robots compare checksums and swap the buckets that differ. A robot that 
 often. One at rest does so ever less often, down to a slow heartbeat, but answers at once anyone
 who claims the target that it is parked on.
 
-With the default tick and no delay, that is every 4 ticks when driving, and at rest every 192, or
-every 48 if there are spares.
+With the default tick and no delay, a hello goes every 4 ticks when driving, and at rest every 192,
+or every 48 if there are spares.
 """
 
 from __future__ import annotations

@@ -244,7 +244,7 @@ class GossipPhase:
                 self._claim_again()
 
     def _doubt_taken_targets(self) -> None:
-        """With no spares, an idle robot that long finds every target taken knows a bit is wrong."""
+        """Mark all targets as free if all seem taken, as with no spares that cannot be so."""
         knowledge, brain = self._knowledge, self._brain
         if isinstance(knowledge, LocalKnowledge) and not self._budget:
             self._doubt_at = max(self._doubt_at, self._claim.since + self._gossip.heartbeat)

@@ -22,9 +22,7 @@ from ta_core.strategies.adaptive.knowledge import CLAIMS, Knowledge
 from ta_core.strategies.adaptive.taken_targets import TakenTargets
 from ta_core.strategies.claims import ClaimState
 
-_MAX_SHARING_FLEET = (
-    2000  # robots that all pass on every claim, which saves a fifth of the distance
-)
+_MAX_SHARING_FLEET = 2000  # robots that pass on every claim, which saves a fifth of the distance
 _NEAR_ROBOTS = 30  # within the horizon, if the fleet is spread evenly
 _LEAST_HORIZON = 1.5  # of r_comm
 _BUCKETS = 32
@@ -86,9 +84,8 @@ class LocalKnowledge(Knowledge):
         super().put(new)
         if old and old.state == _PARKED and not self.parked[old.target]:
             self._mark(old.target, taken=False)
-        if new.state == _PARKED and (
-            new.robot == self._robot or not self.taken.changes(new.target)
-        ):
+        own = new.robot == self._robot  # another's claim may be older than a change in the bitmaps
+        if new.state == _PARKED and (own or not self.taken.changes(new.target)):
             self._mark(new.target, taken=True)
 
     def merge_words(self, rows: Iterable[Word]) -> None:
@@ -104,7 +101,7 @@ class LocalKnowledge(Knowledge):
                 self._mark(own.target, taken=True)
 
     def is_taken(self, target: int, robot: int, at_target: bool) -> bool:
-        """A robot that is there trusts no bit alone: it may be its own, from before a restart."""
+        """Go by the bit. At the target, want a claim too: the bit may be from before a restart."""
         return target in self.taken and (not at_target or super().is_taken(target, robot, True))
 
     def free_all(self) -> None:

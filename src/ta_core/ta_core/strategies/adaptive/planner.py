@@ -175,7 +175,7 @@ class Planner:
         return targets[free], points[free]
 
     def _nearest_free(self, fleet: FleetEstimate, taken: Mask) -> tuple[Ids, Points]:
-        """Return the free targets that are claimed, and enough of the others, nearest first."""
+        """Return the free targets that are claimed, and the nearest of the others."""
         points, claimed = self._mission.known_points, self._claimed(fleet, fleet.driving)[:-1]
         others = ~(taken | claimed)
         others[list(self.out_of_reach - {NO_TARGET})] = False
@@ -208,10 +208,9 @@ class Planner:
         overdue = self._claimed(fleet, others & fleet.overdue)[targets]
         lengths += 3 * self._floor.diameter * (overdue & (lengths > self._surely_heard))
         if isinstance(self._knowledge, LocalKnowledge):
-            unseen_claim = (
-                self._knowledge.taken.planned() & ~self._claimed(fleet, fleet.driving)[:-1]
-            )
-            lengths += _PLANNED_PRICE * self._knowledge.horizon * unseen_claim[targets]
+            unheard = ~self._claimed(fleet, fleet.driving)[targets]
+            planned = self._knowledge.taken.planned()[targets]
+            lengths += _PLANNED_PRICE * self._knowledge.horizon * (planned & unheard)
         elif self._knowledge.knows_every_target:
             free = ~self._claimed(fleet, others & (fleet.overdue | ~fleet.group))[targets]
             lengths += self._current_prices(fleet, targets[free], points[free])[targets]
