@@ -31,7 +31,7 @@ def number(value: object) -> float:
         except OverflowError:
             result = math.inf
     else:
-        raise InputError(f"{brief(value)} is not a number")
+        raise InputError(f"{'an empty value' if value is None else brief(value)} is not a number")
     if not abs(result) <= LARGEST:
         raise InputError(f"{brief(value)} is not a finite number of at most {LARGEST:g}")
     return result
