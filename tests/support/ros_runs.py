@@ -85,7 +85,7 @@ class FleetProcess:
     def nodes(self):
         """Return the live processes that were given this run's scenario, whoever their parent."""
         found = []
-        for process in psutil.process_iter(["cmdline"]):
+        for process in psutil.process_iter(["cmdline", "name"]):
             words = process.info["cmdline"] or []
             if "--ros-args" in words and str(self.folder) in _parameters(words):
                 found.append(process)

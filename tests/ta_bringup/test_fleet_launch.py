@@ -98,7 +98,7 @@ def test_rviz_stays_open_on_the_result(tmp_path, monkeypatch, limit, status, end
     keys = ("robots:=2", "r_comm:=20", "r_sense:=unlimited", f"time_limit:={limit}")
     with launch(tmp_path / "run", *keys, "rate:=max") as mission:
         mission.until(lambda: "close RViz" in mission.log)
-        mission.until(lambda: [node.name() for node in mission.nodes()] == ["viewer"])
+        mission.until(lambda: [node.info["name"] for node in mission.nodes()] == ["viewer"])
         assert "rviz2" in {child.name() for child in psutil.Process(mission.process.pid).children()}
         closed.touch() if ending == "closed" else os.killpg(mission.process.pid, signal.SIGINT)
         assert mission.wait() == status

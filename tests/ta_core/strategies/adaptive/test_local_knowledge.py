@@ -5,7 +5,7 @@ import random
 import pytest
 
 from ta_core.io import make_scenario
-from ta_core.model.packets import Word
+from ta_core.model.packets import Packet, Word
 from ta_core.strategies.adaptive import local_knowledge
 from ta_core.strategies.adaptive.local_knowledge import LocalKnowledge
 from ta_core.strategies.adaptive.taken_targets import TakenTargets, planned_words
@@ -62,6 +62,15 @@ def test_a_silent_robots_target_is_freed_and_a_live_one_overrules_that():
     neighbour.merge_words(owner.take_news(always=0).words)
     assert 7 in neighbour.taken
     assert owner.digest == neighbour.digest
+
+
+def test_a_restarted_robot_is_told_of_its_earlier_claim():
+    knowledge, way = LocalKnowledge(0, scenario().mission(), (5, 5)), ((5, 5), (5, 5))
+    first = claim(1, ClaimState.IDLE, -1, way)
+    knowledge.put(second := claim(1, ClaimState.DRIVING, 3, way, first))
+    assert knowledge.missed_by(Packet("hello", sender=1, claims=(first,)), False) == [second]
+    assert knowledge.missed_by(Packet("hello", sender=1, claims=(second,)), False) == []
+    assert knowledge.missed_by(Packet("hello", sender=2), True) == [second]
 
 
 def test_a_robot_holds_the_claims_of_a_small_part_of_the_fleet():

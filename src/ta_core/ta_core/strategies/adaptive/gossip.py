@@ -87,8 +87,8 @@ class Gossip:
         packets = [packet for packet in packets if packet.kind in KINDS]
         news_spreading = knowledge.has_news or now - self._news_sent_at <= self._timing.round_trip
         for packet in packets:
-            if packet.sender not in knowledge.claims and packet.sender not in self._neighbours:
-                self._send_rows(Facts(knowledge.for_newcomer()), packet.sender, now)
+            if missed := knowledge.missed_by(packet, packet.sender not in self._neighbours):
+                self._send_rows(Facts(missed), packet.sender, now)
             knowledge.merge_claims(claims_in_local_time(packet, now, self._mission))
             if (packet.words or packet.sightings) and packet.kind != COMPARE:
                 knowledge.merge_sightings(packet.sightings)

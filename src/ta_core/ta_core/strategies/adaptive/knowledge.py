@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
-from ta_core.model.packets import Claim, Sighting, TargetAt, Word
+from ta_core.model.packets import Claim, Packet, Sighting, TargetAt, Word
 from ta_core.strategies.adaptive.facts import (
     Facts,
     is_plausible_sighting,
@@ -81,8 +81,8 @@ class Knowledge:
         """Return whether another than `robot` is said to be parked on `target`."""
         return any(other != robot for other in self.parked.get(target, ()))
 
-    def for_newcomer(self) -> list[Claim]:
-        """Return the claims that a robot from elsewhere would not find by comparing checksums."""
+    def missed_by(self, packet: Packet, first_heard: bool) -> list[Claim]:
+        """Return the claims that the sender needs, and would not get by comparing checksums."""
         return []
 
     def merge_claims(self, rows: Iterable[Claim]) -> None:

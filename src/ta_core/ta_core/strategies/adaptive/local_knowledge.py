@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission
-from ta_core.model.packets import NO_TARGET, Claim, Word
+from ta_core.model.packets import NO_TARGET, Claim, Packet, Word
 from ta_core.strategies.adaptive.facts import Facts
 from ta_core.strategies.adaptive.knowledge import CLAIMS, Knowledge
 from ta_core.strategies.adaptive.taken_targets import TakenTargets
-from ta_core.strategies.claims import ClaimState
+from ta_core.strategies.claims import ClaimState, is_newer
 
 _MAX_SHARING_FLEET = 2000  # robots that pass on every claim, which saves a fifth of the distance
 _NEAR_ROBOTS = 30  # within the horizon, if the fleet is spread evenly
@@ -70,8 +70,13 @@ class LocalKnowledge(Knowledge):
         super().clear_news()
         self._unsent = 0
 
-    def for_newcomer(self) -> list[Claim]:
-        return [claim for claim in self.claims.values() if claim.state != _PARKED]
+    def missed_by(self, packet: Packet, first_heard: bool) -> list[Claim]:
+        """Return the live claims to a newcomer, and to a restarted robot its own, to overrule."""
+        held = self.claims.get(packet.sender)
+        if held is None:
+            return [row for row in self.claims.values() if first_heard and row.state != _PARKED]
+        said = (row.version for row in packet.claims if row.robot == packet.sender)
+        return [held] if is_newer(held.version, next(said, held.version)) else []
 
     def merge_claims(self, rows: Iterable[Claim]) -> None:
         """Store the newer claims that pass within the horizon, or are by a robot that it knows."""
