@@ -56,7 +56,7 @@ def fast(strategy: str, robots: int, seed: int) -> Iterator[Figure]:
 def sparse(robots: int, seed: int) -> Iterator[Figure]:
     """Measure a fleet that is not connected: `adaptive` beside `hierarchical`, and the traffic."""
     fleets = {
-        (name, count): _mission("fast", name, count, _SPARSE_RANGE / math.sqrt(count), seed)
+        (name, count): _sparse_mission(name, count, seed)
         for name, count in product(STRATEGIES, (max(robots // 50, 2), robots // 10, robots))
     }
     baseline = fleets["hierarchical", robots]
@@ -75,15 +75,11 @@ def sparse(robots: int, seed: int) -> Iterator[Figure]:
 
 def sparse_large(robots: int, seed: int) -> Iterator[Figure]:
     """Measure `adaptive` on a fleet that is not connected, beside a tenth of it."""
-
-    def run(strategy: str, count: int) -> Usage:
-        return _mission("fast", strategy, count, _SPARSE_RANGE / math.sqrt(count), seed)
-
-    small, large = run("adaptive", robots // 10), run("adaptive", robots)
+    small, large = (_sparse_mission("adaptive", n, seed) for n in (robots // 10, robots))
     name, against = f"{robots:,} adaptive", f"{robots // 10:,} robots"
     yield from large.compared_with(small, name, against, seconds=15 * small.seconds, megabytes=2000)
     yield Figure(f"{name}, a robot", _rate(large), "B/s", _rate(small), against)
-    other = run("hierarchical", robots).answer["ratio"]
+    other = _sparse_mission("hierarchical", robots, seed).answer["ratio"]
     yield Figure(f"{name}, D/D*", large.answer["ratio"], "", other, "hierarchical")
 
 
@@ -104,6 +100,10 @@ def fast_large(robots: int, seed: int) -> Iterator[Figure]:
     large = _mission("fast", "hierarchical", robots, _LARGE_R_COMM, seed)
     name, against = f"{robots:,} hierarchical", f"{robots // 10:,} robots"
     yield from large.compared_with(small, name, against, seconds=15 * small.seconds, megabytes=3000)
+
+
+def _sparse_mission(strategy: str, robots: int, seed: int) -> Usage:
+    return _mission("fast", strategy, robots, _SPARSE_RANGE / math.sqrt(robots), seed)
 
 
 def _rate(fleet: Usage) -> float:

@@ -54,7 +54,7 @@ class Knowledge:
         self.has_news = False
 
         self._mission, self._area = mission, plausible_area(mission.arena)
-        self._words = self.coverage.seen if self.coverage else {}
+        self._seen = self.coverage.seen if self.coverage else {}
         self._sightings: dict[int, Sighting] = {}
         # Each robot's detector may give a target another key, and again after each restart.
         self._sighting_limit = max(mission.robot_count * mission.target_count, _MIN_SIGHTING_LIMIT)
@@ -163,7 +163,7 @@ class Knowledge:
         sums = dict(enumerate(self._sums))
         places = {place for place, bits in checksums if sums.get(place, bits) & WORD_MASK != bits}
         size = self._buckets
-        tables: list[Iterable[int]] = [self.claims, self._sightings, self._words]
+        tables: list[Iterable[int]] = [self.claims, self._sightings, self._seen]
         claims, sightings, words = (
             [key for key in table if kind * size + key % size in places] if places else []
             for kind, table in enumerate(tables)
@@ -184,7 +184,7 @@ class Knowledge:
         return Facts(
             [self.claims[robot] for robot in claims],
             [self._sightings[key] for key in sightings],
-            [Word(place, self._words[place]) for place in words],
+            [Word(place, self._seen[place]) for place in words],
         )
 
     def drop_matrix(self) -> None:
