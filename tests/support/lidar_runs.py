@@ -29,7 +29,7 @@ def scan(pose, cylinders, plan=None):
     return Scan(origin, pose.heading, step, np.where(ranges < REACH, ranges, math.inf), REACH)
 
 
-def run(clutter=lambda t: (), stuck=lambda robot, t: "", **keys):
+def run(clutter=lambda t: (), stuck=lambda robot, t: "", on_scan=None, **keys):
     """Return the run, and the least gap between a body and a cylinder of `clutter(t)`."""
     scenario = make_scenario(**BODY | {"r_comm": 3, "time_limit": 120} | keys)
     bodies, gaps = dict(enumerate(scenario.robots)), [math.inf]
@@ -42,6 +42,8 @@ def run(clutter=lambda t: (), stuck=lambda robot, t: "", **keys):
                 others = [(*at, scenario.radius) for i, at in bodies.items() if i != self.robot]
                 seen = scan(pose, [*clutter(now), *others], scenario.map)
             output = super().step(now, pose, targets, packets, seen, stuck(self.robot, now), **news)
+            if seen and on_scan:
+                on_scan(self, seen)
             return output._replace(wake_at=now + scenario.tick)
 
     with patch("ta_sim.fast.Agent", lambda *arguments: Seeing(*arguments, lidar=True)):

@@ -17,6 +17,7 @@ from ta_interfaces.msg import MissionState, RobotStatus
 
 from ta_core.io import load_scenario
 from ta_core.model.errors import InputError
+from ta_core.model.floor.detours import Discs
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import EVERYONE, Packet, TargetAt, defect
@@ -121,6 +122,10 @@ class RobotNode(ParticipantNode):
             self.intent = output.intent
             self.report(now, pose)
         return output._replace(packets=self._outgoing(output.packets))
+
+    def bodies(self) -> Discs:
+        """Return where the live neighbours were at the latest scan."""
+        return self._get_agent().bodies
 
     def stand(self, now: float, pose: Pose) -> list[Packet]:
         """Step a robot that is `absent`. Return the beacons that keep the others clear of it."""

@@ -110,6 +110,39 @@ def test_a_lidar_shows_that_wheels_slip(plan, slips, found):
     assert bool(detector.problem) is found
 
 
+def is_taken_for_slip(poses, cylinders=(), plan=None, noise=0.015):
+    rng, detector = np.random.default_rng(0), StallDetector(noise)
+    for pose in poses:
+        x, y, heading = rng.normal(pose, noise)
+        detector.see(scan(pose, cylinders, plan)._replace(origin=complex(x, y), first=heading))
+    return bool(detector.problem)
+
+
+def test_a_circle_round_a_post_is_no_slip_though_the_view_stays_the_same():
+    angles = np.arange(0, 30, 0.1)
+    poses = [Pose(0.4 * math.cos(a), 0.4 * math.sin(a), a + math.pi / 2) for a in angles]
+    assert not is_taken_for_slip(poses, [(0, 0, 0.22)])
+
+
+def test_a_noisy_pose_in_a_bare_corridor_is_no_slip():
+    poses = [Pose(x, 0.9, 0) for x in np.arange(4, 15, 0.1)]
+    assert not is_taken_for_slip(poses, plan=draw(["." * 99] * 9, 0.2))
+
+
+def test_neighbours_that_drive_alongside_are_no_slip():
+    heard, unheard = StallDetector(0.005), StallDetector(0.005)
+
+    def see(agent, seen):
+        if agent.robot == 1:
+            heard.see(seen, agent.bodies)
+            unheard.see(seen)
+
+    rows = 1.5, 2, 2.5
+    keys = {"robots": [(1, y) for y in rows], "targets": [(5, y) for y in rows]}
+    assert run(on_scan=see, **OPEN | keys)[0].result.complete
+    assert unheard.problem and not heard.problem
+
+
 def test_a_node_that_was_suspended_is_not_stuck():
     detector = StallDetector(0.005)
     for t in (0.0, 0.1, 5.0, 5.1):

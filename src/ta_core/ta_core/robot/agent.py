@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet, TargetAt
@@ -52,6 +53,11 @@ class Agent:
             self._follower = PathFollower(mission, mission.map.epsilon / 4)
         if mission.has_narrow_places:
             self._swapper = swaps.Swapper(robot, mission, Clearance.of(mission).stall / 2)
+
+    @property
+    def bodies(self) -> Discs:
+        """Where the live neighbours were at the latest scan."""
+        return self._pilot.bodies if self._pilot else NO_DISCS
 
     def step(
         self,

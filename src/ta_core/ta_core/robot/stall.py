@@ -6,8 +6,10 @@ import cmath
 import math
 from collections import deque
 
+import numpy as np
 from scipy.spatial import cKDTree
 
+from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.geometry import Pose, as_points
 from ta_core.model.scan import Scan
 from ta_core.robot.steering import Command
@@ -19,7 +21,10 @@ _SHARE = 0.25  # of the commanded motion; a robot that makes less is stuck
 _LEAST_TURN = 1.5  # radians, commanded in one direction
 _MATCH = 0.04  # metres within which two echoes are of one place
 _SLIP_DISTANCE = 0.25  # metres by the pose, between two scans that are compared
-_LEAST_ECHOES = 20
+_LEAST_ECHOES, _MOST_ECHOES = 20, 60
+_SHIFTS = np.linspace(-0.08, 0.08, 5)  # metres by which a pose may be wrong
+_TURNS = np.linspace(-0.1, 0.1, 9)  # and radians
+_UNCHANGED, _CONTRADICTING = 0.8, 0.3  # shares of a scan's echoes
 
 
 class StallDetector:
@@ -70,22 +75,41 @@ class StallDetector:
         if told >= _LEAST_TURN and made < _SHARE * min(told, math.pi):
             self._stall("told to turn, it did not")
 
-    def see(self, scan: Scan) -> None:
-        """Take a scan. Wheels slip if the view fits standing still far better than the pose."""
+    def see(self, scan: Scan, neighbours: Discs = NO_DISCS) -> None:
+        """Take a scan. Wheels slip if the view fits standing still and contradicts the pose.
+
+        An unchanged view proves nothing alone. A robot has one along a wall, on a circle round a
+        post, and of `neighbours` that drive beside it, whose echoes are therefore left out.
+        """
         old = self._reference
         if old is not None and abs(scan.origin - old.origin) < _SLIP_DISTANCE:
             return
-        self._reference = scan
-        if old is None or min(len(old.points()), len(scan.points())) < _LEAST_ECHOES:
+        ranges, points = scan.ranges.copy(), scan.points()
+        ranges[np.flatnonzero(ranges < math.inf)[~neighbours.clear(points, points)]] = math.nan
+        self._reference = new = scan._replace(ranges=ranges)
+        if old is None:
             return
-        echoes = cKDTree(as_points(old.points()))
-
-        def fit(placed: Scan) -> float:
-            return float((echoes.query(as_points(placed.points()))[0] < _MATCH).mean())
-
-        still = fit(scan._replace(origin=old.origin, first=old.first))
-        if still > 0.8 and still > fit(scan) + 0.3:
+        before, after = old.points(), new.points()
+        if min(len(before), len(after)) < _LEAST_ECHOES:
+            return
+        still = new._replace(origin=old.origin, first=old.first).points()
+        unchanged = (cKDTree(as_points(before)).query(as_points(still))[0] < _MATCH).mean()
+        if unchanged > _UNCHANGED and _contradiction(old, new) > _CONTRADICTING:
             self._stall("its pose moves, but what its lidar sees does not")
 
     def _stall(self, evidence: str) -> None:
         self.problem = self.problem or f"is stuck: {evidence}"
+
+
+def _contradiction(old: Scan, new: Scan) -> float:
+    """Return the share of each scan's echoes that lie in the other's free space, added up.
+
+    It is the least over the small errors that the pose of `new` may have.
+    """
+    grid = np.add.outer(_SHIFTS, 1j * _SHIFTS).ravel()
+    origins = new.origin + grid[np.abs(grid) <= _SHIFTS[-1] * 1.01, None, None]
+    turns = np.exp(1j * _TURNS)[:, None]
+    before, after = (p[:: 1 + len(p) // _MOST_ECHOES] for p in (old.points(), new.points()))
+    in_old = old.sees_past(origins + (after - new.origin) * turns, _MATCH)
+    in_new = new.sees_past(new.origin + (before - origins) / turns, _MATCH)
+    return float((in_old.mean(axis=-1) + in_new.mean(axis=-1)).min())

@@ -166,8 +166,6 @@ class HardwareDriver:
             self._fit_at = elapsed
             self._radio.send(node.stand(elapsed, pose))
             return
-        if scan:
-            self._stalls.see(scan)
         if not (fault := self._fault()):
             self._fit_at = elapsed
         self._stuck = self._stalls.problem or (
@@ -180,6 +178,8 @@ class HardwareDriver:
         self._found += (row[1:] for row in node.sensed)
         del self._found[: -MAX_FOUND - node.mission.target_count]
         command, packets, intent, _ = node.step(elapsed, pose, scan, self._stuck)
+        if scan:
+            self._stalls.see(scan, node.bodies())
         if not self.problem():  # asked after the step, which may have taken long
             self._drive(pose, intent.goal, command)
         if self._wiring.command_type != "goal_pose":  # a navigation stack may take its time

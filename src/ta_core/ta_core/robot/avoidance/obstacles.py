@@ -36,6 +36,7 @@ class Obstacles:
     def __init__(self, settings: Settings, clearance: Clearance) -> None:
         self.echoes = NO_DISCS  # of the latest scan, within sight of the path ahead
         self.unheard = NO_DISCS  # those of `echoes` that are not of a live neighbour
+        self.bodies = NO_DISCS  # where the live neighbours were at the latest scan
         self.lasting: Vectors = NO_DISCS.centres
         self._radius, self._look = settings.radius, clearance.look
         # Further off, an echo may be of a robot that is out of radio range.
@@ -50,7 +51,7 @@ class Obstacles:
         if self._walls:
             mapped = self._walls.clearances(points) < self._walls.radius
         live = [body for body in near if not body.lost]
-        bodies = Discs(
+        self.bodies = bodies = Discs(
             np.array([body.at for body in live], dtype=complex),
             np.array([radius + 1.5 * cell + body.drift for body in live]),
         )

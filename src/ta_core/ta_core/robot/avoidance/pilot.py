@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ta_core.model.floor.detours import Discs
+from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Settings
@@ -60,6 +60,11 @@ class Pilot:
     def reached(self) -> bool:
         """Whether the body has come to its goal, or as near as it need; see `Destination`."""
         return self._goal.reached
+
+    @property
+    def bodies(self) -> Discs:
+        """Where the live neighbours were at the latest scan."""
+        return self._obstacles.bodies if self._obstacles else NO_DISCS
 
     def step(
         self,
