@@ -112,7 +112,8 @@ def warm_up() -> None:
     if find_spec("numba"):
         from ta_core.matching import multiscale
 
-        multiscale.match(np.eye(2), np.ones((2, 2)), 1.0)
+        for goals in np.ones((2, 2)), 2 * np.eye(2):  # for the simplex, and for augmenting paths
+            multiscale.match(np.eye(2), goals, 1.0)
 
 
 def _points(points: ArrayLike, name: str) -> Points:

@@ -1,4 +1,4 @@
-"""One side of a matching problem: its distinct places, and how many stand on each."""
+"""One side of a matching problem: its places, and how many stand on each."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from ta_core.model.geometry import Ids, Points
 
 Values = NDArray[np.float64]
 
+_MOSTLY_DISTINCT, _FEW = 0.9, 4  # places for each point, and points on one place
+
 
 class Crowd(NamedTuple):
     """Places in k-d order: each aligned run of 2, 4, 8... of them is a node of a k-d tree."""
@@ -20,13 +22,19 @@ class Crowd(NamedTuple):
 
     @classmethod
     def gather(cls, points: Points) -> tuple[Crowd, Ids]:
-        """Return the crowd of `points`, and their indexes in the order of its places."""
+        """Return the crowd of `points`, and their indexes in the order of its places.
+
+        A few coincident points stay apart, as a problem with equal counts is solved faster.
+        """
         _, first, place_of, counts = np.unique(
             points[:, 0] + 1j * points[:, 1],
             return_index=True,
             return_inverse=True,
             return_counts=True,
         )
+        if len(first) > _MOSTLY_DISTINCT * len(points) and counts.max() <= _FEW:
+            order = _kd_order(points)
+            return cls(points[order], np.ones(len(points), dtype=np.int64)), order
         order = _kd_order(points[first])
         members = np.argsort(np.argsort(order)[place_of], kind="stable")
         return cls(points[first[order]], counts[order]), members

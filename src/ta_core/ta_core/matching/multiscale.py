@@ -2,10 +2,11 @@
 
 1. Coincident points become one weighted point. Groups of four neighbours make a coarser problem,
    which is solved first, and whose duals give a guess at the finer ones.
-2. Each point keeps its eight cheapest pairs under that guess, and a network simplex solves the
-   problem on those alone (`simplex`).
+2. Each point keeps its eight cheapest pairs under that guess (`start`), and the problem is solved
+   on those alone: by augmenting paths where they suit it (`assignment`), or else by a network
+   simplex (`transport`).
 3. A k-d tree prices all pairs against the new duals without listing them (`pricing`). Pairs that
-   would lower the cost are added, and the simplex goes on until there are none (`transport`).
+   would lower the cost are added, and step 2 goes on until there are none.
 4. A separate check computes the duality gap. An answer that it does not prove is never returned.
 
 With an allowed gap, `shortcut` may replace steps 2 and 3 for the finest problem.
@@ -17,9 +18,11 @@ import math
 
 import numpy as np
 
+from ta_core.matching.assignment import assign
 from ta_core.matching.crowd import Crowd, Values, pair_costs
 from ta_core.matching.pricing import cheapest
 from ta_core.matching.shortcut import near_optimum
+from ta_core.matching.start import TIE, start_from
 from ta_core.matching.transport import Flow, transport
 from ta_core.model.geometry import Ids, Points
 
@@ -71,7 +74,8 @@ def _attempt(
         flow = _refine(rows, columns, power, gap, finest=True)
     else:
         step = (longest * scale) ** power / len(fewer)
-        flow = transport(rows, columns, power, np.zeros(len(rows.places)), step)
+        start = start_from(rows, columns, power, np.zeros(len(rows.places)))
+        flow = transport(rows, columns, power, start, step)
     partners = np.empty(len(fewer), dtype=np.int64)
     starts = _members(rows, row_members, np.repeat(flow.rows, flow.amounts))
     partners[starts] = _members(columns, column_members, np.repeat(flow.columns, flow.amounts))
@@ -83,7 +87,7 @@ def duality_gap(rows: Crowd, columns: Crowd, power: float, flow: Flow) -> float:
 
     For any column duals v, each row pays at least its least `cost - v` over all columns. The gap
     is what the rows pay above that, plus what the columns left over would take off the bill.
-    Nothing that the simplex did is trusted.
+    Nothing that the solvers did is trusted.
     """
     left_over = columns.counts - np.bincount(flow.columns, flow.amounts, len(columns.counts))
     placed = np.bincount(flow.rows, flow.amounts, len(rows.counts))
@@ -112,7 +116,7 @@ def _refine(rows: Crowd, columns: Crowd, power: float, gap: float, finest: bool 
     if coarse_rows is not rows or coarse_columns is not columns:
         coarse = _refine(coarse_rows, coarse_columns, power, gap)
         duals = coarse.duals
-        slack = 1e-12 * float(np.abs(duals).max())
+        slack = TIE * float(np.abs(duals).max())
         guess = cheapest(rows.places, coarse_columns.places, duals, power, slack=slack)[0][:, 0]
         if gap and finest:
             pairs = (
@@ -121,7 +125,9 @@ def _refine(rows: Crowd, columns: Crowd, power: float, gap: float, finest: bool 
             )
             if flow := near_optimum(rows, columns, pairs, power, guess, gap):
                 return flow
-    return transport(rows, columns, power, guess, gap=_IGNORED_SHARE * gap)
+    start = start_from(rows, columns, power, guess)
+    flow = assign(rows, columns, power, start, exact=finest)
+    return flow or transport(rows, columns, power, start, gap=_IGNORED_SHARE * gap)
 
 
 def _split(fine: Crowd, coarse: Crowd, places: Ids) -> Ids:

@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 
 from ta_core.matching.crowd import Crowd, Values, pair_costs
 from ta_core.matching.pricing import cheapest
+from ta_core.matching.start import TIE, highest_column_dual
 from ta_core.matching.transport import Flow
 from ta_core.model.geometry import Ids
 
@@ -27,10 +28,9 @@ def near_optimum(
     rows: Crowd, columns: Crowd, pairs: tuple[Ids, Ids], power: float, guess: Values, gap: float
 ) -> Flow | None:
     """Improve `pairs` of places until duals from the rows' `guess` prove `gap`, or return None."""
-    slack = 1e-12 * float(np.abs(guess).max())
+    slack = TIE * float(np.abs(guess).max())
     duals = cheapest(columns.places, rows.places, guess, power, slack=slack).values[:, 0]
-    if columns.counts.sum() > rows.counts.sum():
-        duals = np.minimum(duals, 0.0)
+    duals = np.minimum(duals, highest_column_dual(rows, columns))
     least = cheapest(rows.places, columns.places, duals, power, slack=slack).values[:, 0]
     bound = rows.counts @ least + columns.counts @ duals
 

@@ -28,17 +28,21 @@ from ta_core.matching.crowd import Crowd, Values, pair_costs
 from ta_core.matching.meter import report_progress
 from ta_core.matching.pricing import cheapest
 from ta_core.matching.simplex import Basis, Nodes
+from ta_core.matching.start import (
+    MORE_ARCS,
+    RESOLUTION,
+    TIE,
+    Start,
+    found_pairs,
+    highest_column_dual,
+    whole,
+)
 from ta_core.model.geometry import Ids
 
-_FIRST_ARCS = 8  # for each place, at the start
-_MORE_ARCS = 5  # and at most, in each round
-_DEARER = 4  # a search from one side that is this much more work than from the other is left out
 _GROWTH = 3.0
-_RESOLUTION = 2.0**-50  # of the largest dual: the unit of the simplex's integer costs
 _NEAR_TIE = 1e-4  # of the mean cost: a place's best arcs differ by less
 _SMALL_GAIN = 1e-5  # of the mean cost
 _POOR_GUESS = 20  # the step has grown so many times
-_TIE = 1e-12  # of the mean cost: a smaller gain is not worth an arc
 
 
 class Flow(NamedTuple):
@@ -51,16 +55,15 @@ class Flow(NamedTuple):
 
 
 def transport(
-    rows: Crowd, columns: Crowd, power: float, guess: Values, step: float = 0.0, gap: float = 0.0
+    rows: Crowd, columns: Crowd, power: float, start: Start, step: float = 0.0, gap: float = 0.0
 ) -> Flow:
-    """Return the cheapest flow, given a `guess` at the rows' duals and, if known, its error.
+    """Return the cheapest flow, given a `start` and, if known, the error of its duals.
 
     With `gap`, return one that may cost about that share more.
     """
-    problem = _Problem(rows, columns, power, gap)
-    spread = problem.start_from(guess)
-    step = step or spread
-    near_ties = spread < _NEAR_TIE * problem.mean_dual_sum and problem.is_symmetric and not gap
+    problem = _Problem(rows, columns, power, start, gap)
+    step = step or start.spread
+    near_ties = start.has_near_ties(_NEAR_TIE) and start.by_row and start.by_column and not gap
     poor_from = _POOR_GUESS * step if near_ties else math.inf
     problem.raise_prices(step)
     for number in count(1):
@@ -87,17 +90,17 @@ def transport(
 class _Problem:
     """The arcs found so far, and the best flow on them."""
 
-    def __init__(self, rows: Crowd, columns: Crowd, power: float, gap: float) -> None:
+    def __init__(self, rows: Crowd, columns: Crowd, power: float, start: Start, gap: float) -> None:
         self._rows, self._columns, self._power = rows.places, columns.places, power
         self._split = len(rows.places)  # the first column's node
         self._places = np.concatenate([rows.places, columns.places, [[0.0, 0.0]]])
-        self._highest_column_dual = 0.0 if columns.counts.sum() > rows.counts.sum() else np.inf
+        self._highest_column_dual = highest_column_dual(rows, columns)
         self._basis = Basis(rows.counts, columns.counts)
-        self._duals: Values = np.zeros(self._basis.root)
+        self._duals: Values = np.concatenate([start.row_duals, start.column_duals])
         self.slack = 0.0  # a smaller gain is ignored
         self._tolerance = 0.0  # the same, with what rounding and the gap allow
         self._gap_per_column = gap / columns.counts.sum()
-        self._by_row = self._by_column = True  # from which side pairs are priced
+        self._by_row, self._by_column = start.by_row, start.by_column
 
         root = self._basis.root
         nodes = np.arange(root, dtype=np.uint32)
@@ -105,33 +108,12 @@ class _Problem:
         self._tails: Nodes = np.where(nodes < self._split, nodes, np.uint32(root))
         self._heads: Nodes = np.where(nodes < self._split, np.uint32(root), nodes)
         self._costs: Values = np.zeros(root)
+        self._add(*start.arcs)
 
     @property
     def mean_dual_sum(self) -> float:
         """What a row and a column pay together, on average: about the mean cost."""
         return float(self._duals[: self._split].mean() + self._duals[self._split :].mean())
-
-    @property
-    def is_symmetric(self) -> bool:
-        """Whether pairs are priced from both sides. They are not if one side is almost a point."""
-        return self._by_row and self._by_column
-
-    def start_from(self, guess: Values) -> float:
-        """Take feasible duals and each place's best arcs. Return how much those arcs differ."""
-        slack = _TIE * float(np.abs(guess).max())
-        search = partial(cheapest, power=self._power, count=_FIRST_ARCS, slack=slack)
-        values, found, column_work = search(self._columns, self._rows, guess)
-        self._add_found(found, by_row=False)
-        column_duals = np.minimum(values[:, 0], self._highest_column_dual)
-        values, found, row_work = search(self._rows, self._columns, column_duals)
-        self._by_row, self._by_column = (
-            row_work < _DEARER * column_work,
-            column_work < _DEARER * row_work,
-        )
-        self._add_found(found, by_row=True)
-        self._duals = np.concatenate([values[:, 0], column_duals])
-        spread = np.median(values[:, : len(self._columns)][:, -1] - values[:, 0])
-        return max(float(spread), 1e-9 * float(np.abs(values[:, 0]).mean())) or 1e-9
 
     def raise_prices(self, step: float) -> None:
         """Let everyone opt out at `step` above its present dual."""
@@ -143,10 +125,10 @@ class _Problem:
         """Solve on the arcs so far. Return how many opt out at each node."""
         basis, parent = self._basis, self._basis.parent
         prices, at_root = self._costs[: basis.root], parent == basis.root
-        unit = max(_RESOLUTION * float(np.abs(prices).max()), sys.float_info.min)
+        unit = max(RESOLUTION * float(np.abs(prices).max()), sys.float_info.min)
         above = pair_costs(self._places[:-1], self._places.take(parent, axis=0), self._power)
-        tree_costs = _whole(np.where(at_root, prices, above), unit)
-        costs = _whole(self._costs, unit)
+        tree_costs = whole(np.where(at_root, prices, above), unit)
+        costs = whole(self._costs, unit)
         slack = self.slack
         if self._gap_per_column:
             cost = float((above * basis.flow).sum(where=~at_root))
@@ -154,7 +136,7 @@ class _Problem:
         self._duals[:] = unit * basis.optimise(
             self._tails, self._heads, costs, tree_costs, int(min(slack / 2 / unit, 2.0**60))
         )
-        self._tolerance = max(4 * unit, _TIE * self.mean_dual_sum, slack)
+        self._tolerance = max(4 * unit, TIE * self.mean_dual_sum, slack)
         opted_out = basis.parent == basis.root
         opted_out[self._split :] &= prices[self._split :] < self._highest_column_dual
         return np.where(opted_out, basis.flow, 0)
@@ -162,16 +144,17 @@ class _Problem:
     def add_improving_arcs(self) -> bool:
         """Price all pairs, and add each place's best. Return whether there were any."""
         u, v = np.split(self._duals, [self._split])
-        search = partial(cheapest, power=self._power, count=_MORE_ARCS, slack=self._tolerance)
+        search = partial(cheapest, power=self._power, count=MORE_ARCS, slack=self._tolerance)
         eager, arcs = np.arange(len(u)), len(self._costs)
         if self._by_row:
             found = search(self._rows, self._columns, v, below=u - self._tolerance).found
             eager = np.flatnonzero(found[:, 0] >= 0)
-            self._add_found(found, by_row=True)
+            self._add(*found_pairs(found))
         if self._by_column and len(eager):
             below = v - self._tolerance
             found = search(self._columns, self._rows[eager], u[eager], below=below).found
-            self._add_found(np.where(found >= 0, eager[found], -1), by_row=False)
+            columns, rows = found_pairs(found)
+            self._add(eager[rows], columns)
         return len(self._costs) > arcs
 
     def connect(self, opted_out: Ids) -> None:
@@ -188,18 +171,8 @@ class _Problem:
         rows, columns = np.minimum(nodes, parent[nodes]), np.maximum(nodes, parent[nodes])
         return Flow(rows, columns - self._split, amounts[nodes], self._duals[self._split :])
 
-    def _add_found(self, found: Ids, *, by_row: bool) -> None:
-        rank, query = np.nonzero(found.T >= 0)
-        other = found[query, rank]
-        self._add(*((query, other) if by_row else (other, query)))
-
     def _add(self, rows: Ids, columns: Ids) -> None:
         starts, goals = self._rows.take(rows, axis=0), self._columns.take(columns, axis=0)
         self._tails = np.concatenate([self._tails, rows.astype(np.uint32)])
         self._heads = np.concatenate([self._heads, (columns + self._split).astype(np.uint32)])
         self._costs = np.concatenate([self._costs, pair_costs(starts, goals, self._power)])
-
-
-def _whole(costs: Values, unit: float) -> Ids:
-    """Return costs in whole units. One too large to hold is far above anything that is used."""
-    return np.rint(np.minimum(costs, unit * 2.0**60) / unit).astype(np.int64)
