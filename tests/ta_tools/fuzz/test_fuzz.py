@@ -176,3 +176,8 @@ def test_a_robot_left_behind_finds_the_last_of_three_coincident_targets():
         power=2,
     )
     assert run_case(Case(0, scenario, NO_FAULTS)).violations == []
+
+
+def test_a_mission_goes_on_while_two_robots_hold_one_target_and_a_spare_lies_on_another():
+    mission, violations = run_case(make_case(2371, "adaptive"))
+    assert mission.result.complete and not violations

@@ -143,6 +143,10 @@ class Referee:
         """Return, for each robot, the target of its own that it rests on, or -1."""
         if self._visiting:
             return np.full(len(self._positions), -1)
+        return np.asarray(maximum_bipartite_matching(self._rests_on(), "column"), dtype=np.int64)
+
+    def _rests_on(self) -> csr_matrix:
+        """Return, by robot and target, whether the one is alive and rests on the other."""
         rested = self._reached(self._t, self._changed_at + self._settle)
         resting = rested | (self._stopped_at < self._t) | (self._t == 0)
         reach = inclusive(self.scenario.tolerance)
@@ -154,8 +158,7 @@ class Referee:
             sees, places = self.scenario.floor.sees, self._tree.data.tolist()
             pairs = pairs[[sees(places[j], self._positions[i].tolist()) for i, j, _ in pairs]]
         shape = len(self._positions), max(len(self.targets.points), 1)
-        graph = csr_matrix((np.ones(len(pairs)), (pairs["i"], self._ids[pairs["j"]])), shape)
-        return np.asarray(maximum_bipartite_matching(graph, perm_type="column"), dtype=np.int64)
+        return csr_matrix((np.ones(len(pairs)), (pairs["i"], self._ids[pairs["j"]])), shape)
 
     def finish(
         self,
@@ -258,8 +261,13 @@ class Referee:
 
     def _crowded(self) -> bool:
         """Return whether a spare still takes itself for a target's robot, and so may yet leave."""
-        arrived = self._alive[self.intents.robots_in(Role.ARRIVED)].sum()
-        return bool(arrived > self._tree.n)
+        arrived = self.intents.robots_in(Role.ARRIVED)
+        if self._alive[arrived].sum() > self._tree.n:
+            return True
+        on = self._rests_on()[arrived]  # a spare may lie on another target, and not know it
+        return bool(
+            (maximum_bipartite_matching(on, "column") >= 0).sum() < (on.getnnz(1) > 0).sum()
+        )
 
     def _crashed(self) -> list[int]:
         return [
