@@ -50,13 +50,14 @@ class GossipPhase:
         brain: Brain,
         knowledge: Knowledge,
         gossip: Gossip,
+        planner: Planner,
         choose_at: float,
         propose_at: float,
     ) -> None:
         self._brain, self._knowledge, self._gossip = brain, knowledge, gossip
         self._robot, self._mission = brain.robot, brain.mission
         self._timing = timing(brain.mission)
-        self._planner = Planner(brain.robot, brain.mission, knowledge)
+        self._planner = planner
         self._choose_at, self._propose_at = choose_at, propose_at
         self._paused_until = self._doubt_at = -math.inf
         self._claim_machine = StateMachine(CLAIM_TRANSITIONS, ClaimState.IDLE)
@@ -77,9 +78,7 @@ class GossipPhase:
             self._accept(planned)
         else:
             self._change_claim(ClaimEvent.NO_GOAL, NO_TARGET, brain.position)
-        large_group = knowledge.knows_every_target and len(knowledge.claims) > MAX_TEAM
-        large_group |= isinstance(knowledge, LocalKnowledge) and bool(knowledge.taken.bits)
-        if large_group and self._start_at > brain.now:
+        if knowledge.has_plan_for_over(MAX_TEAM) and self._start_at > brain.now:
             self._wait.fire(WaitEvent.IN_LARGE_GROUP)
 
     def pause(self) -> None:
@@ -119,8 +118,7 @@ class GossipPhase:
     def think(self, senses: Senses) -> None:
         """Run one step of the brain: merge what came in, update the claim and intent, and speak."""
         brain, knowledge = self._brain, self._knowledge
-        if isinstance(knowledge, LocalKnowledge):
-            knowledge.position = brain.position
+        knowledge.locate(brain.position)
         if senses.targets:
             knowledge.sense(senses.targets)
         if senses.packets:

@@ -77,6 +77,13 @@ class Knowledge:
     def has_new_claims(self) -> bool:
         return bool(self._news[CLAIMS])
 
+    def has_plan_for_over(self, robots: int) -> bool:
+        """Return whether its census knew every target, and more than so many robots."""
+        return self.knows_every_target and len(self.claims) > robots
+
+    def locate(self, position: Point) -> None:
+        """Take the robot's position, for knowledge that depends on it."""
+
     def is_taken(self, target: int, robot: int, at_target: bool) -> bool:
         """Return whether another than `robot` is said to be parked on `target`."""
         return any(other != robot for other in self.parked.get(target, ()))

@@ -36,11 +36,11 @@ def is_local(mission: Mission) -> bool:
 
 
 class LocalKnowledge(Knowledge):
-    """The knowledge of `robot`. Keep `position` up to date."""
+    """The knowledge of `robot`. Call `locate` as it moves."""
 
     def __init__(self, robot: int, mission: Mission, position: Point) -> None:
         super().__init__(mission)
-        self.position = position
+        self._position = position
         self.taken = TakenTargets(mission.target_count)
         self._robot = robot
         self._unsent = 0  # the bits of `taken` that are news
@@ -51,6 +51,12 @@ class LocalKnowledge(Knowledge):
     @property
     def progress(self) -> int:
         return self._progress
+
+    def has_plan_for_over(self, robots: int) -> bool:
+        return super().has_plan_for_over(robots) or bool(self.taken.bits)  # it came with the plan
+
+    def locate(self, position: Point) -> None:
+        self._position = position
 
     def checksums(self) -> tuple[Word, ...]:
         return tuple(map(Word, range(_BUCKETS), self._bucket_sums()))
@@ -140,6 +146,6 @@ class LocalKnowledge(Knowledge):
         """Return whether the straight line from the claim's start to its goal is in the horizon."""
         _, _, _, _, x, y, from_x, from_y, _ = claim
         dx, dy = x - from_x, y - from_y
-        px, py = self.position[0] - from_x, self.position[1] - from_y
+        px, py = self._position[0] - from_x, self._position[1] - from_y
         along = min(max((px * dx + py * dy) / (dx * dx + dy * dy or 1.0), 0.0), 1.0)
         return math.hypot(px - along * dx, py - along * dy) <= self.horizon

@@ -11,21 +11,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from ta_core.model.geometry import Ids, Point, Points
+from ta_core.model.geometry import Ids, Lengths, Point, Points
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, Claim
 from ta_core.strategies.adaptive.fleet_estimate import FleetEstimate, Mask
 from ta_core.strategies.adaptive.knowledge import Knowledge
-from ta_core.strategies.adaptive.local_knowledge import LocalKnowledge
 from ta_core.strategies.adaptive.prices import costs, prices
 from ta_core.strategies.adaptive.search import SearchGrid
 from ta_core.strategies.adaptive.timing import timing
 from ta_core.strategies.claims import ClaimState, new_claim, proposed_claim
-
-Lengths = NDArray[np.float64]
 
 MAX_TEAM = 32  # the most robots that are solved for at once
 _SWITCH_MARGIN = 0.05  # of r_comm: what a change of goal must save
@@ -33,8 +29,6 @@ SWAP_MARGIN = 3.0  # radii: the same, so that it does not undo a swap between bo
 _SURELY_HEARD = 0.6  # of r_comm: from this near, a robot that is parked on a target has been heard
 _SEARCH_COST = 2.0  # of r_sense: the further drive that it takes to find a target on unseen ground
 _NEAREST_PATCHES = 16  # on a map: for each member, those that are worth finding a path to
-_NEAREST_TARGETS = 4 * MAX_TEAM  # in a large fleet: the unclaimed ones that a team chooses from
-_PLANNED_PRICE = 2.0  # of the horizon: for a target that a robot beyond it was given
 _UNASSIGNED = -1
 
 
@@ -163,8 +157,6 @@ class Planner:
 
     def _open_targets(self, fleet: FleetEstimate) -> tuple[Ids, Points]:
         """Return the known targets that no other robot is known to be parked on."""
-        if isinstance(self._knowledge, LocalKnowledge):
-            return self._nearest_free(fleet, self._knowledge.taken.mask())
         sighted = self._knowledge.targets
         if self._knowledge.coverage:
             targets = np.array(list(sighted), dtype=np.int64)
@@ -173,19 +165,6 @@ class Planner:
             targets, points = np.arange(self._mission.target_count), self._mission.known_points
         free = ~self._claimed(fleet, fleet.parked)[targets]
         return targets[free], points[free]
-
-    def _nearest_free(self, fleet: FleetEstimate, taken: Mask) -> tuple[Ids, Points]:
-        """Return the free targets that are claimed, and the nearest of the others."""
-        points, claimed = self._mission.known_points, self._claimed(fleet, fleet.driving)[:-1]
-        others = ~(taken | claimed)
-        others[list(self.out_of_reach - {NO_TARGET})] = False
-        targets = np.flatnonzero(others)
-        if len(targets) > _NEAREST_TARGETS and not self._mission.map:
-            x, y = fleet.places[fleet.me]
-            gaps = ((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)[targets]
-            targets = targets[gaps.argpartition(_NEAREST_TARGETS)[:_NEAREST_TARGETS]]
-        targets = np.union1d(targets, np.flatnonzero(claimed & ~taken))
-        return targets, points[targets]
 
     def _claimed(self, fleet: FleetEstimate, robots: Mask) -> Mask:
         """Return, by target, whether one of `robots` claims it."""
@@ -207,15 +186,16 @@ class Planner:
         barred = np.isfinite(rival[targets]) & ~wins
         overdue = self._claimed(fleet, others & fleet.overdue)[targets]
         lengths += 3 * self._floor.diameter * (overdue & (lengths > self._surely_heard))
-        if isinstance(self._knowledge, LocalKnowledge):
-            unheard = ~self._claimed(fleet, fleet.driving)[targets]
-            planned = self._knowledge.taken.planned()[targets]
-            lengths += _PLANNED_PRICE * self._knowledge.horizon * (planned & unheard)
-        elif self._knowledge.knows_every_target:
-            free = ~self._claimed(fleet, others & (fleet.overdue | ~fleet.group))[targets]
-            lengths += self._current_prices(fleet, targets[free], points[free])[targets]
+        lengths += self._price(fleet, others, targets, points)
         lengths[barred] = math.inf
         return lengths
+
+    def _price(self, fleet: FleetEstimate, others: Mask, targets: Ids, points: Points) -> Lengths:
+        """Return a length to add to each drive to `targets`, which unknown robots may take."""
+        if not self._knowledge.knows_every_target:
+            return np.zeros(len(targets))
+        free = ~self._claimed(fleet, others & (fleet.overdue | ~fleet.group))[targets]
+        return self._current_prices(fleet, targets[free], points[free])[targets]
 
     def _current_prices(self, fleet: FleetEstimate, targets: Ids, points: Points) -> Lengths:
         """Return the prices by target. They are recomputed when a count has changed by 3%."""

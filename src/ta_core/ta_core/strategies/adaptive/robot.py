@@ -12,7 +12,7 @@
    and relays. It leaves only on hearing a higher id parked there too, or to swap with a body that
    cannot pass it. It reports parked neighbours that fall silent.
 
-A large fleet passes claims on only nearby (`local_knowledge.py`).
+A large fleet passes claims on only nearby (`local_knowledge.py`, `local_planner.py`).
 
 That is for a fixed list of targets. Under `visit`, and from the first change on, `dispatch/` runs.
 docs/adaptive.md argues why this ends, and why no two robots end on one target.
@@ -33,7 +33,9 @@ from ta_core.strategies.adaptive.facts import Facts, new_sighting
 from ta_core.strategies.adaptive.gossip_phase import GossipPhase, swap_reason
 from ta_core.strategies.adaptive.knowledge import Knowledge
 from ta_core.strategies.adaptive.local_knowledge import LocalKnowledge, is_local
+from ta_core.strategies.adaptive.local_planner import LocalPlanner
 from ta_core.strategies.adaptive.plan import Plan
+from ta_core.strategies.adaptive.planner import Planner
 from ta_core.strategies.adaptive.search import MAX_CELLS, SearchGrid
 from ta_core.strategies.adaptive.timing import timing
 from ta_core.strategies.changing.brain import Handover
@@ -195,7 +197,10 @@ class Adaptive(SwitchingBrain):
         # After a silence, news of the others takes about as long to arrive as the census took.
         catching_up = self._planned_at - self._census.started_at if plan.duration else 0.0
         second_plan_at = self._planned_at + plan.second_plan_in
-        return GossipPhase(self, knowledge, protocol, self.now + catching_up, second_plan_at)
+        planner = (LocalPlanner if local else Planner)(self.robot, self.mission, knowledge)
+        return GossipPhase(
+            self, knowledge, protocol, planner, self.now + catching_up, second_plan_at
+        )
 
 
 @lru_cache(maxsize=16)

@@ -8,7 +8,7 @@ change once. Bitmap 0 is a hint beside that: the targets that a large group's pl
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,8 @@ from ta_core.strategies.coverage import WORD_MASK
 _BITS = WORD_MASK.bit_length()
 _STRIDE = 32  # bits from one word to the next, in the integer that holds them all
 _MAX_CHANGES = 1024  # of one target; it then stays free, and robots find out by going there
+_MOST_PACKED = 4096
+_packed: dict[tuple[int, int], tuple[tuple[Word, ...], int]] = {}
 _as_word = partial(tuple.__new__, Word)  # as `Word._make`, in a third of the time
 
 
@@ -44,7 +46,7 @@ class TakenTargets:
     def merge(self, rows: Iterable[Word]) -> int:
         """Add the rows' bits, and return those that were new."""
         before = self.bits
-        self.bits |= _pack(tuple(rows), self._width * (_MAX_CHANGES + 1))
+        self.bits |= _pack_once(tuple(rows), self._width * (_MAX_CHANGES + 1))
         return self.bits ^ before
 
     def changes(self, target: int) -> int:
@@ -86,9 +88,20 @@ class TakenTargets:
         return np.asarray(by_bit[:, :_BITS].ravel()[: self._targets], dtype=bool)
 
 
-@lru_cache(maxsize=4096)
+def _pack_once(rows: tuple[Word, ...], end: int) -> int:
+    """Return `_pack`'s result. The listeners of a packet in one process share the work.
+
+    The rows are known by identity, as hashing them takes nearly as long as packing them.
+    """
+    if (key := (id(rows), end)) not in _packed:
+        if len(_packed) >= _MOST_PACKED:
+            _packed.clear()
+        _packed[key] = rows, _pack(rows, end)  # while the rows are held, no others get their id
+    return _packed[key][1]
+
+
 def _pack(rows: tuple[Word, ...], end: int) -> int:
-    """Return the words before place `end` as one integer. Robots of one process share the work."""
+    """Return the words before place `end` as one integer."""
     words = [0] * (min(max(rows, default=(0, 0))[0], end) + 1)
     for place, bits in rows:
         if 0 <= place < end:
