@@ -60,6 +60,7 @@ def test_scrubbing_shows_roles_targets_links_and_distance(show, story):
     scrub(tab, 8)
     expect_counts(tab, arrived=2, crashed=1, spare=1, unseen=1, free=1, occupied=2)
     expect(tab.locator("#ratio")).to_have_text("")
+    assert "ratio" not in tab.locator("#facts dt").all_text_contents()
     expect(tab.locator("#radio")).to_have_text("0 links, 3 groups.")
 
 
@@ -67,6 +68,7 @@ def test_a_complete_run_shows_its_ratio(show, story):
     tab = show(replace(story, result=replace(story.result, status="complete")))
     scrub(tab, 8)
     expect(tab.locator("#ratio")).to_have_text(f"{story.result.ratio:.2f} × the optimum")
+    assert "ratio" in tab.locator("#facts dt").all_text_contents()
 
 
 def test_it_plays_by_itself_to_the_end(show, story):

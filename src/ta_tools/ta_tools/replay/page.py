@@ -169,6 +169,7 @@ def _facts(timeline: Timeline) -> list[tuple[str, str]]:
     names = timeline.scenario.target_names
     facts["unserved"] = tuple(with_name(target, names) for target in timeline.result.unserved)
     facts["datum"] = facts["datum"] and tuple(map(str, facts["datum"]))  # with every digit
+    facts["ratio"] = facts["ratio"] if timeline.result.complete else None
     del facts["format"], facts["assignment"], facts["visits"]
     return [(key, _format_value(value)) for key, value in facts.items() if value is not None]
 
