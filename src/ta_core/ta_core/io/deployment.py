@@ -108,7 +108,7 @@ def deploy(
     """Put a scenario and a wiring together, if robots can run them."""
     # It sets only the margin from walls, so without a map robots need not agree on it.
     scenario = replace(scenario, pose_noise=wiring.pose_noise if scenario.map else 0.0)
-    wiring = replace(wiring, merge_distance=wiring.merge_distance or 1.5 * scenario.radius)
+    wiring = replace(wiring, merge_distance=wiring.merge_distance_for(scenario.radius))
     deployment = Deployment(scenario, wiring, surveyed, starts_listed)
     if objection := _objection(deployment, simulated=simulated):
         raise InputError(objection)

@@ -51,6 +51,9 @@ class Wiring:
     def heading_at_start(self, robot: int) -> float:
         return self.start_heading[robot % len(self.start_heading)]
 
+    def merge_distance_for(self, radius: float) -> float:
+        return self.merge_distance or 1.5 * radius
+
     def topic(self, name: str, robot: int) -> str:
         """Return the full name of one of a base's topics."""
         full = name if name.startswith("/") else f"/{self.base_namespace}/{name}"

@@ -88,7 +88,7 @@ class HardwareDriver:
     def begin(self, brief: MissionBrief) -> None:
         node, wiring, mission = self._node, self._wiring, self._node.mission
         if self._detector:
-            merge_distance = wiring.merge_distance or 1.5 * mission.radius
+            merge_distance = wiring.merge_distance_for(mission.radius)
             self._targets = DetectedTargets(
                 mission, sightings=wiring.sightings, merge_distance=merge_distance
             )
