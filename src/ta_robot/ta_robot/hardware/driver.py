@@ -71,7 +71,8 @@ class HardwareDriver:
         topics.EMERGENCY.subscribe(node, self._on_emergency)
         self._stops = StopReporter(node, StopReport.ROBOT, robot, fleet_size)
         self._brake_until = time.monotonic() + BRAKING
-        self._wiring_problem = self._logged = ""
+        self._wiring_problem = ""
+        self._logged: str | None = None  # the last problem, or "" for none
         self._command = STOP
         self._targets: ListedTargets | DetectedTargets | None
         self._stepper: Timer | None = None
