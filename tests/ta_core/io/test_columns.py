@@ -43,6 +43,8 @@ def table(header):
         "transform.rotation.x,transform.rotation.y,transform.translation.x<,"
         "transform.translation.y>",
         "P,N>,E<,Z",
+        "posN>,posE<,velN,velE",
+        "x<,y>,z,w",
         "north>,east<,vel_north,vel_east",
         "x<,y>,lat_accel,long_accel",
         "dock_x<,dock_y>,surveyed by",
@@ -104,6 +106,9 @@ def test_metres_beside_degrees_are_read_with_a_warning_and_a_choice(saved, caplo
         ("# x1,y1,x2,y2", "both 'x1' and 'x2' could be x"),
         ("lat1,lon1,lat2,lon2", "both 'lon1' and 'lon2' could be the longitude"),
         ("t,vel_x,vel_y", "'vel_x' and 'vel_y' are not positions"),
+        ("px,py,pz,x,y,z,w", "both 'px' and 'x' could be x"),
+        ("lat,lon,x,y,z,w", "both 'x' and 'lon' could be x"),
+        ("name,x,y,X,Y", "columns 2 and 4 are both named 'X'"),
         ("t,ax,ay", "'ax' may not be a position"),
         ("lat (N),lon (W)", "the sign of 'lon .W.' is unclear"),
         ("x (deg),y (deg)", "name columns of degrees lon and lat"),
@@ -119,6 +124,8 @@ def test_two_columns_can_be_chosen(saved):
     assert read_points(f"{path}#goal_x (cm),goal_y (cm)").tolist() == [[3, 4]]
     with pytest.raises(InputError, match="no header has two columns 'u,v'"):
         read_points(f"{path}#u,v")
+    with pytest.raises(InputError, match="columns 1 and 3 are both named 'x'"):
+        read_points(f"{saved(table('x,y,x,y'))}#x,y")
 
 
 @pytest.mark.parametrize(
@@ -127,6 +134,8 @@ def test_two_columns_can_be_chosen(saved):
         ("x,y,z\n1,2,0\n3,4,1.5\n", "'z' varies"),
         ("# t tx ty tz\n0 1 2 0\n1 3 4 1.5\n", "'tz' varies"),
         ("x,y,Elevation (m)\n1,2,400\n3,4,410\n", "'Elevation (m)' varies"),
+        ("x,y,Height (m)\n1,2,0\n3,4,1.5\n", "'Height (m)' varies"),
+        ("x,y,floor\n1,2,0\n3,4,1\n", "'floor' varies"),
         ("x,y,yaw\n1,2,0\n3,4,1.5\n", "'yaw' is not used"),
         ("a,b,foo_x,foo_y\n0,0,1,2\n0,0,3,4\n", "read from 'foo_x' and 'foo_y'"),
         ("x_mm_raw,y_mm_raw\n1000,2000\n3000,4000\n", "read from 'x_mm_raw'"),

@@ -38,6 +38,11 @@ SHAPES = {
         ("waypoint0", "waypoint1"),
     ),
     "parameters": ("node:\n ros__parameters:\n  loop: true\n  docks: {a: [1, 2], b: [3, 4.5]}", AB),
+    "Crazyswarm2": (
+        "robots:\n  a: {enabled: true, initial_position: [1, 2, 0], type: cf21}\n"
+        "  b: {enabled: true, initial_position: [3, 4.5, 0], type: cf21}",
+        AB,
+    ),
     "columns": ("x: [1, 3]\ny: [2, 4.5]\nname: [a, b]", AB),
     "units": ("units: cm\nwaypoints: [[100, 200], {x: 300, y: 450}]", ()),
     "merge keys": ("- &a {name: a, x: 1, y: 2, z: 0}\n- {<<: *a, name: b, x: 3, y: 4.5}", AB),
@@ -60,6 +65,9 @@ def test_a_shape_is_read_from_yaml_from_json_and_in_a_scenario(saved, shape):
 def test_echoed_messages_are_a_point_each(saved):
     assert read_points(saved("\n---\n".join([*STAMPED, ""]), "a.yaml")).tolist() == POINTS
     assert read_points(saved(f"{STAMPED[0]}\n---\n", "a.yaml")).tolist() == POINTS[:1]
+    twist = "{twist: {linear: {x: 7, y: 8}, angular: {x: 0, y: 0}}}"
+    odometry = f"pose: {{pose: {POSES[0]}}}\ntwist: {twist}"
+    assert read_points(saved(odometry, "a.yaml")).tolist() == POINTS[:1]
 
 
 @pytest.mark.parametrize(
@@ -80,6 +88,8 @@ def test_waypoints_in_degrees(saved, text):
     ("text", "cause"),
     [
         ("starts: [[1, 2]]\ngoals: [[3, 4]]", "under 'starts' and 'goals'; .* add '#goals'"),
+        ("location: [0, 0]\nstops: [[1, 2], [3, 4]]", "under 'the top level' and 'stops'"),
+        ("x: 0\ny: 0\nstops: {a: [1, 2], b: [3, 4]}", "under 'the top level' and 'stops'"),
         ("a: [1, 2]\nb: {x: 3}", r"point 1 \('b'\): must be \[x, y\]"),
         ("a: [1, 2]\nb:", r"point 1 \('b'\): must be"),
         ("a: [1, 2]\nb: 3, 4", r"point 1 \('b'\): must be"),

@@ -110,7 +110,7 @@ def meaning(name: str) -> Meaning:
     stem = [word for word in words if word not in _AXES]
     if not axes and len(words) == 1 and words[0] in _WHOLE_NAMES:
         return Meaning(_WHOLE_NAMES[words[0]], (), unit, Kind.POSITION)
-    if not axes and words in (["utm", "e"], ["utm", "n"]):
+    if not axes and words[1:] in (["e"], ["n"]) and words[0] in (*_POSITION, "utm"):
         axes, stem = {_WHOLE_NAMES[words[1]]}, stem[:1]
     if not axes and words[-1:] == ["w"]:
         axes, stem = {"w"}, stem[:-1]

@@ -98,6 +98,7 @@ class _Header:
         if len(set(wanted)) != 2 or len(wanted) != 2 or not by_name.keys() >= set(wanted):
             return None
         x, y = (by_name[name] for name in wanted)
+        self._refuse_repeated(x, y)
         axes = self._of(x).axis, self._of(y).axis
         if set(axes) == {"lat", "lon"}:
             return Columns(x, y, True) if axes[0] == "lon" else Columns(y, x, True)
@@ -127,12 +128,12 @@ class _Header:
             own = [column for column in along if self._of(column).stem in (stem, ())]
             return own or [c for c in along if axis != "z" and self._is_angle(c)]
 
-        heights = beside("z") + [c for c in self._columns if c.name.lower() == "height"]
+        heights = beside("z") + [c for c in self._columns if _is_height(c.name)]
         frames = [c for c in self._columns if _is_frame(split_words(c.name))]
         return found._replace(
             name=self._name(found),
             frame=next(iter(frames), None),
-            heights=tuple(c for c in heights if found.degrees or self._of(c).axis),
+            heights=tuple(heights),
             yaw=next(iter(beside("yaw")), None),
             quaternion=self._quaternion(),
             heading=next(iter(beside("heading")), None),
@@ -162,6 +163,10 @@ class _Header:
     def _candidates(self, first: str, second: str) -> list[tuple[Column, Column]]:
         """Return the pairs that name a position most plainly."""
         pairs = self._pairs(first, second, others=False)
+        quaternions = {self._of(w).stem for w in self._along("w")}
+        quaternions &= {self._of(z).stem for z in self._along("z")}
+        if first == "x" and any(self._of(x).stem in quaternions for x, _ in pairs):
+            return pairs + self._pairs("lon", "lat", others=False)  # w may also be a weight
         kinds = [self._of(x).kind for x, _ in pairs]
         if Kind.PLAIN in kinds:
             return [pair for pair, kind in zip(pairs, kinds, strict=True) if kind is Kind.PLAIN]
@@ -172,12 +177,22 @@ class _Header:
     def _only(self, pairs: list[tuple[Column, Column]], what: str) -> tuple[Column, Column]:
         if len(pairs) == 1 and self._of(pairs[0][0]).kind is not Kind.LETTER:
             return pairs[0]
+        self._refuse_repeated(*pairs[-1])
         xs, ys = (list(dict.fromkeys(side)) for side in zip(*pairs, strict=True))
         if len(xs) == 1 < len(ys):
             xs, what = ys, "y" if what == "x" else "the latitude"
         rivals = f"{'both ' * (len(xs) == 2)}{listing([column.name for column in xs])}"
         cause = f"could be {what}" if len(xs) > 1 else "may not be a position"
         raise InputError(f"{rivals} {cause}; {_rename_or_choose(*pairs[-1], what)}")
+
+    def _refuse_repeated(self, *columns: Column) -> None:
+        for name in (column.name for column in columns):
+            same = [str(c.place + 1) for c in self._columns if c.name.casefold() == name.casefold()]
+            if len(same) > 1:
+                raise InputError(
+                    f"columns {' and '.join(same[:2])} are both named {brief(name)}; "
+                    "rename the one that is not the position"
+                )
 
     def _refuse_other_quantities(self) -> None:
         pairs = self._pairs("x", "y", others=True) + self._pairs("lon", "lat", others=True)
@@ -186,7 +201,7 @@ class _Header:
                 scales(Columns(x, y))
         if pairs:
             names = listing([column.name for pair in pairs for column in pair])
-            raise InputError(f"{names} are not positions; {_rename_or_choose(*pairs[0], 'x')}")
+            raise InputError(f"{names} are not positions; name the position's columns x and y")
 
     def _quaternion(self) -> tuple[Column, ...]:
         for w in self._along("w"):
@@ -210,6 +225,10 @@ class _Header:
         return min(ranked)[1] if ranked else None
 
 
+def _is_height(name: str) -> bool:
+    return re.fullmatch(r"(height|depth|floor)([ _][(\[]?[cm]?m[)\]]?)?", name.lower()) is not None
+
+
 def _is_frame(words: list[str]) -> bool:
     return (words[-2:] == ["frame", "id"] and "child" not in words) or words == ["frame"]
 
@@ -220,4 +239,4 @@ def _how_to_choose(first: Column, second: Column) -> str:
 
 def _rename_or_choose(x: Column, y: Column, what: str) -> str:
     names = "x and y" if len(what) == 1 else "lat and lon"
-    return f"name just the right two {names}, or choose: {_how_to_choose(x, y)}"
+    return f"name just the right two {names}, or choose; for example, {_how_to_choose(x, y)}"

@@ -27,7 +27,8 @@ from ta_core.model.errors import InputError
 
 _FORMS = "[x, y], {x: ..., y: ...} or {lat: ..., lon: ...}"
 _HOLDER = re.compile(
-    r"pose|pos|position|point|location|coord(inate)?s|xyz?|translation|transform", re.IGNORECASE
+    r"(initial_?)?(pose|pos|position)|point|location|coord(inate)?s|xyz?|translation|transform",
+    re.IGNORECASE,
 )
 _DEEPEST = 6
 

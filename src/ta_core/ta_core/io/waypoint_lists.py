@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ta_core.io.column_names import Kind, meaning
 from ta_core.io.names import clean_name
 from ta_core.io.point_set import PointSet, plain_points
 from ta_core.io.text import brief, listing, located
@@ -103,7 +104,7 @@ def _choose(value: object, key: str) -> tuple[_Group, list[str]]:
     titles = [".".join(group.path) or "the top level" for group in groups]
     raise InputError(
         f"there are points under {listing(titles)}; keep one, "
-        f"or choose: add {brief(f'#{titles[-1]}')} to the file's name"
+        f"or choose; for example, add {brief(f'#{titles[-1]}')} to the file's name"
     )
 
 
@@ -118,6 +119,9 @@ def _groups(group: _Group) -> Iterator[_Group]:
             yield _Group(path, columns, (value, *above))
         elif is_point(value) and value.keys().isdisjoint(_USUAL_KEYS):
             yield _Group(path, [value], above)
+            for key, item in value.items():  # the point may only say where a route begins
+                if not is_point(item) and meaning(str(key)).kind is not Kind.OTHER:
+                    yield from _groups(_Group((*path, str(key)), item, (value, *above)))
         else:
             others = {key: item for key, item in value.items() if not _is_entry(item)}
             if len(others) < len(value):
