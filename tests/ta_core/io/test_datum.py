@@ -112,6 +112,14 @@ def test_degrees_that_pass_for_metres_are_refused(saved, keys):
         make_scenario(**{"targets": saved(GIS), "r_comm": 2} | keys)
 
 
+def test_degrees_are_refused_over_a_whole_town_too(saved):
+    keys = {"targets": saved("X,Y\n8.54,47.37\n8.64,47.47\n"), "r_comm": 2, "drive": "differential"}
+    for robots in (2, saved("X,Y\n8.55,47.38\n8.63,47.46\n", "robots.csv")):
+        with pytest.raises(InputError, match=r"lie within 0.1 m, .* these look like degrees"):
+            make_scenario(robots=robots, **keys)
+    assert make_scenario(robots=[(1, 40), (2, 40)], **keys).targets[1] == (8.64, 47.47)
+
+
 def test_for_point_robots_they_get_a_warning(saved, caplog):
     assert make_scenario(targets=saved(GIS), r_comm=2).targets[0] == (8.5417, 47.3769)
     assert "read as metres, but look like degrees" in caplog.text

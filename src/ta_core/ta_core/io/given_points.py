@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,8 @@ from ta_core.io.point_set import PointSet
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
 from ta_core.model.scenario import Change, Scenario
+
+_FEW = 10  # tolerances; in an arena no wider, robots would start on their targets
 
 
 def point_sets(keys: Mapping[str, Any]) -> dict[str, PointSet]:
@@ -73,10 +76,11 @@ def refuse_indistinct(
             f"{file}{scenario.name_targets(*ids)} are {gap:.3g} m apart, and "
             f"targets within the tolerance of {tolerance:.3g} m cannot be told apart; {advice}"
         )
-    if suspect and np.ptp(together, axis=0).max() <= tolerance:
+    span = float(np.ptp(together, axis=0).max()) if suspect else math.inf
+    if span <= tolerance or (suspect and scenario.arena.side <= _FEW * tolerance):
         raise InputError(
-            f"{file}all points lie within the tolerance of {tolerance:.3g} m, and cannot be told "
-            f"apart; these {LIKE_DEGREES}"
+            f"{file}all points lie within {span:.3g} m, and at a tolerance of {tolerance:.3g} m "
+            f"cannot be told apart; these {LIKE_DEGREES}"
         )
 
 
