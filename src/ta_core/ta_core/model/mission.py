@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -110,7 +110,8 @@ class Mission(Settings):
     id: int  # packets from another mission are dropped
     robot_count: int
     target_count: int  # at the start
-    known_targets: tuple[Point, ...]  # all of those if `r_sense` is unlimited, otherwise none
+    # All of those if `r_sense` is unlimited, otherwise none. Hashing them would slow every cache.
+    known_targets: tuple[Point, ...] = field(hash=False)
 
     @property
     def tour_time(self) -> float:

@@ -225,7 +225,7 @@ def _table_defect(row_type: Any, rows: tuple[Any, ...], robots: int, targets: in
     if set(map(type, rows)) != {row_type}:
         return "wrong type"
     list(starmap(_PACK_ROW[row_type], rows))
-    if not math.hypot(*chain.from_iterable(rows)) < _HUGE:
+    if "d" in _COLUMN_CODES[row_type] and not math.hypot(*chain.from_iterable(rows)) < _HUGE:
         return "not finite"
     if "robot" in row_type._fields:
         ids = [row.robot for row in rows]

@@ -29,17 +29,26 @@ def claim(robot, state, target, way, last=None):
 
 
 def test_bitmaps_merge_in_any_order():
-    first, rows = TakenTargets(100), [Word(*row) for row in planned_words([5, 70]).items()]
+    mission = scenario().mission()
+    first = TakenTargets(mission)
+    rows = [Word(*row) for row in planned_words(mission, [5, 70]).items()]
     for target in [3, 40, 99, 40, 3, 3]:
         rows.append(first.change(target))
         first.merge(rows[-1:])
     for seed in range(5):
-        other = TakenTargets(100)
+        other = TakenTargets(mission)
         other.merge([*random.Random(seed).sample(rows, len(rows)), Word(-1, 1), Word(2**30, 1)])
         assert (
             other.mask().nonzero()[0].tolist() == [t for t in range(100) if t in other] == [3, 99]
         )
         assert other.planned().nonzero()[0].tolist() == [5, 70]
+
+
+def test_news_of_targets_that_lie_together_takes_few_words():
+    mission = scenario(robots=3000).mission()
+    corner = (mission.known_points < 2).all(axis=1).nonzero()[0]
+    assert len(corner) > 100
+    assert len(planned_words(mission, corner.tolist())) <= 9  # by id, they would be in about 70
 
 
 def test_only_claims_that_pass_nearby_are_kept_and_they_leave_the_digest_alone():

@@ -41,7 +41,7 @@ class LocalKnowledge(Knowledge):
     def __init__(self, robot: int, mission: Mission, position: Point) -> None:
         super().__init__(mission)
         self._position = position
-        self.taken = TakenTargets(mission.target_count)
+        self.taken = TakenTargets(mission)
         self._robot = robot
         self._unsent = 0  # the bits of `taken` that are news
         self._progress = 0

@@ -80,7 +80,7 @@ def make_plan(group: Facts, mission: Mission, elapsed: float) -> Plan:
         search.mark(word for start in starts for word in search.visible_from(start))
         words = search.seen
     elif is_local(mission) and not whole and len(claims) > MAX_TEAM:
-        words = planned_words(index for index in assignment if index is not None)
+        words = planned_words(mission, (index for index in assignment if index is not None))
     duration = mission.travel_time(longest) + 2 * elapsed + timing(mission).reaction_time
     facts = Facts(claims, sightings, list(map(Word._make, words.items())))
     return Plan(facts, whole * duration, second_plan_in)

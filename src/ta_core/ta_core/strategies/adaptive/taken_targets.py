@@ -3,16 +3,21 @@
 A bit is never cleared. Instead each target has a count of its changes, and bitmap k holds the
 targets that have changed k times or more. A target is taken while its count is odd. Nearly all
 change once. Bitmap 0 is a hint beside that: the targets that a large group's plan has given out.
+
+Targets that lie together share a word. News of them travels together, and so takes few words.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ta_core.model.geometry import Ids
+from ta_core.model.mission import Mission
 from ta_core.model.packets import Word
 from ta_core.strategies.coverage import WORD_MASK
 
@@ -24,21 +29,30 @@ _packed: dict[tuple[int, int], tuple[tuple[Word, ...], int]] = {}
 _as_word = partial(tuple.__new__, Word)  # as `Word._make`, in a third of the time
 
 
-def planned_words(targets: Iterable[int]) -> dict[int, int]:
+@lru_cache(maxsize=8)
+def _bit_numbers(mission: Mission) -> Ids:
+    """Return each target's bit in a bitmap: by strips of equal count, and along each strip."""
+    x, y = mission.known_points.T
+    in_strip = _BITS * math.ceil(math.sqrt(len(x) / _BITS))
+    strips = y.argsort(kind="stable").argsort() // in_strip
+    return np.lexsort((x, strips)).argsort()
+
+
+def planned_words(mission: Mission, targets: Iterable[int]) -> dict[int, int]:
     """Return the words, by place, that say that a plan has given out these targets."""
     words: dict[int, int] = {}
-    for target in targets:
-        words[target // _BITS] = words.get(target // _BITS, 0) | 1 << target % _BITS
+    for bit in _bit_numbers(mission)[list(targets)].tolist():
+        words[bit // _BITS] = words.get(bit // _BITS, 0) | 1 << bit % _BITS
     return words
 
 
 class TakenTargets:
     """The bitmaps, one after the other, as one integer. So a merge is one operation on it."""
 
-    def __init__(self, targets: int) -> None:
+    def __init__(self, mission: Mission) -> None:
         self.bits = 0
-        self._targets = targets
-        self._width = -(-targets // _BITS)  # words in a bitmap
+        self._numbers = _bit_numbers(mission)
+        self._width = -(-mission.target_count // _BITS)  # words in a bitmap
 
     def __contains__(self, target: int) -> bool:
         return target >= 0 and self.changes(target) % 2 == 1
@@ -51,7 +65,7 @@ class TakenTargets:
 
     def changes(self, target: int) -> int:
         """Return how often a target has changed between free and taken."""
-        column, bit = divmod(target, _BITS)
+        column, bit = divmod(self._numbers.item(target), _BITS)
         step = self._width * _STRIDE
         for bitmap in range(self.bits.bit_length() // step, 0, -1):
             if self.bits >> bitmap * step + column * _STRIDE + bit & 1:
@@ -60,7 +74,7 @@ class TakenTargets:
 
     def change(self, target: int) -> Word:
         """Return the row that makes a free target taken, or a taken one free."""
-        column, bit = divmod(target, _BITS)
+        column, bit = divmod(self._numbers.item(target), _BITS)
         return Word((self.changes(target) + 1) * self._width + column, 1 << bit)
 
     def words(self, bits: int | None = None) -> NDArray[np.uint32]:
@@ -85,7 +99,7 @@ class TakenTargets:
 
     def _unpack(self, words: NDArray[np.uint32]) -> NDArray[np.bool_]:
         by_bit = np.unpackbits(words.view(np.uint8), bitorder="little").reshape(-1, _STRIDE)
-        return np.asarray(by_bit[:, :_BITS].ravel()[: self._targets], dtype=bool)
+        return np.asarray(by_bit[:, :_BITS].ravel()[self._numbers], dtype=bool)
 
 
 def _pack_once(rows: tuple[Word, ...], end: int) -> int:
