@@ -26,7 +26,7 @@ _MAX_SHARING_FLEET = 2000  # robots that pass on every claim, which saves a fift
 _NEAR_ROBOTS = 30  # within the horizon, if the fleet is spread evenly
 _LEAST_HORIZON = 1.5  # of r_comm
 _BUCKETS = 32
-_PRIME = 2**31 - 19  # not 2³¹ - 1, for which bits 31 places apart would count the same
+_PRIME = 2**30 - 35  # Python divides twice as fast by a number of 30 bits as by one of 31
 _PARKED = ClaimState.PARKED.value
 
 

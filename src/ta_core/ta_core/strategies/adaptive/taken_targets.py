@@ -10,6 +10,7 @@ Targets that lie together share a word. News of them travels together, and so ta
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Iterable
 from functools import lru_cache, partial
 
@@ -116,8 +117,8 @@ def _pack_once(rows: tuple[Word, ...], end: int) -> int:
 
 def _pack(rows: tuple[Word, ...], end: int) -> int:
     """Return the words before place `end` as one integer."""
-    words = [0] * (min(max(rows, default=(0, 0))[0], end) + 1)
+    words = array("I", [0]) * (min(max(rows, default=(0, 0))[0], end) + 1)
     for place, bits in rows:
         if 0 <= place < end:
             words[place] |= bits & WORD_MASK
-    return int.from_bytes(np.array(words, dtype="<u4").tobytes(), "little")
+    return int.from_bytes(np.asarray(words, dtype="<u4").tobytes(), "little")
