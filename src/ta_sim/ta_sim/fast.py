@@ -13,10 +13,13 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from ta_core.io.run import Run
 from ta_core.matching import Matching
-from ta_core.model.packets import Packet, TargetAt, defect, size
+from ta_core.model import envelope, packets
+from ta_core.model.envelope import Envelope
+from ta_core.model.packets import Packet, TargetAt
 from ta_core.model.scenario import Scenario
 from ta_core.robot.agent import Agent
 from ta_core.robot.brain import Intent
@@ -137,12 +140,13 @@ class Engine:
                 self._at(wake).setdefault(robot, [])
             self.wakes[robot] = wake
 
-    def _transmit(self, tick: int, packet: Packet) -> None:
-        if defect(packet, self.mission, self.world.targets.count):
+    def _transmit(self, tick: int, packet: Any) -> None:
+        form = envelope if isinstance(packet, Envelope) else packets
+        if form.defect(packet, self.mission, self.world.targets.count):
             self.radio.traffic.dropped += 1
             return
-        sender = packet.sender
-        arrivals = self.radio.transmit(tick, sender, packet.receiver, packet.level, size(packet))
+        sender, size = packet.sender, form.size(packet)
+        arrivals = self.radio.transmit(tick, sender, packet.receiver, packet.level, size)
         for arrival, receivers in arrivals:
             inboxes = self._at(arrival)
             for receiver in receivers:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ta_core.model.envelope import Envelope
 from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.geometry import Pose
 from ta_core.model.mission import Mission
@@ -28,7 +29,7 @@ class StepOutput(NamedTuple):
     """What to do until the next step, which is due at `wake_at` or on any new input."""
 
     command: Command
-    packets: Sequence[Packet]
+    packets: Sequence[Packet | Envelope]
     intent: Intent
     wake_at: float
 
@@ -64,7 +65,7 @@ class Agent:
         now: float,
         pose: Pose,
         targets: Sequence[TargetAt] = (),
-        packets: Sequence[Packet] = (),
+        packets: Sequence[Packet | Envelope] = (),
         scan: Scan | None = None,
         stuck: str = "",
         gone: Sequence[int] = (),
@@ -72,7 +73,15 @@ class Agent:
     ) -> StepOutput:
         """`stuck` says why the body cannot move, if it cannot. `Senses` explains the rest."""
         position = pose.x, pose.y
-        senses = Senses(now, position, targets, packets, gone=gone, target_count=target_count)
+        senses = Senses(
+            now,
+            position,
+            targets,
+            [packet for packet in packets if isinstance(packet, Packet)],
+            gone=gone,
+            target_count=target_count,
+            messages=[packet for packet in packets if isinstance(packet, Envelope)],
+        )
         if self._pilot and stuck:
             (intent, sent, wake_at), command = self._step_stuck(self._pilot, pose, senses), STOP
             if intent.role is not Role.ARRIVED or not self.brain.at(intent.goal or pose[:2]):

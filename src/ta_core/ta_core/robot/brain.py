@@ -11,11 +11,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from enum import Enum
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
+from ta_core.model.envelope import Envelope
 from ta_core.model.geometry import Grid, Point
 from ta_core.model.mission import Mission, Settings
-from ta_core.model.packets import Packet, TargetAt
+from ta_core.model.packets import EVERYONE, Packet, TargetAt
 
 
 class Role(str, Enum):
@@ -111,13 +112,14 @@ class Senses(NamedTuple):
     stuck: bool = False  # it cannot move at all
     gone: Sequence[int] = ()  # targets that it had sensed, and now senses to have vanished
     target_count: int = 0  # how many targets there have been; 0 if its sensor cannot tell changes
+    messages: Sequence[Envelope] = ()
 
 
 class Actions(NamedTuple):
     """The outputs of one step."""
 
     intent: Intent
-    packets: Sequence[Packet]
+    packets: Sequence[Packet | Envelope]
     wake_at: float  # math.inf: only when something happens
 
 
@@ -127,6 +129,8 @@ class Brain(ABC):
     by_region: ClassVar[bool] = False  # Communication Model 2: `Packet.level` indexes `grids`
     joins_late: ClassVar[bool] = False  # a robot may start after the others, or never
     follows_changes: ClassVar[bool] = False  # it does `visit`, and copes when targets change
+    sends_packets: ClassVar[bool] = True  # it calls `send`
+    sends_messages: ClassVar[bool] = False  # it calls `tell`
 
     def __init__(self, robot: int, mission: Mission) -> None:
         self.robot = robot
@@ -135,7 +139,7 @@ class Brain(ABC):
         self.position: Point = (math.nan, math.nan)
         self.intent = Intent(Role.WAITING, None, "has no target yet", Hold.NEAR)
         self._reached: Point | None = None
-        self._outbox: list[Packet] = []
+        self._outbox: list[Packet | Envelope] = []
         self._wake_at = math.inf
 
     @classmethod
@@ -176,6 +180,10 @@ class Brain(ABC):
     def send(self, packet: Packet) -> None:
         """Transmit `packet` once. It may be lost, late, reordered or repeated."""
         self._outbox.append(packet)
+
+    def tell(self, payload: Any, receiver: int = EVERYONE) -> None:
+        """Transmit one of the built-in payloads once, as `send` does a packet."""
+        self._outbox.append(Envelope(payload, receiver))
 
     def due(self, time: float) -> bool:
         """Return whether `time` has come. If it has not, be woken then; ask again at each step."""

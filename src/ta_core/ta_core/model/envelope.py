@@ -1,0 +1,175 @@
+"""One transmission with a typed payload: its size on the wire, and the checks that it must pass."""
+
+from __future__ import annotations
+
+import struct
+from functools import cache
+from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from ta_core.model.messages import Ask, Call, Hello, Orders, Report, Update
+from ta_core.model.mission import Mission
+from ta_core.model.packets import BY_RANGE, EVERYONE, NO_TARGET, TargetAt
+
+# In the order of the ROS message's fields, which are named by `kind`.
+PAYLOADS: tuple[Any, ...] = (Hello, Ask, Update, Call, Report, Orders)
+MAX_BYTES = 60_000
+
+_CODES = {"bool": "?", "uint8": "B", "uint16": "H", "uint32": "I", "int32": "i", "float64": "d"}
+_PLAIN = {bool: "bool", int: "int32", float: "float64"}
+_HEADER = struct.Struct("<Iii")  # mission, sender and receiver
+_ENCAPSULATION_BYTES = 4
+_HUGE = 1e100  # as bad as infinity, since arithmetic on it overflows; NaN fails the test too
+
+
+class Envelope(NamedTuple):
+    """`sender` and `mission` are filled in on sending."""
+
+    payload: Any  # one of `PAYLOADS`
+    receiver: int = EVERYONE
+    sender: int = 0
+    mission: int = 0
+
+    @property
+    def kind(self) -> str:
+        return kind_of(type(self.payload))
+
+    @property
+    def level(self) -> int:
+        """As `Packet.level`: an envelope is always delivered by range."""
+        return BY_RANGE
+
+
+class Field(NamedTuple):
+    """One field of a payload or a row."""
+
+    name: str
+    type: str  # in a ROS message, without brackets; "" for rows
+    is_sequence: bool
+    row: Any = None  # the class of its rows, if it has rows
+    is_robot: bool = False
+
+
+@cache
+def kind_of(payload: type) -> str:
+    """Return the name of a payload's class in lower case, with underscores between words."""
+    return "".join(f"_{c.lower()}" if c.isupper() else c for c in payload.__name__).lstrip("_")
+
+
+@cache
+def fields_of(row: type) -> tuple[Field, ...]:
+    """Return the fields of a payload's class, or of a row's."""
+    fields = []
+    for name, hint in get_type_hints(row, include_extras=True).items():
+        if get_origin(hint) is Annotated:
+            _, wire, *notes = get_args(hint)
+            fields.append(Field(name, wire.rstrip("[]"), "[" in wire, None, "robot" in notes))
+        elif get_origin(hint) is tuple:
+            fields.append(Field(name, "", True, get_args(hint)[0]))
+        else:
+            fields.append(Field(name, _PLAIN[hint], False))
+    return tuple(fields)
+
+
+@cache
+def _layout(row: type) -> tuple[tuple[int, bool], ...]:
+    """Return each field's width, which is 0 for rows, and whether it is a sequence."""
+    return tuple(
+        (struct.calcsize("<" + _CODES.get(field.type, "")), field.is_sequence)
+        for field in fields_of(row)
+    )
+
+
+def size(envelope: Envelope) -> int:
+    """Return the bytes of a sound envelope as a serialised ROS message, in CDR.
+
+    The headers that DDS, UDP and IP put around it are not counted.
+    """
+    place = PAYLOADS.index(type(envelope.payload)) + 1  # each payload has a count, of 0 or 1
+    end = _end_of(envelope.payload, _HEADER.size + 4 * place)
+    if later := len(PAYLOADS) - place:
+        end += -end % 4 + 4 * later
+    return _ENCAPSULATION_BYTES + end
+
+
+def _end_of(row: Any, end: int) -> int:
+    """Add up the fields. CDR aligns each number to its width, and counts a sequence in 4 bytes."""
+    for (width, is_sequence), value in zip(_layout(type(row)), row, strict=True):
+        if not is_sequence:
+            end += -end % width + width
+            continue
+        end += -end % 4 + 4
+        if width:  # ROS makes room to align an empty sequence too
+            end += -end % width + width * len(value)
+        else:
+            for inner in value:
+                end = _end_of(inner, end)
+    return end
+
+
+def defect(envelope: Envelope, mission: Mission, target_count: int = 0) -> str | None:
+    """Return why a robot must drop `envelope`, or None if it is sound.
+
+    `target_count` is how many targets there have been, if that is more than at the start.
+    """
+    robots, targets = mission.robot_count, max(target_count, mission.target_count)
+    try:
+        _HEADER.pack(envelope.mission, envelope.sender, envelope.receiver)
+        if envelope.mission != mission.id:
+            return "another mission"
+        if not (0 <= envelope.sender < robots and EVERYONE <= envelope.receiver < robots):
+            return "unknown robot"
+        payload = envelope.payload
+        if type(payload) not in PAYLOADS:
+            return "wrong type"
+        if flaw := _row_defect(payload, robots, targets):
+            return flaw
+        if not getattr(payload, "part", 0) < getattr(payload, "parts", 1):
+            return "unknown part"
+        if isinstance(payload, Update) and (flaw := _update_defect(payload, targets)):
+            return flaw
+    except (struct.error, TypeError, ValueError, OverflowError, AttributeError):
+        return "wrong type"
+    return "oversized" if size(envelope) > MAX_BYTES else None
+
+
+def _row_defect(row: Any, robots: int, targets: int) -> str | None:
+    """Return a row's defect. Raise as `struct.pack` does if a value does not fit its field."""
+    if type(row) is TargetAt and not NO_TARGET <= row.target < targets:
+        return "unknown target"
+    for (_, wire, is_sequence, inner, is_robot), value in zip(
+        fields_of(type(row)), row, strict=True
+    ):
+        if inner:
+            for item in value:
+                if type(item) is not inner:
+                    return "wrong type"
+                if flaw := _row_defect(item, robots, targets):
+                    return flaw
+        elif is_sequence:
+            if value.dtype != wire or value.ndim != 1:
+                return "wrong type"
+            if wire == "float64" and len(value) and not np.abs(value).max() < _HUGE:
+                return "not finite"
+        elif wire == "float64":
+            if not abs(value) < _HUGE:
+                return "not finite"
+        else:
+            struct.pack("<" + _CODES[wire], value)
+            if is_robot and not 0 <= value < robots:
+                return "unknown robot"
+    return None
+
+
+def _update_defect(update: Update, targets: int) -> str | None:
+    jobs, places = update.jobs, len(update.x)
+    if (
+        len(jobs) != len(update.marks)
+        or places != len(update.y)
+        or places not in (0, len(jobs))
+        or len(update.gone) % 2
+        or len(update.words) != len(update.bits)
+    ):
+        return "unequal columns"
+    return "unknown target" if len(jobs) and jobs.view(np.uint32).max() >= targets else None
