@@ -1,6 +1,7 @@
 import numpy as np
+import pytest
 
-from ta_core import make_scenario
+from ta_core import Brain, Packet, make_scenario
 from ta_core.world.faults import Faults, Restart
 from ta_sim.fast import simulate
 
@@ -50,3 +51,36 @@ def test_a_late_robot_waits_and_a_restarted_one_senses_again():
     assert run.result.complete
     assert run.trajectories.position(0, 7) == (0, 0)
     assert np.isclose(run.result.distance, 5)
+
+
+def test_a_visit_mission_counts_the_drive_after_the_last_visit(script):
+    script({1: [(9, 5)]})
+    keys = {"robots": [(0, 0), (0, 5)], "targets": [(1, 0)], "r_comm": 1, "tick": 0.1}
+    result = simulate(make_scenario(**keys, task="visit")).result
+    assert result.complete
+    assert (result.distance, result.served_at, result.makespan) == pytest.approx((10, 2.1, 18))
+
+
+def test_targets_at_one_place_take_a_dwell_each(script):
+    script()
+    keys = {"robots": [(0, 0)], "targets": [(1, 0)] * 3, "r_comm": 1, "tick": 0.1}
+    result = simulate(make_scenario(**keys, task="visit", dwell=5)).result
+    assert [visit.time for visit in result.visits] == pytest.approx([7, 12, 17])
+    assert (result.distance, result.served_at) == pytest.approx((1, 17))
+
+
+def test_a_fleet_that_is_left_on_shows_what_it_does_after_the_verdict(monkeypatch):
+    class Restless(Brain):
+        def think(self, senses):
+            self.take_target(0, (1, 0))
+            if self.due(100):
+                self.take_target(0, (1, 3))
+                self.send(Packet("hello"))
+
+    monkeypatch.setattr("ta_sim.fast.load_strategy", lambda _: Restless)
+    scenario = make_scenario(robots=[(0, 0)], targets=[(1, 0)], r_comm=1, arena=[0, 0, 5, 5])
+    early, late = (simulate(scenario, run_on=seconds) for seconds in (50, 600))
+    assert early.run_on == (50, 0, 0, ())
+    assert (late.run_on.distance, late.run_on.moved) == (pytest.approx(3), (0,))
+    assert late.run_on.bytes_sent > late.result.bytes_sent == 0
+    assert (late.result.distance, late.events) == (pytest.approx(1), early.events)

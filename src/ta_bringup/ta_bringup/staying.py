@@ -12,7 +12,7 @@ _YEAR = 365 * 86_400.0
 
 def stay_defaults(stay: bool) -> dict[str, object]:
     """Return the keys that stand in for the usual defaults."""
-    return {"time_limit": _YEAR} if stay else {}
+    return {"time_limit": _YEAR, "strategy": "adaptive"} if stay else {}
 
 
 def check_stay(scenario: Scenario, stay: bool) -> None:

@@ -267,7 +267,7 @@ class LockstepMonitor(Monitor):
         if not self.fleet.x:
             return None
         self._observe()
-        return self.referee.verdict(self.fleet.time)
+        return self.referee.verdict(self.fleet.time, last=True)
 
     def on_report(self) -> None:
         if self.report.tick >= 0:

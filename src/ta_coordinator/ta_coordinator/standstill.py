@@ -40,7 +40,7 @@ class Standstill:
             self._revision, self._moved_at = targets.revision, t
         roles = {intent.role for robot, intent in intents.items() if robot not in troubles}
         patience = PATIENCE + scenario.dwell
-        if Role.SPARE in roles:  # it waits until another robot's arrival is overdue
+        if roles & {Role.SPARE, Role.WAITING}:  # it waits until another robot's arrival is overdue
             patience += self._longest_drive * (3 if scenario.task == "visit" else 1)
         if t < self._moved_at + patience or not (troubles or roles <= {Role.ARRIVED, Role.SPARE}):
             return ""

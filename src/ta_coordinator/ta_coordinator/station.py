@@ -31,6 +31,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
 from ta_core.model.result import REPORTED_POSES, named
 from ta_core.model.scenario import Change
+from ta_core.robot.brain import Role
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Verdict
 from ta_core.world.spacing import margin_problem
@@ -117,7 +118,7 @@ class Station(Monitor):
         self.targets.advance(self.time)
 
     def last_verdict(self) -> Verdict | None:
-        return self._verdict(self._fleet_state(), stay=False) if self.time else None
+        return self._verdict(self._fleet_state(), stay=False, last=True) if self.time else None
 
     def traffic(self) -> Traffic:
         totals = super().traffic()
@@ -183,7 +184,7 @@ class Station(Monitor):
             self.state.absent = [robot for robot in self.state.absent if robot not in joiners]
             self.log(f"{named('robot', joiners)} joined the mission")
 
-    def _verdict(self, fleet: FleetState, stay: bool) -> Verdict | None:
+    def _verdict(self, fleet: FleetState, stay: bool, last: bool = False) -> Verdict | None:
         positions, alive = conversions.positions(fleet), conversions.alive(fleet)
         placed = np.array([self._admission.is_placed(robot) for robot in self.roster.robots])
         absent = frozenset(self.state.absent)
@@ -192,18 +193,25 @@ class Station(Monitor):
             trusted = [not self._doubt(robot) for robot in self.roster.robots]
             self._judge.observe(self.time, positions, alive & trusted)
         self.target_services.publish()
-        verdict = self._scorer.observe(self.time, positions, alive, placed, absent, stay)
-        self.referee = self._scorer.referee
         troubles = {robot: why for robot, why in self.roster.troubles().items() if alive[robot]}
+        intents = {i: conversions.intent(status) for i, status in self.statuses.items() if alive[i]}
+        stuck = frozenset(
+            i for i, why in troubles.items() if intents.get(i) == (Role.WAITING, None, why)
+        )
+        verdict = self._scorer.observe(
+            self.time, positions, alive, placed, absent, stay, stuck=stuck, last=last
+        )
+        self.referee = self._scorer.referee
         self._troubled = troubles | self._troubled
         if verdict and verdict.complete and (doubts := self._doubts()):
             self._doubted_since = min(self._doubted_since, self.time)
             overdue = self.time > self._doubted_since + CONFIRMATION_TIMEOUT
             return Verdict(False, f"the arrival is not confirmed: {doubts}") if overdue else None
         self._doubted_since = math.inf
-        intents = {i: conversions.intent(status) for i, status in self.statuses.items() if alive[i]}
         cause = self._standstill.cause(self.time, positions, intents, troubles, self.targets)
-        return self._scorer.give_up(cause) if cause and not (verdict or stay) else verdict
+        if cause and not (verdict or stay or self._scorer.work_done):
+            return self._scorer.give_up(cause)
+        return verdict
 
     def _doubts(self) -> str:
         """Return which robots on targets have a pose that does not prove it, and why, or ""."""

@@ -72,6 +72,7 @@ class Scorer:
         self.targets = list(scenario.targets) if surveyed else []
         self._count = len(scenario.targets)
         self._surveyed = surveyed
+        self._enough = False  # whether as many targets are known as the live robots can serve
         self._merge_distance = merge_distance
         self._observations: list[tuple[float, Points, Mask, Mask]] = []  # while they may be needed
         self._notes: list[tuple[float, int, Intent]] = []
@@ -110,6 +111,9 @@ class Scorer:
         placed: Mask | None = None,
         absent: frozenset[int] = frozenset(),
         stay: bool = False,
+        *,
+        stuck: frozenset[int] = frozenset(),
+        last: bool = False,
     ) -> Verdict | None:
         """Take the fleet's state. A robot that is not `placed` has a placeholder for a position."""
         placed = np.ones(len(alive), dtype=bool) if placed is None else placed
@@ -122,17 +126,23 @@ class Scorer:
             referee.observe(t, positions, alive)
         if self._touch:
             return self.give_up(self._touch)
-        enough = len(self.targets) >= min(self._count, int(alive.sum()))
+        enough = self._enough = len(self.targets) >= min(self._count, int(alive.sum()))
         if enough:
             self.use_found_targets()
         referee = self.referee if enough else self._search_referee or self.referee
-        verdict = referee.verdict(t, stay=stay)
+        referee.stuck = stuck
+        verdict = referee.verdict(t, stay=stay, last=last)
         if verdict and verdict.complete and not enough:
             limit = self.referee.scenario.time_limit
             return Verdict(False, f"time_limit, {limit:g} s, ran out") if t >= limit else None
         if verdict and verdict.complete and len(self.targets) < self._count:
             return Verdict(True, "every live robot has its own target")
         return verdict
+
+    @property
+    def work_done(self) -> bool:
+        """Whether targets that are real, and no placeholders, are served."""
+        return self._enough and self.referee.work_done
 
     def use_found_targets(self) -> None:
         """Score the mission again from its start, against the targets that were reported."""

@@ -13,12 +13,16 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from ta_core.io.run import Run
+import numpy as np
+
+from ta_core.io.run import Run, RunOn
 from ta_core.matching import Matching
 from ta_core.model import envelope, packets
 from ta_core.model.envelope import Envelope
+from ta_core.model.errors import InputError
 from ta_core.model.packets import Packet, TargetAt
 from ta_core.model.scenario import Scenario
 from ta_core.robot.agent import Agent
@@ -39,16 +43,23 @@ def simulate(
     faults: Faults = NO_FAULTS,
     watch: Watch | None = None,
     optimum: Matching | None = None,
+    run_on: float = 0.0,
 ) -> Run:
     """Run one mission. With `trace`, keep every delivery.
 
     `watch` is called after each tick that is not skipped. If it returns a reason, the mission
     ends there as incomplete. `optimum`, from `solve`, saves finding D* again for the same points.
+    `run_on` leaves the fleet on for so many seconds after the verdict. `Run.run_on` says what it
+    did then; the rest of the run is as without it.
     """
+    if not 0 <= run_on < math.inf:
+        raise InputError(f"run_on must be a number of seconds, 0 or more, not {run_on}")
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000)  # a large fleet makes many rows, and none is in a cycle
     try:
-        return Engine(scenario, trace, faults).run(watch, optimum)
+        engine = Engine(scenario, trace, faults)
+        run = engine.run(watch, optimum)
+        return replace(run, run_on=engine.run_on(run_on)) if run_on else run
     finally:
         gc.set_threshold(*thresholds)
 
@@ -96,9 +107,20 @@ class Engine:
             wall_seconds=time.perf_counter() - self.started,
             optimum=optimum,
         )
-        return Run(
-            self.scenario, *score, dict(world.found_at), self.messages, referee.intents.routes
-        )
+        messages, self.messages = self.messages, None
+        routes = list(referee.intents.routes)
+        return Run(self.scenario, *score, dict(world.found_at), messages, routes)
+
+    def run_on(self, seconds: float) -> RunOn:
+        """Leave the fleet switched on after `run`, with no referee."""
+        world, sent = self.world, self.radio.traffic.bytes_sent
+        end, driven = world.tick + self.scenario.tick_at(seconds), np.zeros(len(world.alive))
+        while world.tick < end:
+            before = world.positions.copy()
+            self._run_tick(max(world.tick + 1, min(end, self._next_event() or end)))
+            driven += np.hypot(*(world.positions - before).T)
+        moved = tuple(np.flatnonzero(driven).tolist())
+        return RunOn(seconds, float(driven.sum()), self.radio.traffic.bytes_sent - sent, moved)
 
     def _run_tick(self, tick: int) -> None:
         due: dict[int, list[Packet]] = {}

@@ -60,3 +60,17 @@ def test_a_damaged_visit_is_refused(folder, visit):
     path.write_text(json.dumps(json.loads(path.read_text()) | {"visits": [visit]}))
     with pytest.raises(InputError, match=r"result\.json: visits"):
         Run.read(folder[0])
+
+
+@pytest.mark.parametrize(
+    ("keys", "strategy"),
+    [
+        ({}, "hierarchical"),
+        ({"task": "visit"}, "adaptive"),
+        ({"changes": [{"at": 1, "remove": 0}]}, "adaptive"),
+        ({"targets": 0}, "adaptive"),
+        ({"levels": 1}, "adaptive"),
+    ],
+)
+def test_with_no_strategy_adaptive_takes_what_hierarchical_refuses(keys, strategy):
+    assert make_scenario(robots=2, r_comm=5, **keys).strategy == strategy

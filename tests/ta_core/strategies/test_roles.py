@@ -1,4 +1,6 @@
-"""A role is a label for people: no decision and no motion depends on it."""
+"""A role can delay the verdict, but no decision and no motion depends on it."""
+
+from dataclasses import replace
 
 import pytest
 
@@ -19,6 +21,6 @@ def test_a_mission_is_the_same_under_other_labels(strategy, monkeypatch):
         return make(cls, Role.WAITING, goal, why, hold)
 
     monkeypatch.setattr(Intent, "__new__", relabelled)
-    other = simulate(scenario).result
+    other = simulate(replace(scenario, time_limit=usual.duration)).result
     assert usual.complete
     assert (other.distance, other.packets_sent) == (usual.distance, usual.packets_sent)

@@ -110,15 +110,71 @@ def test_the_ratio_to_an_optimum_of_zero():
     assert score(judge, Verdict(False, "")).result.ratio is None
 
 
-@pytest.mark.parametrize(("searcher", "complete"), [(1, True), (0, False)])
-def test_after_a_removal_a_searching_spare_need_not_rest_but_a_targets_robot_must(
-    searcher, complete
-):
-    keys = {"robots": [(1, 1), (5, 5)], "targets": [(1, 1), (9, 9)], "r_comm": 2}
-    referee = Referee(make_scenario(**keys, strategy="adaptive", changes=[{"at": 0, "remove": 1}]))
-    referee.targets.advance(0)
-    for robot in {1, searcher}:
-        referee.note(0, robot, Intent(Role.EXPLORING, (8, 8), ""))
-    for t in range(1, 9):
-        referee.observe(t, np.array([(1, 1), (5, 5 + t / 9)]), np.ones(2, dtype=bool))
-    assert bool(referee.verdict(8)) is complete
+def served_with_a_spare(role, **keys):
+    """Return a referee whose one target has had its robot since 6 s, and where the robots are."""
+    judge = referee(targets=TARGETS[:1], **{"time_limit": 1000} | keys)
+    judge.note(0, 1, Intent(role, None, "bides its time"))
+    places = [TARGETS[0], STARTS[1]]
+    show(judge, 6, places)
+    return judge, places
+
+
+@pytest.mark.parametrize("role", [Role.WAITING, Role.DRIVING, Role.EXPLORING, Role.COURIER])
+def test_a_spare_that_may_yet_move_delays_the_verdict_and_its_drive_counts(role):
+    judge, places = served_with_a_spare(role)
+    assert show(judge, 150, places) is None
+    assert show(judge, 154, [places[0], (4, 2)]) is None
+    judge.note(154, 1, Intent(Role.SPARE, None, "is spare"))
+    assert show(judge, 154.2, [places[0], (4, 2)]) is None
+    result = score(judge, show(judge, judge.next_look, [places[0], (4, 2)])).result
+    assert (result.complete, result.distance, result.served_at) == (True, 5, 6)
+    assert "work done at 6.0 s; last robot stopped at 154.0 s" in result.summary()
+
+
+def test_a_word_that_is_never_kept_delays_the_verdict_by_twenty_crossings():
+    judge, places = served_with_a_spare(Role.WAITING)
+    assert show(judge, 7, places) is None
+    assert judge.next_look == pytest.approx(6.5 + 20 * (5 / 0.5 + 0.1))
+    verdict = show(judge, judge.next_look, places)
+    assert verdict.complete
+    assert verdict.reason.endswith("robot 1 stands still, but says that it bides its time")
+
+
+@pytest.mark.parametrize("why", ["idle", "dead", "stuck", "out of time"])
+def test_a_robot_that_will_never_move_does_not_hold_a_finished_mission(why):
+    judge, places = served_with_a_spare(Role.WAITING, time_limit=8 if why == "out of time" else 99)
+    judge.stuck = frozenset([1] if why == "stuck" else [])
+    dead = [1] if why == "dead" else []
+    show(judge, 6.1, places, dead)
+    assert show(judge, 8, places, dead, idle=why == "idle").complete
+
+
+@pytest.mark.parametrize(("role", "last_move"), [(Role.SPARE, 20), (Role.EXPLORING, 18)])
+def test_a_fleet_that_still_drives_at_the_time_limit_is_not_complete(role, last_move):
+    judge, places = served_with_a_spare(role, time_limit=20)
+    show(judge, last_move, [places[0], (4, 2)])
+    result = score(judge, show(judge, 20, [places[0], (4, 2)])).result
+    assert (result.complete, result.served_at) == (False, 6)
+    assert result.reason.endswith("the work was done, but robot 1 still drove")
+
+
+def test_a_spare_that_explores_after_a_removal_has_to_rest_too():
+    judge = referee(robots=[(0, 3), (4, 0)], changes=[{"at": 0, "remove": 1}])
+    judge.targets.advance(0)
+    judge.note(0, 1, Intent(Role.EXPLORING, (4, 3), ""))
+    assert not any(show(judge, t, [(0, 3), (4, t / 9)]) for t in range(1, 9))
+
+
+def test_the_reason_names_the_robot_at_fault_and_the_longest_wait_is_of_unserved_work():
+    places = [(2, 0), (4, 0), (0, 3)]
+    judge = referee(robots=places, task="visit", radius=0.1, r_comm=3)
+    judge.note(0, 0, Intent(Role.SPARE, None, "waits for a target"))
+    judge.note(0, 1, Intent(Role.DRIVING, TARGETS[1], "drives to target 1"))
+    places[1] = (4, 1)
+    show(judge, 2, places, dead=[2])
+    result = score(judge, show(judge, 100, places, dead=[2])).result
+    assert result.reason.endswith(
+        "robot 2 lies dead on target 0; "
+        "robot 1 says that it drives to target 1, but has not moved since 2.0 s"
+    )
+    assert (result.mean_wait, result.longest_wait, result.served_at) == (None, 100, None)

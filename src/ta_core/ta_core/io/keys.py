@@ -163,6 +163,7 @@ KEYS = (
         "cbba, or a plug-in's name",
         _strategy,
         "hierarchical",
+        derived="hierarchical, or adaptive where that would refuse the scenario",
     ),
     Key("levels", "depth of the hierarchy", values.whole(1, 16), 2),
     Key(

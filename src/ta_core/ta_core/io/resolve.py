@@ -26,6 +26,7 @@ from ta_core.world.spacing import clutter_problem, spacing_problem, wall_problem
 
 SCEN = ".scen"  # among parsed keys: the MovingAI scenario that gave points, and may name a map
 WRITTEN_BY = ".written by"  # among parsed keys: "person", "run", or missing for a program
+_GENERAL_STRATEGY = "adaptive"  # where none is given, and the default would refuse the scenario
 _SMALLEST_RANGE = 1e-6  # of the arena's side
 
 
@@ -61,6 +62,9 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
     author = keys.pop(WRITTEN_BY, None)
     given, keys = keys, metric_keys(keys, physical=physical)
     scenario = _with_defaults(keys)
+    if "strategy" not in parsed and (_work_changes(keys) or _strategy_objection(scenario)):
+        keys["strategy"] = _GENERAL_STRATEGY
+        scenario = replace(scenario, strategy=_GENERAL_STRATEGY)
     if implied_map and scenario.map and (objection := _strategy_objection(scenario)):
         scenario = _with_defaults(keys | {"map": None})
         if not _strategy_objection(scenario):
@@ -105,6 +109,12 @@ def _with_defaults(keys: Mapping[str, Any]) -> Scenario:
         tick=keys["tick"] or (tick if scenario.ideal else min(tick, 0.1)),
         tolerance=keys["tolerance"] or (1e-4 * side if scenario.ideal else 0.05),
     )
+
+
+def _work_changes(keys: Mapping[str, Any]) -> bool:
+    """Return whether targets are visited, added or removed, or there is none at the start."""
+    none_yet = keys["targets"] is not None and not keys["targets"]
+    return keys["task"] == "visit" or bool(keys["changes"]) or none_yet
 
 
 def _listed_points(keys: Mapping[str, Any]) -> list[Point]:

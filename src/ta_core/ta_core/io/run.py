@@ -12,6 +12,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import count, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from ta_core.io import dump_scenario, run_files
 from ta_core.io.names import to_cell
@@ -25,6 +26,15 @@ from ta_core.world.radio import Delivery
 from ta_core.world.trajectories import Trajectories
 
 
+class RunOn(NamedTuple):
+    """What a fleet did in the `seconds` for which it was left on after the verdict."""
+
+    seconds: float
+    distance: float
+    bytes_sent: int
+    moved: tuple[int, ...]  # the robots that drove
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """All that is kept of a mission."""
@@ -36,6 +46,7 @@ class Run:
     found_at: Mapping[int, float]  # when each target was first sensed, if it was
     messages: Sequence[Delivery] | None = None  # None unless the run was traced
     routes: Sequence[PlannedRoute] = ()
+    run_on: RunOn | None = None  # from `simulate`, if it was asked for; it is not stored
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write into a new or empty folder, or into the one that `claim_folder` made for it."""

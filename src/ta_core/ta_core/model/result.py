@@ -50,8 +50,9 @@ class Result:
     absent: tuple[int, ...] = ()
     visits: tuple[Visit, ...] = ()
     mean_wait: float | None = None  # None if no target was served, or the folder does not say
-    longest_wait: float | None = None
+    longest_wait: float | None = None  # with the targets that were never served
     lower_bound: float | None = None
+    served_at: float | None = None  # None if the work was not done, or the folder does not say
 
     @property
     def complete(self) -> bool:
@@ -64,11 +65,13 @@ class Result:
             least = f"lower bound {self.lower_bound or 0:.3f} m"
         else:
             least = f"optimum {self.optimal_distance:.6f} m{ratio}"
+        stopped = f"last robot stopped at {self.makespan:.1f} s"
+        if self.served_at is not None and f"{self.served_at:.1f}" != f"{self.makespan:.1f}":
+            stopped = f"work done at {self.served_at:.1f} s; {stopped}"
         lines = {
             "fleet": f"{len(self.assignment)} robots, {self.strategy}, {self.engine} engine",
             "distance": f"{self.distance:.3f} m; {least}",
-            "time": f"last robot stopped at {self.makespan:.1f} s; "
-            f"{self.wall_seconds:.1f} s on the wall clock",
+            "time": f"{stopped}; {self.wall_seconds:.1f} s on the wall clock",
             "radio": f"{self.packets_sent:,} packets sent, {self.messages:,} deliveries, "
             f"{self.bytes:,} bytes" + (f", {self.dropped:,} malformed" if self.dropped else ""),
         }

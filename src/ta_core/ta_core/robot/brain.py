@@ -20,7 +20,7 @@ from ta_core.model.packets import EVERYONE, Packet, TargetAt
 
 
 class Role(str, Enum):
-    """What a robot says that it is doing. It is shown to people, and never scored."""
+    """What a robot says that it is doing. All but ARRIVED and SPARE say that it may yet move."""
 
     WAITING = "waiting"
     COURIER = "courier"

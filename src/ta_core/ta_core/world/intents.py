@@ -1,4 +1,4 @@
-"""A record, for people, of what the robots have said that they are doing."""
+"""A record of what the robots have said that they are doing."""
 
 from __future__ import annotations
 
@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from ta_core.model.geometry import Point
 from ta_core.robot.brain import Intent, Role
+
+UNDER_WAY = frozenset({Role.DRIVING, Role.EXPLORING, Role.COURIER})
+_MAY_MOVE = UNDER_WAY | {Role.WAITING}
 
 
 class Event(NamedTuple):
@@ -29,6 +32,7 @@ class PlannedRoute(NamedTuple):
 class IntentLog:
     def __init__(self) -> None:
         self.latest: dict[int, Intent] = {}
+        self.may_move: dict[int, float] = {}  # who says so, and since when in its present role
         self.events: list[Event] = []
         self.routes: list[PlannedRoute] = []  # without those that only leave out what is done
         self.failure = ""  # the first robot that gave up, and why
@@ -39,6 +43,10 @@ class IntentLog:
         stops = (intent.goal, *intent.route) if intent.goal else ()
         if (old or intent.route) and not (stops and stops == old[-len(stops) :]):
             self.routes.append(PlannedRoute(t, robot, stops))
+        if intent.role not in _MAY_MOVE:
+            self.may_move.pop(robot, None)
+        elif before is None or before.role is not intent.role:
+            self.may_move[robot] = t
         if before != intent:
             self.events.append(Event(t, robot, *intent))
             if intent.role is Role.FAILED and not self.failure:

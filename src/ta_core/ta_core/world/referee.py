@@ -7,8 +7,10 @@ incomplete when a robot gives up. It can never make one complete.
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +24,9 @@ from ta_core.model.geometry import Ids, Points, inclusive
 from ta_core.model.result import TRUE_POSES, Result, named
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
+from ta_core.world.blame import dead_on_targets, robots_at_fault
 from ta_core.world.contact import Separation, wall_contact
-from ta_core.world.intents import Event, IntentLog
+from ta_core.world.intents import UNDER_WAY, Event, IntentLog
 from ta_core.world.optimum import find_optimum
 from ta_core.world.radio import Traffic
 from ta_core.world.reachability import Reachability
@@ -31,6 +34,7 @@ from ta_core.world.targets import TrueTargets
 from ta_core.world.trajectories import Recorder, Trajectories
 
 _REST_HOPS = 5
+PATIENCE = 20  # crossings of the floor, with no motion, for which a robot's word delays `complete`
 
 
 class Score(NamedTuple):
@@ -49,8 +53,9 @@ class Verdict(NamedTuple):
 
 
 class Referee:
-    """Watches one mission. Under `occupy`, the fleet must stand still for `rest` seconds.
+    """Watches one mission. It is complete once the work is done and the fleet is at rest for good.
 
+    The fleet must stand still for `rest` seconds, and no robot may say that it will yet move.
     The caller keeps `targets` up to date, if they can change or be visited.
     """
 
@@ -62,15 +67,17 @@ class Referee:
         self.intents = IntentLog()
         self.absent: frozenset[int] = frozenset()  # not alive, but not crashed: they never started
         self.placed = np.ones(len(scenario.robots), dtype=bool)  # those whose position is known
+        self.stuck: frozenset[int] = frozenset()  # alive, but unable to move
         self._t = 0.0
         self._positions = np.array(scenario.robots, dtype=float)
         self._alive = np.ones(len(scenario.robots), dtype=bool)
         self._stopped_at = np.zeros(len(scenario.robots))
         self._changed_at = 0.0  # the last motion, crash or change of the targets
-        self._upset_at = 0.0  # the same, but for motion
+        self._lost_at = 0.0  # the last time that a robot crashed or joined
+        self._held = False  # whether only a robot's word put off the last verdict
         self._visiting = scenario.task == "visit"
         self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
-        self._served_now: bool | None = None
+        self._served_now: tuple[bool, bool] | None = None
         self._separation = Separation(scenario.radius)
         self._take_targets()
         self._settle = rest or _REST_HOPS * scenario.hop
@@ -82,9 +89,10 @@ class Referee:
         if t == self._t == 0:  # physical robots are never exactly where the scenario says
             self._positions = positions.copy()
             self._recorder = Recorder(self._positions, 1e-9 * self.scenario.arena.side)
-        if self.targets.revision != self._revision or (alive != self._alive).any():
+        if lost := (alive != self._alive).any():
+            self._lost_at = t
+        if lost or self.targets.revision != self._revision:
             self._alive, self._changed_at, self._served_now = alive.copy(), t, None
-            self._upset_at = t
             self._take_targets()
         if t <= self._t:
             return
@@ -105,33 +113,44 @@ class Referee:
     @property
     def next_look(self) -> float:
         """The next time at which the verdict can change with no robot moving."""
-        settled = max(self._changed_at, self._last_crash) + self._settle
+        look = self._quiet_since + (self._patience if self._held else self._settle)
         limit = self.scenario.time_limit
-        return min(settled, limit) if not self._reached(self._t, settled) else limit
+        return limit if self._reached(self._t, look) else min(look, limit)
 
-    def verdict(self, t: float, idle: bool = False, stay: bool = False) -> Verdict | None:
+    @property
+    def work_done(self) -> bool:
+        """Whether every change has happened, and the targets that are left are served."""
+        if self.targets.next_change_at is not None:
+            return False
+        return not self.targets.present or (not self._visiting and self._served())
+
+    def verdict(
+        self, t: float, idle: bool = False, stay: bool = False, last: bool = False
+    ) -> Verdict | None:
         """Return how the mission ended, if it has. Call `observe` for `t` first.
 
         `idle` says that nothing can ever happen again: no motion, packet or timer.
         `stay` says that a person may yet change the targets.
+        `last` says that a person ends the run now.
         """
-        settled = self._reached(t, max(self._changed_at, self._last_crash) + self._settle)
+        settled = self._reached(t, self._quiet_since + self._settle)
         out_of_time = self._reached(t, self.scenario.time_limit)
         coming = self.targets.next_change_at is not None or (stay and not out_of_time)
         idle &= not stay
-        final = out_of_time or (settled and idle)
+        self._held = False
         if not coming and self._walled_off:
             if self._all_within_reach_served(t):
                 return self.incomplete("")
-        elif not coming and (
-            success := self._success(settled or self._only_searchers_move(t), final)
-        ):
-            return (
-                Verdict(False, contact) if (contact := self._contact()) else Verdict(True, success)
-            )
+        elif not coming and (settled or out_of_time or last) and self.work_done:
+            if settled and (idle or not (self._unfinished() or self._crowded())):
+                return self._success()
+            waited = self._reached(t, self._quiet_since + self._patience)
+            if waited or ((out_of_time or last) and not self._driving()):
+                return self._success(self._unfinished())
+            self._held = settled
         if self.intents.failure:
             return self.incomplete(self.intents.failure)
-        if not self._alive.any():
+        if not self._alive.any() and not self.work_done:
             return self.incomplete("no robot is left")
         if out_of_time:
             return self.incomplete(f"time_limit, {self.scenario.time_limit:g} s, ran out")
@@ -179,7 +198,7 @@ class Referee:
         self._separation.measure(self._positions, self._positions, self._t, self.placed)
         separation = self._separation.least
         assignment = self.assignment()
-        waits = self._waits(assignment)
+        waits, unserved = self._waits(assignment), self._unserved(assignment)
         result = Result(
             status="complete" if verdict.complete else "incomplete",
             reason=verdict.reason,
@@ -195,18 +214,31 @@ class Referee:
             duration=self._t,
             min_separation=separation if math.isfinite(separation) else None,
             assignment=tuple(None if target < 0 else target for target in assignment.tolist()),
-            unserved=tuple(self._unserved(assignment)),
+            unserved=tuple(unserved),
             crashed=tuple(self._crashed()),
             absent=tuple(sorted(self.absent)),
             visits=tuple(self.targets.visits),
             mean_wait=sum(waits) / len(waits) if waits else None,
-            longest_wait=max(waits, default=None),
+            longest_wait=max(waits + self._waits_in_vain(unserved), default=None),
+            served_at=self._served_at(),
             lower_bound=bound,
             scored_from=scored_from,
             wall_seconds=wall_seconds,
             **asdict(traffic),
         )
-        return Score(result, trajectories, self.intents.events)
+        return Score(result, trajectories, list(self.intents.events))
+
+    @property
+    def _quiet_since(self) -> float:
+        return max(self._changed_at, self._last_crash)
+
+    @cached_property
+    def _crossing(self) -> float:
+        return self.scenario.travel_time(self.scenario.floor.diameter)
+
+    @property
+    def _patience(self) -> float:
+        return self._settle + PATIENCE * self._crossing
 
     def _reached(self, t: float, time: float) -> bool:
         return t >= time - 1e-6 * self.scenario.tick
@@ -222,29 +254,52 @@ class Referee:
             self._reachability = Reachability(self.scenario, present)
             self._walled_off = self._reachability.problem(self._alive)
 
-    def _success(self, settled: bool, final: bool) -> str:
-        """Return, in words, that the targets which are there now are served, or ""."""
-        if not self.targets.present:
-            if not self.targets.visits:
-                return "no target is left" if self._visiting or settled or final else ""
-            some_removed = len(self.targets.visits) < self.targets.count
-            return "every target was visited" + " or removed" * some_removed
-        if self._visiting or not (settled or final) or not self._served():
-            return ""
-        if not final and self._crowded():
-            return ""
-        if self._alive.sum() >= len(self.targets.present):
-            return "every target has its own robot"
-        return "every live robot has its own target"
+    def _success(self, unfinished: Sequence[int] = ()) -> Verdict:
+        """Return the verdict on work that is done. The `unfinished` say that they may yet move."""
+        if contact := self._contact():
+            return Verdict(False, contact)
+        if self.targets.present:
+            enough = self._alive.sum() >= len(self.targets.present)
+            reason = "every target has its own robot"
+            reason = reason if enough else "every live robot has its own target"
+        elif visits := len(self.targets.visits):
+            reason = "every target was visited" + " or removed" * (visits < self.targets.count)
+        else:
+            reason = "no target is left"
+        for robot in unfinished[:1]:
+            why = self.intents.latest[robot].why
+            reason += f"; robot {robot} stands still, but says that it {why}"
+        return Verdict(True, reason)
 
-    def _only_searchers_move(self, t: float) -> bool:
-        """Return whether the fleet has rested, but for spares that look for a removed target."""
-        if self._visiting or not self.targets.vanished:
-            return False
-        searchers = self.intents.robots_in(Role.EXPLORING)
-        stopped_at = np.delete(self._stopped_at, searchers).max(initial=self._upset_at)
-        rested = self._reached(t, max(stopped_at, self._last_crash) + self._settle)
-        return rested and not (self.assignment()[searchers] >= 0).any()  # it may only be turning
+    def _unfinished(self) -> list[int]:
+        """Return the robots that can move, and say that they may yet."""
+        return sorted(r for r in self.intents.may_move if self._alive[r] and r not in self.stuck)
+
+    def _driving(self) -> list[int]:
+        """Return the robots that have just moved, or are under way and may only be turning."""
+        stopped_at, t = self._stopped_at, self._t
+        driving = (stopped_at > 0) & (stopped_at + self._settle > t + 1e-6 * self.scenario.tick)
+        for robot in self._unfinished():
+            if self.intents.latest[robot].role in UNDER_WAY:
+                since = max(stopped_at[robot], self.intents.may_move[robot])
+                driving[robot] |= t < since + self._crossing
+        return list(np.flatnonzero(driving & self._alive).tolist())
+
+    def _served_at(self) -> float | None:
+        """Return since when the work has been done, if it is."""
+        if not self.work_done:
+            return None
+        if not self.targets.present:
+            return self.targets.changed_at
+        on, live = self._rests_on(), int(self._alive.sum())
+        order = np.argsort(self._stopped_at, kind="stable")
+
+        def served_by(first: int) -> int:
+            return int((maximum_bipartite_matching(on[order[: first + 1]], "column") >= 0).sum())
+
+        last = order[bisect_left(range(len(order)), min(live, self._tree.n), key=served_by)]
+        shrunk_at = self._lost_at if live < self._tree.n else 0.0
+        return max(float(self._stopped_at[last]), self.targets.changed_at, shrunk_at)
 
     def _waits(self, assignment: Ids) -> list[float]:
         """Return, for each target that is served, the time from its appearance until then."""
@@ -253,14 +308,23 @@ class Referee:
         appeared_at = self.targets.appeared_at
         return [max(t - appeared_at[target], 0.0) for target, t in served if target >= 0]
 
+    def _waits_in_vain(self, unserved: Sequence[int]) -> list[float]:
+        """Return how long the unserved targets have waited, and any removed before their visit."""
+        until = dict.fromkeys(unserved, self._t)
+        until |= self.targets.removed_at if self._visiting else {}
+        return [max(t - self.targets.appeared_at[target], 0.0) for target, t in until.items()]
+
     def _served(self) -> bool:
-        if self._served_now is None or self._reached(self._t, self.scenario.time_limit):
+        still = self._stopped_at.max() < self._t  # a robot that moved at this look does not rest
+        if self._served_now is None or self._served_now[0] != still:
             needed = min(int(self._alive.sum()), self._tree.n)
-            self._served_now = 0 < needed == int((self.assignment() >= 0).sum())
-        return self._served_now
+            self._served_now = still, 0 < needed == int((self.assignment() >= 0).sum())
+        return self._served_now[1]
 
     def _crowded(self) -> bool:
         """Return whether a spare still takes itself for a target's robot, and so may yet leave."""
+        if self._visiting:
+            return False
         arrived = self.intents.robots_in(Role.ARRIVED)
         if self._alive[arrived].sum() > self._tree.n:
             return True
@@ -288,11 +352,25 @@ class Referee:
             parts.append(f"the change at {coming:g} s had not happened")
         if crashed := self._crashed():
             parts.append(f"{named('robot', crashed)} crashed")
-        astray = np.flatnonzero(self._alive & (assignment < 0)).tolist()
-        intent = self.intents.latest.get(astray[0]) if astray else None
-        if cause and not self.intents.failure and intent and (why := intent.why) not in cause:
-            parts.append(f"robot {astray[0]} says that it {why}")
+        if self.work_done:
+            if driving := self._driving():
+                parts.append(f"the work was done, but {named('robot', driving)} still drove")
+        elif unserved:
+            parts += self._culprits(unserved, assignment, cause)
         return Verdict(False, "; ".join(parts))
+
+    def _culprits(self, unserved: Sequence[int], assignment: Ids, cause: str) -> list[str]:
+        """Return, in words, the robots that are at fault, beyond what `cause` says."""
+        places = {target: self.targets.present[target] for target in unserved}
+        dead = ~self._alive & self.placed
+        parts = list(dead_on_targets(self.scenario, places, self._positions, dead))
+        if cause and not self.intents.failure:
+            free = self._alive & (assignment < 0)
+            intents = {i: said for i, said in self.intents.latest.items() if free[i]}
+            intents = {i: said for i, said in intents.items() if said.why not in cause}
+            standing = {i: self._stopped_at.item(i) for i in intents.keys() - self._driving()}
+            parts += robots_at_fault(places, self._positions, intents, standing)
+        return parts
 
     def _contact(self) -> str:
         """Return, in words, that a body touched another or a wall, or "" if none did."""

@@ -25,6 +25,8 @@ class TrueTargets:
         self.serials = dict(enumerate(self.ids))  # by id
         self.appeared_at = dict.fromkeys(self.ids, 0.0)
         self.vanished: list[int] = []  # ids, in order
+        self.removed_at: dict[int, float] = {}  # of those that a change took away
+        self.changed_at = 0.0  # when a target last appeared or vanished
         self.visits: list[Visit] = []
         self.changes: list[Change] = []
         self._scenario = scenario
@@ -65,13 +67,16 @@ class TrueTargets:
                 self._appear(target, point, at)
             elif self.present.pop(target, None):
                 self.vanished.append(target)
+                self.removed_at[target] = self.changed_at = at
 
     def visit(self, visit: Visit) -> None:
         del self.present[visit.target]
         self.vanished.append(visit.target)
         self.visits.append(visit)
+        self.changed_at = visit.time
 
     def _appear(self, target: int, point: Point, at: float) -> None:
         self.present[target], self.appeared_at[target] = point, at
         self.serials[target] = len(self.ids)
         self.ids.append(target)
+        self.changed_at = at

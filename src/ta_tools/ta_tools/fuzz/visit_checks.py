@@ -24,12 +24,16 @@ def visit_violations(run: Run, rounding: float) -> Iterator[str]:
     crashed_at = dict(scenario.crashes)
     if len({visit.target for visit in result.visits}) < len(result.visits):
         yield "visit: a target was visited twice"
+    free_at: dict[int, float] = {}  # by robot, when its last visit ended
     for visit in result.visits:
         target, robot, end = visit.target, visit.robot, visit.time
         start = end - scenario.dwell
         over = min(removed_at.get(target, math.inf), crashed_at.get(robot, math.inf))
         if start < added_at[target] - slack or end > over + slack:
             yield f"visit: {visit} was before the target came, after it went, or by a dead robot"
+        if end - free_at.get(robot, -math.inf) < max(scenario.dwell, scenario.tick) - slack:
+            yield f"visit: {visit} shared its dwell with the robot's visit before"
+        free_at[robot] = end
         times, points = run.trajectories.path(robot)
         places = [run.trajectories.position(robot, t) for t in (start + slack, end)]
         places += points[(start + slack < times) & (times < end)].tolist()

@@ -128,4 +128,4 @@ def test_a_dead_robot_ends_the_run_and_is_named(strategy):
 
 def test_hierarchical_refuses_a_single_level():
     with pytest.raises(InputError, match="rendezvous"):
-        make_scenario(robots=3, r_comm=1, levels=1)
+        make_scenario(robots=3, r_comm=1, levels=1, strategy="hierarchical")
