@@ -68,7 +68,7 @@ def test_it_catches_a_false_success(brain, monkeypatch):
 @pytest.mark.parametrize(("fault", "dwell"), [("inclusive", 0), ("max", 3)])
 def test_it_catches_a_visit_from_afar_or_too_short(monkeypatch, fault, dwell):
     scenario = make_scenario(
-        robots=1, targets=3, r_comm=2, strategy="greedy", task="visit", dwell=dwell
+        robots=1, targets=6, r_comm=2, strategy="greedy", task="visit", dwell=dwell
     )
     wrong = {"inclusive": lambda _: 9.0, "max": min}[fault]
     monkeypatch.setattr(f"ta_core.world.visits.{fault}", wrong, raising=False)

@@ -278,7 +278,8 @@ class Referee:
     def _driving(self) -> list[int]:
         """Return the robots that have just moved, or are under way and may only be turning."""
         stopped_at, t = self._stopped_at, self._t
-        driving = (stopped_at > 0) & (stopped_at + self._settle > t + 1e-6 * self.scenario.tick)
+        just = min(self._settle, _REST_HOPS * self.scenario.hop) - 1e-6 * self.scenario.tick
+        driving = (stopped_at > 0) & (stopped_at + just > t)
         for robot in self._unfinished():
             if self.intents.latest[robot].role in UNDER_WAY:
                 since = max(stopped_at[robot], self.intents.may_move[robot])
@@ -297,7 +298,7 @@ class Referee:
         def served_by(first: int) -> int:
             return int((maximum_bipartite_matching(on[order[: first + 1]], "column") >= 0).sum())
 
-        last = order[bisect_left(range(len(order)), min(live, self._tree.n), key=served_by)]
+        last = order[bisect_left(range(len(order) - 1), min(live, self._tree.n), key=served_by)]
         shrunk_at = self._lost_at if live < self._tree.n else 0.0
         return max(float(self._stopped_at[last]), self.targets.changed_at, shrunk_at)
 
