@@ -8,7 +8,7 @@ import pytest
 from ta_bringup.cli import main
 from ta_core import make_scenario
 from ta_sim.fast import simulate
-from ta_tools.bench import fleet, maps, solver
+from ta_tools.bench import fleet, goals, maps, solver
 from ta_tools.bench.child import Usage, measure_module
 from ta_tools.bench.figure import Figure, MeasurementError
 
@@ -113,6 +113,20 @@ def test_bodies_are_measured_against_points(capsys):
     assert 0.8 < row["ratio"] < 1.5 and row["ratio"] != 1
 
 
+def test_the_goals_set_adaptive_beside_rendezvous_and_beside_its_own_mission(capsys, monkeypatch):
+    keys = {"robots": 6, "targets": 3, "r_comm": 3}
+    monkeypatch.setattr(goals, "_SPARES", keys)
+    monkeypatch.setattr(goals, "_FINISHED", {"small": keys | {"targets": 6}})
+    monkeypatch.setattr(goals, "_LEFT_ON", 20)
+    assert main(["bench", "goals", "--rows=spares,left-on", "--runs=2", "--json"]) == 0
+    spares, motion, idle = json.loads(capsys.readouterr().out)["figures"]
+    paper = [simulate(make_scenario(**keys, strategy="rendezvous", seed=s)) for s in (0, 1)]
+    assert spares["baseline"] == pytest.approx(np.mean([run.result.distance for run in paper]))
+    assert spares["at_most"] == pytest.approx(0.85 * spares["baseline"])
+    assert (motion["value"], motion["met"]) == (0, True)
+    assert idle["at_most"] == pytest.approx(idle["baseline"] / 10)
+
+
 def test_one_failure_does_not_hide_the_other_figures(capsys, monkeypatch):
     def mission(engine, strategy, *_):
         if strategy == "hierarchical":
@@ -134,6 +148,7 @@ def test_one_failure_does_not_hide_the_other_figures(capsys, monkeypatch):
         ("fast --benchmark missing.tsp", "for the part `solver`"),
         ("fast --seed x", "--seed"),
         ("fast --runs 2", "for the part `missions` or `bodies`"),
+        ("goals --map missing.map", "missing.map: cannot read"),
         ("missions --runs 0", "--runs"),
         ("missions --rows clear,conected", "no row of missions starts with 'conected'"),
         ("bodies --strategy adaptiv", "did you mean 'adaptive'?"),

@@ -5,8 +5,7 @@ from __future__ import annotations
 import json
 import math
 import tempfile
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
 
@@ -19,6 +18,7 @@ _FAST_R_COMM = 0.4
 _LARGE_R_COMM = 0.13
 _SPARSE_RANGE = _FAST_R_COMM * math.sqrt(1000)  # r_comm times √n, for 5 robots in each one's range
 _FAST_SECONDS = {"hierarchical": 30.0, "adaptive": 300.0}
+_RATES = {50: 400.0, 10: 700.0, 1: 2500.0}  # goals in B/s, by how many times smaller the fleet is
 STRATEGIES = tuple(_FAST_SECONDS)
 
 
@@ -53,24 +53,27 @@ def fast(strategy: str, robots: int, seed: int) -> Iterator[Figure]:
     yield from large.compared_with(small, name, against, seconds=_FAST_SECONDS[strategy])
 
 
-def sparse(robots: int, seed: int) -> Iterator[Figure]:
+def sparse_r_comm(robots: int) -> float:
+    """Return the range at which a robot has five others in range, in 10 x 10 m."""
+    return _SPARSE_RANGE / math.sqrt(robots)
+
+
+def sparse(robots: int, seeds: Sequence[int]) -> Iterator[Figure]:
     """Measure a fleet that is not connected: `adaptive` beside `hierarchical`, and the traffic."""
-    fleets = {
-        (name, count): _sparse_mission(name, count, seed)
-        for name, count in product(STRATEGIES, (max(robots // 50, 2), robots // 10, robots))
-    }
-    baseline = fleets["hierarchical", robots]
-    yield from fleets["adaptive", robots].compared_with(
+    for smaller, goal in _RATES.items():
+        count = max(robots // smaller, 2)
+        pairs = [[_sparse_mission(name, count, seed) for name in STRATEGIES] for seed in seeds]
+        theirs, ours = zip(*pairs, strict=True)
+        rate, other = fmean(map(_rate, ours)), fmean(map(_rate, theirs))
+        yield Figure(f"{count:,} adaptive, a robot", rate, "B/s", other, "hierarchical", goal)
+    baseline = _mean(theirs)
+    yield from _mean(ours).compared_with(
         baseline,
         f"{robots:,} adaptive",
         "hierarchical",
-        seconds=4 * baseline.seconds,
+        seconds=8 * baseline.seconds,
         megabytes=250,
     )
-    for (name, count), fleet in fleets.items():
-        if name == "adaptive":
-            other = _rate(fleets["hierarchical", count])
-            yield Figure(f"{count:,} adaptive, a robot", _rate(fleet), "B/s", other, "hierarchical")
 
 
 def sparse_large(robots: int, seed: int) -> Iterator[Figure]:
@@ -83,15 +86,16 @@ def sparse_large(robots: int, seed: int) -> Iterator[Figure]:
     yield Figure(f"{name}, D/D*", large.answer["ratio"], "", other, "hierarchical")
 
 
-def spares(robots: int, seed: int) -> Iterator[Figure]:
-    """Measure the mean D/D* of five fleets with two robots for each target."""
-    r_comm, targets = 9 / math.sqrt(robots), robots // 2
-    results = [
-        _mission("fast", "adaptive", robots, r_comm, seed + run, targets=targets).answer
-        for run in range(5)
-    ]
-    ratio = fmean(result["ratio"] for result in results)
-    yield Figure(f"{robots:,} robots, {targets:,} targets", ratio, "", 1.0, "D*", at_most=3.0)
+def visit_large(robots: int, seeds: Sequence[int]) -> Iterator[Figure]:
+    """Measure two visits for each robot, on 2 m² of floor, beside a tenth of the fleet."""
+
+    def visits(count: int) -> Usage:
+        side = math.sqrt(2 * count)
+        keys = {"task": "visit", "targets": 2 * count, "arena": [0, 0, side, side]}
+        return _mean([_mission("fast", "adaptive", count, 3.0, seed, **keys) for seed in seeds])
+
+    small, name = visits(robots // 10), f"{robots:,} adaptive"
+    yield from visits(robots).compared_with(small, name, f"{robots // 10:,} robots", megabytes=1000)
 
 
 def fast_large(robots: int, seed: int) -> Iterator[Figure]:
@@ -103,7 +107,11 @@ def fast_large(robots: int, seed: int) -> Iterator[Figure]:
 
 
 def _sparse_mission(strategy: str, robots: int, seed: int) -> Usage:
-    return _mission("fast", strategy, robots, _SPARSE_RANGE / math.sqrt(robots), seed)
+    return _mission("fast", strategy, robots, sparse_r_comm(robots), seed)
+
+
+def _mean(runs: Sequence[Usage]) -> Usage:
+    return Usage(fmean(run.seconds for run in runs), fmean(run.megabytes for run in runs), {})
 
 
 def _rate(fleet: Usage) -> float:

@@ -1,4 +1,4 @@
-"""Measure the manual's figures: speed and memory beside a baseline, and four of its tables.
+"""Measure the manual's figures: speed and memory beside a baseline, and its tables.
 
 The goals are for two idle cores. The exit status is 1 if a measurement fails, as when a mission
 does not complete or two optima differ; a missed goal is only marked.
@@ -12,13 +12,14 @@ import os
 import platform
 import signal
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
 
 from ta_core.io import values
 from ta_core.io.benchmarks import as_scen, scen_map
+from ta_core.io.maps import read_map
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
 from ta_core.strategies import strategy_names
@@ -40,8 +41,10 @@ _PARTS = _USUAL_PARTS | {
     "solver-large": "ta solve on the most points that it takes",
     "scipy": "ta solve beside SciPy, over layouts and seeds",
     "fast-large": "the largest fleet on the fast engine",
-    "sparse": "fleets that are not connected: time, traffic, and the distance with spares",
+    "sparse": "fleets that are not connected: time and traffic",
     "sparse-large": "the same density with ten times the robots",
+    "visit-large": "the memory of a large fleet that visits targets",
+    "goals": "adaptive with spares, left on, after a change, and on large maps",
     "maps": "adaptive on the fast engine, among walls",
     "missions": "distance, time and traffic of point robots in the unit square",
     "bodies": "differential robots of radius 0.15 m, against point robots",
@@ -49,11 +52,13 @@ _PARTS = _USUAL_PARTS | {
 }
 _NEED_ROS = {"relay", "ros", "ros-large"}
 _TABLES = ("missions", "bodies")
+_IN_PROCESS = (*_TABLES, "goals")
 _FLAG_PARTS = {
     "benchmark": ("solver", "maps"),
     "page": ("replay",),
-    "rows": _TABLES,
-    "runs": _TABLES,
+    "map": ("goals",),
+    "rows": _IN_PROCESS,
+    "runs": (*_IN_PROCESS, "sparse", "visit-large"),
     "strategy": _TABLES,
 }
 _QUICK_ROBOTS = 100
@@ -71,8 +76,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for solver: a .tsp or .scen file to be timed on too; for maps: a .scen file to run",
     )
     add("--seed", default="0", help="fixes the points (default: 0)")
-    add("--rows", metavar="A,B", help="for missions and bodies: the rows whose names start so")
-    add("--runs", metavar="N", help="for missions and bodies: seeds a row (default: the manual's)")
+    add("--rows", metavar="A,B", help="for missions, bodies and goals: rows that start so")
+    add("--runs", metavar="N", help="seeds for each mean (default: the manual's)")
+    add("--map", metavar="FILE", action="append", help="for goals: one more map; repeatable")
     add("--strategy", metavar="NAME", help="for missions and bodies (default: the manual's)")
     add("--page", metavar="FILE", action="append", help="for replay: a page to play; repeatable")
     add("--json", action="store_true", help="print one JSON object, and the lines to stderr")
@@ -118,7 +124,7 @@ def _chosen(args: argparse.Namespace) -> list[str]:
     """Return the parts to run. Tables go last: Linux counts our memory into a child's peak."""
     with located("PART"):
         parts = [values.one_of(*_PARTS)(part) for part in args.parts] or list(_USUAL_PARTS)
-    return sorted(parts, key=lambda part: part in _TABLES)
+    return sorted(parts, key=lambda part: part in _IN_PROCESS)
 
 
 def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
@@ -142,10 +148,11 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
         case "fast-large":
             return {"hierarchical": fleet.fast_large(100_000 // shrink**2, seed)}
         case "sparse":
-            return {
-                "adaptive": fleet.sparse(1_000 // shrink, seed),
-                "spares": fleet.spares(100 // shrink, seed),
-            }
+            return {"adaptive": fleet.sparse(1_000 // shrink, _seeds(seed, 10, args))}
+        case "visit-large":
+            return {"adaptive": fleet.visit_large(5_000 // shrink**2, _seeds(seed, 1, args))}
+        case "goals":
+            return _goals(seed, args)
         case "sparse-large":
             return {"adaptive": fleet.sparse_large(10_000 // shrink**2, seed)}
         case "fast":
@@ -175,26 +182,42 @@ def _table(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
     if args.strategy is not None:
         with located("--strategy"):
             strategies = (values.one_of(*strategy_names())(args.strategy),)
-    runs = 1 if args.quick else None
-    if args.runs is not None:
-        with located("--runs"):
-            runs = values.whole(1, 10_000)(args.runs)
     names = [
         n for n, keys in table.ROWS.items() if not args.quick or keys["robots"] <= _QUICK_ROBOTS
     ]
     if args.rows is not None:
-        starts = tuple(start.strip() for start in args.rows.split(","))
-        for start in starts:
-            if not (start and any(name.startswith(start) for name in table.ROWS)):
-                known = ", ".join(table.ROWS)
-                raise InputError(f"--rows: no row of {part} starts with {start!r}; it has {known}")
-        names = [name for name in table.ROWS if name.startswith(starts)]
+        names = _rows(part, table.ROWS, args.rows)
     return {
         f"{name} {strategy}": table.measure(
-            name, strategy, range(seed, seed + (runs or table.usual_runs(name)))
+            name, strategy, _seeds(seed, table.usual_runs(name), args)
         )
         for name, strategy in product(names, strategies)
     }
+
+
+def _goals(seed: int, args: argparse.Namespace) -> _Measurements:
+    from ta_tools.bench import goals  # only here, to keep the other parts' parent small
+
+    rows = goals.rows(_seeds(seed, 10, args), {name: read_map(name) for name in args.map or ()})
+    names = rows if args.rows is None else _rows("goals", rows, args.rows)
+    return {name: rows[name] for name in names}
+
+
+def _seeds(first: int, usual: int, args: argparse.Namespace) -> range:
+    if args.runs is None:
+        return range(first, first + (1 if args.quick else usual))
+    with located("--runs"):
+        return range(first, first + values.whole(1, 10_000)(args.runs))
+
+
+def _rows(part: str, names: Collection[str], wanted: str) -> list[str]:
+    """Return the names that start with one of the words of `--rows`."""
+    starts = tuple(start.strip() for start in wanted.split(","))
+    for start in starts:
+        if not (start and any(name.startswith(start) for name in names)):
+            known = ", ".join(names)
+            raise InputError(f"--rows: no row of {part} starts with {start!r}; it has {known}")
+    return [name for name in names if name.startswith(starts)]
 
 
 def _scen_with_map(name: str) -> Path:

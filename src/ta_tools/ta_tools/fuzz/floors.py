@@ -1,4 +1,4 @@
-"""Random floor plans: rooms, mazes, aisles and scattered blocks.
+"""Random floor plans: rooms, halls, mazes, aisles and scattered blocks.
 
 A plan is first drawn in square tiles. A door or a corridor is one tile wide.
 """
@@ -32,8 +32,7 @@ def draw_floor(random: Random, tiles: int, tile: float) -> DrawnFloor:
     aspect = random.choice((1, 1, 1.5, 3))
     rows = max(5, round(math.sqrt(tiles / free_share / aspect))) | 1
     columns = max(5, round(tiles / free_share / rows)) | 1
-    parts = ndimage.label(draw(random, rows, columns))[0]
-    free = np.pad(parts == 1 + np.bincount(parts[parts > 0] - 1).argmax(), 1)
+    free = np.pad(_largest_part(draw(random, rows, columns)), 1)
 
     # Some maps have finer cells, and some of those lie askew, as a scanned building does.
     pixels = random.choice((1, 1, 2, 5, 8))
@@ -55,6 +54,35 @@ def draw_floor(random: Random, tiles: int, tile: float) -> DrawnFloor:
     wide = ndimage.binary_opening(free, np.ones((2, 2)))
     plan = FloorPlan(cells, scale / pixels, (origin.real, origin.imag))
     return DrawnFloor(plan, centres(free), centres(free & ~wide))
+
+
+def rooms_plan(random: Random, rows: int, columns: int) -> FloorPlan:
+    """Return rooms with doors, in cells of 1 m."""
+    return _plan(_rooms(random, rows, columns))
+
+
+def halls_plan(random: Random, rows: int, columns: int) -> FloorPlan:
+    """Return irregular halls that passages join, as on a game's map, in cells of 1 m."""
+    noise = np.random.default_rng(random.getrandbits(64)).normal(size=(rows, columns))
+    height = ndimage.gaussian_filter(noise, 2.5)
+    return _plan(height > np.quantile(height, 0.4))
+
+
+def aisles_plan(random: Random) -> FloorPlan:
+    """Return two blocks of shelves, in cells of 1 m. Aisles are one cell wide, and roads two."""
+    shelves, length = random.randint(8, 11), random.randint(14, 18)
+    free = np.ones((2 * shelves + 3, 2 * length + 6), dtype=bool)
+    free[2:-2:2, 2 : 2 + length] = free[2:-2:2, 4 + length : -2] = False
+    return _plan(free)
+
+
+def _plan(free: Mask) -> FloorPlan:
+    return FloorPlan(np.where(_largest_part(free), FREE, OCCUPIED).astype(np.int8), 1.0, (0, 0))
+
+
+def _largest_part(free: Mask) -> Mask:
+    parts = ndimage.label(free)[0]
+    return np.asarray(parts == 1 + np.bincount(parts[parts > 0] - 1).argmax())
 
 
 def _rooms(random: Random, rows: int, columns: int) -> Mask:
