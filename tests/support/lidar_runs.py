@@ -36,6 +36,7 @@ def run(clutter=lambda t: (), stuck=lambda robot, t: "", on_scan=None, **keys):
 
     class Seeing(Agent):
         def step(self, now, pose, targets, packets, **news):
+            del news["seen"]  # the lidar is its only sense of bodies
             bodies[self.robot], seen = pose[:2], None
             gaps.extend(math.dist(pose[:2], (x, y)) - r for x, y, r in clutter(now))
             if round(now / scenario.tick) % 2 == 0:

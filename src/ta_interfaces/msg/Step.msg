@@ -6,3 +6,7 @@ uint64 detections
 uint64 packets
 
 float64 heading_correction  # to add to the last pose's yaw, which its quaternion has rounded
+
+# The centres of the other bodies, live or dead, that are in sight and near enough to brake for.
+float64[] bodies_x
+float64[] bodies_y

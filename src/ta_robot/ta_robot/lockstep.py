@@ -81,8 +81,11 @@ class LockstepDriver:
         self._step = None
         intent = node.intent
         pose = self._pose._replace(heading=self._pose.heading + step.heading_correction)
+        seen = (
+            list(zip(step.bodies_x, step.bodies_y, strict=False)) if node.mission.radius else None
+        )
         try:
-            command, packets, _, wake_at = node.step(step.time, pose)
+            command, packets, _, wake_at = node.step(step.time, pose, seen=seen)
         except Exception as error:  # a plug-in can raise anything; say which robot's did
             node.get_logger().error(traceback.format_exc())
             node.abort_mission(f"raised {error!r} at {step.time:.1f} s")

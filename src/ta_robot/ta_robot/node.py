@@ -8,7 +8,7 @@ robot's namespace but the mission topic.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Protocol
@@ -18,7 +18,7 @@ from ta_interfaces.msg import MissionState, RobotStatus
 from ta_core.io import load_scenario
 from ta_core.model.errors import InputError
 from ta_core.model.floor.detours import Discs
-from ta_core.model.geometry import Pose
+from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import EVERYONE, Packet, TargetAt, defect
 from ta_core.model.scan import Scan
@@ -111,11 +111,18 @@ class RobotNode(ParticipantNode):
     def take_mission(self, mission: Mission) -> None:
         self._decoder = Decoder(mission)
 
-    def step(self, now: float, pose: Pose, scan: Scan | None = None, stuck: str = "") -> StepOutput:
+    def step(
+        self,
+        now: float,
+        pose: Pose,
+        scan: Scan | None = None,
+        stuck: str = "",
+        seen: Sequence[Point] | None = None,
+    ) -> StepOutput:
         """Step the agent on the pending packets and targets. Return the output for the driver."""
         sensed, gone, self.sensed, self.gone = self.sensed, self.gone, [], []
         output = self._get_agent().step(
-            now, pose, sensed, self._take_inbox(), scan, stuck, gone, self.target_count
+            now, pose, sensed, self._take_inbox(), scan, stuck, gone, self.target_count, seen
         )
         self._stepped = now, pose
         if output.intent.differs_from(self.intent):

@@ -142,8 +142,9 @@ class Engine:
     ) -> None:
         now, offset = self.world.time, self.faults.clock_offsets.get(robot, 0.0)
         pose, gone = self.world.pose(robot), self.world.gone.get(robot, ())
+        count, seen = self.world.targets.count, self.world.seen_by(robot)
         output = self.agents[robot].step(
-            now + offset, pose, targets, packets, gone=gone, target_count=self.world.targets.count
+            now + offset, pose, targets, packets, gone=gone, target_count=count, seen=seen
         )
         self.world.command(robot, output.command)
         if output.intent.differs_from(self.intents.get(robot)):

@@ -40,7 +40,7 @@ from ta_interfaces.msg import (
 
 from ta_core.io import load_scenario
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Pose
+from ta_core.model.geometry import Point, Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.result import named
 from ta_core.model.scenario import Change
@@ -91,8 +91,10 @@ class RobotTopics:
         )
         self.sent.detections += 1
 
-    def publish_step(self, now: float, packets: int) -> None:
+    def publish_step(self, now: float, packets: int, seen: list[Point] | None) -> None:
         self.sent.time = now
+        if seen is not None:
+            self.sent.bodies_x, self.sent.bodies_y = [x for x, _ in seen], [y for _, y in seen]
         self.sent.packets += packets
         self.commands, self.answer = 0, None
         self.steps.publish(self.sent)
@@ -205,7 +207,7 @@ class Simulator(ParticipantNode):
             base.publish_pose(header, world.pose(robot))
             if robot in detections:
                 base.publish_detections(header, detections[robot], world.gone[robot], count)
-            base.publish_step(world.time, arrivals[robot])
+            base.publish_step(world.time, arrivals[robot], world.seen_by(robot))
         self._fleet.mail = self._report.holding
         if not self._stepping:
             self._publish_state()

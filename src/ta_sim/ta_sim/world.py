@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ta_core.model.geometry import Points, Pose
+from ta_core.model.geometry import Point, Points, Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.scenario import Scenario
 from ta_core.robot.steering import Command
@@ -14,6 +14,7 @@ from ta_core.world.targets import TrueTargets
 from ta_core.world.trajectories import Floats
 from ta_core.world.visits import VisitJudge
 from ta_sim.bodies import make_bodies
+from ta_sim.body_sensor import BodySensor
 from ta_sim.sensor import RangeSensor, UnlimitedSensor
 
 
@@ -35,6 +36,7 @@ class World:
         )
         sees_all = math.isinf(scenario.r_sense)
         self._sensor = (UnlimitedSensor if sees_all else RangeSensor)(scenario, self.targets)
+        self._body_sensor = BodySensor(scenario) if scenario.radius else None
         self._unscanned = True
         if sees_all:
             self.found_at = dict.fromkeys(range(len(scenario.targets)), 0.0)
@@ -75,6 +77,10 @@ class World:
     def pose(self, robot: int) -> Pose:
         x, y = self._bodies.positions[robot].tolist()
         return Pose(x, y, float(self._bodies.headings[robot]))
+
+    def seen_by(self, robot: int) -> list[Point] | None:
+        """Return where the bodies are that `robot` senses, or None if robots have no bodies."""
+        return self._body_sensor.sense(robot, self.positions) if self._body_sensor else None
 
     def command(self, robot: int, command: Command) -> None:
         """Apply a robot's `cmd_vel`, within its limits, until the next one."""

@@ -9,6 +9,8 @@ from ros_maps import TWO_ROOMS, draw
 
 from ta_core import Role, make_scenario
 from ta_core.model.geometry import Pose
+from ta_core.robot.avoidance import Pilot
+from ta_core.robot.brain import Hold
 from ta_core.robot.stall import StallDetector
 from ta_core.robot.steering import STOP, Command, ramp
 from ta_sim.fast import simulate
@@ -50,6 +52,22 @@ def test_with_no_lidar_it_takes_another_door_than_a_dead_robot_stands_in():
     keys = {"robots": [(1, 0.3), (2.1, 0.3)], "targets": [(3.5, 0.3)], "r_comm": 3}
     scenario = make_scenario(**BODY, **keys, map=TWO_DOORS, crashes=[{"robot": 1, "at": 0.3}])
     assert simulate(scenario).result.complete
+
+
+def test_beams_show_that_a_robot_which_fell_silent_has_been_carried_off():
+    keys = {"robots": [(1, 2), (3, 2)], "targets": [(3.1, 2)], "crashes": [{"robot": 1, "at": 0.3}]}
+    mission, pose = make_scenario(**BODY | OPEN | keys, r_comm=3).mission(), Pose(2.4, 2)
+    pilot, other = Pilot(0, mission, lidar=True), Pilot(1, mission)
+    beacons = [b._replace(sender=1) for b in other.step(0, Pose(3, 2), None, Hold.LOOSE, [])[1]]
+
+    def blocked_after(start, end, cylinders):
+        for tick in range(start, end):
+            heard = beacons if tick == 0 else []
+            pilot.step(tick / 10, pose, (3.1, 2), Hold.EXACT, heard, scan(pose, cylinders))
+        return pilot.blocked
+
+    assert blocked_after(0, 45, [(3, 2, 0.15)])
+    assert not blocked_after(45, 55, [])
 
 
 def test_it_goes_on_when_the_only_door_is_cleared():

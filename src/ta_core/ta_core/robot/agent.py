@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ta_core.model.envelope import Envelope
 from ta_core.model.floor.detours import NO_DISCS, Discs
-from ta_core.model.geometry import Pose
+from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet, TargetAt
 from ta_core.model.scan import Scan
@@ -70,8 +70,12 @@ class Agent:
         stuck: str = "",
         gone: Sequence[int] = (),
         target_count: int = 0,
+        seen: Sequence[Point] | None = None,
     ) -> StepOutput:
-        """`stuck` says why the body cannot move, if it cannot. `Senses` explains the rest."""
+        """`stuck` says why the body cannot move, if it cannot. `Senses` explains most of the rest.
+
+        `seen` is where the bodies within `Clearance.sight` are, or None for no such sense.
+        """
         position = pose.x, pose.y
         senses = Senses(
             now,
@@ -88,7 +92,7 @@ class Agent:
                 intent = Intent(Role.WAITING, None, stuck)
             holds = self.mission.tick
         elif self._pilot:
-            actions, command, holds = self._step_body(self._pilot, pose, senses, scan)
+            actions, command, holds = self._step_body(self._pilot, pose, senses, scan, seen)
             intent, sent, wake_at = actions
         elif follower := self._follower:
             senses = senses._replace(reached=follower.reached(senses.position))
@@ -114,7 +118,12 @@ class Agent:
         return Actions(intent, [*sent, *pilot.stand(senses.now, pose, beacons)], wake_at)
 
     def _step_body(
-        self, pilot: Pilot, pose: Pose, senses: Senses, scan: Scan | None
+        self,
+        pilot: Pilot,
+        pose: Pose,
+        senses: Senses,
+        scan: Scan | None,
+        seen: Sequence[Point] | None,
     ) -> tuple[Actions, Command, float]:
         now, position, _, packets, *_ = senses
         brain, swapper, swap = self.brain, self._swapper, None
@@ -131,10 +140,12 @@ class Agent:
             offering=offering,
             blocked=pilot.blocked,
         )
-        if pilot.blocked and (goal := brain.intent.goal):
-            self.given_up = _BLOCKED.format(*goal)
         intent, sent, wake_at = brain.step(senses)
-        command, beacons, holds = pilot.step(now, pose, intent.goal, intent.hold, beacons, scan)
+        command, beacons, holds = pilot.step(
+            now, pose, intent.goal, intent.hold, beacons, scan, seen
+        )
+        if pilot.blocked and intent.goal:
+            self.given_up = _BLOCKED.format(*intent.goal)
         sent = [*sent, *beacons]
         if swapper:
             errand = brain.errand()

@@ -108,7 +108,7 @@ class Senses(NamedTuple):
     reached: bool = False  # a body has come as near to the goal as walls and other bodies allow
     swap: Swap | None = None  # only for a strategy that offers an `errand`
     offering: bool = False  # its errand is on offer, and a `swap` for that one may yet come
-    blocked: bool = False  # obstacles that its lidar sees have long kept it from its target
+    blocked: bool = False  # a dead body or an obstacle covers its target, or every way to it
     stuck: bool = False  # it cannot move at all
     gone: Sequence[int] = ()  # targets that it had sensed, and now senses to have vanished
     target_count: int = 0  # how many targets there have been; 0 if its sensor cannot tell changes

@@ -22,6 +22,7 @@ class Clearance:
     tight: float  # a body this near to a path is in the way
     clear: float  # paths are planned this far from bodies
     look: float  # and this far ahead
+    sight: float  # a simulated body senses others this far off, which is enough to stop for them
     verge: float  # aims are this far inside the walls, so that a robot can drive along one
     notice: float  # a robot keeps to the pace that it announced for this long
     patience: float  # a neighbour that is silent for this long has left or died
@@ -33,11 +34,13 @@ class Clearance:
         radius = settings.radius
         beacons = attempts(max(settings.loss, _LEAST_LOSS), _MISSED)
         notice = settings.hop + 2 * settings.tick
+        braking = stopping_distance(settings.speed, settings)
         return cls(
             keep=2.2 * radius,
             tight=2.4 * radius,
             clear=2.6 * radius,
-            look=6 * radius + 2 * stopping_distance(settings.speed, settings),
+            look=6 * radius + 2 * braking,
+            sight=min(3 * radius + 2 * (braking + settings.speed * settings.tick), settings.r_comm),
             verge=settings.tolerance / 8,
             notice=notice,
             patience=2 * settings.delay + beacons * settings.tick,

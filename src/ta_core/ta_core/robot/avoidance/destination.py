@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ta_core.model.floor.detours import Discs
 from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
-from ta_core.robot.avoidance.neighbours import Body, Stance
-from ta_core.robot.avoidance.plane import clamp, unit
+from ta_core.robot.avoidance.body import Body, Stance
+from ta_core.robot.avoidance.plane import clamp, passes, unit
 from ta_core.robot.avoidance.tracking import PathTracker
 from ta_core.robot.avoidance.walls import STOP_MARGIN, ArenaEdge, Bounds, MapWalls
 from ta_core.robot.brain import Hold
@@ -122,6 +123,22 @@ class Destination:
         reach = self._clearance.keep - self._tolerance / 2 + (body.drift if body.lost else 0.0)
         return self.point is not None and abs(body.at - self.point) < reach
 
+    def is_beside(self, at: complex, body: Body) -> bool:
+        """Return whether the robot is as near to a lost `body` as it need go."""
+        return abs(body.at - at) < 1.5 * self._clearance.clear + body.drift
+
+    def barred(self, at: complex, near: Sequence[Body]) -> bool:
+        """Return whether there is no way on, and the robot has come up to a lost body."""
+        if not self.cut_off:
+            return False
+        clear, legs = self._clearance.clear, list(pairwise(self.ahead(at)))
+        return any(
+            body.lost
+            and self.is_beside(at, body)
+            and any(passes(*leg, body.at) < clear + body.drift for leg in legs)
+            for body in near
+        )
+
     def settled(self, now: float, at: complex, near: Sequence[Body]) -> bool:
         """Return whether to stand still: at the goal, or beside a robot that will not leave it."""
         if self.point is None:
@@ -140,7 +157,7 @@ class Destination:
         beside = taken and (self._rest is not None or distance < (4 if stalled else 1.5) * clear)
         if not (there or beside):
             self._rest = None
-            return False
+            return self.barred(at, near)
         if self._rest is None:
             self._rest = at
         self.reached = there or not self.firm

@@ -16,7 +16,7 @@ from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Vectors
 from ta_core.model.mission import Settings
 from ta_core.model.scan import Scan
-from ta_core.robot.avoidance.neighbours import Body
+from ta_core.robot.avoidance.body import Body
 from ta_core.robot.clearance import Clearance
 
 # In radii, from the robot's centre to an echo.

@@ -15,8 +15,10 @@ from ta_core.model.mission import Settings
 from ta_core.model.packets import Packet
 from ta_core.model.scan import Scan
 from ta_core.robot.avoidance.blind_corners import BlindCorners
+from ta_core.robot.avoidance.blockage import Blockage
+from ta_core.robot.avoidance.body import Body, Stance
 from ta_core.robot.avoidance.destination import Destination
-from ta_core.robot.avoidance.neighbours import Body, Neighbours, Stance
+from ta_core.robot.avoidance.neighbours import Neighbours
 from ta_core.robot.avoidance.obstacles import LEAST_GAP, Obstacles
 from ta_core.robot.avoidance.plane import unit
 from ta_core.robot.avoidance.routes import blockers
@@ -26,7 +28,6 @@ from ta_core.robot.brain import Hold
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.steering import Command, Wheels
 
-PATIENCE = 15.0  # seconds for which a robot waits for an obstacle to go
 _REPLAN_PERIOD = 0.5  # seconds
 
 
@@ -47,14 +48,19 @@ class Pilot:
                 self._corners = BlindCorners(settings, plan, clearance)
         self._obstacles = Obstacles(settings, clearance) if lidar else None
         self._walls: Bounds = WithObstacles(walls, self._obstacles) if self._obstacles else walls
-        self._neighbours = Neighbours(robot, settings, clearance, self._corners)
+        self._neighbours = Neighbours(robot, settings, clearance, self._corners, lidar)
         self._traffic = RightOfWay(robot, clearance, self._walls, settings.has_narrow_places)
         self._goal = Destination(0j, None, Hold.NEAR, settings, clearance)
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
         self.displaced = False  # it gave way, and has yet to come back to within tolerance
-        self.blocked = False  # obstacles have kept it from its target for `PATIENCE`
+        self._blockage = Blockage(-math.inf, self._goal, settings, clearance, self._obstacles)
         self._replan_at = -math.inf
-        self._held_for, self._nearest, self._time = 0.0, math.inf, -math.inf
+        self._planned_round: list[Body] = []  # the lost bodies at the last plan
+
+    @property
+    def blocked(self) -> bool:
+        """Whether a lost body or an obstacle covers the target, or every way to it."""
+        return self._blockage.blocked
 
     @property
     def reached(self) -> bool:
@@ -74,48 +80,49 @@ class Pilot:
         hold: Hold,
         beacons: Sequence[Packet],
         scan: Scan | None = None,
+        seen: Sequence[Point] | None = None,
     ) -> tuple[Command, list[Packet], float]:
         """Return the command, the beacons to send, and for how long nothing needs to change."""
         settings, neighbours, wheels = self._settings, self._neighbours, self._wheels
         at = complex(pose.x, pose.y)
         wheels.advance(now)
-        if self._goal.firm and self._goal.point is not None:
-            neighbours.keep_clear_of_doubtful(now, at, self._goal.point)
-        near = neighbours.hear(now, at, beacons)
+        if scan:
+            neighbours.lost.scan(scan)
+        places = None if seen is None else [complex(*place) for place in seen]
+        near = neighbours.hear(now, at, beacons, places)
         if self._obstacles and scan:
             self._obstacles.see(now, scan, near)
         if (point, hold) != self._goal.key:
-            self._held_for, self._nearest, self._replan_at = 0.0, math.inf, -math.inf
             self._goal = Destination(at, point, hold, settings, self._clearance)
+            self._blockage = Blockage(now, self._goal, settings, self._clearance, self._obstacles)
+            self._replan_at = -math.inf
             self._traffic.hand_in_ticket()
         goal, was_reached = self._goal, self._goal.reached
         if wheels.speed == 0:
             goal.anchor(at)
-        if now >= self._replan_at and (self._obstacles or settings.map):
-            self._replan_at = now + _REPLAN_PERIOD
-            goal.avoid(at, self._fixed_obstacles())
+        self._plan_round_obstacles(now, at)
         goal.follow(at)
-        if self._obstacles:
-            self._wait_for_obstacles(now, at, self._obstacles)
+        was_blocked = self.blocked
+        self._blockage.judge(now, at, near, self._planned_round)
 
-        plan = self._traffic.plan(
-            now, at, cmath.rect(1, pose.heading), goal, near, neighbours.doubtful(at)
-        )
+        plan = self._traffic.plan(now, at, cmath.rect(1, pose.heading), goal, near)
         active = plan.aim is not None or wheels.speed > 0
         self._moving = (now, at, near) if active else None
         away = goal.reached and goal.distance(at) > settings.tolerance
         self.displaced = away and (active or self.displaced)
-        holds = settings.tick if active or goal.reached != was_reached else math.inf
+        asking = active or self._blockage.asks(now, at)
+        news = goal.reached != was_reached or self.blocked != was_blocked
+        holds = settings.tick if asking or news else math.inf
         if not settings.radius:
             return self._steer(pose, plan, settings.speed, near), [], holds
 
-        neighbours.ask(now, active)
+        neighbours.ask(now, asking)
         limit = neighbours.pace(at, near) if active else 0.0
         if self._corners and active:
             limit = min(limit, self._corners.pace(at))
         command = self._steer(pose, plan, min(limit, neighbours.promised(now)), near)
         pace = max(limit, wheels.speed)  # it may still be slowing down
-        if active:
+        if asking:
             stance = Stance.MOVING if wheels.speed > settings.speed / 4 else Stance.HELD
         elif goal.firm and goal.reached:
             stance = Stance.PARKED
@@ -144,31 +151,31 @@ class Pilot:
         stuck = self._traffic.has_ticket or goal.stalls(now, at) > 0.5
         return blockers(goal.ahead(at), near, None if stuck else self._walls, self._clearance)
 
-    def _fixed_obstacles(self) -> Discs:
-        """Return what to plan round: lost robots, and what the lidar has seen to stay."""
-        lost = self._neighbours.lost()
-        seen = self._obstacles.lasting.tolist() if self._obstacles else []
-        radii = [self._clearance.tight + body.drift for body in lost]
-        return Discs(
-            np.array([body.at for body in lost] + seen, dtype=complex),
-            np.array(radii + [LEAST_GAP * self._settings.radius] * len(seen)),
-        )
+    def _plan_round_obstacles(self, now: float, at: complex) -> None:
+        goal, lost = self._goal, self._neighbours.lost
+        if now < self._replan_at and lost.bodies() == self._planned_round:
+            return
+        self._replan_at = now + _REPLAN_PERIOD
+        while True:
+            self._planned_round = bodies = lost.bodies()
+            covering = [body for body in bodies if goal.covered_by(body)]
+            goal.avoid(at, self._fixed_obstacles([b for b in bodies if b not in covering]))
+            if not (covering or goal.cut_off):
+                return
+            if not lost.reconsider(now, self._blockage.started_at, covering):
+                return
 
-    def _wait_for_obstacles(self, now: float, at: complex, obstacles: Obstacles) -> None:
-        """Count for how long obstacles have held the robot, and give up when it is too long."""
-        goal, radius = self._goal, self._settings.radius
-        elapsed, self._time = min(now - self._time, 1.0), now
-        distance = goal.distance(at)
-        if goal.point is None or distance <= self._settings.tolerance:
-            self._held_for, self._nearest = 0.0, math.inf
-        elif distance < self._nearest - radius:
-            self._held_for, self._nearest = 0.0, distance
-        else:
-            room = obstacles.unheard.room(at, unit(goal.toward(goal.point) - at))
-            self._held_for += elapsed * (goal.cut_off or room < min(radius / 2, distance))
-            if self._held_for > PATIENCE / 5 and not goal.firm:
-                goal.stop_short(at)
-        self.blocked = self._held_for > PATIENCE
+    def _fixed_obstacles(self, lost: Sequence[Body]) -> Discs:
+        """Return what to plan round: `lost` bodies, and what the lidar has seen to stay."""
+        echoes = self._obstacles.lasting.tolist() if self._obstacles else []
+        if self._goal.point is None or not (lost or echoes):
+            return NO_DISCS
+        tight, point = self._clearance.tight, self._goal.point
+        radii = [min(tight + body.drift, abs(body.at - point)) for body in lost]
+        return Discs(
+            np.array([body.at for body in lost] + echoes, dtype=complex),
+            np.array(radii + [LEAST_GAP * self._settings.radius] * len(echoes)),
+        )
 
     def _steer(self, pose: Pose, plan: Manoeuvre, limit: float, near: list[Body]) -> Command:
         at = complex(pose.x, pose.y)

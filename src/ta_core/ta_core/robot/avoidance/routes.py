@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ta_core.robot.avoidance.neighbours import Body, Stance
+from ta_core.robot.avoidance.body import UNKNOWN, Body, Stance
 from ta_core.robot.avoidance.plane import dot, passes, unit
 from ta_core.robot.avoidance.walls import Bounds
 from ta_core.robot.clearance import Clearance
@@ -113,7 +113,8 @@ def blockers(
     With `walls`, leave out those that have room beside them to pass.
     """
     found: dict[int, None] = {}
-    bodies = sorted((b for b in near if not b.lost), key=lambda body: abs(body.at - path[0]))
+    bodies = [body for body in near if not body.lost and body.robot != UNKNOWN]
+    bodies.sort(key=lambda body: abs(body.at - path[0]))
     for start, end in pairwise(path):
         along = unit(end - start)
         for body in bodies:

@@ -17,8 +17,8 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
+from ta_core.robot.avoidance.body import Body, Right, Stance
 from ta_core.robot.avoidance.destination import Destination
-from ta_core.robot.avoidance.neighbours import Body, Right, Stance
 from ta_core.robot.avoidance.plane import between, dot, nearest_on, passes, unit
 from ta_core.robot.avoidance.routes import Disc, detour, find_refuge, in_lane, is_refuge
 from ta_core.robot.avoidance.walls import Bounds
@@ -59,13 +59,7 @@ class RightOfWay:
         self._ticket, self._escape, self._direction = None, None, 0j
 
     def plan(
-        self,
-        now: float,
-        at: complex,
-        facing: complex,
-        goal: Destination,
-        near: list[Body],
-        doubtful: Sequence[complex],
+        self, now: float, at: complex, facing: complex, goal: Destination, near: list[Body]
     ) -> Manoeuvre:
         senior = {
             body.robot: body.right
@@ -88,8 +82,6 @@ class RightOfWay:
             self.hand_in_ticket()
             goal.excuse()
         aim = self._escape_to(now, at, goal, near)
-        if aim is None and doubtful and self._ticket is None:
-            aim = self._route_wide(at, goal.toward(goal.point), goal.point, near, doubtful)
         if aim is None:
             aim = self._route(now, at, goal, goal.point, near, senior)
         self._direction = unit(aim - at)
@@ -148,23 +140,6 @@ class RightOfWay:
             self._escape = None
             goal.excuse()
         return None
-
-    def _route_wide(
-        self,
-        at: complex,
-        toward: complex,
-        point: complex,
-        near: Sequence[Body],
-        doubtful: Sequence[complex],
-    ) -> complex | None:
-        """Return an aim that clears the `doubtful` places too, if one is in the way."""
-        clearance = self._clearance
-        places = [place for place in doubtful if abs(place - point) > clearance.clear]
-        if all(passes(at, toward, place) >= clearance.clear for place in places):
-            return None
-        places += [body.at for body in near if body.stance != Stance.MOVING]
-        discs = [Disc(place, min(clearance.clear, 0.999 * abs(place - point))) for place in places]
-        return detour(at, toward, discs, self._direction, _ROUTES[0][1], self._walls, clearance)
 
     def _route(
         self,

@@ -1,0 +1,53 @@
+"""What a robot knows of one other body."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+UNKNOWN = -1  # in place of the id of a body that is seen, and not heard
+
+
+class Stance(IntEnum):
+    """What a body is doing. Those above `PARKED` send beacons unasked, and the others answer."""
+
+    STUCK = -2  # it cannot move, so others take it for lost
+    IDLE = -1  # it has nothing to do
+    RESTING = 0  # it waits
+    PARKED = 1  # on its own target
+    HELD = 2  # it wants to move, and cannot yet
+    MOVING = 3
+
+
+class Right(NamedTuple):
+    """A right of way. The least comes first. A robot that gives way borrows it, one step deeper."""
+
+    ticket: int
+    holder: int
+    depth: int = 0
+
+    @property
+    def borrowed(self) -> Right:
+        return self._replace(depth=self.depth + 1)
+
+
+@dataclass
+class Body:
+    """A neighbour, as of its latest beacon, or a body that sends none."""
+
+    robot: int  # or UNKNOWN
+    at: complex
+    aim: complex  # its lane runs from `at` to here
+    pace: float
+    stance: int
+    right: Right | None
+    sequence: int
+    heard_at: float
+    farthest: float = 0.0  # the listener's greatest distance from `at` since then
+    drift: float = 0.0  # how far from `at` it may be by now
+    lost: bool = False  # it is dead or stuck, and is taken to stay there
+
+    @property
+    def quiet(self) -> bool:
+        return self.stance <= Stance.PARKED
