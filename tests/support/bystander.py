@@ -1,4 +1,7 @@
-"""A user's own node. It joins a run, sends it bad packets, and prints what it saw as JSON."""
+"""A user's own node. It joins a run, sends it bad packets, and prints what it saw as JSON.
+
+Its arguments are the size of the fleet, and "packets" or "messages".
+"""
 
 import json
 import math
@@ -9,11 +12,17 @@ from collections import Counter
 import rclpy
 from geometry_msgs.msg import PoseArray, PoseStamped
 from rosgraph_msgs.msg import Clock
+from ta_interfaces import msg
 from visualization_msgs.msg import MarkerArray
 
+from ta_core.model.body_messages import SwapOffer
+from ta_core.model.envelope import Envelope
 from ta_core.model.packets import MAX_ROWS, Order, Packet, RobotAt, TargetAt
-from ta_ros import topics
+from ta_ros import envelopes, topics
+from ta_ros.channels import MESSAGES, PACKETS
 from ta_ros.wire import to_message
+
+OFFER = SwapOffer(1.0, 1.0, 0.0, 1, (TargetAt(0, 1.0, 1.0),))
 
 
 def bad_packets(mission):
@@ -32,6 +41,19 @@ def bad_packets(mission):
     return [uneven, *(to_message(sound._replace(**change)) for change in changes)]
 
 
+def bad_envelopes(mission):
+    sound = Envelope(OFFER, receiver=0, sender=1, mission=mission)
+    changes = [
+        {"mission": mission ^ 1},
+        {"sender": 99},
+        {"payload": OFFER._replace(x=math.nan)},
+        {"payload": OFFER._replace(goal=(TargetAt(99, 1.0, 1.0),))},
+        {"payload": OFFER._replace(goal=OFFER.goal * 5000)},
+    ]
+    empty = msg.Envelope(mission=mission, sender=1)
+    return [empty, *(envelopes.to_message(sound._replace(**change)) for change in changes)]
+
+
 def wait_until(condition):
     while not condition():
         rclpy.spin_once(node, timeout_sec=0.05)
@@ -48,16 +70,22 @@ for topic in watched:
 dropped = Counter()
 topics.REPORT.subscribe(node, lambda report: dropped.__setitem__("relay", report.dropped))
 topics.STATUS.subscribe(node, lambda status: dropped.__setitem__(status.robot, status.dropped))
-to_robot = topics.RADIO_RX.of(0)._replace(depth=100).publisher(node)
-to_relay = topics.RADIO_TX.of(1)._replace(depth=100).publisher(node)
+channel = MESSAGES if sys.argv[2] == "messages" else PACKETS
+to_robot = channel.rx.of(0)._replace(depth=100).publisher(node)
+to_relay = channel.tx.of(1)._replace(depth=100).publisher(node)
 wait_until(lambda: len(heard) == len(watched) and not topics.unmatched([to_robot, to_relay]))
 
 mission = heard["/mission"].id
-packets = bad_packets(mission)
+if channel is MESSAGES:
+    packets = bad_envelopes(mission)
+    forged = envelopes.to_message(Envelope(OFFER, sender=2, mission=mission))
+else:
+    packets = bad_packets(mission)
+    forged = to_message(Packet("forged", sender=2, mission=mission))
 for packet in packets:
     to_robot.publish(packet)
     to_relay.publish(packet)
-to_relay.publish(to_message(Packet("forged", sender=2, mission=mission)))
+to_relay.publish(forged)
 wait_until(lambda: dropped["relay"] > len(packets) and dropped[0] >= len(packets))
 
 names = [("robot", topics.namespace(robot)) for robot in robots]

@@ -8,6 +8,8 @@ from ros_maps import TWO_ROOMS
 
 from ta_coordinator.tracking import PositionFilter, Scorer
 from ta_core.io import make_scenario
+from ta_core.model.envelope import Envelope
+from ta_core.model.messages import Orders, Route, Update
 from ta_core.model.packets import NO_TARGET, Order, Packet, TargetAt
 from ta_core.robot.agent import Agent
 from ta_robot.hardware.sightings import DetectedTargets, ListedTargets
@@ -72,6 +74,27 @@ def test_a_target_beyond_the_missions_count_is_left_out_and_reported():
     targets, rows = detector(), tuple(TargetAt(0, x, 5) for x in range(4))
     assert [row.target for row in targets.translate(Packet("x", targets=rows)).targets] == [0, 1, 2]
     assert targets.surplus == (3, 5)
+
+
+def test_targets_are_translated_at_any_depth_of_a_payload():
+    targets, place = detector(), TargetAt(NO_TARGET, 9, 9)
+    targets.translate(Packet("x", targets=tuple(TargetAt(0, x, 5) for x in range(3))))
+    stops = (TargetAt(0, 2.01, 5), place, TargetAt(1, 3, 5))
+    orders = Orders(*[0] * (len(Orders._fields) - 1), routes=(Route(0, 1, stops),))
+    heard = targets.translate(Envelope(orders, sender=1))
+    assert heard == Envelope(
+        orders._replace(routes=(Route(0, 1, (TargetAt(2, 2, 5), place)),)), sender=1
+    )
+
+
+def test_the_jobs_of_an_update_are_translated_by_their_positions():
+    targets, blank = detector(), Update(*[0] * len(Update._fields))
+    targets.translate(Packet("x", targets=tuple(TargetAt(0, x, 5) for x in range(3))))
+    columns = {"jobs": [0, 1, 2], "marks": [7, 8, 9], "x": [2.01, 3, 1], "y": [5, 5, 5.01]}
+    update = blank._replace(**{name: np.array(column) for name, column in columns.items()})
+    heard = targets.translate(Envelope(update)).payload
+    translated = {name: getattr(heard, name).tolist() for name in columns}
+    assert translated == {"jobs": [2, 1], "marks": [7, 9], "x": [2, 1], "y": [5, 5]}
 
 
 class DetectingAgent(Agent):

@@ -71,7 +71,7 @@ def test_a_runs_bytes_are_those_of_its_serialised_packets(engine, tmp_path, monk
 
     def measured(*arguments, **news):
         output = step(*arguments, **news)
-        lengths.extend(len(serialize_message(to_message(packet))) for packet in output.packets)
+        lengths.extend(len(encode(packet)) for packet in output.packets)
         return output
 
     monkeypatch.setattr(Agent, "step", measured)

@@ -86,6 +86,25 @@ def test_differential_bodies_keep_apart(tmp_path):
     assert result["min_separation"] >= 0.3
 
 
+def test_packets_messages_and_a_dead_body_give_the_fast_engines_run(tmp_path):
+    """Each loss depends on the order in which a robot's packets and beacons are routed."""
+    scenario = make_scenario(
+        arena=[0, 0, 4, 2],
+        robots=[(0.5, 1), (0.5, 1.5), (1.5, 1)],
+        targets=[(2.5, 1), (2.5, 1.5)],
+        crashes=[{"robot": 2, "at": 0}],
+        strategy="hierarchical",
+        r_comm=5,
+        radius=0.15,
+        loss=0.2,
+        delay=0.2,
+        time_limit=6,
+    )
+    assert in_one_process(tmp_path / "run", scenario)["min_separation"] >= 0.3
+    assert {row["kind"] for row in rows(tmp_path / "run" / "messages.csv")} > {"beacon"}
+    assert_same_as_fast(tmp_path / "run")
+
+
 def test_a_fleet_that_cannot_finish_says_why(tmp_path):
     apart = make_scenario(
         robots=[(0, 0), (9, 9)], targets=[(1, 2), (8, 7)], r_comm=1, strategy="centralized"
@@ -113,13 +132,18 @@ def test_moving_a_robot_out_of_range_changes_nothing_in_anothers_early_path(tmp_
             assert first(robot, t) == pytest.approx(second(robot, t), abs=1e-9)
 
 
-@pytest.mark.parametrize(("flags", "processes"), [([], 3), (["--processes", "1"], 1)])
-def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path, flags, processes):
-    scenario = make_scenario(robots=3, r_comm=4, r_sense=5, seed=3)
+@pytest.mark.parametrize(
+    ("flags", "processes", "form"), [([], 3, "packets"), (["--processes", "1"], 1, "messages")]
+)
+def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path, flags, processes, form):
+    radius = 0.1 if form == "messages" else 0
+    scenario = make_scenario(
+        robots=3, r_comm=4, r_sense=5, seed=3, radius=radius, strategy="hierarchical"
+    )
     with FleetProcess.run(tmp_path / "run", scenario, "--rate", "1", *flags) as mission:
         joined = os.environ | mission.joining_variables()
         mission.under_way()
-        bystander = [sys.executable, HERE / "bystander.py", "3"]
+        bystander = [sys.executable, HERE / "bystander.py", "3", form]
         seen = json.loads(subprocess.check_output(bystander, env=joined, timeout=PATIENCE))
         assert len(mission.nodes()) == 4 + processes  # by default, a small fleet has one a robot
         for node in mission.nodes():
@@ -130,6 +154,7 @@ def test_a_user_can_watch_a_run_and_bad_packets_do_not_disturb_it(tmp_path, flag
     for robot, subscriptions in enumerate(seen["subscriptions"]):
         own = [name for name in subscriptions if name.startswith(f"/robot_{robot}/")]
         assert f"/robot_{robot}/radio/rx" in own
+        assert (f"/robot_{robot}/radio/messages/rx" in own) == bool(radius)
         assert set(subscriptions) - set(own) <= {"/mission", "/clock"}
     assert {"arena", "cells", "robots", "targets", "links", "status"} <= {*seen["markers"]}
     assert seen["poses"] == 3

@@ -31,13 +31,13 @@ class LockstepDriver:
         self._step: Step | None = None
         self._poses = self._detections = self._packets = 0
         self._cmd_vel = topics.CMD_VEL.publisher(node)
-        self._transmitter = topics.RADIO_TX.publisher(node)
+        self._transmitters = {form: tx.publisher(node) for form, tx, _, _ in node.channels}
         self._done = topics.DONE.publisher(node)
         self._ends = [
             topics.POSE.subscribe(node, self._on_pose),
             topics.DETECTIONS.subscribe(node, self._on_detections),
             topics.STEP.subscribe(node, self._on_step),
-            *(node.receiver, self._cmd_vel, self._transmitter, self._done),
+            *(*node.receivers, self._cmd_vel, *self._transmitters.values(), self._done),
         ]
 
     def problem(self) -> str:
@@ -91,7 +91,7 @@ class LockstepDriver:
             node.abort_mission(f"raised {error!r} at {step.time:.1f} s")
             return
         for packet in packets:
-            self._transmitter.publish(encode(packet))
+            self._transmitters[type(packet)].publish(encode(packet))
         changed, self._command = command != self._command, command
         if changed:
             twist = Twist()

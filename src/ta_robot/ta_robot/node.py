@@ -1,6 +1,6 @@
 """The robot node: the I/O around one `Agent`, the same in simulation and on a physical robot.
 
-The node has the mission topic, the radio's receiver and the status. Its `Driver` has the base
+The node has the mission topic, the radio's receivers and the status. Its `Driver` has the base
 and the transmitter, and chooses when to step. Neither subscribes to anything outside the
 robot's namespace but the mission topic.
 """
@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Protocol
 
 from ta_interfaces.msg import MissionState, RobotStatus
@@ -20,13 +20,15 @@ from ta_core.model.errors import InputError
 from ta_core.model.floor.detours import Discs
 from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Mission
-from ta_core.model.packets import EVERYONE, Packet, TargetAt, defect
+from ta_core.model.packets import EVERYONE, TargetAt
 from ta_core.model.scan import Scan
+from ta_core.model.transmissions import Transmission, defect
 from ta_core.robot.agent import Agent, StepOutput
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_robot.numbering import Numbering
 from ta_ros import topics
+from ta_ros.channels import CHANNELS, channels_of
 from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import Decoder
 
@@ -50,10 +52,11 @@ class Driver(Protocol):
 
 
 class RobotNode(ParticipantNode):
-    """One robot. `radio` is the topic that it receives on, and `options` are rclpy's.
+    """One robot. With `direct` it hears other robots with no relay. `options` are rclpy's.
 
     It reads the mission's constants from the file that its parameter `scenario` names. If it is
-    `briefed`, it is instead given those of each mission, through `take_mission`.
+    `briefed`, it is instead given those of each mission, through `take_mission`, and so opens
+    every radio channel.
     """
 
     lidar = False
@@ -63,7 +66,7 @@ class RobotNode(ParticipantNode):
         make_driver: Callable[[RobotNode], Driver],
         *,
         briefed: bool = False,
-        radio: topics.Topic = topics.RADIO_RX,
+        direct: bool = False,
         poll: float = 0.1,
         **options: Any,
     ) -> None:
@@ -76,7 +79,7 @@ class RobotNode(ParticipantNode):
         if self._constants and self.robot >= self.mission.robot_count:
             last = self.mission.robot_count - 1
             raise InputError(f"the scenario has robots 0 to {last}, and no robot {self.robot}")
-        self.inbox: list[Packet] = []
+        self.inbox: list[Transmission] = []
         self.sensed: list[TargetAt] = []
         self.gone: list[int] = []  # this and the next are as in `Senses`
         self.target_count = 0
@@ -86,7 +89,11 @@ class RobotNode(ParticipantNode):
         self._numbering: Numbering | None = None
         self._stepped: tuple[float, Pose] | None = None  # the time and pose of the last step
         self._status = self.status_topic.publisher(self)
-        self.receiver = radio.subscribe(self, self._receive, raw=True)
+        self.channels = channels_of(self._constants) if self._constants else CHANNELS
+        self.receivers = [
+            (shared if direct else rx).subscribe(self, partial(self._receive, form), raw=True)
+            for form, _, rx, shared in self.channels
+        ]
         self.driver = make_driver(self)
         self.join(self._constants, poll)
 
@@ -134,7 +141,7 @@ class RobotNode(ParticipantNode):
         """Return where the live neighbours were at the latest scan."""
         return self._get_agent().bodies
 
-    def stand(self, now: float, pose: Pose) -> list[Packet]:
+    def stand(self, now: float, pose: Pose) -> list[Transmission]:
         """Step a robot that is `absent`. Return the beacons that keep the others clear of it."""
         return self._outgoing(self._get_agent().stand(now, pose, self._take_inbox()))
 
@@ -188,11 +195,11 @@ class RobotNode(ParticipantNode):
             self._agent = Agent(robot, mission, strategy, self.lidar)
         return self._agent
 
-    def _take_inbox(self) -> list[Packet]:
+    def _take_inbox(self) -> list[Transmission]:
         inbox, self.inbox = self.inbox, []
         return list(map(self._numbering.inward, inbox)) if self._numbering else inbox
 
-    def _outgoing(self, packets: Iterable[Packet]) -> list[Packet]:
+    def _outgoing(self, packets: Iterable[Transmission]) -> list[Transmission]:
         if self._numbering:
             packets = map(self._numbering.outward, packets)
         return list(filter(self._is_valid, packets))
@@ -205,17 +212,17 @@ class RobotNode(ParticipantNode):
         if stepped:  # the status is latched, so the new monitor has the last mission's
             self.report(0.0, stepped[1])
 
-    def _receive(self, data: bytes) -> None:
+    def _receive(self, form: type, data: bytes) -> None:
         if self._decoder is None:
             return
-        packet = self._decoder.decode(data, self.target_count)
+        packet = self._decoder.decode(data, self.target_count, form)
         if isinstance(packet, str):
             self._drop(packet)
         elif packet.sender != self.robot and packet.receiver in (EVERYONE, self.robot):
             self.inbox.append(packet)
             self.driver.on_packet()
 
-    def _is_valid(self, packet: Packet) -> bool:
+    def _is_valid(self, packet: Transmission) -> bool:
         if flaw := defect(packet, self.mission, self.target_count):
             self._drop(flaw)
         return not flaw

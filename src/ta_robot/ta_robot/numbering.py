@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from ta_core.model.packets import EVERYONE, Packet
+from ta_core.model.packets import EVERYONE
+from ta_core.model.transmissions import Transmission
 
 
 class Numbering:
@@ -14,11 +15,11 @@ class Numbering:
         self._ids = sorted(range(robots), key=lambda robot: robot in absent)
         self.rank = {robot: rank for rank, robot in enumerate(self._ids)}
 
-    def inward(self, packet: Packet) -> Packet:
+    def inward(self, packet: Transmission) -> Transmission:
         receiver = self.rank.get(packet.receiver, EVERYONE)
         return packet._replace(sender=self.rank[packet.sender], receiver=receiver)
 
-    def outward(self, packet: Packet) -> Packet:
+    def outward(self, packet: Transmission) -> Transmission:
         known = 0 <= packet.receiver < len(self._ids)
         receiver = self._ids[packet.receiver] if known else packet.receiver
         return packet._replace(sender=self._ids[packet.sender], receiver=receiver)

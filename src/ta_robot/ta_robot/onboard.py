@@ -33,7 +33,7 @@ class PhysicalRobot(RobotNode):
         super().__init__(
             lambda node: HardwareDriver(node, wiring, config.fleet_size),
             briefed=True,
-            radio=topics.RADIO_RX if wiring.radio == "relay" else topics.RADIO,
+            direct=wiring.radio != "relay",
         )
         topics.BRIEF.subscribe(self, self._on_brief)
 

@@ -20,6 +20,8 @@ DETECTIONS = Topic("detections", msg.Detections, 10)
 CMD_VEL = Topic("cmd_vel", Twist, 10)
 RADIO_TX = Topic("radio/tx", msg.Packet)
 RADIO_RX = Topic("radio/rx", msg.Packet)
+MESSAGES_TX = Topic("radio/messages/tx", msg.Envelope)
+MESSAGES_RX = Topic("radio/messages/rx", msg.Envelope)
 STEP = Topic("step", msg.Step, 10)
 
 # One for the whole fleet. Of these, a robot subscribes to MISSION alone.
@@ -40,6 +42,7 @@ LIVE_MISSION = MISSION._replace(latched=0, reliable=False)
 BRIEF = Topic("/mission/brief", msg.MissionBrief, 5, reliable=False)
 TARGETS = Topic("/mission/targets", msg.TargetList, 5, reliable=False)  # for the viewer too
 RADIO = Topic("/radio", msg.Packet, 1000, reliable=False)
+MESSAGES = Topic("/radio/messages", msg.Envelope, 1000, reliable=False)
 TELEMETRY = Topic("/fleet/telemetry", msg.Telemetry, 1000, reliable=False)
 HEARTBEAT = Topic("heartbeat", PoseStamped, 1, reliable=False)
 WATCHING = Topic("watching", Empty, 1, reliable=False)

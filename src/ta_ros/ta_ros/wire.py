@@ -1,4 +1,4 @@
-"""Packets as `ta_interfaces/Packet` bytes, and back.
+"""Packets and envelopes as the bytes of their ROS messages, and back.
 
 The radio topics are handled as bytes, so that the relay passes a packet on without serialising
 it again, and the robots of one process decode a broadcast once between them.
@@ -13,10 +13,13 @@ from builtin_interfaces.msg import Time
 from rclpy.serialization import deserialize_message, serialize_message
 from ta_interfaces import msg
 
+from ta_core.model.envelope import Envelope
 from ta_core.model.mission import Mission
-from ta_core.model.packets import TABLES, Packet, defect
+from ta_core.model.packets import TABLES, Packet
+from ta_core.model.transmissions import Transmission, defect
+from ta_ros import envelopes
 
-MAX_BYTES = 65_536  # far above any valid packet; a larger one is not even decoded
+MAX_BYTES = 65_536  # above any valid transmission; a larger one is not even decoded
 CACHED = 2048  # packets
 
 _TYPES = msg.Packet.get_fields_and_field_types()
@@ -48,32 +51,37 @@ def from_message(message: msg.Packet) -> Packet:
     return Packet(**fields)
 
 
-def encode(packet: Packet) -> bytes:
-    data: bytes = serialize_message(to_message(packet))
+def encode(sent: Transmission) -> bytes:
+    message = envelopes.to_message(sent) if isinstance(sent, Envelope) else to_message(sent)
+    data: bytes = serialize_message(message)
     return data
 
 
 class Decoder:
-    """Decodes and validates the packets of one mission, with a bounded cache."""
+    """Decodes and validates the transmissions of one mission, with a bounded cache."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
         self._decode = lru_cache(maxsize=CACHED)(self._check)
 
-    def decode(self, data: bytes, target_count: int = 0) -> Packet | str:
-        """Return the packet, or why it must be dropped. `target_count` is as for `defect`."""
-        return "oversized" if len(data) > MAX_BYTES else self._decode(data, target_count)
+    def decode(self, data: bytes, target_count: int = 0, form: type = Packet) -> Transmission | str:
+        """Return the `Packet` or `Envelope`, as `form` says, or why it must be dropped.
 
-    def _check(self, data: bytes, target_count: int) -> Packet | str:
+        `target_count` is as for `defect`.
+        """
+        return "oversized" if len(data) > MAX_BYTES else self._decode(data, target_count, form)
+
+    def _check(self, data: bytes, target_count: int, form: type) -> Transmission | str:
+        typed = form is Envelope
         try:
-            message = deserialize_message(data, msg.Packet)
+            message = deserialize_message(data, msg.Envelope if typed else msg.Packet)
         except Exception:  # rclpy's errors here have no common public base
             return "unreadable"
         try:
-            packet = from_message(message)
+            sent = envelopes.from_message(message) if typed else from_message(message)
         except ValueError:
-            return "unequal columns"
-        return defect(packet, self.mission, target_count) or packet
+            return "not one payload" if typed else "unequal columns"
+        return defect(sent, self.mission, target_count) or sent
 
 
 def stamp(seconds: float) -> Time:

@@ -14,17 +14,15 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ta_core.io.run import Run, RunOn
 from ta_core.matching import Matching
-from ta_core.model import envelope, packets
-from ta_core.model.envelope import Envelope
 from ta_core.model.errors import InputError
-from ta_core.model.packets import Packet, TargetAt
+from ta_core.model.packets import TargetAt
 from ta_core.model.scenario import Scenario
+from ta_core.model.transmissions import Transmission, defect, size
 from ta_core.robot.agent import Agent
 from ta_core.robot.brain import Intent
 from ta_core.strategies import load_strategy
@@ -76,7 +74,7 @@ class Engine:
         self.intents: dict[int, Intent] = {}
         self.wakes: dict[int, int] = {}  # by robot, the tick that it last asked for
         # By tick and robot, the packets that arrive. An entry with none is a wake-up call.
-        self.agenda: dict[int, defaultdict[int, list[Packet]]] = {}
+        self.agenda: dict[int, defaultdict[int, list[Transmission]]] = {}
         self.ticks: list[int] = []  # a heap of the agenda's keys
 
         late = faults.late_starts
@@ -123,7 +121,7 @@ class Engine:
         return RunOn(seconds, float(driven.sum()), self.radio.traffic.bytes_sent - sent, moved)
 
     def _run_tick(self, tick: int) -> None:
-        due: dict[int, list[Packet]] = {}
+        due: dict[int, list[Transmission]] = {}
         if self.ticks and self.ticks[0] == tick:
             due = self.agenda.pop(heapq.heappop(self.ticks))
         while self.starts and self.starts[-1][0] <= tick:
@@ -138,7 +136,7 @@ class Engine:
                 self._step(tick, robot, detections.get(robot, ()), due.get(robot, ()))
 
     def _step(
-        self, tick: int, robot: int, targets: Sequence[TargetAt], packets: Sequence[Packet]
+        self, tick: int, robot: int, targets: Sequence[TargetAt], packets: Sequence[Transmission]
     ) -> None:
         now, offset = self.world.time, self.faults.clock_offsets.get(robot, 0.0)
         pose, gone = self.world.pose(robot), self.world.gone.get(robot, ())
@@ -163,13 +161,12 @@ class Engine:
                 self._at(wake).setdefault(robot, [])
             self.wakes[robot] = wake
 
-    def _transmit(self, tick: int, packet: Any) -> None:
-        form = envelope if isinstance(packet, Envelope) else packets
-        if form.defect(packet, self.mission, self.world.targets.count):
+    def _transmit(self, tick: int, packet: Transmission) -> None:
+        if defect(packet, self.mission, self.world.targets.count):
             self.radio.traffic.dropped += 1
             return
-        sender, size = packet.sender, form.size(packet)
-        arrivals = self.radio.transmit(tick, sender, packet.receiver, packet.level, size)
+        sender = packet.sender
+        arrivals = self.radio.transmit(tick, sender, packet.receiver, packet.level, size(packet))
         for arrival, receivers in arrivals:
             inboxes = self._at(arrival)
             for receiver in receivers:
@@ -178,7 +175,7 @@ class Engine:
                 now = self.world.time
                 self.messages += (Delivery(now, sender, to, packet.kind) for to in receivers)
 
-    def _at(self, tick: int) -> defaultdict[int, list[Packet]]:
+    def _at(self, tick: int) -> defaultdict[int, list[Transmission]]:
         if tick not in self.agenda:
             self.agenda[tick] = defaultdict(list)
             heapq.heappush(self.ticks, tick)

@@ -8,12 +8,23 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hi
 
 import numpy as np
 
+from ta_core.model.body_messages import Beacon, SwapAnswer, SwapOffer
 from ta_core.model.messages import Ask, Call, Hello, Orders, Report, Update
 from ta_core.model.mission import Mission
 from ta_core.model.packets import BY_RANGE, EVERYONE, NO_TARGET, TargetAt
 
 # In the order of the ROS message's fields, which are named by `kind`.
-PAYLOADS: tuple[Any, ...] = (Hello, Ask, Update, Call, Report, Orders)
+PAYLOADS: tuple[Any, ...] = (
+    Hello,
+    Ask,
+    Update,
+    Call,
+    Report,
+    Orders,
+    Beacon,
+    SwapOffer,
+    SwapAnswer,
+)
 MAX_BYTES = 60_000
 
 _CODES = {"bool": "?", "uint8": "B", "uint16": "H", "uint32": "I", "int32": "i", "float64": "d"}

@@ -8,14 +8,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ta_core.model.body_messages import Beacon
 from ta_core.model.envelope import Envelope
 from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet, TargetAt
 from ta_core.model.scan import Scan
+from ta_core.model.transmissions import Transmission, sending_order
 from ta_core.robot import swaps
-from ta_core.robot.avoidance import BEACON, Pilot
+from ta_core.robot.avoidance import Pilot
 from ta_core.robot.brain import Actions, Brain, Intent, Role, Senses
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.following import PathFollower
@@ -29,7 +31,7 @@ class StepOutput(NamedTuple):
     """What to do until the next step, which is due at `wake_at` or on any new input."""
 
     command: Command
-    packets: Sequence[Packet | Envelope]
+    packets: Sequence[Transmission]
     intent: Intent
     wake_at: float
 
@@ -65,7 +67,7 @@ class Agent:
         now: float,
         pose: Pose,
         targets: Sequence[TargetAt] = (),
-        packets: Sequence[Packet | Envelope] = (),
+        packets: Sequence[Transmission] = (),
         scan: Scan | None = None,
         stuck: str = "",
         gone: Sequence[int] = (),
@@ -103,18 +105,18 @@ class Agent:
             command, holds = steer_point(pose, intent.goal, self.mission)
         return StepOutput(command, sent and self._signed(sent), intent, min(wake_at, now + holds))
 
-    def stand(self, now: float, pose: Pose, packets: Sequence[Packet]) -> list[Packet]:
+    def stand(self, now: float, pose: Pose, packets: Sequence[Transmission]) -> list[Transmission]:
         """Step a body that takes no part in the mission. Return the beacons that it sends."""
-        beacons = [packet for packet in packets if packet.kind == BEACON]
+        beacons, _, _ = _sort([packet for packet in packets if isinstance(packet, Envelope)])
         return self._signed(self._pilot.stand(now, pose, beacons) if self._pilot else ())
 
-    def _signed(self, packets: Sequence[Packet]) -> list[Packet]:
-        return [packet._replace(sender=self.robot, mission=self.mission.id) for packet in packets]
+    def _signed(self, sent: Sequence[Transmission]) -> list[Transmission]:
+        signed = [each._replace(sender=self.robot, mission=self.mission.id) for each in sent]
+        return sorted(signed, key=sending_order)
 
     def _step_stuck(self, pilot: Pilot, pose: Pose, senses: Senses) -> Actions:
-        beacons = [packet for packet in senses.packets if packet.kind == BEACON]
-        others = [p for p in senses.packets if p.kind != BEACON and p.kind not in swaps.KINDS]
-        intent, sent, wake_at = self.brain.step(senses._replace(packets=others, stuck=True))
+        beacons, _, others = _sort(senses.messages)
+        intent, sent, wake_at = self.brain.step(senses._replace(messages=others, stuck=True))
         return Actions(intent, [*sent, *pilot.stand(senses.now, pose, beacons)], wake_at)
 
     def _step_body(
@@ -125,16 +127,14 @@ class Agent:
         scan: Scan | None,
         seen: Sequence[Point] | None,
     ) -> tuple[Actions, Command, float]:
-        now, position, _, packets, *_ = senses
+        now, position = senses.now, senses.position
         brain, swapper, swap = self.brain, self._swapper, None
-        beacons = [packet for packet in packets if packet.kind == BEACON]
-        packets = [packet for packet in packets if packet.kind != BEACON]
-        if swapper and (offers := [packet for packet in packets if packet.kind in swaps.KINDS]):
+        beacons, offers, others = _sort(senses.messages)
+        if swapper and offers:
             swap = swapper.hear(now, position, brain.errand(), offers)
-            packets = [packet for packet in packets if packet.kind not in swaps.KINDS]
         offering = swapper is not None and swapper.offering
         senses = senses._replace(
-            packets=packets,
+            messages=others,
             reached=pilot.reached,
             swap=swap,
             offering=offering,
@@ -158,3 +158,16 @@ class Agent:
         elif self.given_up and (pilot.blocked or intent.role is Role.SPARE):
             intent = Intent(intent.role, intent.goal, self.given_up, intent.hold, intent.route)
         return Actions(intent, sent, wake_at), command, holds
+
+
+def _sort(messages: Sequence[Envelope]) -> tuple[list[Envelope], list[Envelope], list[Envelope]]:
+    """Return the beacons, the messages about swaps, and those for the strategy."""
+    beacons, offers, others = [], [], []
+    for message in messages:
+        if isinstance(message.payload, Beacon):
+            beacons.append(message)
+        elif isinstance(message.payload, swaps.PAYLOADS):
+            offers.append(message)
+        else:
+            others.append(message)
+    return beacons, offers, others

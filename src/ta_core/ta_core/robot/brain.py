@@ -179,10 +179,14 @@ class Brain(ABC):
 
     def send(self, packet: Packet) -> None:
         """Transmit `packet` once. It may be lost, late, reordered or repeated."""
+        if not self.sends_packets:  # its robots would have no topic for them
+            raise TypeError(f"{type(self).__name__} calls send, so it needs sends_packets = True")
         self._outbox.append(packet)
 
     def tell(self, payload: Any, receiver: int = EVERYONE) -> None:
         """Transmit one of the built-in payloads once, as `send` does a packet."""
+        if not self.sends_messages:
+            raise TypeError(f"{type(self).__name__} calls tell, so it needs sends_messages = True")
         self._outbox.append(Envelope(payload, receiver))
 
     def due(self, time: float) -> bool:

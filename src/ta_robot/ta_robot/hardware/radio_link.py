@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Iterable
 
-from ta_core.model.packets import Packet, size
+from ta_core.model.transmissions import Transmission, size
 from ta_robot.node import RobotNode
 from ta_ros import topics
 from ta_ros.endpoints import publisher_count
@@ -23,23 +23,27 @@ class RadioLink:
         self.peers = 0
         self.traffic: Counter[str] = Counter()  # by the names of Telemetry's fields
         self._node, self._peer_found_at = node, time.monotonic()
-        self._transmitter = (topics.RADIO_TX if relayed else topics.RADIO).publisher(node)
+        self._transmitters = {
+            form: (tx if relayed else direct).publisher(node)
+            for form, tx, _, direct in node.channels
+        }
 
-    def send(self, packets: Iterable[Packet]) -> None:
+    def send(self, packets: Iterable[Transmission]) -> None:
         for packet in packets:
-            self._transmitter.publish(encode(packet))
+            self._transmitters[type(packet)].publish(encode(packet))
             self.traffic.update(packets_sent=1, bytes_sent=size(packet))
 
-    def count_heard(self, packet: Packet) -> None:
+    def count_heard(self, packet: Transmission) -> None:
         self.traffic.update(packets_heard=1, bytes_heard=size(packet))
 
     def check(self) -> str:
         """Count the peers, and return what is wrong with the link to the relay, or ""."""
-        receiver = self._node.receiver
-        ends = self._transmitter.get_subscription_count(), publisher_count(receiver)
+        transmitters, receivers = self._transmitters.values(), self._node.receivers
+        ends = [transmitter.get_subscription_count() for transmitter in transmitters]
+        ends += map(publisher_count, receivers)
         if (peers := max(min(ends) - 1, 0)) != self.peers:
             self.peers, self._peer_found_at = peers, time.monotonic()
-        return topics.unmatched([self._transmitter, receiver]) if self.relayed else ""
+        return topics.unmatched([*transmitters, *receivers]) if self.relayed else ""
 
     def discovering(self, others: int) -> str:
         """Return why the start must wait for discovery, or "". Only known robots are avoided."""

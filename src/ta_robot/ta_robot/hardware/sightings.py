@@ -1,8 +1,8 @@
 """Which targets a robot has sensed: from a list that it may only read nearby, or from a detector.
 
 A detector gives positions and no names, so each robot numbers targets in the order that it learns
-of them. Every row of a packet that names a target also gives its position, and the receiver
-rewrites the row in its own numbers.
+of them. Every row of a packet or a payload that names a target also gives its position, and the
+receiver rewrites the row in its own numbers.
 """
 
 from __future__ import annotations
@@ -14,10 +14,13 @@ from typing import Any
 
 import numpy as np
 
+from ta_core.model.envelope import Envelope, fields_of
 from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Point, inclusive
+from ta_core.model.messages import Update
 from ta_core.model.mission import Mission
-from ta_core.model.packets import NO_TARGET, TABLES, Packet, TargetAt
+from ta_core.model.packets import NO_TARGET, TABLES, TargetAt
+from ta_core.model.transmissions import Transmission
 
 CANDIDATE_TIMEOUT = 2.0  # seconds without a sighting after which a candidate is forgotten
 MAX_CANDIDATES = 256
@@ -58,7 +61,7 @@ class ListedTargets:
         near = [target for target in others if math.dist(places[target], position) <= self._reach]
         return [target for target in near if self._floor.sees(position, places[target])]
 
-    def translate(self, packet: Packet) -> Packet:
+    def translate(self, packet: Transmission) -> Transmission:
         return packet
 
 
@@ -98,14 +101,41 @@ class DetectedTargets:
         confirmed, self._unreported = self._unreported, []
         return confirmed
 
-    def translate(self, packet: Packet) -> Packet:
+    def translate(self, packet: Transmission) -> Transmission:
         """Return `packet` in this robot's target ids and positions."""
+        if isinstance(packet, Envelope):
+            return packet._replace(payload=self._translate_part(packet.payload))
         tables: dict[str, Any] = {
             table: tuple(filter(None, map(self._translate_row, getattr(packet, table))))
             for table, row in TABLES.items()
             if "target" in row._fields
         }
         return packet._replace(**tables)
+
+    def _translate_part(self, part: Any) -> Any:
+        """Translate a payload, or a row at any depth of one. Return None to drop the row."""
+        form: type = type(part)
+        if form is TargetAt:
+            return self._translate_row(part)
+        if form is Update:
+            part = self._translate_jobs(part)
+        rows = {
+            field.name: tuple(filter(None, map(self._translate_part, getattr(part, field.name))))
+            for field in fields_of(form)
+            if field.row
+        }
+        return part._replace(**rows)
+
+    def _translate_jobs(self, update: Update) -> Update:
+        """A job that comes with no position cannot be identified."""
+        found = map(self._identify, zip(update.x.tolist(), update.y.tolist(), strict=True))
+        jobs = {row: job for row, job in enumerate(found) if job is not None}
+        return update._replace(
+            jobs=np.array(list(jobs.values()), dtype=np.int32),
+            marks=update.marks[list(jobs)],
+            x=np.array([self.points[job][0] for job in jobs.values()], dtype=float),
+            y=np.array([self.points[job][1] for job in jobs.values()], dtype=float),
+        )
 
     def _translate_row(self, row: Any) -> Any:
         if row.target == NO_TARGET:

@@ -3,7 +3,6 @@
 Points and vectors in this package are complex numbers, x + iy.
 """
 
-from ta_core.robot.avoidance.neighbours import BEACON
 from ta_core.robot.avoidance.pilot import Pilot
 
-__all__ = ["BEACON", "Pilot"]
+__all__ = ["Pilot"]

@@ -15,15 +15,16 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
+from ta_core.model.body_messages import Beacon, LostRobot
+from ta_core.model.envelope import Envelope
 from ta_core.model.mission import Settings
-from ta_core.model.packets import Beacon, Packet, RobotAt
 from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.body import UNKNOWN, Body, Right, Stance
 from ta_core.robot.avoidance.lost_bodies import LostBodies
 from ta_core.robot.avoidance.plane import dot
 from ta_core.robot.clearance import Clearance
 
-BEACON = "beacon"
+_LAST_TICKET = 2**32 - 1  # that a beacon can hold
 _MOST_REPORTED = 8  # lost bodies in one beacon
 
 
@@ -58,7 +59,7 @@ class Neighbours:
         self,
         now: float,
         at: complex,
-        beacons: Sequence[Packet],
+        beacons: Sequence[Envelope],
         seen: Sequence[complex] | None = None,
     ) -> list[Body]:
         """Take in `beacons`, and return the bodies that matter to a robot `at` this point.
@@ -66,9 +67,8 @@ class Neighbours:
         `seen` is where the bodies in sight are, or None if the robot has no such sense.
         """
         self._seen = seen
-        for packet in beacons:
-            if len(packet.beacons) == 1:
-                self._note(now, packet)
+        for envelope in beacons:
+            self._note(now, envelope.sender, envelope.payload)
         reach, near = self._clearance.look + self._clearance.clear, []
         for body in list(self._bodies.values()):
             if not self._age(now, body, at):
@@ -131,7 +131,7 @@ class Neighbours:
         pace: float,
         stance: Stance,
         right: Right | None,
-    ) -> list[Packet]:
+    ) -> list[Envelope]:
         """Return this tick's beacon, if the robot asks for answers or owes one."""
         wanted = self._owed or math.isfinite(self._asking_since)
         if not wanted or now < self._sent_at + self._settings.tick / 2:
@@ -141,38 +141,40 @@ class Neighbours:
         self._promises.append((now + self._clearance.notice, pace))
         (at, aim), (ticket, holder, depth) = lane, right or (0, 0, 0)
         lost = sorted(self.lost.witnessed(), key=lambda body: abs(body.at - at))[:_MOST_REPORTED]
-        return [
-            Packet(
-                BEACON,
-                sequence=self._sequence,
-                rank=ticket,
-                group=holder,
-                stage=depth,
-                beacons=(Beacon(at.real, at.imag, aim.real, aim.imag, pace, int(stance)),),
-                robots=tuple(RobotAt(body.robot, body.at.real, body.at.imag) for body in lost),
-            )
-        ]
+        beacon = Beacon(
+            x=at.real,
+            y=at.imag,
+            aim_x=aim.real,
+            aim_y=aim.imag,
+            pace=pace,
+            sequence=self._sequence,
+            stance=int(stance),
+            ticket=min(ticket, _LAST_TICKET),
+            holder=holder,
+            depth=depth,
+            lost=tuple(LostRobot(body.at.real, body.at.imag, body.robot) for body in lost),
+        )
+        return [Envelope(beacon)]
 
-    def _note(self, now: float, packet: Packet) -> None:
-        x, y, aim_x, aim_y, pace, stance = packet.beacons[0]
-        if stance > Stance.PARKED:
+    def _note(self, now: float, sender: int, beacon: Beacon) -> None:
+        if beacon.stance > Stance.PARKED:
             self._owed = max(self._owed, 1)
         # An old beacon came late, unless it is later than any can be: then its robot restarted.
-        known = self._bodies.get(packet.sender)
-        old = known is not None and packet.sequence <= known.sequence
+        known = self._bodies.get(sender)
+        old = known is not None and beacon.sequence <= known.sequence
         if known and old and now - known.heard_at <= self._clearance.notice:
             return
-        right = Right(packet.rank, packet.group, packet.stage) if packet.rank else None
-        at, aim = complex(x, y), complex(aim_x, aim_y)
-        pace = min(abs(pace), self._settings.speed)
-        body = Body(packet.sender, at, aim, pace, stance, right, packet.sequence, now)
+        right = Right(beacon.ticket, beacon.holder, beacon.depth) if beacon.ticket else None
+        at, aim = complex(beacon.x, beacon.y), complex(beacon.aim_x, beacon.aim_y)
+        pace = min(abs(beacon.pace), self._settings.speed)
+        body = Body(sender, at, aim, pace, beacon.stance, right, beacon.sequence, now)
         self.lost.hear(body)
-        if stance == Stance.STUCK:
-            self._bodies.pop(body.robot, None)
-            self.lost.add(now, body.robot, at)
+        if beacon.stance == Stance.STUCK:
+            self._bodies.pop(sender, None)
+            self.lost.add(now, sender, at)
         else:
-            self._bodies[body.robot] = body
-        for robot, x, y in packet.robots if self._blind else ():
+            self._bodies[sender] = body
+        for x, y, robot in beacon.lost if self._blind else ():
             if robot != self._robot and robot not in self._bodies:
                 self.lost.take_report(now, robot, complex(x, y))
 

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ta_core.model.envelope import Envelope
 from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point, Pose
 from ta_core.model.mission import Settings
-from ta_core.model.packets import Packet
 from ta_core.model.scan import Scan
 from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.blockage import Blockage
@@ -78,10 +78,10 @@ class Pilot:
         pose: Pose,
         point: Point | None,
         hold: Hold,
-        beacons: Sequence[Packet],
+        beacons: Sequence[Envelope],
         scan: Scan | None = None,
         seen: Sequence[Point] | None = None,
-    ) -> tuple[Command, list[Packet], float]:
+    ) -> tuple[Command, list[Envelope], float]:
         """Return the command, the beacons to send, and for how long nothing needs to change."""
         settings, neighbours, wheels = self._settings, self._neighbours, self._wheels
         at = complex(pose.x, pose.y)
@@ -132,7 +132,7 @@ class Pilot:
         sent = neighbours.beacons(now, lane, pace, stance, plan.right)
         return command, sent, settings.tick if neighbours.owes_beacons else holds
 
-    def stand(self, now: float, pose: Pose, beacons: Sequence[Packet]) -> list[Packet]:
+    def stand(self, now: float, pose: Pose, beacons: Sequence[Envelope]) -> list[Envelope]:
         """Step a body that cannot move. Return the beacons that tell its neighbours so."""
         at = complex(pose.x, pose.y)
         self._wheels.advance(now)

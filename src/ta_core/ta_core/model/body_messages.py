@@ -1,0 +1,54 @@
+"""The payloads with which bodies keep apart, and swap goals.
+
+Each has a message of the same name and fields in `ta_interfaces`.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ta_core.model.field_types import Int32, RobotId, UInt8, UInt32
+from ta_core.model.packets import TargetAt
+
+
+class LostRobot(NamedTuple):
+    """Where a robot is that has died or is stuck."""
+
+    x: float
+    y: float
+    robot: RobotId
+
+
+class Beacon(NamedTuple):
+    """Where the sender's body is, the end of the lane that it needs, and its top speed for now."""
+
+    x: float
+    y: float
+    aim_x: float
+    aim_y: float
+    pace: float
+    sequence: UInt32
+    stance: Int32  # -2 stuck, -1 idle, 0 resting, 1 parked on its target, 2 held up, 3 moving
+    ticket: UInt32  # its right of way, the lowest first; 0 for none
+    holder: RobotId  # who drew that ticket
+    depth: UInt8  # how often the right has been passed on
+    lost: tuple[LostRobot, ...]  # those that the sender knows of at first hand
+
+
+class SwapOffer(NamedTuple):
+    """The sender, at (x, y), cannot pass the receiver, and offers to swap goals."""
+
+    x: float
+    y: float
+    time: float  # goes with the goal; the strategy gives it its meaning
+    sequence: UInt32
+    goal: tuple[TargetAt, ...]  # one row; `NO_TARGET` for a place to look from
+
+
+class SwapAnswer(NamedTuple):
+    """The answer to the offer with this `sequence`."""
+
+    time: float  # goes with the goal
+    sequence: UInt32
+    accepted: bool
+    goal: tuple[TargetAt, ...]  # what the sender hands over, if it had a goal

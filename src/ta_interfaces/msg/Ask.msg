@@ -1,0 +1,3 @@
+# A request for the receiver's whole table.
+
+uint32 digest  # of the sender's own table

@@ -1,0 +1,13 @@
+# Where the sender's body is, the end of the lane that it needs, and its top speed for now.
+
+float64 x
+float64 y
+float64 aim_x
+float64 aim_y
+float64 pace
+uint32 sequence
+int32 stance      # -2 stuck, -1 idle, 0 resting, 1 parked on its target, 2 held up, 3 moving
+uint32 ticket     # its right of way, the lowest first; 0 for none
+int32 holder      # who drew that ticket
+uint8 depth       # how often the right has been passed on
+LostRobot[] lost  # those that the sender knows of at first hand

@@ -1,0 +1,9 @@
+# Where the sender is, and what it is doing.
+
+float64 x
+float64 y
+float64 start_in  # seconds for which it stands, so that other robots can join its group
+uint32 digest     # of its table, as of its last `Update`
+uint32 plan       # the same for the robots that were last planned together
+uint8 activity    # a `model.fleet.Activity`
+TargetAt[] stops  # those that it has claimed

@@ -1,0 +1,8 @@
+# One robot, as it reports itself to its leader.
+
+float64 x
+float64 y
+float64 idle_for   # seconds since it last had work, or heard of a new job
+int32 robot
+TargetAt[] stops   # its route; `NO_TARGET` for a place to look from
+TargetAt[] barred  # the jobs that it has failed to reach
