@@ -155,6 +155,8 @@ def test_workers_give_the_same_answer_as_one_process(capsys):
     [
         ("--seeds 0", "--seeds: must be a whole number"),
         ("--strategy nope", "unknown strategy 'nope'"),
+        ("--mixed --maps", "--mixed chooses the whole mission"),
+        ("--case x --seed 1", "--case is one whole mission"),
         ("--out x", "--out writes one mission"),
     ],
 )

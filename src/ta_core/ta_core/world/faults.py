@@ -31,6 +31,7 @@ class Faults:
     clock_offsets: Mapping[int, float] = field(default_factory=dict)  # by robot
     late_starts: Mapping[int, float] = field(default_factory=dict)  # deaf and still until then
     restarts: tuple[Restart, ...] = ()
+    heals_at: float | None = None  # from then on no packet is lost, late or repeated
 
 
 NO_FAULTS = Faults()

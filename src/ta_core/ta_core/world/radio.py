@@ -56,6 +56,8 @@ class Radio:
         self._scenario = scenario
         self._faults = faults
         self._perfect = not (scenario.loss or scenario.delay or faults.duplicates)
+        heals_at = faults.heals_at
+        self._healed_from = math.inf if heals_at is None else scenario.tick_at(heals_at)  # a tick
         self._reach = inclusive(scenario.r_comm)
         strategy = load_strategy(scenario.strategy)
         self._grids = strategy.grids(scenario.settings) if strategy.by_region else ()
@@ -83,7 +85,7 @@ class Radio:
         for start, end, side in self._faults.partitions:
             if start <= tick * self._scenario.tick < end:
                 listeners = [robot for robot in listeners if (robot in side) == (sender in side)]
-        if self._perfect:
+        if self._perfect or tick >= self._healed_from:
             arrivals = [(tick + 1, listeners)] if listeners else []
         else:
             arrivals = self._impair(tick, sender, listeners)

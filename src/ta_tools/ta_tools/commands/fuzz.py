@@ -16,30 +16,35 @@ from collections.abc import Callable, Generator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from functools import partial
-from typing import Any
 
 from tqdm import tqdm
 
 from ta_core.io import dump_scenario, values
-from ta_core.io.run import claim_folder
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
-from ta_tools.fuzz import Case, make_case, run_case
+from ta_tools.fuzz import Case, make_case, make_mixed_case, make_shift, run_case
+from ta_tools.fuzz.case_files import read_case, write_case
+from ta_tools.fuzz.shrink import shrink
 
 _BATCH = 1000  # seeds that wait for a worker at once
+_KINDS = ("maps", "bodies", "changing", "mixed", "shift")
 _Checked = tuple[int, str, list[str]]  # the seed, how its mission ended, and what went wrong
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--seeds", metavar="N", help="how many seeds to run (default: 300, or 1 with --seed)")
+    add("--seeds", metavar="N", help="how many seeds to run (default: 300; 20 with --shift)")
     add("--seed", metavar="S", help="the first seed (default: 0); alone, replay and show it")
     add("--strategy", metavar="NAME", help="only this one, which may be a plug-in")
     add("--maps", action="store_true", help="only missions on maps, with up to 60 robots")
-    add("--bodies", action="store_true", help="only robots with a radius, which never fall silent")
+    add("--bodies", action="store_true", help="only robots with a radius")
     add("--changing", action="store_true", help="only targets that are visited, added or removed")
+    add("--mixed", action="store_true", help="all of those at once, with faults that then heal")
+    add("--shift", action="store_true", help="long shifts: 20 bodies make 2,000 visits in aisles")
+    add("--case", metavar="PATH", help="check a folder from --out, or a scenario file")
+    add("--shrink", action="store_true", help="for one case: leave out what its failure can spare")
     add("--jobs", metavar="N", help="processes (default: one a core)")
-    add("--out", metavar="DIR", help="with --seed alone: write the run's folder, for `ta replay`")
+    add("--out", metavar="DIR", help="for one case: write it and its run, for `ta replay`")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -48,18 +53,23 @@ def run(args: argparse.Namespace) -> int:
             text = getattr(args, flag)
             return default if text is None else values.whole(least, most)(text)
 
-    first, count = number("seed", 0, 2**62, 0), number("seeds", 1, 10**9, 300)
+    first, count = number("seed", 0, 2**62, 0), number("seeds", 1, 10**9, 20 if args.shift else 300)
     jobs = number("jobs", 1, 1024, os.cpu_count() or 1)
-    only_flags: dict[str, Any] = {name: vars(args)[name] for name in ("maps", "bodies", "changing")}
-    draw: Callable[[int], Case] = partial(make_case, strategy=args.strategy, **only_flags)
+    kinds = [name for name in _KINDS if getattr(args, name)]
+    if args.case is not None:
+        if kinds or args.strategy or args.seed or args.seeds:
+            raise InputError("--case is one whole mission: give no flag that draws another")
+        return _replay(read_case(args.case), args)
+    draw = _generator(kinds, args.strategy)
     case = draw(first)
     if args.seed is not None and args.seeds is None:
-        return _replay(case, args.out)
-    if args.out:
-        raise InputError("--out writes one mission: give --seed, without --seeds")
+        return _replay(case, args)
+    if args.out or args.shrink:
+        does = "--out writes" if args.out else "--shrink shrinks"
+        raise InputError(f"{does} one mission: give --seed, without --seeds")
 
     only = f" --strategy {shlex.quote(args.strategy)}" if args.strategy else ""
-    only += "".join(f" --{name}" for name, given in only_flags.items() if given)
+    only += "".join(f" --{name}" for name in kinds)
     endings: Counter[str] = Counter()
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -79,8 +89,18 @@ def run(args: argparse.Namespace) -> int:
     return 1 if endings["failed"] else 0
 
 
-def _replay(case: Case, out: str | None) -> int:
-    folder = claim_folder(out, case.scenario) if out else None
+def _generator(kinds: list[str], strategy: str | None) -> Callable[[int], Case]:
+    for name, make in (("mixed", make_mixed_case), ("shift", make_shift)):
+        if kinds == [name]:
+            return partial(make, strategy=strategy)
+        if name in kinds:
+            raise InputError(f"--{name} chooses the whole mission: give no other kind with it")
+    return partial(make_case, strategy=strategy, **dict.fromkeys(kinds, True))
+
+
+def _replay(case: Case, args: argparse.Namespace) -> int:
+    case = shrink(case) if args.shrink else case
+    folder = write_case(case, args.out) if args.out else None
     print(f"{dump_scenario(case.scenario)}\n{case.faults}\n", flush=True)
     mission, violations = run_case(case)
     if mission:

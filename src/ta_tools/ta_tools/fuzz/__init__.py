@@ -1,6 +1,7 @@
 """Seeded simulation testing: a seed fixes a mission and its faults, so it replays any failure."""
 
 from ta_tools.fuzz.cases import Case, make_case
+from ta_tools.fuzz.mixed import make_mixed_case, make_shift
 from ta_tools.fuzz.trial import Outcome, run_case
 
-__all__ = ["Case", "Outcome", "make_case", "run_case"]
+__all__ = ["Case", "Outcome", "make_case", "make_mixed_case", "make_shift", "run_case"]

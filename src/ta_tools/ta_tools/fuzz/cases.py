@@ -27,7 +27,7 @@ _STRATEGIES = {  # and how often each is drawn
     "cbaa": 1,
 }
 _LAYOUTS = ("uniform", "uniform", "cluster", "lattice", "line", "border", "stacked")
-_ATTEMPTS = 200
+ATTEMPTS = 200
 _ON_MAPS = 0.15  # of the seeds
 _CHANGING = 0.2  # of the seeds whose strategy can visit targets and follow changes
 _FOR_CHANGES = ("adaptive", "adaptive", "adaptive", "greedy", "cbba")
@@ -39,12 +39,22 @@ class Case(NamedTuple):
     seed: int
     scenario: Scenario
     faults: Faults
+    longest_wait: float | None = None  # for any one target; otherwise only `time_limit` bounds it
 
     @property
     def troubles(self) -> set[str]:
         """The names of the faults that this case has."""
         keys = {name for name in ("loss", "delay", "crashes") if getattr(self.scenario, name)}
-        return keys | {field.name for field in fields(Faults) if getattr(self.faults, field.name)}
+        injected = {field.name for field in fields(Faults)} - {"heals_at"}
+        return keys | {name for name in injected if getattr(self.faults, name)}
+
+    @property
+    def calm_at(self) -> float:
+        """When the last crash, change, partition, start and healing are over."""
+        scenario, faults = self.scenario, self.faults
+        times = [event.at for event in scenario.crashes] + [event.at for event in scenario.changes]
+        times += [each.end for each in faults.partitions] + [each.at for each in faults.restarts]
+        return max([faults.heals_at or 0.0, *times, *faults.late_starts.values()])
 
 
 def make_case(
@@ -57,7 +67,7 @@ def make_case(
 ) -> Case:
     """Return the case for `seed`, under `strategy` or else one that the seed picks.
 
-    With `maps` it is on a map. With `bodies` its robots have a radius, and none falls silent.
+    With `maps` it is on a map. With `bodies` its robots have a radius.
     With `changing` its targets are visited, added or removed.
     """
     names = [name for name in _STRATEGIES if not (maps and name in _NOT_ON_MAPS)]
@@ -68,13 +78,13 @@ def make_case(
     load_strategy(strategy)
     on_map = Random(f"map {seed}").random() < _ON_MAPS
     random = Random(seed)
-    for attempt in range(_ATTEMPTS):  # a strategy may refuse some settings, and bodies some layouts
-        if maps or (on_map and attempt < _ATTEMPTS // 10):
-            keys = _mapped_mission(random, bodies, large=maps)
+    for attempt in range(ATTEMPTS):  # a strategy may refuse some settings, and bodies some layouts
+        if maps or (on_map and attempt < ATTEMPTS // 10):
+            keys = mapped_mission(random, bodies, large=maps)
         else:
-            keys = _mission(random, bodies)
+            keys = open_mission(random, bodies)
         horizon = keys["arena"].side / keys["speed"] * random.choice((0.3, 1, 4))
-        keys |= _scenario_faults(random, keys, horizon) | ({"crashes": []} if bodies else {})
+        keys |= _scenario_faults(random, keys, horizon)
         keys |= {"seed": seed, "strategy": strategy}
         try:
             scenario = make_scenario(
@@ -83,14 +93,12 @@ def make_case(
         except InputError as error:
             refusal = error
             continue
-        faults = _test_faults(random, len(scenario.robots), horizon)
-        if bodies:
-            faults = replace(faults, partitions=(), late_starts={}, restarts=())
+        faults = draw_faults(random, len(scenario.robots), horizon)
         return Case(seed, replace(scenario, time_limit=scenario.time_limit + 2 * horizon), faults)
     raise InputError(f"{strategy} refuses every mission drawn from seed {seed}: {refusal}")
 
 
-def _mapped_mission(random: Random, bodies: bool, large: bool) -> dict[str, Any]:
+def mapped_mission(random: Random, bodies: bool, large: bool) -> dict[str, Any]:
     """Return a mission on a map. A door or a corridor has room for one body, and not for two."""
     drive, radius = "point", 0.0
     if bodies or random.random() < (0.5 if large else 0.15):
@@ -131,7 +139,8 @@ def _mapped_mission(random: Random, bodies: bool, large: bool) -> dict[str, Any]
     }
 
 
-def _mission(random: Random, only_bodies: bool) -> dict[str, Any]:
+def open_mission(random: Random, only_bodies: bool) -> dict[str, Any]:
+    """Return a mission with no map."""
     bodies = random.random() < 0.06 or only_bodies
     side = random.uniform(4, 8) if bodies else 10 ** random.uniform(-1, 3)
     shape = [side, side * random.choice((1, 1, 1, 0.5, 0.5 if bodies else 0.05))]
@@ -195,7 +204,9 @@ def _scenario_faults(random: Random, keys: dict[str, Any], horizon: float) -> di
     }
 
 
-def _test_faults(random: Random, count: int, horizon: float) -> Faults:
+def draw_faults(random: Random, count: int, horizon: float) -> Faults:
+    """Return faults for `count` robots that are not scenario keys, and begin within `horizon`."""
+
     def some() -> list[int]:
         return random.sample(range(count), random.randint(1, 1 + count // 3))
 

@@ -18,10 +18,12 @@ from ta_core.strategies import load_strategy
 from ta_sim.world import World
 from ta_tools.fuzz import promises
 from ta_tools.fuzz.cases import Case
+from ta_tools.fuzz.excuses import is_excused
 from ta_tools.fuzz.visit_checks import remaining_targets, visit_violations
 from ta_tools.fuzz.wall_checks import WallChecks
 
 _CROSSINGS = 4  # of the floor: the time after which bodies that need not complete are stopped
+_EXCUSED = "the fuzz cut it short, as no robot can serve what is left"
 _MOST_LINES = 5000  # of a run's deliveries, spread evenly, are checked against the walls
 
 
@@ -35,9 +37,11 @@ class InvariantChecker:
         self._positions: list[Points] = []
         self._alive: list[NDArray[np.bool_]] = []
         self._intents: Mapping[int, Intent] = {}
-        self._stop_at, self._beyond_design = math.inf, bool(promises.beyond_design(case))
-        if case.scenario.radius and case.scenario.map:  # a jam of bodies is slow to simulate
-            self._stop_at = _CROSSINGS * case.scenario.travel_time(case.scenario.floor.diameter)
+        self._crossing = case.scenario.travel_time(case.scenario.floor.diameter)
+        self._stop_at = math.inf
+        if case.scenario.radius and case.scenario.map and promises.beyond_design(case):
+            self._stop_at = _CROSSINGS * self._crossing  # a jam of bodies is slow to simulate
+        self._look_for_excuse_at = case.calm_at + self._crossing
         self._walls = WallChecks(case.scenario.map) if case.scenario.map else None
 
     def __call__(self, world: World, intents: Mapping[int, Intent]) -> str | None:
@@ -45,8 +49,16 @@ class InvariantChecker:
         self._positions.append(world.positions.copy())
         self._alive.append(world.alive.copy())
         self._intents = intents
-        if world.time > self._stop_at and (self._beyond_design or not world.alive.all()):
+        if world.time > self._stop_at:
             return "the fuzz cut it short"
+        targets = world.targets
+        oldest, bound = next(iter(targets.present), None), self._case.longest_wait
+        if bound and oldest is not None and world.time > targets.appeared_at[oldest] + bound:
+            return f"target {oldest} has waited for over {bound:g} s"
+        if world.time > self._look_for_excuse_at and not world.alive.all():
+            self._look_for_excuse_at = world.time + self._crossing
+            if is_excused(self._scenario, targets.present, world.positions, world.alive):
+                return _EXCUSED
         return "overran" if self._overran else None
 
     @property
@@ -129,7 +141,8 @@ class InvariantChecker:
     def _ending(self, run: Run) -> Iterator[str]:
         scenario, result = self._scenario, run.result
         positions, alive = self._positions[-1], self._alive[-1]
-        targets = remaining_targets(run)
+        remaining = remaining_targets(run)
+        targets = list(remaining.values())
         gaps = cdist(positions[alive], np.reshape(targets, (-1, 2)))
         on = gaps <= scenario.tolerance + self._rounding
         served = int(on[linear_sum_assignment(on, maximize=True)].sum())
@@ -138,12 +151,11 @@ class InvariantChecker:
         if contact := self._wall_contact():
             yield f"{'false success' if result.complete else 'wall'}: {contact}"
         elif overlap := self._overlap():
-            if result.complete:
-                yield f"false success: {overlap}"
-            if promises.keeps_apart(self._case):
-                yield f"collision: {overlap}"
-        elif not result.complete and promises.completes(self._case, positions[~alive]):
-            yield f"incomplete: {result.reason}"
+            yield f"{'false success' if result.complete else 'collision'}: {overlap}"
+        elif not result.complete and promises.completes(self._case):
+            excused = not alive.all() and is_excused(scenario, remaining, positions, alive)
+            if not excused:
+                yield f"incomplete: {result.reason}"
         if targets and scenario.task == "occupy" and promises.shares_no_target(self._case):
             held = Counter(
                 goal

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from ta_core.model.geometry import Points
 from ta_tools.fuzz.cases import Case
 
 _BAD_RADIO = {"loss", "delay", "duplicates"}
@@ -28,29 +27,20 @@ def beyond_design(case: Case) -> set[str]:
     return case.troubles - _BAD_RADIO - _ALSO_SURVIVES.get(case.scenario.strategy, set())
 
 
-def keeps_apart(case: Case) -> bool:
-    """A body avoids only those that it can hear."""
-    return case.scenario.radius > 0 and not case.troubles & _SILENCE
+def stays_at_rest(case: Case) -> bool:
+    """Return whether the fleet must not move again once a mission that has healed is complete."""
+    return case.scenario.strategy == "adaptive" and case.faults.heals_at is not None
 
 
 def shares_no_target(case: Case) -> bool:
     return beyond_design(case) <= {"crashes"}
 
 
-def completes(case: Case, dead: Points) -> bool:
-    """Return whether the mission had to complete, given where the `dead` robots lie."""
+def completes(case: Case) -> bool:
+    """Return whether the mission has to complete, unless it has a physical excuse."""
     scenario = case.scenario
-    if beyond_design(case) or len(dead) == len(scenario.robots):
+    if beyond_design(case):
         return False
-    if len(dead):
-        to_target = cdist(dead, scenario.all_targets).min()
-        spares = scenario.task == "occupy" and len(scenario.robots) > len(scenario.kept_targets)
-        if to_target <= scenario.tolerance and spares:
-            return False  # there may be no neighbour to notice, or no way to tell a spare
-        if scenario.radius and to_target <= 6 * scenario.radius:
-            return False  # the dead robot may block a target
-        if scenario.radius and scenario.map:
-            return False  # or a door
     if scenario.strategy == "centralized":  # Theorem 4
         groups, _ = connected_components(cdist(scenario.robots, scenario.robots) <= scenario.r_comm)
         near = cdist(scenario.targets, scenario.robots) <= scenario.r_sense

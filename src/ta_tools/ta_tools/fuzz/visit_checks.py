@@ -11,10 +11,10 @@ from ta_core.io.run import Run
 from ta_core.model.geometry import Point
 
 
-def remaining_targets(run: Run) -> list[Point]:
-    """Return the targets that no change removes, and that no robot visits."""
+def remaining_targets(run: Run) -> dict[int, Point]:
+    """Return, by id, the targets that no change removes, and that no robot visits."""
     visited = {visit.target for visit in run.result.visits}
-    return [point for i, point in run.scenario.kept_targets.items() if i not in visited]
+    return {i: point for i, point in run.scenario.kept_targets.items() if i not in visited}
 
 
 def visit_violations(run: Run, rounding: float) -> Iterator[str]:
@@ -24,6 +24,7 @@ def visit_violations(run: Run, rounding: float) -> Iterator[str]:
     crashed_at = dict(scenario.crashes)
     if len({visit.target for visit in result.visits}) < len(result.visits):
         yield "visit: a target was visited twice"
+    paths = {robot: run.trajectories.path(robot) for robot in {v.robot for v in result.visits}}
     free_at: dict[int, float] = {}  # by robot, when its last visit ended
     for visit in result.visits:
         target, robot, end = visit.target, visit.robot, visit.time
@@ -34,8 +35,8 @@ def visit_violations(run: Run, rounding: float) -> Iterator[str]:
         if end - free_at.get(robot, -math.inf) < max(scenario.dwell, scenario.tick) - slack:
             yield f"visit: {visit} shared its dwell with the robot's visit before"
         free_at[robot] = end
-        times, points = run.trajectories.path(robot)
-        places = [run.trajectories.position(robot, t) for t in (start + slack, end)]
+        times, points = paths[robot]
+        places = [[np.interp(t, times, axis) for axis in points.T] for t in (start + slack, end)]
         places += points[(start + slack < times) & (times < end)].tolist()
         gap = np.hypot(*(np.array(places) - scenario.all_targets[target]).T).max()
         if gap > scenario.tolerance + 10 * rounding + scenario.speed * slack:
