@@ -131,6 +131,14 @@ def test_a_spare_that_may_yet_move_delays_the_verdict_and_its_drive_counts(role)
     assert "work done at 6.0 s; last robot stopped at 154.0 s" in result.summary()
 
 
+def test_a_robot_that_has_just_called_itself_done_is_given_time_to_turn_and_drive():
+    judge, places = served_with_a_spare(Role.WAITING, drive="differential", turn_rate=1)
+    judge.note(50, 1, Intent(Role.SPARE, None, "is spare"))
+    assert show(judge, 50, places) is None
+    assert judge.next_look == pytest.approx(50.5 + np.pi)
+    assert show(judge, judge.next_look, places).complete
+
+
 def test_a_word_that_is_never_kept_delays_the_verdict_by_twenty_crossings():
     judge, places = served_with_a_spare(Role.WAITING)
     assert show(judge, 7, places) is None

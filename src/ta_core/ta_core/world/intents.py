@@ -33,6 +33,7 @@ class IntentLog:
     def __init__(self) -> None:
         self.latest: dict[int, Intent] = {}
         self.may_move: dict[int, float] = {}  # who says so, and since when in its present role
+        self.finished_at = 0.0  # when a robot last stopped saying so
         self.events: list[Event] = []
         self.routes: list[PlannedRoute] = []  # without those that only leave out what is done
         self.failure = ""  # the first robot that gave up, and why
@@ -44,7 +45,8 @@ class IntentLog:
         if (old or intent.route) and not (stops and stops == old[-len(stops) :]):
             self.routes.append(PlannedRoute(t, robot, stops))
         if intent.role not in _MAY_MOVE:
-            self.may_move.pop(robot, None)
+            if self.may_move.pop(robot, None) is not None:
+                self.finished_at = max(self.finished_at, t)
         elif before is None or before.role is not intent.role:
             self.may_move[robot] = t
         if before != intent:

@@ -74,7 +74,7 @@ class Referee:
         self._stopped_at = np.zeros(len(scenario.robots))
         self._changed_at = 0.0  # the last motion, crash or change of the targets
         self._lost_at = 0.0  # the last time that a robot crashed or joined
-        self._held = False  # whether only a robot's word put off the last verdict
+        self._held = False  # whether the work was done and the fleet still, at the last verdict
         self._visiting = scenario.task == "visit"
         self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
         self._served_now: tuple[bool, bool] | None = None
@@ -113,9 +113,10 @@ class Referee:
     @property
     def next_look(self) -> float:
         """The next time at which the verdict can change with no robot moving."""
-        look = self._quiet_since + (self._patience if self._held else self._settle)
-        limit = self.scenario.time_limit
-        return limit if self._reached(self._t, look) else min(look, limit)
+        looks = [self._quiet_since + self._settle]
+        looks += [self._at_rest_at, self._quiet_since + self._patience] if self._held else []
+        coming = (look for look in looks if not self._reached(self._t, look))
+        return min([self.scenario.time_limit, *coming])
 
     @property
     def work_done(self) -> bool:
@@ -142,7 +143,8 @@ class Referee:
             if self._all_within_reach_served(t):
                 return self.incomplete("")
         elif not coming and (settled or out_of_time or last) and self.work_done:
-            if settled and (idle or not (self._unfinished() or self._crowded())):
+            at_rest = self._reached(t, self._at_rest_at) and not self._unfinished()
+            if settled and (idle or (at_rest and not self._crowded())):
                 return self._success()
             waited = self._reached(t, self._quiet_since + self._patience)
             if waited or ((out_of_time or last) and not self._driving()):
@@ -219,7 +221,7 @@ class Referee:
             absent=tuple(sorted(self.absent)),
             visits=tuple(self.targets.visits),
             mean_wait=sum(waits) / len(waits) if waits else None,
-            longest_wait=max(waits + self._waits_in_vain(unserved), default=None),
+            longest_wait=max(waits + self.targets.waits_in_vain(unserved, self._t), default=None),
             served_at=self._served_at(),
             lower_bound=bound,
             scored_from=scored_from,
@@ -231,6 +233,12 @@ class Referee:
     @property
     def _quiet_since(self) -> float:
         return max(self._changed_at, self._last_crash)
+
+    @property
+    def _at_rest_at(self) -> float:
+        """A robot that has just called itself arrived may still turn, and drive the last bit."""
+        last = max(self._quiet_since, self.intents.finished_at)
+        return last + max(self._settle, _REST_HOPS * self.scenario.hop + self.scenario.about_turn)
 
     @cached_property
     def _crossing(self) -> float:
@@ -308,12 +316,6 @@ class Referee:
         served += zip(assignment.tolist(), self._stopped_at.tolist(), strict=True)
         appeared_at = self.targets.appeared_at
         return [max(t - appeared_at[target], 0.0) for target, t in served if target >= 0]
-
-    def _waits_in_vain(self, unserved: Sequence[int]) -> list[float]:
-        """Return how long the unserved targets have waited, and any removed before their visit."""
-        until = dict.fromkeys(unserved, self._t)
-        until |= self.targets.removed_at if self._visiting else {}
-        return [max(t - self.targets.appeared_at[target], 0.0) for target, t in until.items()]
 
     def _served(self) -> bool:
         still = self._stopped_at.max() < self._t  # a robot that moved at this look does not rest

@@ -8,6 +8,7 @@ of those still to come. The two are the same unless `changes` is out of order.
 from __future__ import annotations
 
 import heapq
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ta_core.model.geometry import Point
@@ -25,7 +26,7 @@ class TrueTargets:
         self.serials = dict(enumerate(self.ids))  # by id
         self.appeared_at = dict.fromkeys(self.ids, 0.0)
         self.vanished: list[int] = []  # ids, in order
-        self.removed_at: dict[int, float] = {}  # of those that a change took away
+        self._removed_at: dict[int, float] = {}  # of those that a change took away
         self.changed_at = 0.0  # when a target last appeared or vanished
         self.visits: list[Visit] = []
         self.changes: list[Change] = []
@@ -67,13 +68,19 @@ class TrueTargets:
                 self._appear(target, point, at)
             elif self.present.pop(target, None):
                 self.vanished.append(target)
-                self.removed_at[target] = self.changed_at = at
+                self._removed_at[target] = self.changed_at = at
 
     def visit(self, visit: Visit) -> None:
         del self.present[visit.target]
         self.vanished.append(visit.target)
         self.visits.append(visit)
         self.changed_at = visit.time
+
+    def waits_in_vain(self, unserved: Iterable[int], t: float) -> list[float]:
+        """Return how long the `unserved` have waited at `t`, and any removed before their visit."""
+        until = dict.fromkeys(unserved, t)
+        until |= self._removed_at if self._scenario.task == "visit" else {}
+        return [max(end - self.appeared_at[target], 0.0) for target, end in until.items()]
 
     def _appear(self, target: int, point: Point, at: float) -> None:
         self.present[target], self.appeared_at[target] = point, at
