@@ -4,4 +4,3 @@ robots: 24
 seed: 3
 r_comm: 2.0
 r_sense: 1.75
-strategy: hierarchical

@@ -46,7 +46,7 @@ def test_the_overview_says_which_keys_came_from_the_demo():
     flags = {"arena": "0,0,100,100", "r_comm": "30", "seed": "0", "r_sense": ""}
     lines = overview(load_scenario(find_scenario(""), flags), "", flags).splitlines()
     assert "  ranges    r_comm 30, r_sense 1.75" in lines
-    assert lines[-1] == "  from demo.yaml: robots, r_sense, strategy"
+    assert lines[-1] == "  from demo.yaml: robots, r_sense"
     assert "demo" not in overview(load_scenario(find_scenario("search")), "search", {})
 
 

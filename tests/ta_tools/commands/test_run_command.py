@@ -29,6 +29,11 @@ def test_an_incomplete_mission_exits_1(tmp_path, capsys):
     assert capsys.readouterr().out.startswith("incomplete: time_limit")
 
 
+def test_the_task_visit_needs_no_other_flag(tmp_path, capsys):
+    assert main([*FAST, "--task", "visit", "--json", "--out", str(tmp_path)]) == 0
+    assert json.loads(capsys.readouterr().out)["strategy"] == "adaptive"
+
+
 def test_a_folder_is_never_overwritten(tmp_path, capsys):
     (tmp_path / "notes.txt").write_text("mine")
     assert main([*FAST, "--out", str(tmp_path)]) == 2

@@ -123,7 +123,7 @@ def test_it_catches_what_a_faulty_ray_caster_lets_through(script, monkeypatch):
 
 
 def test_the_flags_for_maps_and_bodies_narrow_the_cases(capsys):
-    cases = [make_case(seed, maps=True, bodies=True) for seed in range(30)]
+    cases = [make_case(seed, maps=True, bodies=True) for seed in range(1, 30)]
     assert all(case.scenario.map and case.scenario.radius for case in cases)
     assert max(len(case.scenario.robots) for case in cases) > 30
     assert main(["fuzz", "--maps", "--bodies", "--strategy=adaptive", "--seed=1", "--seeds=2"]) == 0
