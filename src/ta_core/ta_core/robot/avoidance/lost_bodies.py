@@ -133,15 +133,18 @@ class LostBodies:
 
         `covering` are the bodies on the goal itself. If there are none, every way to it is closed.
         """
-        before = len(self.bodies())
-        for place in list(self._places):
-            if place.set_aside or (covering and place.body not in covering):
-                continue
-            if place.checked_at < since:
-                place.checked_at = -math.inf
-            elif now > place.sure_until and not covering:
-                self._places.remove(place)
-        return len(self.bodies()) < before
+        places = [place for place in self._places if not place.set_aside]
+        if covering:
+            places = [place for place in places if place.body in covering]
+        doubted = [place for place in places if place.checked_at < since]
+        if not (doubted or covering):
+            doubted = [place for place in places if now > place.sure_until]
+            if near := [place for place in doubted if place.checked_at == now]:
+                self._places = [place for place in self._places if place not in near]
+                return True
+        for place in doubted:
+            place.checked_at = -math.inf
+        return bool(doubted)
 
     def _in_sight(self, at: complex, point: complex) -> bool:
         near = abs(point - at) < self._clearance.sight - _SAME_PLACE * self._settings.radius
