@@ -2,7 +2,7 @@
 
 float64 x
 float64 y
-float64 idle_for   # seconds since it last had work, or heard of a new job
+float64 idle_for   # seconds since it was last parked or visiting, or the jobs changed
 int32 robot
 TargetAt[] stops   # its route; `NO_TARGET` for a place to look from
 TargetAt[] barred  # the jobs that it has failed to reach

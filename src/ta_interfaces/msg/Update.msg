@@ -4,6 +4,7 @@ uint32 before   # 0 for the whole table
 uint32 digest
 uint16 part
 uint16 parts
+uint32 turn     # names the latest spare to check the jobs
 int32 search    # how many jobs there had been when the search of `words` began
 int32[] jobs
 uint16[] marks  # for each of `jobs`

@@ -44,7 +44,7 @@ class Envelope(NamedTuple):
 
     @property
     def kind(self) -> str:
-        return kind_of(type(self.payload))
+        return kind_of(self.payload.__class__)
 
     @property
     def level(self) -> int:
@@ -106,7 +106,7 @@ def size(envelope: Envelope) -> int:
 
 def _end_of(row: Any, end: int) -> int:
     """Add up the fields. CDR aligns each number to its width, and counts a sequence in 4 bytes."""
-    for (width, is_sequence), value in zip(_layout(type(row)), row, strict=True):
+    for (width, is_sequence), value in zip(_layout(row.__class__), row, strict=True):
         if not is_sequence:
             end += -end % width + width
             continue
@@ -150,7 +150,7 @@ def _row_defect(row: Any, robots: int, targets: int) -> str | None:
     if type(row) is TargetAt and not NO_TARGET <= row.target < targets:
         return "unknown target"
     for (_, wire, is_sequence, inner, is_robot), value in zip(
-        fields_of(type(row)), row, strict=True
+        fields_of(row.__class__), row, strict=True
     ):
         if inner:
             for item in value:

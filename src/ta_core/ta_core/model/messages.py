@@ -31,13 +31,14 @@ class Hello(NamedTuple):
     digest: UInt32  # of its table, as of its last `Update`
     plan: UInt32  # the same for the robots that were last planned together
     activity: UInt8  # a `model.fleet.Activity`
+    calls: bool  # it misses a neighbour, so all who hear this are to say hello
     stops: tuple[TargetAt, ...]  # those that it has claimed
 
 
 class Ask(NamedTuple):
     """A request for the receiver's whole table."""
 
-    digest: UInt32  # of the sender's own table
+    digest: UInt32  # the last of the receiver's that the sender has all rows of
 
 
 class Update(NamedTuple):
@@ -47,6 +48,7 @@ class Update(NamedTuple):
     digest: UInt32
     part: UInt16
     parts: UInt16
+    turn: UInt32  # names the latest spare to check the jobs; see `strategies.adaptive.spares`
     search: Int32  # how many jobs there had been when the search of `words` began
     jobs: Int32Column
     marks: UInt16Column  # for each of `jobs`
@@ -76,7 +78,7 @@ class Member(NamedTuple):
 
     x: float
     y: float
-    idle_for: float  # seconds since it last had work, or heard of a new job
+    idle_for: float  # seconds since it was last parked or visiting, or the jobs changed
     robot: RobotId
     stops: tuple[TargetAt, ...]  # its route; `NO_TARGET` for a place to look from
     barred: tuple[TargetAt, ...]  # the jobs that it has failed to reach

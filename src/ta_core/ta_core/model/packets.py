@@ -74,8 +74,8 @@ class Claim(NamedTuple):
     """What `robot` is doing about the goal (x, y), since it left (from_x, from_y)."""
 
     robot: int
-    version: int  # of two claims by one robot, the newer holds; see `strategies.claims`
-    state: int  # an `strategies.claims.ClaimState`
+    version: int  # of two claims by one robot, the newer holds
+    state: int  # 0 idle, 1 driving, 2 parked or 3 lost
     target: int  # NO_TARGET: the goal is ground to explore, or where the robot waits
     x: float
     y: float

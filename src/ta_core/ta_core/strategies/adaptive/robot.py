@@ -1,101 +1,67 @@
-"""`adaptive`: solve exactly for whoever can be heard, then drive, gossip and think again.
+"""`adaptive`: whoever can hear each other plan together, whenever the last plan is out of date.
 
-1. Census (`census.py`, `plan.py`). Each connected group gathers at one solver and gets a plan. If
-   that covers every robot and target, it is the mission's optimum, and all drive it in silence.
-   If not, small groups set off first, and a large one waits to be found and is planned again.
-2. Gossip (`gossip.py`, `knowledge.py`). Without such a plan, or once it should have been finished,
-   robots share claims, sightings and seen ground. A robot holds one claim, and has the last word.
-3. Choice (`planner.py`, `prices.py`). A robot that has not parked keeps solving for its group and
-   taking its own row. It prefers targets that unknown robots are unlikely to take, then unseen
-   ground, and last checks claims that are overdue.
-4. Rest (`gossip_phase.py`, `heartbeat_monitor.py`). A robot that reaches its target parks for good
-   and relays. It leaves only on hearing a higher id parked there too, or to swap with a body that
-   cannot pass it. It reports parked neighbours that fall silent.
+Every robot keeps a table of the jobs, shares it with its neighbours and carries out a route
+(`shared/brain.py`). All that this strategy adds is where routes come from:
 
-A large fleet passes claims on only nearby (`local_knowledge.py`, `local_planner.py`).
+1. A robot wants a plan: at the start, when jobs appear or vanish, when it has lost its job or done
+   its route, and when it meets a robot that was planned apart from it.
+2. It calls a round (`group.py`). A round spreads without limit through robots that stand and want
+   a plan, and only a few hops through others. So a connected fleet starts as one group, and a
+   meeting in a large fleet stays a small matter.
+3. The round's leader plans for its group (`leader.py`): a matching for jobs that never end, and
+   routes for the rest. It leaves to other robots what they have claimed (`other_robots.py`).
+4. Robots that are left with no job find out whether they are needed (`spares.py`).
 
-That is for a fixed list of targets. Under `visit`, and from the first change on, `dispatch/` runs.
-docs/adaptive.md argues why this ends, and why no two robots end on one target.
+docs/adaptive.md argues why every job is served, and why the fleet then comes to rest.
 """
 
 from __future__ import annotations
 
 import math
-from enum import Enum, auto
-from functools import lru_cache
 
-from ta_core.model.mission import Mission, Settings
-from ta_core.model.packets import NO_TARGET, Claim, Packet, Sighting, TargetAt
-from ta_core.robot.brain import Errand, Hold, Intent, Role, Senses
-from ta_core.strategies.adaptive import census, gossip
-from ta_core.strategies.adaptive.dispatch.robot import Dispatcher
-from ta_core.strategies.adaptive.facts import Facts, new_sighting
-from ta_core.strategies.adaptive.gossip_phase import GossipPhase, swap_reason
-from ta_core.strategies.adaptive.knowledge import Knowledge
-from ta_core.strategies.adaptive.local_knowledge import LocalKnowledge, is_local
-from ta_core.strategies.adaptive.local_planner import LocalPlanner
-from ta_core.strategies.adaptive.plan import Plan
-from ta_core.strategies.adaptive.planner import Planner
-from ta_core.strategies.adaptive.search import MAX_CELLS, SearchGrid
-from ta_core.strategies.adaptive.timing import timing
-from ta_core.strategies.changing.brain import Handover
-from ta_core.strategies.changing.switching import SwitchingBrain
-from ta_core.strategies.state_machine import StateMachine
+from ta_core.model.fleet import Activity
+from ta_core.model.messages import Call, Hello, Member, Orders, Route
+from ta_core.model.mission import Mission
+from ta_core.model.packets import NO_TARGET, TargetAt
+from ta_core.model.retries import attempts
+from ta_core.robot.brain import Senses
+from ta_core.strategies.adaptive.group import Group, Phase
+from ta_core.strategies.adaptive.leader import Leader
+from ta_core.strategies.adaptive.other_robots import MOST_SIGNS, OtherRobots
+from ta_core.strategies.adaptive.spares import Courier
+from ta_core.strategies.shared import marks
+from ta_core.strategies.shared.brain import FleetBrain
+from ta_core.strategies.shared.timing import timing
 
-_BUSY = "busy"  # the answer to a hello, from a robot that is still in its census
-
-
-class AdaptiveState(Enum):
-    CENSUS = auto()
-    FOLLOWING_PLAN = auto()  # in silence, as the plan covers the whole mission
-    ON_PLANNED_TARGET = auto()  # still in silence
-    GOSSIPING = auto()
+_HOPS = 12  # that a round spreads through robots that drive
+_PARKED_HOPS = 4  # what a parked robot takes off those
+_ROUND_GAP = 2  # periods, at least, between two rounds that a robot calls
+_NEWS_ROBOTS = 100  # a robot plans for other robots' claims a period later for each so many
+_STRETCHED = 0.75  # of r_comm: a robot stands if a link of its tree is this long
+_MISSED_CALL = 0.03  # the chance of it, in any round but the first
+_MOST_BARRED = 16  # jobs in a report
 
 
-class AdaptiveEvent(Enum):
-    CENSUS_DONE = auto()
-    TARGET_REACHED = auto()
-    SWAPPED = auto()  # with a body that it could not pass, or that could not pass it
-    PLAN_ENDED = auto()  # it is partial or has run its time, or a neighbour has begun to gossip
-
-
-TRANSITIONS = {
-    AdaptiveState.CENSUS: {AdaptiveEvent.CENSUS_DONE: AdaptiveState.FOLLOWING_PLAN},
-    AdaptiveState.FOLLOWING_PLAN: {
-        AdaptiveEvent.TARGET_REACHED: AdaptiveState.ON_PLANNED_TARGET,
-        AdaptiveEvent.SWAPPED: AdaptiveState.FOLLOWING_PLAN,
-        AdaptiveEvent.PLAN_ENDED: AdaptiveState.GOSSIPING,
-    },
-    AdaptiveState.ON_PLANNED_TARGET: {
-        AdaptiveEvent.SWAPPED: AdaptiveState.FOLLOWING_PLAN,
-        AdaptiveEvent.PLAN_ENDED: AdaptiveState.GOSSIPING,
-    },
-    AdaptiveState.GOSSIPING: {},
-}
-
-
-class Adaptive(SwitchingBrain):
-    """Runs the census, follows its plan for as long as that suffices, and then gossips."""
+class Adaptive(FleetBrain):
+    """Takes part in rounds, and leads those in which it is the root."""
 
     joins_late = True
-    successor = Dispatcher
+    sends_packets = False
+    claimed_stops = 3
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
-        self._machine = StateMachine(TRANSITIONS, AdaptiveState.CENSUS)
-        self._census = census.Census(robot, mission, self.send)
-        self._sighted: list[Sighting] = []  # until it gossips
-        self._planned_at = math.nan
-        self._order: Errand | None = None  # from the plan, or from a swap since
-        self._swapped = False
-        self._gossip_phase: GossipPhase  # set on entering GOSSIPING, as is the next
-        self._knowledge: Knowledge
-
-    @classmethod
-    def objection(cls, settings: Settings) -> str | None:
-        if SearchGrid(settings).cell_count > MAX_CELLS:
-            return f"r_sense {settings.r_sense:g} is too short for adaptive to search this arena"
-        return None
+        self._group = Group(robot, self.timing, self.gossip, self.tell)
+        self._others = OtherRobots(mission, self.neighbours)
+        self._courier = Courier(robot, mission, self.table)
+        self._leader = Leader(mission, self.table, self.search, self._others)
+        self._wants_plan = True
+        self._call_at = self._idle_since = math.nan  # it calls no sooner; as in `Member.idle_for`
+        self._review_at = math.inf
+        self._awaited_leader: int | None = None  # during a head start; None for any
+        self._is_as_reported = self._had_route = False
+        self._planned_for = self._jobs_state()
+        self._seen_merges = self._free_jobs = 0
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
@@ -103,107 +69,190 @@ class Adaptive(SwitchingBrain):
         messaging = (mission.robot_count + 10) * timers.requests * timers.round_trip
         return 2 * super().time_limit(mission) + mission.tour_time + messaging
 
-    def handover(self) -> Handover:
-        if self._machine.state is AdaptiveState.GOSSIPING:
-            claims = list(self._knowledge.claims.values())
-            known = [TargetAt(target, *point) for target, point in self._knowledge.targets.items()]
-            return Handover((), known, claims, self._knowledge.claims[self.robot].target)
-        facts = self._census.plan.facts if self._census.plan else Facts()
-        known = [TargetAt(*row[1:]) for row in facts.sightings]
-        return Handover((), known, facts.claims, self._order.target if self._order else NO_TARGET)
-
-    def fixed_errand(self) -> Errand | None:
-        if self._machine.state is AdaptiveState.GOSSIPING:
-            return self._gossip_phase.errand()
-        return self._order
-
     def think(self, senses: Senses) -> None:
-        machine = self._machine
-        gossiping = machine.state is AdaptiveState.GOSSIPING
-        if machine.state is not AdaptiveState.CENSUS:
-            for packet in senses.packets:
-                if packet.kind in (census.ASK, census.PLAN):
-                    self.send(Packet(census.OUT, packet.sender))
-                elif packet.kind == _BUSY and gossiping:
-                    self._gossip_phase.pause()
-        if not gossiping:
-            self._sighted += map(new_sighting, senses.targets)
-            if machine.state is AdaptiveState.CENSUS:
-                self._run_census(senses)
-            plan = self._census.plan
-            if machine.state is AdaptiveState.CENSUS or not plan or self._follow(plan, senses):
-                return
-            machine.fire(AdaptiveEvent.PLAN_ENDED)
-            self._gossip_phase = self._start_gossip(plan)
-            if self._swapped and self._order:
-                self._gossip_phase.take_over(self._order)
-            senses = senses._replace(swap=None)
-        self._gossip_phase.think(senses)
+        if senses.gone and self.jobs_end:
+            others = set(senses.gone[-MOST_SIGNS:]) - self.claims.keys()
+            places = (self.table.place(job) for job in sorted(others) if job in self.table)
+            self._others.note_vanished(self.now, places)
+        super().think(senses)
 
-    def _run_census(self, senses: Senses) -> None:
-        self.intent = Intent(Role.WAITING, None, "takes part in the census of its group", Hold.NEAR)
-        self._census.hear(senses.packets)
-        self._census.advance(self.now, self.position, self._sighted)
-        if self._census.done and (plan := self._census.plan):
-            self._machine.fire(AdaptiveEvent.CENSUS_DONE)
-            self._planned_at = self.now
-            for claim in plan.facts.claims:
-                if claim.robot == self.robot:
-                    goal = None if claim.target == NO_TARGET else (claim.x, claim.y)
-                    self._order = Errand(claim.target, goal)
+    def on_own_change(self, swapped: bool) -> None:
+        self._is_as_reported = False
+        if not swapped:
+            self._want_plan_now()
+
+    def on_death(self) -> None:
+        self._wants_plan, self._idle_since = True, self.now
+
+    def on_hello(self, hello: Hello, sender: int) -> None:
+        if self.activity is Activity.PARKED or hello.activity > Activity.WORKING:
             return
-        self.due(max(self._census.wake_at, self.now + self.mission.tick))
-        for packet in senses.packets:
-            if packet.kind == gossip.HELLO and packet.stage:
-                self.send(Packet(_BUSY, packet.sender))
+        start_in = min(hello.start_in - self.mission.hop, 4 * self.timing.patience)
+        if start_in > 0 and self.now >= self.start_at:
+            self.start_at, self._awaited_leader, self._wants_plan = self.now + start_in, None, True
+        elif hello.plan != self.plan_id and (self.route or hello.stops):
+            self._wants_plan |= self._group.phase is Phase.OUT
 
-    def _follow(self, plan: Plan, senses: Senses) -> bool:
-        """Drive to the planned target. Return False instead if the plan has ended."""
-        if senses.swap:
-            self._machine.fire(AdaptiveEvent.SWAPPED)
-            self._order, self._swapped = senses.swap.errand, True
-        order = self._order
-        gossip_heard = any(packet.kind in gossip.KINDS for packet in senses.packets)
-        held = senses.blocked or senses.stuck
-        if not order or gossip_heard or held or self.due(self._planned_at + plan.duration):
-            return False
-        if order.target == NO_TARGET or not order.point:
-            self.intent = Intent(Role.SPARE, None, "is not needed", Hold.LOOSE)
-        elif self._machine.state is AdaptiveState.FOLLOWING_PLAN:
-            self.take_target(order.target, order.point)
-            if self.at(order.point):
-                self._machine.fire(AdaptiveEvent.TARGET_REACHED)
-            elif self._swapped:
-                self.intent = Intent(Role.DRIVING, order.point, swap_reason(order), Hold.EXACT)
-        return True
-
-    def _start_gossip(self, plan: Plan) -> GossipPhase:
-        """Return the gossip phase, which starts out knowing the plan and its own sightings."""
-        local = is_local(self.mission)
-        self._knowledge = knowledge = (
-            LocalKnowledge(self.robot, self.mission, self.position)
-            if local
-            else Knowledge(self.mission)
+    def choose(self, senses: Senses) -> None:
+        group, now = self._group, self.now
+        if math.isnan(self._call_at):  # the highest ids call first, so that few calls are in vain
+            rank = math.log2(self.mission.robot_count - self.robot)
+            self._call_at, self._idle_since = now + rank * self.mission.tick, now
+        self._notice_causes()
+        repeats = (
+            attempts(self.mission.loss, _MISSED_CALL) if self.plan_id else self.timing.broadcasts
         )
-        claims = _later_by(tuple(plan.facts.claims), self._planned_at)
-        knowledge.merge(plan.facts._replace(claims=()))
-        knowledge.clear_news()
-        knowledge.merge_claims(claims)
-        if not plan.is_sent_in_part(self.mission):
-            knowledge.clear_news()
-        knowledge.merge_sightings(r for r in self._sighted if r.target not in knowledge.targets)
-        protocol = gossip.Gossip(self.robot, self.mission, knowledge, self.send)
-        protocol.assume_in_sync(self._census.neighbours, self.now)
-        # After a silence, news of the others takes about as long to arrive as the census took.
-        catching_up = self._planned_at - self._census.started_at if plan.duration else 0.0
-        second_plan_at = self._planned_at + plan.second_plan_in
-        planner = (LocalPlanner if local else Planner)(self.robot, self.mission, knowledge)
-        return GossipPhase(
-            self, knowledge, protocol, planner, self.now + catching_up, second_plan_at
-        )
+        if orders := group.hear(now, senses.messages, self._hops_after, repeats):
+            self._follow(orders)
+        may_call = self._wants_plan and group.phase is Phase.OUT and not senses.stuck
+        if may_call and self.due(max(self._call_at, self.start_at)):
+            group.call(now, _HOPS, repeats)
+        if group.phase is not Phase.OUT:
+            self.quiet_until = -math.inf
+            group.advance(now, self.position, self.due, lambda: self._report(senses.stuck))
+        if group.phase is Phase.PLANNING:
+            self._lead()
+        if not self.jobs_end and (self.courier_goal or not self.route):
+            self._act_as_spare(senses.stuck)
+        self.wait = self._reason_to_wait()
 
+    def _want_plan_now(self) -> None:
+        self._wants_plan, self._call_at = True, min(self._call_at, self.now)
 
-@lru_cache(maxsize=16)
-def _later_by(claims: tuple[Claim, ...], seconds: float) -> tuple[Claim, ...]:
-    """Return the claims with later times. In one process, robots that ask the same share them."""
-    return tuple(Claim(*row[:-1], row.since + seconds) for row in claims)
+    def _jobs_state(self) -> tuple[int, int, int, bool]:
+        """Return what changes when the jobs do, other than by a visit."""
+        table = self.table
+        removals = 0 if self.jobs_end else table.removals
+        return table.count, table.additions, removals, self.search.is_on
+
+    def _notice_causes(self) -> None:
+        """Want a plan if the last one may no longer be the best."""
+        table, parked = self.table, self.activity is Activity.PARKED
+        has_news, self._seen_merges = table.merges != self._seen_merges, table.merges
+        if (state := self._jobs_state()) != self._planned_for:
+            self._planned_for, self._idle_since = state, self.now
+            self._wants_plan |= not (parked and self.search.is_on)
+            self._courier.reset()
+        if self.route:
+            if parked or self.jobs_end:
+                self._idle_since = self.now
+            if has_news and not parked:  # another robot may have claimed its job too
+                self._wants_plan |= any(
+                    job in table and table.mark(job) != mark for job, mark in self.claims.items()
+                )
+                if not self.jobs_end:  # other news bears on it less, the more robots there are
+                    soon = self.now + self.timing.period * self.mission.robot_count / _NEWS_ROBOTS
+                    self._review_at = min(self._review_at, soon)
+        elif self._had_route:
+            self._want_plan_now()
+        elif has_news and not self.jobs_end:
+            before, self._free_jobs = self._free_jobs, self._count_free_jobs()
+            if self._free_jobs > before:
+                self._wants_plan = True
+                self._idle_since = self._idle_since if before else self.now
+        self._had_route = bool(self.route)
+        if not self.route and self.is_all_served:
+            self._wants_plan, self._review_at = False, math.inf
+        elif self.due(self._review_at):
+            self._wants_plan = True
+
+    def _count_free_jobs(self) -> int:
+        return int(marks.is_free(self.table.open_jobs()[1]).sum())
+
+    def _hops_after(self, sender: int, call: Call) -> int:
+        """Return how much further a round would spread from here, or -1 to stay out of it."""
+        if not call.hops:
+            return -1
+        if self.now < self.start_at and self._awaited_leader not in (call.leader, None):
+            self.owe_hellos(1)  # which says how long it waits
+            return -1
+        has_waited = self.now <= self.start_at + self.timing.patience / 4
+        if self._wants_plan and (self.activity is not Activity.WORKING or has_waited):
+            return _HOPS
+        if self.activity is not Activity.PARKED or self._group.phase is not Phase.OUT:
+            return min(call.hops, _HOPS) - 1
+        if self.neighbours.working(self.now).keys() - {sender}:
+            return max(min(call.hops, _HOPS) - _PARKED_HOPS, 0)
+        return -1
+
+    def _report(self, stuck: bool) -> Member | None:
+        self._is_as_reported, table = True, self.table
+        if stuck and not self.route:
+            return None
+        jobs = [job for job in self.barred if job in table][-_MOST_BARRED:]
+        barred = tuple(TargetAt(job, *table.place(job)) for job in jobs)
+        idle_for = self.now - self._idle_since
+        return Member(*self.position, idle_for, self.robot, tuple(self.route), barred)
+
+    def _lead(self) -> None:
+        group, orders = self._group, None
+        elapsed = self.now - group.joined_at
+        if not self.gossip.is_catching_up or elapsed > 4 * self.timing.round_trip:
+            orders = self._leader.plan(self.now, group.members, elapsed)
+        if orders:
+            self._follow(orders._replace(leader=group.leader, number=group.number))
+            group.advance(self.now, self.position, self.due, lambda: None)
+        else:
+            self.after(self.mission.tick)
+
+    def _follow(self, orders: Orders) -> None:
+        """Pass the orders on, and take its own part of them."""
+        now, group, timers = self.now, self._group, self.timing
+        group.distribute(now, orders)
+        self._call_at = now + max(_ROUND_GAP * timers.period, now - group.joined_at)
+        self.plan_id = (orders.number * 31 + orders.leader) % 2**32 or 1
+        self._review_at, self.start_at = math.inf, min(self.start_at, now)
+        route = next((route for route in orders.routes if route.robot == self.robot), None)
+        self._wants_plan = not (route and (self._is_as_reported or not self.route))
+        if orders.start_in > 0:  # the leader calls again, just before the others would
+            later = 0.0 if group.is_root else 2 * timers.round_trip
+            self._call_at = self.start_at = now + min(orders.start_in, 4 * timers.patience) + later
+            self._awaited_leader = orders.leader
+        elif route and not self._wants_plan:
+            self.quiet_until = now + min(orders.quiet_for, 16 * timers.patience)
+            self._take(route)
+        if self._wants_plan:
+            self.due(self._call_at)
+
+    def _take(self, route: Route) -> None:
+        table, stops = self.table, list(route.stops)
+        if route.review_in >= 0:
+            self._review_at = self.after(route.review_in)
+        table.hear_of(stops)
+        if self.jobs_end and self.job != NO_TARGET and self.at(self.route[0][1:]):
+            stops.insert(0, self.route[0])  # it finishes the visit that it has begun
+        by_job = {stop.target: stop for stop in stops}
+        self.route = [stop for job, stop in by_job.items() if job in table or job == NO_TARGET]
+        self._had_route = bool(stops)
+        if not self.route:
+            self._free_jobs = self._count_free_jobs()
+            if stops:
+                self.after(self.mission.tick)
+
+    def _act_as_spare(self, stuck: bool) -> None:
+        courier = self._courier
+        has_spares = 0 < len(self.table) < self.mission.robot_count and not self.search.is_on
+        if self.route or stuck or not has_spares or (self.is_all_served and not courier.goal):
+            courier.reset()
+        elif self.due(self.quiet_until):
+            courier.step(self.now, self.position, self.barred, self.at, self.due)
+            if courier.is_checking and courier.goal and self.at(courier.goal):
+                self._wants_plan = True  # it has heard nobody on the job
+                self.due(
+                    self._call_at if self._call_at > self.now else self.now + self.mission.tick
+                )
+        self.courier_goal = courier.goal
+
+    def _reason_to_wait(self) -> str:
+        """Stand for a head start, and for a round that driving on could break or outdate."""
+        group = self._group
+        if self.activity is Activity.PARKED:
+            return ""
+        if not self.due(self.start_at):
+            return "lets smaller groups come and find its own"
+        if group.phase is Phase.OUT:
+            return ""
+        reach = _STRETCHED * self.mission.r_comm
+        stretched = any(math.dist(self.position, link) > reach for link in group.links.values())
+        slow = not self.jobs_end and self.due(group.joined_at + self.timing.period / 2)
+        return "waits for its group's plan" if stretched or slow or not self.route else ""

@@ -31,8 +31,7 @@ from ta_core.robot.brain import Errand, Hold, Intent, Role, Senses, Swap
 from ta_core.strategies.baselines.base import Baseline
 from ta_core.strategies.baselines.nearest_first import NearestFirst
 from ta_core.strategies.baselines.states import BIDDER_TRANSITIONS, BidderEvent, BidderState
-from ta_core.strategies.changing.brain import Handover
-from ta_core.strategies.changing.switching import SwitchingBrain
+from ta_core.strategies.baselines.switching import SwitchingBrain
 from ta_core.strategies.frontier import new_frontier
 from ta_core.strategies.state_machine import StateMachine
 from ta_core.strategies.update_log import UpdateLog
@@ -262,9 +261,8 @@ class Greedy(SwitchingBrain, _Bidder):
     def fixed_errand(self) -> Errand | None:
         return _Bidder.errand(self)
 
-    def handover(self) -> Handover:
-        known = [TargetAt(target, *point) for target, point in self._sighted.items()]
-        return Handover(heard_of=known, target=self.bid.target if self.bid else NO_TARGET)
+    def known_targets(self) -> list[TargetAt]:
+        return [TargetAt(target, *point) for target, point in self._sighted.items()]
 
     def pass_on(self, heard: Iterable[Bid]) -> None:
         for bid in heard:

@@ -14,17 +14,16 @@ bundles again once a period, and forget the bids of a robot that has long been s
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ta_core.model.geometry import Lengths, Point
+from ta_core.model.geometry import Lengths
 from ta_core.model.mission import Mission
-from ta_core.model.packets import Bid, Packet, Word
-from ta_core.robot.brain import Senses, Swap
+from ta_core.model.packets import NO_TARGET, Bid, Packet, Word
+from ta_core.robot.brain import Senses
 from ta_core.strategies.baselines.base import Baseline
-from ta_core.strategies.changing.brain import ChangingBrain
+from ta_core.strategies.baselines.chooser import Chooser
 from ta_core.strategies.multipart import Reassembler, split
 
 BIDS = "bids"  # `bids` has each score as its `arrival`, and `words` each robot's count of messages
@@ -39,8 +38,8 @@ class Winner(NamedTuple):
     robot: int
 
 
-class Cbba(ChangingBrain, Baseline):
-    """`route` is the paper's path, `_bundle` the same targets in the order that they were won."""
+class Cbba(Chooser, Baseline):
+    """`targets` is the paper's path, `_bundle` the same targets in the order that they were won."""
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
@@ -49,34 +48,36 @@ class Cbba(ChangingBrain, Baseline):
         self._stamps = {robot: 0}  # by robot, its last message that this one has news of
         self._fresh_at: dict[int, float] = {}  # by robot, when its stamp last rose
         self._incoming = Reassembler()
-        self._size = BUNDLE if self.visiting else 1
+        self._size = BUNDLE if self.jobs_end else 1
         self._sent: dict[int, Winner] = {}
         self._sent_at = self._rebuild_at = -math.inf
         self._built_for: object = None
 
-    def on_own_change(self, swap: Swap | None) -> None:
+    def on_own_change(self, swapped: bool) -> None:
         """Bid for a swapped target what nobody can beat, until the next period but one."""
-        self._release(0, keep_route=True)
-        self._bundle = list(self.route)
-        self._winners.update(dict.fromkeys(self.route, Winner(2.0, self.robot)))
-        self._rebuild_at = self.after(2 * self.period)
+        self._release(0)
+        self.targets = [self.job] if self.job != NO_TARGET else []
+        self._bundle = list(self.targets)
+        del self.route[1:]
+        self._winners.update(dict.fromkeys(self.targets, Winner(2.0, self.robot)))
+        self._rebuild_at = self.after(2 * self.timing.period)
 
-    def choose(self, senses: Senses, vanished: Sequence[Point]) -> None:
+    def pick(self, senses: Senses) -> None:
         for packet in senses.packets:
             if packet.kind == BIDS and (message := self._incoming.add(packet)):
                 self._merge(message)
         self._forget()
         free = set(self.free_targets())
-        self._bundle = [target for target in self._bundle if target in self.table.open]
+        self._bundle = [target for target in self._bundle if target in self.table]
         for index, target in enumerate(self._bundle):
             if self._holder(target) != self.robot or target not in free:
                 self._release(index)
                 break
         periodic = self.due(self._rebuild_at)
         if periodic:
-            self._rebuild_at = self.after(self.period)
+            self._rebuild_at = self.after(self.timing.period)
         state = self.table.additions, self.table.removals, self._winners
-        if not (self.stuck or senses.offering) and (periodic or state != self._built_for):
+        if not (senses.stuck or senses.offering) and (periodic or state != self._built_for):
             if periodic:
                 self._rebid()
             self._build(sorted(free))
@@ -88,38 +89,38 @@ class Cbba(ChangingBrain, Baseline):
     def _holder(self, target: int) -> int | None:
         return self._winners[target].robot if target in self._winners else None
 
-    def _release(self, first: int, keep_route: bool = False) -> None:
+    def _release(self, first: int) -> None:
         """Let go of the bundle's targets from index `first` on."""
         for target in self._bundle[first:]:
             if self._holder(target) == self.robot:
                 del self._winners[target]
         del self._bundle[first:]
-        if not keep_route:
-            self.route = [target for target in self.route if target in self._bundle]
+        self.targets = [target for target in self.targets if target in self._bundle]
 
     def _forget(self) -> None:
         """Drop the bids for targets that have gone, and those of robots long silent."""
         mission, robot = self.mission, self.robot
         since = self.now - mission.travel_time(mission.floor.diameter) - self._size * mission.dwell
+        since -= 5 * self.timing.period
         self._winners = {
             target: winner
             for target, winner in self._winners.items()
-            if target in self.table.open
+            if target in self.table
             and (
                 target in self._bundle
                 if winner.robot == robot
-                else self._fresh_at.get(winner.robot, -math.inf) > since - self.timeout
+                else self._fresh_at.get(winner.robot, -math.inf) > since
             )
         }
 
     def _rebid(self) -> None:
         """Keep only the target that it is driving to, with a bid from where it is now."""
-        head = self.route[:1]
+        head = self.targets[:1]
         self._release(0)
         if head:
-            length = 0.0 if self.at(self.table.open[head[0]]) else self.distances(head)[0]
+            length = 0.0 if self.at(self.table.place(head[0])) else self.distances(head)[0]
             self._winners[head[0]] = Winner(float(self._reward(np.array(length))), self.robot)
-        self._bundle, self.route = list(head), head
+        self._bundle, self.targets = list(head), head
 
     def _reward(self, lengths: Lengths) -> Lengths:
         """Return what a target is worth after so long a drive: 1/e of it across the floor."""
@@ -144,22 +145,25 @@ class Cbba(ChangingBrain, Baseline):
             else:
                 return
             target = candidates.pop(index)
-            self.route.insert(int(gains[:, index].argmax()), target)
+            self.targets.insert(int(gains[:, index].argmax()), target)
             self._bundle.append(target)
             self._winners[target] = bid
 
     def _gains(self, candidates: list[int]) -> Lengths:
         """Return what each candidate adds to the score, at each place in the path."""
         floor, stay = self.mission.floor, self.mission.dwell * self.mission.speed
-        path = np.vstack([self.position, self.table.points(self.route)])
-        lengths = floor.distances(path, np.vstack([path[1:], self.table.points(candidates)]))
-        legs, to_candidates = lengths.diagonal()[: len(self.route)], lengths[:, len(self.route) :]
+        path = np.vstack([self.position, self.points(self.targets)])
+        lengths = floor.distances(path, np.vstack([path[1:], self.points(candidates)]))
+        legs, to_candidates = (
+            lengths.diagonal()[: len(self.targets)],
+            lengths[:, len(self.targets) :],
+        )
         left_at = np.concatenate([[0.0], (legs + stay).cumsum()])
         gains = self._reward(left_at[:, None] + to_candidates)
         later_rewards = self._reward(left_at[1:] - stay)[::-1].cumsum()[::-1]
         delays = to_candidates[:-1] + stay + to_candidates[1:] - legs[:, None]
         gains[:-1] -= later_rewards[:, None] * (1 - self._reward(delays))
-        if self.route and self.at(self.table.open[self.target]):
+        if self.targets and self.at(self.table.place(self.targets[0])):
             gains[0] = -math.inf  # it finishes the visit that it has begun
         return gains
 
@@ -204,7 +208,7 @@ class Cbba(ChangingBrain, Baseline):
         self._stamps[self.robot] += 1
         self._sent, self._sent_at = dict(self._winners), self.now
         bids = tuple(
-            Bid(robot, target, *self.table.open[target], score)
+            Bid(robot, target, *self.table.place(target), score)
             for target, (score, robot) in self._winners.items()
         )
         stamps = tuple(map(Word._make, self._stamps.items()))

@@ -1,4 +1,4 @@
-"""Open routes from several starts that pass every stop once, at the least sum of length**power.
+"""Open routes from several starts that pass every stop once, at the least `route_cost`.
 
 The search is ruin and recreate with simulated annealing, after Christiaens and Vanden Berghe's
 SISR (2020). Each iteration removes a few strings of neighbouring stops, and puts each stop back
@@ -15,8 +15,8 @@ from random import Random
 import numpy as np
 
 from ta_core.model.geometry import Lengths
+from ta_core.routing.schedule import MAX_POWER, route_cost
 
-MAX_POWER = 8.0  # a higher one shares the work no better, and loses the short routes to rounding
 _NEIGHBOURS = 24
 _STRING = 6  # stops in a removed string, at most
 _STRINGS = 3
@@ -27,8 +27,8 @@ _HEAT = 0.5, 0.03  # the first and the last temperature, in mean edges
 class RouteSearch:
     """Call `improve` until `iterations_left` is 0, and read `routes` at any time.
 
-    `lengths` is a symmetric table of the starts, which come first, and the stops. `lead_ins` are
-    the lengths that robots drive to reach their starts. `routes` has, for each start, the stops
+    `lengths` is the table of `leg_times`, which the search takes over and scales. `lead_ins` are
+    the times that robots take to reach their starts. `routes` has, for each start, the stops
     to begin with; all others are inserted.
     """
 
@@ -47,9 +47,8 @@ class RouteSearch:
         self._power, self._random = min(power, MAX_POWER), Random(seed)
         finite = np.isfinite(lengths)
         unit = float(lengths.max(initial=0.0, where=finite)) or 1.0
-        self._lengths = np.zeros((self._end, self._end + 1))
-        np.divide(lengths, unit, out=self._lengths[:, :-1])
-        self._lengths[:, :-1][~finite] = 10.0 * self._end  # longer than any route
+        self._lengths = np.divide(lengths, unit, out=lengths)
+        self._lengths[~finite] = 10.0 * self._end  # longer than any route
         self._lead_ins = np.array(lead_ins, dtype=float) / unit
         self._near: dict[int, list[int]] = {}
 
@@ -95,7 +94,7 @@ class RouteSearch:
                 self._least_cost, self._best = cost, self._next.copy()
 
     def _current_cost(self) -> float:
-        return float((np.abs(self._totals) ** self._power).sum())
+        return float(route_cost(self._totals, self._power).sum())
 
     def _temperature(self) -> float:
         """Return what it costs to lengthen a typical route by a falling share of a mean edge."""
@@ -178,9 +177,8 @@ class RouteSearch:
         added -= self._edges
         costs = added
         if self._power != 1:
-            totals = np.abs(self._totals)
-            costs = np.abs(totals.take(self._owner) + added) ** self._power
-            costs -= (totals**self._power).take(self._owner)
+            costs = route_cost(self._totals.take(self._owner) + added, self._power)
+            costs -= route_cost(self._totals, self._power).take(self._owner)
         before = int(costs.argmin())
         after, owner = self._next.item(before), self._owner.item(before)
         self._next[before], self._next[stop] = stop, after

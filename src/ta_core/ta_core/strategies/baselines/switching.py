@@ -11,8 +11,8 @@ import numpy as np
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, TargetAt
 from ta_core.robot.brain import Actions, Brain, Errand, Senses
-from ta_core.strategies.changing.brain import STATUS, ChangingBrain, Handover
-from ta_core.strategies.changing.target_table import SURELY_SENSED
+from ta_core.strategies.shared.brain import FleetBrain
+from ta_core.strategies.shared.table import SURELY_SENSED
 
 
 class SwitchingBrain(Brain):
@@ -23,12 +23,13 @@ class SwitchingBrain(Brain):
     """
 
     follows_changes = True
-    successor: ClassVar[type[ChangingBrain]]
+    sends_messages = True
+    successor: ClassVar[type[FleetBrain]]
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
         self._sensed: dict[int, TargetAt] = {}
-        self._running: ChangingBrain | None = None
+        self._running: FleetBrain | None = None
         if mission.task == "visit" or not mission.target_count:
             self._running = self.successor(robot, mission)
 
@@ -37,23 +38,31 @@ class SwitchingBrain(Brain):
         """Return `errand`, while the targets are fixed."""
 
     @abstractmethod
-    def handover(self) -> Handover:
-        """Return what the robot knows, but for `sensed`."""
+    def known_targets(self) -> list[TargetAt]:
+        """Return the targets that the robot has sensed or heard of."""
 
     def errand(self) -> Errand | None:
         return self._running.errand() if self._running else self.fixed_errand()
 
     def step(self, senses: Senses) -> Actions:
         if not self._running and senses.target_count and self._notices_change(senses):
-            self._running = self.successor(self.robot, self.mission)
-            self._running.take_over(self.handover()._replace(sensed=list(self._sensed.values())))
-            self._running.intent = self.intent
+            self._running = self._switch()
         if not self._running:
             return super().step(senses)
         self.now, self.position = senses.now, senses.position
         actions = self._running.step(senses)
         self.intent = actions.intent
         return actions
+
+    def _switch(self) -> FleetBrain:
+        """Return the successor, which starts from what the robot knows and is doing."""
+        brain, errand = self.successor(self.robot, self.mission), self.fixed_errand()
+        brain.table.sense(self._sensed.values(), (), 0)
+        brain.table.hear_of(self.known_targets())
+        if errand and errand.point and errand.target != NO_TARGET:
+            brain.route = [TargetAt(errand.target, *errand.point)]
+        brain.intent = self.intent
+        return brain
 
     def _notices_change(self, senses: Senses) -> bool:
         if senses.gone or senses.target_count != self.mission.target_count:
@@ -62,7 +71,7 @@ class SwitchingBrain(Brain):
             return False
         if senses.targets:
             self._sensed.update((row.target, row) for row in senses.targets)
-        return any(p.kind == STATUS for p in senses.packets) or self._finds_goal_empty(senses)
+        return bool(senses.messages) or self._finds_goal_empty(senses)
 
     def _finds_goal_empty(self, senses: Senses) -> bool:
         """Return whether the robot is bound for a target that it should sense by now."""

@@ -24,16 +24,16 @@ class IdRanges:
         index = bisect_right(self._starts, number)
         return max(number, self._ends[index - 1]) if index else number
 
-    def add(self, start: int, end: int) -> tuple[range, list[int]]:
-        """Add a range. Return the one that now holds it, and the starts of those replaced."""
+    def add(self, start: int, end: int) -> None:
         first, last = bisect_left(self._ends, start), bisect_right(self._starts, end)
-        replaced = self._starts[first:last]
-        if replaced:
-            start, end = min(start, replaced[0]), max(end, self._ends[last - 1])
+        if first < last:
+            start, end = min(start, self._starts[first]), max(end, self._ends[last - 1])
         self._starts[first:last], self._ends[first:last] = [start], [end]
-        return range(start, end), replaced
 
-    def drop_first(self) -> int:
-        """Remove the lowest range, and return its start."""
-        del self._ends[0]
-        return self._starts.pop(0)
+    def keep_last(self, count: int) -> None:
+        """Remove all but the highest `count` ranges. `count` is above 0."""
+        del self._starts[:-count], self._ends[:-count]
+
+    def bounds(self) -> list[int]:
+        """Return the start and the end of each range, in order."""
+        return sorted(self._starts + self._ends)

@@ -1,0 +1,1 @@
+"""Routes through stops: what one costs, and a search for cheaper ones."""

@@ -1,1 +1,0 @@
-"""`adaptive` when targets are visited, appear or vanish: each group's leader plans for it."""

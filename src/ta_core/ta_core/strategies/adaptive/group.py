@@ -1,0 +1,316 @@
+"""A round: connected robots report to one leader, which sends each of them its route.
+
+This is an echo wave with extinction. A robot that wants a plan calls a round, and whoever hears the
+call joins its tree and passes the call on. Of two rounds that meet, that of the higher id goes on.
+A robot reports to its parent once its children have, the root plans, and the routes go back down.
+
+A robot asks again for whatever it waits for, and leaves out a neighbour that never answers. One
+that loses its parent plans for its own subtree. So a death or a broken link splits the group and
+stops nobody. Nothing is kept from one round to the next, so any robot can lead any round.
+
+    phase         event                                       next
+    OUT           it wants a plan, or hears a call            COLLECTING
+    COLLECTING    all its children have reported              REPORTED, or at the root PLANNING
+    COLLECTING,   it hears the call of a higher id            COLLECTING
+      REPORTED    a late child reports, or its parent is lost COLLECTING
+    REPORTED      its orders arrive                           DISTRIBUTING
+    PLANNING      the plan is made                            DISTRIBUTING
+    DISTRIBUTING  every child has its orders, or is lost      OUT
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from typing import TypeVar
+
+from ta_core.model.envelope import Envelope
+from ta_core.model.geometry import Point
+from ta_core.model.messages import Call, Member, Orders, Report, Route
+from ta_core.model.packets import EVERYONE
+from ta_core.strategies.shared.gossip import Gossip
+from ta_core.strategies.shared.parts import Parts
+from ta_core.strategies.shared.timing import Timing
+
+_RowT = TypeVar("_RowT", Member, Route)
+_PAGE = 400  # robots and stops in one message, unless one route is longer
+_REMEMBERED = 16  # rounds that have ended
+_LONGEST_PAUSE = 16  # round trips between two questions to a neighbour that answers
+
+
+class Phase(IntEnum):
+    OUT = 0
+    COLLECTING = 1
+    REPORTED = 2
+    PLANNING = 3
+    DISTRIBUTING = 4
+
+
+_OPEN = Phase.COLLECTING, Phase.REPORTED  # in which a robot can still gain children
+
+
+class Group:
+    """One robot's part. At each step call `hear`, perhaps `call`, and then `advance`."""
+
+    def __init__(
+        self, robot: int, timing: Timing, gossip: Gossip, tell: Callable[..., None]
+    ) -> None:
+        self.phase = Phase.OUT
+        self.leader, self.number = robot, 0
+        self.joined_at = -math.inf
+        self.members: list[Member] = []  # of its subtree, once it has reported or plans
+        self.links: dict[int, Point] = {}  # where its parent and its children were last heard
+        self._robot, self._timing, self._gossip, self._tell = robot, timing, gossip, tell
+        self._rounds_called = 0
+        self._ended: list[tuple[int, int]] = []
+        self._orders: Orders | None = None
+        self._position: Point = (0.0, 0.0)
+        self._start_tree(robot, 0, 0, 0)
+
+    @property
+    def is_root(self) -> bool:
+        return self._parent == self._robot
+
+    def call(self, now: float, hops: int, repeats: int) -> None:
+        """Begin a round, which spreads for `hops`. Each robot repeats the call `repeats` times."""
+        self._rounds_called += 1
+        number = (self._rounds_called + round(now / self._timing.tick) * 64) % 2**32
+        self.leader, self.number, self.joined_at = self._robot, number, now
+        self.phase = Phase.COLLECTING
+        self._start_tree(self._robot, 0, hops, repeats)
+
+    def _start_tree(self, parent: int, depth: int, hops: int, repeats: int) -> None:
+        self._parent, self._depth, self._hops = parent, depth, hops
+        self._calls_left, self._call_at, self._listen_until = repeats, -math.inf, math.inf
+        self._children: dict[int, list[Member] | None] = {}  # and their reports
+        self._unsynced: set[int] = set()  # children whose table has yet to follow their report
+        self._undecided: set[int] = set()  # neighbours last heard in the round of a lower id
+        self._decided: set[int] = {parent}  # neighbours heard in this round
+        self._unanswered: dict[int, int] = {}  # by neighbour, questions since it was last heard
+        self._reports: Parts[Report] = Parts()
+        self._routes: Parts[Orders] = Parts()
+        self._ask_at, self._pause = math.inf, 1.5
+        self.links = {}
+
+    def hear(
+        self,
+        now: float,
+        messages: Sequence[Envelope],
+        hops_after: Callable[[int, Call], int],
+        repeats: int,
+    ) -> Orders | None:
+        """Take in a step's messages. Return its subtree's orders, if they are among them.
+
+        `hops_after` gives how much further a call would spread from this robot: below 0 to decline.
+        """
+        if not (messages := [m for m in messages if type(m.payload) in (Call, Report, Orders)]):
+            return None
+        calls = [(m.payload, m.sender) for m in messages if type(m.payload) is Call]
+        if self.phase is Phase.OUT or self.phase in _OPEN:
+            for call, sender in sorted(calls, key=self._preference):
+                if self._is_invitation(call) and (hops := hops_after(sender, call)) >= 0:
+                    self._join(now, sender, call, hops, repeats)
+                    break
+        for call, sender in calls:
+            self._hear_call(call, sender)
+        orders = None
+        for message, _, sender, _ in messages:
+            if type(message) is Report:
+                self._hear_report(now, message, sender)
+            elif type(message) is Orders:
+                orders = self._hear_orders(message, sender) or orders
+        return orders
+
+    def _preference(self, heard: tuple[Call, int]) -> tuple[int, int, float]:
+        call = heard[0]
+        return -call.leader, call.depth, math.dist(call[:2], self._position)
+
+    def _is_invitation(self, call: Call) -> bool:
+        if call.phase not in _OPEN or call[2:4] in self._ended or call.leader == self._robot:
+            return False
+        if self.phase is Phase.OUT:
+            return True
+        return call.leader >= self.leader and call[2:4] != (self.leader, self.number)
+
+    def _join(self, now: float, parent: int, call: Call, hops: int, repeats: int) -> None:
+        others = (self._undecided | self._decided) - {parent, self._robot} if hops else set()
+        if self.phase is Phase.OUT:
+            self.joined_at, others = now, set()
+        elif call.leader == self.leader:
+            self._end()
+        self.phase, self.leader, self.number = Phase.COLLECTING, call.leader, call.number
+        self._start_tree(parent, min(call.depth + 1, 2**16 - 1), hops, repeats)
+        self._undecided = others
+
+    def _hear_call(self, call: Call, sender: int) -> None:
+        same = call[2:4] == (self.leader, self.number)
+        overtaken = call.leader < self.leader and sender in self._decided  # by its later call
+        if self.phase is not Phase.OUT and not overtaken:
+            self._place(call, sender, same)
+        same &= call.phase != Phase.OUT
+        if not call.asks:
+            return
+        if same and sender == self._parent and self.phase is Phase.REPORTED:
+            self._send_report()
+        elif same and call.parent == self._robot and self.phase is Phase.DISTRIBUTING:
+            self._send_orders(sender)
+        elif self._calls_left == 0 or self.phase is Phase.OUT:
+            self._send_call(sender)
+
+    def _place(self, call: Call, sender: int, same: bool) -> None:
+        """Take a neighbour for the parent, a child, or neither, as its call says."""
+        inside = same and call.phase != Phase.OUT
+        self._undecided.discard(sender)
+        if same:
+            self._decided.add(sender)
+        if self.phase in _OPEN:
+            self._unanswered.pop(sender, None)
+        if inside and call.parent == self._robot:
+            if self.phase in _OPEN:
+                self.links[sender] = call[:2]
+                if self._children.setdefault(sender, None) is None and call.phase == Phase.REPORTED:
+                    self._send_call(sender, asks=True)
+        elif inside and sender == self._parent and call.depth < self._depth:
+            self.links[sender] = call[:2]
+        else:
+            self._drop(sender)
+        if (
+            call.leader < self.leader
+            and call.phase in _OPEN
+            and self._hops
+            and self.phase is Phase.COLLECTING
+        ):
+            self._undecided.add(sender)
+
+    def _hear_report(self, now: float, report: Report, sender: int) -> None:
+        self._gossip.note_digest(now, sender, report.digest)
+        if (
+            self.phase in _OPEN
+            and report[:2] == (self.leader, self.number)
+            and sender != self._parent
+        ):
+            self._unanswered.pop(sender, None)
+            self._undecided.discard(sender)
+            if parts := self._reports.add(sender, report[:2], report):
+                members = [member for part in parts for member in part.members]
+                if members != self._children.get(sender):
+                    self._children[sender], self.phase = members, Phase.COLLECTING
+                    self._unsynced.add(sender)
+
+    def _hear_orders(self, orders: Orders, sender: int) -> Orders | None:
+        if self.phase not in _OPEN or orders[2:4] != (self.leader, self.number):
+            self._send_call(sender, Phase.OUT)
+            return None
+        if not (parts := self._routes.add(sender, orders[2:4], orders)):
+            return None
+        self._send_call(sender, Phase.OUT)
+        return orders._replace(routes=tuple(route for part in parts for route in part.routes))
+
+    def _drop(self, neighbour: int) -> None:
+        """Stop waiting for `neighbour`."""
+        self._undecided.discard(neighbour)
+        self._children.pop(neighbour, None)
+        self.links.pop(neighbour, None)
+        if neighbour == self._parent and self.phase in _OPEN:
+            self._parent, self.phase = self._robot, Phase.COLLECTING
+
+    def distribute(self, now: float, orders: Orders) -> None:
+        """Pass on the orders that it has made or received."""
+        self.phase, self._orders = Phase.DISTRIBUTING, orders
+        self._calls_left, self._undecided, self._unanswered = 0, set(), {}
+        self._ask_at = now + 1.5 * self._timing.round_trip
+        for child in self._children:
+            self._send_orders(child)
+
+    def advance(
+        self,
+        now: float,
+        position: Point,
+        due: Callable[[float], bool],
+        own: Callable[[], Member | None],
+    ) -> None:
+        """Send what is due, and report once nobody is awaited. `own` gives this robot's report."""
+        self._position, timing = position, self._timing
+        if self.phase is Phase.OUT:
+            return
+        if self._calls_left and due(self._call_at):
+            self._send_call(EVERYONE)
+            self._calls_left, self._call_at = self._calls_left - 1, now + timing.tick
+            self._listen_until = now + timing.round_trip
+            self._ask_at = now + 1.5 * timing.round_trip
+        if self._calls_left:
+            due(self._call_at)
+            return
+        if due(self._ask_at):
+            self._ask(now)
+        if self.phase is Phase.COLLECTING and due(self._listen_until) and self._has_all_reports():
+            reports = [member for report in self._children.values() for member in report or ()]
+            self.members = list({m.robot: m for m in (*reports, own()) if m}.values())
+            self.phase = Phase.PLANNING if self.is_root else Phase.REPORTED
+            if not self.is_root:
+                self._gossip.speak(now, due, urgent=True)
+                self._send_report()
+                self._ask_at, self._pause = now + 1.5 * timing.round_trip, 1.5
+        if self.phase is Phase.DISTRIBUTING and not self._children:
+            self._end()
+        elif self.phase is not Phase.PLANNING:
+            due(self._ask_at)
+
+    def _has_all_reports(self) -> bool:
+        self._unsynced = {c for c in self._unsynced if not self._gossip.has_all_from(c)}
+        return not (self._undecided or self._unsynced or None in self._children.values())
+
+    def _end(self) -> None:
+        self._ended = [*self._ended[1 - _REMEMBERED :], (self.leader, self.number)]
+        self.phase, self.members, self._orders = Phase.OUT, [], None
+        self._start_tree(self._robot, 0, 0, 0)
+
+    def _ask(self, now: float) -> None:
+        """Ask everyone that this robot waits for, and give up on those who never answer."""
+        distributing = self.phase is Phase.DISTRIBUTING
+        awaited = {c for c, report in self._children.items() if distributing or report is None}
+        awaited |= self._undecided | ({self._parent} if self.phase is Phase.REPORTED else set())
+        urgent = distributing or self._undecided or awaited & self._unanswered.keys()
+        for neighbour in sorted(awaited):
+            self._unanswered[neighbour] = self._unanswered.get(neighbour, 0) + 1
+            if self._unanswered[neighbour] > self._timing.requests:
+                self._drop(neighbour)
+            elif distributing:
+                self._send_orders(neighbour)
+            else:
+                self._send_call(neighbour, asks=True)
+        self._pause = self._pause if urgent else min(2 * self._pause, _LONGEST_PAUSE)
+        self._ask_at = now + self._timing.round_trip * (1.0 if urgent else self._pause)
+
+    def _send_call(self, receiver: int, phase: Phase | None = None, asks: bool = False) -> None:
+        tree = self.leader, self.number, self._parent, self._depth, self._hops
+        self._tell(
+            Call(*self._position, *tree, int(self.phase if phase is None else phase), asks),
+            receiver,
+        )
+
+    def _send_report(self) -> None:
+        pages = _pages(self.members)
+        for part, page in enumerate(pages):
+            header = self.leader, self.number, self._gossip.digest, part, len(pages)
+            self._tell(Report(*header, page), self._parent)
+
+    def _send_orders(self, child: int) -> None:
+        assert self._orders is not None
+        below = {member.robot for member in self._children.get(child) or ()}
+        pages = _pages([route for route in self._orders.routes if route.robot in below])
+        for part, page in enumerate(pages):
+            self._tell(self._orders._replace(part=part, parts=len(pages), routes=page), child)
+
+
+def _pages(rows: Sequence[_RowT]) -> list[tuple[_RowT, ...]]:
+    pages: list[list[_RowT]] = [[]]
+    size = 0
+    for row in rows:
+        size += 1 + len(row.stops)
+        if size > _PAGE and pages[-1]:
+            pages.append([])
+            size = 1 + len(row.stops)
+        pages[-1].append(row)
+    return list(map(tuple, pages))

@@ -1,0 +1,63 @@
+"""What a leader leaves to the robots outside its group, and for how long."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ta_core.model.geometry import Ids, Lengths, Point, Points
+from ta_core.model.messages import Member
+from ta_core.model.mission import Mission
+from ta_core.strategies.adaptive.pairing import positions
+from ta_core.strategies.shared.marks import Marks
+from ta_core.strategies.shared.neighbours import Neighbours
+from ta_core.strategies.shared.timing import timing
+
+MOST_SIGNS = 32  # vanished jobs that are remembered
+
+
+class OtherRobots:
+    """All that it leaves to them expires, so a robot that has died holds nothing up for long."""
+
+    def __init__(self, mission: Mission, neighbours: Neighbours) -> None:
+        self._mission, self._neighbours = mission, neighbours
+        self._patience = timing(mission).patience
+        self._claimed_since: dict[int, tuple[int, float]] = {}  # by job, its mark and since when
+        self._vanished: deque[tuple[float, Point]] = deque(
+            maxlen=min(MOST_SIGNS, 2 * mission.robot_count)
+        )
+
+    def time_left(self, now: float, jobs: Ids, marks: Marks) -> Lengths:
+        """Return for how much longer each of these claimed jobs is left to its robot.
+
+        A live robot renews its claims. The time counts from when the leader first asked.
+        """
+        before, self._claimed_since = self._claimed_since, {}
+        for job, mark in zip(jobs.tolist(), marks.tolist(), strict=True):
+            known = before.get(job)
+            self._claimed_since[job] = known if known and known[0] == mark else (mark, now)
+        since = np.array([since for _, since in self._claimed_since.values()])
+        return np.asarray(since + self._patience - now)
+
+    def note_vanished(self, now: float, places: Iterable[Point]) -> None:
+        """Take the places of jobs that have just been done by others: each shows a robot there."""
+        self._vanished.extend((now, place) for place in places)
+
+    def places(self, now: float, members: Sequence[Member]) -> Points:
+        """Return where robots outside the group have lately been at work, or were bound for."""
+        mission, inside = self._mission, {member.robot for member in members}
+        if len(inside) == mission.robot_count:
+            return np.zeros((0, 2))
+        since, starts = now - self._patience / 2, positions(members)
+        places = [
+            other.hello.stops[-1][1:]
+            for robot, other in self._neighbours.heard.items()
+            if robot not in inside and other.heard_at > since and other.hello.stops
+        ]
+        for time, place in self._vanished:
+            by_a_member = np.hypot(*(starts - place).T).min() <= mission.speed * (now - time)
+            if time > since and not by_a_member:
+                places.append(place)
+        return np.reshape(places, (-1, 2))
