@@ -63,7 +63,7 @@ class RouteSearch:
         nearest_start = self._lengths[: self._starts, left].min(axis=0)
         for stop in left[nearest_start.argsort(kind="stable")].tolist():
             self._insert(stop)
-        self._cost = self._least_cost = self._current_cost()
+        self._cost = self._least_cost = self._first_cost = self._current_cost()
         self._best = self._next.copy()
 
     @property
@@ -71,6 +71,11 @@ class RouteSearch:
         """The stops of each start, in the best solution so far."""
         following = self._best.tolist()
         return [self._route(start, following)[1:] for start in range(self._starts)]
+
+    @property
+    def gain(self) -> float:
+        """The share of its first solution's cost that the search has saved."""
+        return 1 - self._least_cost / self._first_cost if self._first_cost else 0.0
 
     def improve(self, iterations: int) -> None:
         """Do this many iterations, or as many as are left."""

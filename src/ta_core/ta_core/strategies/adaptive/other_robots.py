@@ -45,11 +45,13 @@ class OtherRobots:
         """Take the places of jobs that have just been done by others: each shows a robot there."""
         self._vanished.extend((now, place) for place in places)
 
+    def dead(self, members: Sequence[Member]) -> set[int]:
+        """Return the robots outside the group that the leader has itself found to be dead."""
+        return self._neighbours.dead - {member.robot for member in members}
+
     def places(self, now: float, members: Sequence[Member]) -> Points:
         """Return where robots outside the group have lately been at work, or were bound for."""
         mission, inside = self._mission, {member.robot for member in members}
-        if len(inside) == mission.robot_count:
-            return np.zeros((0, 2))
         since, starts = now - self._patience / 2, positions(members)
         places = [
             other.hello.stops[-1][1:]

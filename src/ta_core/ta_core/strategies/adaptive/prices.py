@@ -24,7 +24,7 @@ _MIN_DEMAND = 0.1  # robots: a job that draws fewer is as good as free
 
 
 def prices(mission: Mission, unheard: Points, jobs: Points, unknown: float) -> Lengths:
-    """Return a length to add to each drive to `jobs`. `unknown` robots are spread over `unheard`."""
+    """Return a length to add to each drive to `jobs`. `unknown` robots are at `unheard`."""
     if not (len(unheard) and len(jobs)):
         return np.zeros(len(jobs))
     blur = _BLUR * _spacing(mission.floor, min(mission.robot_count, _MAX_RESOLUTION))

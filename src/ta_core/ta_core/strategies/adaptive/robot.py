@@ -24,6 +24,7 @@ from ta_core.model.messages import Call, Hello, Member, Orders, Route
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, TargetAt
 from ta_core.model.retries import attempts
+from ta_core.robot.avoidance.plane import dot
 from ta_core.robot.brain import Senses
 from ta_core.strategies.adaptive.group import Group, Phase
 from ta_core.strategies.adaptive.leader import Leader
@@ -37,7 +38,7 @@ _HOPS = 12  # that a round spreads through robots that drive
 _PARKED_HOPS = 4  # what a parked robot takes off those
 _ROUND_GAP = 2  # periods, at least, between two rounds that a robot calls
 _NEWS_ROBOTS = 100  # a robot plans for other robots' claims a period later for each so many
-_STRETCHED = 0.75  # of r_comm: a robot stands if a link of its tree is this long
+_STRETCHED = 0.75  # of r_comm: a robot does not drive away from a link of its tree this long
 _MISSED_CALL = 0.03  # the chance of it, in any round but the first
 _MOST_BARRED = 16  # jobs in a report
 
@@ -47,7 +48,6 @@ class Adaptive(FleetBrain):
 
     joins_late = True
     sends_packets = False
-    claimed_stops = 3
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
@@ -57,7 +57,7 @@ class Adaptive(FleetBrain):
         self._leader = Leader(mission, self.table, self.search, self._others)
         self._wants_plan = True
         self._call_at = self._idle_since = math.nan  # it calls no sooner; as in `Member.idle_for`
-        self._review_at = math.inf
+        self._review_at, self._planned_at = math.inf, -math.inf
         self._awaited_leader: int | None = None  # during a head start; None for any
         self._is_as_reported = self._had_route = False
         self._planned_for = self._jobs_state()
@@ -117,7 +117,9 @@ class Adaptive(FleetBrain):
         self.wait = self._reason_to_wait()
 
     def _want_plan_now(self) -> None:
-        self._wants_plan, self._call_at = True, min(self._call_at, self.now)
+        """Call as soon as the last round can have ended for all."""
+        soonest = max(self.now, self._planned_at + 2 * self.timing.round_trip)
+        self._wants_plan, self._call_at = True, min(self._call_at, soonest)
 
     def _jobs_state(self) -> tuple[int, int, int, bool]:
         """Return what changes when the jobs do, other than by a visit."""
@@ -137,9 +139,8 @@ class Adaptive(FleetBrain):
             if parked or self.jobs_end:
                 self._idle_since = self.now
             if has_news and not parked:  # another robot may have claimed its job too
-                self._wants_plan |= any(
-                    job in table and table.mark(job) != mark for job, mark in self.claims.items()
-                )
+                claim = self.claims.get(self.job)
+                self._wants_plan |= claim is not None and claim != table.mark(self.job)
                 if not self.jobs_end:  # other news bears on it less, the more robots there are
                     soon = self.now + self.timing.period * self.mission.robot_count / _NEWS_ROBOTS
                     self._review_at = min(self._review_at, soon)
@@ -199,6 +200,7 @@ class Adaptive(FleetBrain):
         """Pass the orders on, and take its own part of them."""
         now, group, timers = self.now, self._group, self.timing
         group.distribute(now, orders)
+        self._planned_at = now
         self._call_at = now + max(_ROUND_GAP * timers.period, now - group.joined_at)
         self.plan_id = (orders.number * 31 + orders.leader) % 2**32 or 1
         self._review_at, self.start_at = math.inf, min(self.start_at, now)
@@ -216,7 +218,9 @@ class Adaptive(FleetBrain):
 
     def _take(self, route: Route) -> None:
         table, stops = self.table, list(route.stops)
-        if route.review_in >= 0:
+        if route.review_in == 0:
+            self._want_plan_now()
+        elif route.review_in > 0:
             self._review_at = self.after(route.review_in)
         table.hear_of(stops)
         if self.jobs_end and self.job != NO_TARGET and self.at(self.route[0][1:]):
@@ -252,7 +256,12 @@ class Adaptive(FleetBrain):
             return "lets smaller groups come and find its own"
         if group.phase is Phase.OUT:
             return ""
+        here, goal = (
+            complex(*self.position),
+            complex(*(self.route[0][1:] if self.route else self.position)),
+        )
+        links = (complex(*link) - here for link in group.links.values())
         reach = _STRETCHED * self.mission.r_comm
-        stretched = any(math.dist(self.position, link) > reach for link in group.links.values())
+        stretched = any(abs(link) > reach and dot(link, goal - here) < 0 for link in links)
         slow = not self.jobs_end and self.due(group.joined_at + self.timing.period / 2)
         return "waits for its group's plan" if stretched or slow or not self.route else ""

@@ -33,8 +33,9 @@ _MAX_NODES = 2200  # robots and stops in one search
 _MAX_STOPS_ON_A_MAP = 200  # the further jobs wait their turn
 _STOPS_PER_ROBOT = 200
 _ITERATIONS_PER_NEW_STOP = 25
-_ITERATIONS_PER_STOP = 2
-_MAX_ITERATIONS = 16 * ITERATIONS_PER_STEP  # in one round; further rounds make up for the rest
+_ITERATIONS_PER_STOP = 10
+_MAX_ITERATIONS = 16 * ITERATIONS_PER_STEP  # in one round
+_WORTH_A_ROUND = 0.002  # of the cost: another round follows one that was cut short and saved this
 _SEARCH_DELAY = 2  # times the patience, for which idle robots leave a search to those that drive
 
 
@@ -58,7 +59,7 @@ class RoutePlanner:
         self._routes: dict[int, list[TargetAt]] = {}  # by robot, as is the next
         self._later: dict[int, list[TargetAt]] = {}  # stops that others have given up
         self._iterations = 0  # for each part
-        self._owed = 0  # iterations that are put off to the next round
+        self._gain = 0.0  # the share of the cost that the search has saved
         self._horizon = 0.0  # the time until the orders will have arrived
 
     def plan(self, now: float, members: Sequence[Member], elapsed: float) -> list[Route] | None:
@@ -69,6 +70,7 @@ class RoutePlanner:
             self._running = search = self._running or self._new_search(now, self._parts[-1])
             search.improve(ITERATIONS_PER_STEP)
             if not search.iterations_left:
+                self._gain = search.gain
                 self._running, (group, jobs) = None, self._parts.pop()
                 for member, nodes in zip(group, search.routes, strict=True):
                     self._routes[member.robot] += (jobs[node - len(group)] for node in nodes)
@@ -81,8 +83,8 @@ class RoutePlanner:
             stops.update(zip((member.robot for member in searchers), places, strict=True))
         review_in = timing(self._mission).patience / 2
         routes = [Route(-1.0 if own else review_in, robot, own) for robot, own in stops.items()]
-        if self._owed:  # the last member is the leader
-            routes[-1] = routes[-1]._replace(review_in=0.0)
+        if self._iterations == _MAX_ITERATIONS and self._gain > _WORTH_A_ROUND:
+            routes[-1] = routes[-1]._replace(review_in=0.0)  # the leader's
         return routes
 
     def _searchers(self, idle: list[Member], group_size: int) -> list[Member]:
@@ -99,15 +101,10 @@ class RoutePlanner:
         self._routes = routes = _present_routes(members, wanted)
         routed = [stop for member in members for stop in member.stops if stop.target in wanted]
         new = len(wanted) - sum(map(len, routes.values())) + len(routed) - len(set(routed))
-        owed = (
-            self._owed
-            + _ITERATIONS_PER_NEW_STOP * new
-            + _ITERATIONS_PER_STOP * len(wanted) * (not self._owed)
-        )
-        owed = min(owed, _ITERATIONS_PER_NEW_STOP * len(wanted), 2 * len(wanted) ** 2)
+        iterations = _ITERATIONS_PER_NEW_STOP * new + _ITERATIONS_PER_STOP * len(wanted)
+        iterations = min(iterations, 2 * len(wanted) ** 2, _MAX_ITERATIONS)
         self._parts = list(_cut(list(members), list(wanted.values()), routes)) if wanted else []
-        self._iterations = min(owed, _MAX_ITERATIONS) // max(len(self._parts), 1)
-        self._owed = max(owed - _MAX_ITERATIONS, 0) if len(self._parts) == 1 else 0
+        self._iterations, self._gain = iterations // max(len(self._parts), 1), 0.0
         steps = len(self._parts) * (self._iterations / ITERATIONS_PER_STEP + 1)
         self._horizon = steps * self._mission.tick + elapsed
 
@@ -121,27 +118,28 @@ class RoutePlanner:
         jobs, held = self._table.open_jobs()
         if not len(jobs):
             return []
-        whole = len(members) == mission.robot_count
+        whole = len(members) + len(others.dead(members)) >= mission.robot_count
         routed = np.isin(jobs, [stop.target for member in members for stop in member.stops])
         claimed = ~(marks.is_free(held) | routed | whole)
         claimed[claimed] = others.time_left(now, jobs[claimed], held[claimed]) > 0
-        jobs = jobs[~claimed]
+        jobs, routed = jobs[~claimed], routed[~claimed]
         points, inside = self._table.places(jobs), positions(members)
         ours, _ = cKDTree(inside).query(points)
         most = min(
             _MAX_STOPS_ON_A_MAP if mission.map else len(jobs), _STOPS_PER_ROBOT * len(members)
         )
         kept = ours.argsort(kind="stable")[: most if mission.map else None]
-        jobs, points, ours = jobs[kept], points[kept], ours[kept]
+        jobs, points, ours, routed = jobs[kept], points[kept], ours[kept], routed[kept]
         if mission.map and len(jobs):
             ours = floor.distances(inside, points).min(axis=0)
         own = np.isfinite(ours)
-        outside = others.places(now, members)
+        outside = points[:0] if whole else others.places(now, members)
         if len(outside) and len(jobs):
-            own &= ours <= floor.distances(outside, points).min(axis=0)
-        unplaced = max(mission.robot_count - len(members) - len(outside), 0)
+            own &= routed | (ours <= floor.distances(outside, points).min(axis=0))
+        unplaced = max(mission.robot_count - len(members) - len(outside), 0) * (not whole)
         most = min(most, math.ceil(own.sum() * len(members) / (len(members) + unplaced)))
-        return sorted(map(TargetAt, jobs[own][:most].tolist(), *points[own][:most].T.tolist()))
+        own &= routed | (own.cumsum() <= most)
+        return sorted(map(TargetAt, jobs[own].tolist(), *points[own].T.tolist()))
 
     def _place_barred(
         self, members: Sequence[Member], wanted: dict[int, TargetAt]

@@ -17,7 +17,6 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import ClassVar
 
 from ta_core.model.fleet import Activity
 from ta_core.model.geometry import Point
@@ -34,6 +33,7 @@ from ta_core.strategies.shared.search_grid import MAX_CELLS, cells_to_search
 from ta_core.strategies.shared.table import JobTable
 from ta_core.strategies.shared.timing import next_multiple, timing
 
+_SAID_STOPS = 3  # of a route, in a hello
 _SHOWN_STOPS = 32  # of a route, to people
 
 
@@ -42,7 +42,6 @@ class FleetBrain(Brain):
 
     follows_changes = True
     sends_messages = True
-    claimed_stops: ClassVar[int] = 1  # how many of its next stops a robot claims
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
@@ -60,13 +59,15 @@ class FleetBrain(Brain):
         self.courier_goal: Point | None = None
         self.start_at = self.quiet_until = -math.inf  # as in `Hello.start_in`; it sends nothing
         self.claims: dict[int, int] = {}  # by job, its mark when the robot claimed it
-        self._renew_at = self._hello_sent_at = self._arrived_at = -math.inf
+        self._renew_at = self._hello_sent_at = -math.inf
+        self._resting = NO_TARGET, -math.inf  # on which job, and since when
         self._hellos_owed = self._removals = 0
         self._said: tuple[Activity, int] = Activity.IDLE, NO_TARGET
         self._aside: Point | None = None  # where it has stepped off another robot's job to
         self._checked_at: Point = (math.inf, math.inf)
         self._served: tuple[object, bool] = None, False
-        self._shown: object = None
+        self._shown: object = None  # what `intent` was made from; and `claims`:
+        self._claimed_for: object = None
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
@@ -202,15 +203,16 @@ class FleetBrain(Brain):
             return
         place = self.route[0][1:]
         there = self.at(place)
-        if not there or self._said[1] != self.job or senses.gone:
-            self._arrived_at = self.now
+        if not there or self._resting[0] != self.job or senses.gone:  # jobs may share a place
+            self._resting = self.job if there else NO_TARGET, self.now
         patience = 2 * self.mission.dwell + 10 * self.timing.period
-        ignored = self.jobs_end and there and self.due(self._arrived_at + patience)
+        ignored = self.jobs_end and there and self.due(self._resting[1] + patience)
         if ignored or (senses.blocked and self.intent.goal == place):
             if self.job == NO_TARGET and self.search.is_on:
                 self.search.look(self.position, place)
             self.barred[self.job] = self.now + 4 * self.timing.patience
             del self.route[0]
+            self._resting = NO_TARGET, self.now
         elif senses.stuck and math.dist(self.position, place) > self.mission.tolerance:
             self.route = []
         else:
@@ -254,13 +256,16 @@ class FleetBrain(Brain):
             self.intent = Intent(role, goal, why, Hold.EXACT, later)
 
     def _claim(self) -> bool:
-        """Mark its next jobs as its own, and free the others. Return whether a mark changed."""
+        """Mark its route's jobs as its own, and free the others. Return whether a mark changed."""
         table, parked, before = self.table, self.activity is Activity.PARKED, self.table.revision
+        renew = self.now >= self._renew_at and not parked
+        first = self.job != NO_TARGET and table.mark(self.job)
+        if (first, parked, self.route) == self._claimed_for and not renew:
+            return False
         held, self.claims = self.claims, {}
-        renew = self.now >= self._renew_at
         if renew or not held:
             self._renew_at = self.now + self.timing.patience / 4
-        for job, _, _ in self.route[: self.claimed_stops] if self.job != NO_TARGET else ():
+        for job, _, _ in self.route if self.job != NO_TARGET else ():
             mark = old = table.mark(job)
             if parked:
                 mark = marks.taken(old)
@@ -275,6 +280,7 @@ class FleetBrain(Brain):
                 was_parked or (table.mark(job) == held[job] and not marks.is_taken(held[job]))
             ):
                 table.set_mark(job, marks.freed(table.mark(job)))
+        self._claimed_for = self.job != NO_TARGET and table.mark(self.job), parked, [*self.route]
         return table.revision != before
 
     def _speak(self, has_claimed: bool) -> None:
@@ -293,7 +299,7 @@ class FleetBrain(Brain):
         if calls or said != self._said or self.due(hello_at):
             self._hello_sent_at, self._hellos_owed = now, max(self._hellos_owed - 1, 0)
             start_in, digest = max(self.start_at - now, 0.0), self.gossip.digest
-            (x, y), stops = self.position, tuple(self.route[: self.claimed_stops])
+            (x, y), stops = self.position, tuple(self.route[:_SAID_STOPS])
             self.tell(Hello(x, y, start_in, digest, self.plan_id, int(self.activity), calls, stops))
             self.due(next_multiple(now, self.mission.hop if self._hellos_owed else pause))
 

@@ -40,6 +40,7 @@ class Neighbours:
 
     def __init__(self, mission: Mission, table: JobTable) -> None:
         self.heard: dict[int, Neighbour] = {}  # with some that have left since
+        self.dead: set[int] = set()  # until they are heard again
         self.check_at = -math.inf
         self._mission, self._table, self._timing = mission, table, timing(mission)
         self._silent_since: dict[int, float] = {}  # by taken job in range
@@ -50,6 +51,7 @@ class Neighbours:
 
     def note(self, now: float, position: Point, robot: int, hello: Hello) -> None:
         self.heard[robot] = Neighbour(now, hello)
+        self.dead.discard(robot)
         for job, _, _ in hello.stops:
             self._calls.pop(job, None)
             if job in self._silent_since:
@@ -113,6 +115,7 @@ class Neighbours:
         del self._calls[job]
         for robot, other in list(self.heard.items()):
             if any(stop.target == job for stop in other.hello.stops):
+                self.dead.add(robot)
                 del self.heard[robot]
 
     def _taken_near(self, position: Point) -> list[int]:
