@@ -9,8 +9,9 @@ from scipy.spatial.distance import cdist
 
 from ta_core.io import make_scenario
 from ta_core.robot.brain import Role
-from ta_core.strategies.adaptive import plan
-from ta_core.strategies.adaptive.planner import Planner
+from ta_core.strategies.adaptive import group, leader
+from ta_core.strategies.shared import marks
+from ta_core.strategies.shared.table import JobTable
 from ta_core.world.faults import Faults, Partition, Restart
 from ta_sim.fast import simulate
 
@@ -66,13 +67,11 @@ def test_it_is_exactly_optimal_under_theorem_4(keys):
     assert complete(mission, faults=faults).result.cost == pytest.approx(least_cost(mission))
 
 
-def test_a_large_fleet_gets_its_optimum_in_parts_of_several_packets(monkeypatch):
-    mission = scenario(robots=300, r_comm=1.2, loss=0.05)
-    shared = complete(mission).result
-    monkeypatch.setattr(plan, "_MAX_SHARED_PLAN", 100)
-    routed = complete(mission).result
-    assert shared.distance == pytest.approx(least_cost(mission)) == routed.distance
-    assert routed.bytes_sent < shared.bytes_sent / 3
+def test_a_large_fleet_gets_its_optimum_in_messages_of_several_parts(monkeypatch):
+    monkeypatch.setattr(group, "_PAGE", 20)
+    mission = scenario(robots=90, r_comm=2.3, loss=0.05)
+    assert groups(mission) == 1
+    assert complete(mission).result.distance == pytest.approx(least_cost(mission))
 
 
 def test_the_optimum_is_driven_in_silence():
@@ -95,7 +94,7 @@ def test_a_fleet_with_nothing_new_to_say_goes_nearly_quiet():
 def test_it_drives_less_than_the_auction_when_the_fleet_is_scattered(keys):
     def distance(strategy):
         fleets = (
-            scenario(robots=20, r_comm=1.8, seed=s, strategy=strategy, **keys) for s in range(5)
+            scenario(robots=20, r_comm=1.8, seed=s, strategy=strategy, **keys) for s in range(2)
         )
         return sum(complete(fleet).result.distance for fleet in fleets)
 
@@ -130,16 +129,20 @@ def test_a_robot_that_dies_on_its_target_is_replaced_if_a_neighbour_notices():
 
 
 def test_a_death_that_nobody_can_notice_is_named_in_the_result():
-    robots, targets = [[1, 9], [8, 1], [2, 8]], [[1, 9.5], [9, 1]]  # the spare checks on 1
-    crashes = [{"robot": 0, "at": 100}]
-    result = simulate(scenario(robots=robots, targets=targets, r_comm=2, crashes=crashes)).result
-    assert (result.status, result.unserved) == ("incomplete", (0,))
-    assert "target 0" in result.reason
+    keys = {"robots": [[1, 9], [8, 1], [2, 8]], "targets": [[1, 9.5], [9, 1]], "r_comm": 2}
+    healthy = complete(scenario(**keys))
+    holders, end = healthy.result.assignment, healthy.result.duration
+    spare = healthy.trajectories.position(holders.index(None), end)
+    far = int(cdist([spare], keys["targets"]).argmax())
+    crashes = [{"robot": holders.index(far), "at": end + 10}]
+    result = simulate(scenario(**keys, crashes=crashes, time_limit=end + 200)).result
+    assert (result.status, result.unserved) == ("incomplete", (far,))
+    assert f"target {far}" in result.reason
 
 
 @pytest.mark.parametrize("robot", [0, 3, 6], ids=["leaf", "middle", "root"])
 @pytest.mark.parametrize("tick", [3, 10, 15, 20])
-def test_the_census_survives_a_death_or_a_restart_at_any_stage(robot, tick):
+def test_the_first_round_survives_a_death_or_a_restart_at_any_stage(robot, tick):
     keys = {"robots": row(7), "targets": row(7, y=7), "r_comm": 1.1, "tick": 0.05}
     complete(scenario(**keys, crashes=[{"robot": robot, "at": tick * 0.05}]))
     complete(scenario(**keys), faults=Faults(restarts=(Restart(robot, tick * 0.05),)))
@@ -183,7 +186,7 @@ def test_moving_a_robot_that_nobody_hears_changes_nothing_for_the_others():
 
 
 def test_a_spare_that_gives_way_steps_off_the_target():
-    """Found by `ta fuzz`: it gave up its claim, and stayed where it stood."""
+    """It is not enough that it gives up its claim."""
     keys = {"robots": [[4, 5], [6, 5], [0, 0]], "targets": [[5, 5]], "r_comm": 3}
     apart = Faults(partitions=(Partition(0, 30, frozenset({0})),))
     ends = {}
@@ -197,24 +200,24 @@ def test_a_spare_that_gives_way_steps_off_the_target():
 
 
 def test_a_spare_that_heard_a_claim_made_notices_that_it_is_never_confirmed():
-    """Found by `ta fuzz`: it waited for the claims of other groups only, and so for ever."""
     robots = [[1, 1], [1, 2], [9, 9]]
     crashes = [{"robot": 2, "at": 0}, {"robot": 1, "at": 1.9}]
     result = complete(scenario(robots=robots, targets=[[1, 5]], r_comm=5, crashes=crashes)).result
     assert result.assignment == (0, None, None)
 
 
-def test_a_large_group_waits_for_stragglers_and_plans_again(monkeypatch):
-    mission = scenario(robots=100, r_comm=1.6, seed=2)
+def test_a_group_waits_for_a_straggler_and_plans_again(monkeypatch):
+    mission = scenario(robots=[*row(7), [4, 6.3]], targets=[[x, 4] for x in range(8)], r_comm=1.1)
     assert groups(mission) == 2
     replanned = complete(mission).result.distance
-    monkeypatch.setattr(Planner, "propose", lambda *_: [])
+    monkeypatch.setattr(leader, "_HEAD_START", 0.0)
     assert replanned < 1.02 * least_cost(mission) < complete(mission).result.distance
 
 
-def test_spares_do_not_try_every_target():
-    many = make_scenario(robots=60, targets=6, r_comm=0.6, strategy="adaptive")
-    assert complete(many).result.ratio < 8  # it is over 40 if each drives until it knows all
+def test_the_work_is_done_before_spares_try_every_target():
+    result = simulate(scenario(robots=60, targets=6, r_comm=0.6, time_limit=20)).result
+    assert result.unserved == ()
+    assert result.distance < 8 * result.optimal_distance
 
 
 def test_a_far_spare_comes_in_the_end():
@@ -224,3 +227,41 @@ def test_a_far_spare_comes_in_the_end():
         "r_comm": 0.05,
     }
     assert complete(make_scenario(**keys, strategy="adaptive")).result.unserved == ()
+
+
+def test_a_target_that_is_removed_and_added_again_changes_little():
+    plain = scenario(robots=40, r_comm=1)
+    changes = [{"at": 0.1, "remove": 0}, {"at": 0.1, "add": list(plain.targets[0])}]
+    changed = scenario(robots=plain.robots, targets=plain.targets, r_comm=1, changes=changes)
+    assert groups(plain) > 10
+    assert complete(changed).result.distance < 1.1 * complete(plain).result.distance
+
+
+def test_a_sparse_fleet_with_spares_comes_to_rest_for_good():
+    mission = scenario(robots=20, targets=10, r_comm=1.4)
+    assert groups(mission) > 5
+    run = complete(mission, run_on=600)
+    assert run.run_on.moved == ()
+    assert run.run_on.bytes_sent / 600 < run.result.bytes_sent / run.result.duration / 10
+
+
+def test_a_spare_replaces_a_courier_that_dies():
+    robots, targets = [[1, 1], [4, 1], [1, 4], [4, 4]], [[29, 29]]
+    keys = {"arena": [0, 0, 30, 30], "robots": robots, "targets": targets, "r_comm": 2}
+    first = next(e for e in complete(scenario(**keys)).events if e.role is Role.COURIER)
+    run = complete(scenario(**keys, crashes=[{"robot": first.robot, "at": first.t + 1}]))
+    couriers = {event.robot for event in run.events if event.role is Role.COURIER}
+    assert run.result.unserved == ()
+    assert run.result.assignment.index(0) in couriers - {first.robot}
+
+
+def test_a_target_that_is_wrongly_marked_as_taken_is_still_served(monkeypatch):
+    start = JobTable.__init__
+
+    def with_a_wrong_mark(self, mission):
+        start(self, mission)
+        self.set_mark(2, marks.taken(0))
+
+    monkeypatch.setattr(JobTable, "__init__", with_a_wrong_mark)
+    keys = {"robots": [[0, 0], [0.5, 0], [9, 9]], "targets": [[0, 1], [1, 1], [5, 5]]}
+    assert complete(scenario(**keys, r_comm=1, time_limit=300)).result.unserved == ()

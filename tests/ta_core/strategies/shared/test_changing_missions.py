@@ -1,6 +1,10 @@
 """Missions whose targets are visited, added and removed, on the fast engine."""
 
+import gc
 import math
+import sys
+from collections import Counter
+from types import FunctionType, ModuleType
 
 import numpy as np
 import pytest
@@ -9,7 +13,7 @@ from ros_maps import SHUT_ROOMS, TWO_ROOMS
 from ta_core import InputError, Role, Senses, make_scenario, solve
 from ta_core.strategies import load_strategy, strategy_names
 from ta_core.world.faults import Faults, Restart
-from ta_sim.fast import simulate
+from ta_sim.fast import Engine, simulate
 
 ABLE = ["adaptive", "greedy", "cbba"]
 VISIT = {"task": "visit", "strategy": "adaptive", "r_comm": 15}
@@ -111,14 +115,23 @@ def test_a_walled_off_target_is_named_once_the_others_are_visited():
 @pytest.mark.parametrize("strategy", ABLE)
 def test_a_target_that_obstacles_cover_is_left_for_the_next(strategy):
     scenario = make_scenario(
-        **VISIT | {"strategy": strategy}, robots=[(0, 0)], targets=[(1, 0), (2, 0)]
+        **VISIT | {"strategy": strategy, "arena": [0, 0, 10, 10]},
+        robots=[(0, 0)],
+        targets=[(1, 0), (2, 0)],
     )
     brain = load_strategy(strategy)(0, scenario.mission())
-    assert brain.step(Senses(0, (0, 0), target_count=2)).intent.goal == (1, 0)
-    brain.step(Senses(1, (0, 0), blocked=True, target_count=2))
-    goals = [brain.step(Senses(t, (0, 0), target_count=2)).intent.goal for t in (2, 3, 100, 101)]
-    assert goals[1] == (2, 0)
-    assert (1, 0) in (goals[3], *brain.intent.route) or strategy == "greedy"  # it tries again
+
+    def goal_after_planning(start):
+        for tick in range(10):
+            brain.step(Senses(start + tick * scenario.tick, (0, 0), target_count=2))
+        return brain.intent.goal
+
+    assert goal_after_planning(0) == (1, 0)
+    brain.step(Senses(10, (0, 0), blocked=True, target_count=2))
+    assert goal_after_planning(11) == (2, 0) and not brain.intent.route
+    brain.step(Senses(20, (0, 0), gone=[1], target_count=2))
+    assert goal_after_planning(21) is None
+    assert goal_after_planning(1000) == (1, 0)  # it tries again
 
 
 @pytest.mark.parametrize("strategy", sorted(set(strategy_names()) - set(ABLE)))
@@ -126,3 +139,65 @@ def test_a_target_that_obstacles_cover_is_left_for_the_next(strategy):
 def test_other_strategies_refuse(strategy, keys):
     with pytest.raises(InputError, match=f"strategy {strategy} sends each robot to one target"):
         make_scenario(robots=3, r_comm=2, strategy=strategy, **keys)
+
+
+def test_work_with_a_long_dwell_is_shared_at_a_high_power():
+    robots = [(1, 2), (1, 4), (1, 6), (7, 4)]
+    targets = [(x, y) for x in (8, 8.6) for y in (3, 3.6, 4.2, 4.8)]
+    keys = {"arena": [0, 0, 10, 10], "robots": robots, "targets": targets, "dwell": 60, "power": 8}
+    result, greedy = (run(**keys, strategy=strategy).result for strategy in ("adaptive", "greedy"))
+    assert result.complete
+    assert Counter(visit.robot for visit in result.visits) == dict.fromkeys(range(4), 2)
+    assert result.served_at < min(3 * 60, 1.05 * greedy.served_at)
+
+
+def test_a_robot_that_dies_on_a_target_holds_up_only_that_one():
+    keys = {"arena": [0, 0, 8, 8], "drive": "differential", "radius": 0.2, "dwell": 2}
+    targets = [(3, 4), (4, 5), (5, 6), (6, 7)]
+    mission = run(
+        **keys, robots=[(2, 4), (1, 1)], targets=targets, crashes=[(0, 4)], time_limit=150
+    )
+    assert math.dist(mission.trajectories.position(0, 4), targets[0]) < 0.2
+    assert mission.result.unserved == (0,)
+    assert sorted(visit.target for visit in mission.result.visits) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("dies_at", [1, 4], ids=["driving", "dwelling"])
+def test_in_a_connected_fleet_a_dead_robots_route_is_soon_taken_over(dies_at):
+    keys = {"arena": [0, 0, 10, 10], "robots": [(2, 4), (1, 1)], "dwell": 2, "r_comm": 20}
+    mission = run(**keys, targets=[(3, 4), (4, 5), (5, 6), (6, 7)], crashes=[(0, dies_at)])
+    sets_off = min(e.t for e in mission.events if e.robot == 1 and e.role is Role.DRIVING)
+    assert dies_at < sets_off <= dies_at + 15
+    assert mission.result.complete
+
+
+@pytest.mark.parametrize("strategy", ABLE)
+def test_a_fleet_that_has_done_its_visits_stays_still_and_nearly_quiet(strategy):
+    keys = {"arena": [0, 0, 10, 10], "robots": 12, "targets": 8, "r_comm": 1.5}
+    mission = simulate(make_scenario(**VISIT | keys | {"strategy": strategy}), run_on=600)
+    result, idle = mission.result, mission.run_on
+    assert result.complete and idle.moved == ()
+    assert idle.bytes_sent / idle.seconds < result.bytes_sent / result.duration / 10
+
+
+def bytes_held(roots):
+    """Return the size of all the data that `roots` lead to. What they share counts once."""
+    seen, left, total = set(), list(roots), 0
+    while left:
+        item = left.pop()
+        if id(item) not in seen and not isinstance(item, type | ModuleType | FunctionType):
+            seen.add(id(item))
+            total += sys.getsizeof(item)
+            left += gc.get_referents(item)
+    return total
+
+
+def test_a_robots_memory_does_not_grow_with_the_fleet():
+    def held_by_each(robots):
+        side = math.sqrt(robots)
+        keys = {"robots": robots, "arena": [0, 0, side, side], "r_comm": 0.9, "time_limit": 1.5}
+        engine = Engine(make_scenario(**VISIT | keys))
+        assert engine.run(None).result.distance > 0
+        return bytes_held(agent.brain for agent in engine.agents.values()) / robots
+
+    assert held_by_each(300) < 1.3 * held_by_each(40)  # the table has a few bytes for each job
