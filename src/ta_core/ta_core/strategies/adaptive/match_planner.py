@@ -3,6 +3,7 @@
     a job that is                         costs a member
     taken by a robot outside the group    too much, unless the member stands on it
     claimed by one                        too much until that is overdue; then it is the last resort
+    given up by a member                  too much for that member; the last resort for the others
     free                                  the distance, and a price (`prices.py`)
 
 In a fleet with spares, `spares.py` limits which of them a robot may try.
@@ -128,16 +129,19 @@ class MatchPlanner:
         ids, places, free = jobs.ids[options], jobs.places[options], jobs.free[options]
         lengths = mission.floor.distances(positions(movers), places)
         is_held = bound_for[:, None] == ids
-        if jobs.unknown and not self._search.is_on:
+        if jobs.unknown and count and not self._search.is_on:
             if mission.robot_count <= count:
                 lengths[:, free] += self._prices(movers, jobs, places[free])
             elif jobs.unknown >= jobs.free.sum():
                 was_left = free & marks.was_taken(jobs.marks[options])
                 lengths[self._must_wait(movers, lengths, was_left, count) & ~is_held] = math.inf
-        lengths[:, ~free] += _LAST_RESORT * mission.floor.diameter
+        barred = np.zeros_like(is_held)
         for row, member in enumerate(movers):
             if member.barred:
-                lengths[row, np.isin(ids, [stop.target for stop in member.barred])] = math.inf
+                barred[row] = np.isin(ids, [stop.target for stop in member.barred])
+        doubtful = ~free | (barred.any(axis=0) & ~is_held.any(axis=0))
+        lengths[:, doubtful] += _LAST_RESORT * mission.floor.diameter
+        lengths[barred] = math.inf
         return Goals(ids, places, lengths, is_held)
 
     def _overdue(self, now: float, jobs: _Jobs, robots: int) -> Mask:

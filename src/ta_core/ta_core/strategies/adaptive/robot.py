@@ -59,7 +59,7 @@ class Adaptive(FleetBrain):
         self._call_at = self._idle_since = math.nan  # it calls no sooner; as in `Member.idle_for`
         self._review_at, self._planned_at = math.inf, -math.inf
         self._awaited_leader: int | None = None  # during a head start; None for any
-        self._is_as_reported = self._had_route = False
+        self._is_as_reported = self._had_route = self._has_best_plan = False
         self._planned_for = self._jobs_state()
         self._seen_merges = self._free_jobs = 0
 
@@ -108,7 +108,8 @@ class Adaptive(FleetBrain):
         if may_call and self.due(max(self._call_at, self.start_at)):
             group.call(now, _HOPS, repeats)
         if group.phase is not Phase.OUT:
-            self.quiet_until = -math.inf
+            if group.phase is not Phase.DISTRIBUTING:
+                self.quiet_until = -math.inf
             group.advance(now, self.position, self.due, lambda: self._report(senses.stuck))
         if group.phase is Phase.PLANNING:
             self._lead()
@@ -141,7 +142,9 @@ class Adaptive(FleetBrain):
             if has_news and not parked:  # another robot may have claimed its job too
                 claim = self.claims.get(self.job)
                 self._wants_plan |= claim is not None and claim != table.mark(self.job)
-                if not self.jobs_end:  # other news bears on it less, the more robots there are
+                if not (
+                    self.jobs_end or self._has_best_plan
+                ):  # other news bears on it less, the more robots there are
                     soon = self.now + self.timing.period * self.mission.robot_count / _NEWS_ROBOTS
                     self._review_at = min(self._review_at, soon)
         elif self._had_route:
@@ -152,6 +155,11 @@ class Adaptive(FleetBrain):
                 self._wants_plan = True
                 self._idle_since = self._idle_since if before else self.now
         self._had_route = bool(self.route)
+        if not self.route and self.mission.robot_count <= len(table) and self.is_all_served:
+            # Too few other robots exist to have taken all. Those that are parked will say so again.
+            for job in table.open_jobs()[0].tolist():
+                table.set_mark(job, marks.freed(table.mark(job)))
+            self._wants_plan = True
         if not self.route and self.is_all_served:
             self._wants_plan, self._review_at = False, math.inf
         elif self.due(self._review_at):
@@ -200,7 +208,7 @@ class Adaptive(FleetBrain):
         """Pass the orders on, and take its own part of them."""
         now, group, timers = self.now, self._group, self.timing
         group.distribute(now, orders)
-        self._planned_at = now
+        self._planned_at, self._has_best_plan = now, orders.quiet_for > 0
         self._call_at = now + max(_ROUND_GAP * timers.period, now - group.joined_at)
         self.plan_id = (orders.number * 31 + orders.leader) % 2**32 or 1
         self._review_at, self.start_at = math.inf, min(self.start_at, now)
@@ -217,7 +225,8 @@ class Adaptive(FleetBrain):
             self.due(self._call_at)
 
     def _take(self, route: Route) -> None:
-        table, stops = self.table, list(route.stops)
+        table, arena = self.table, self.mission.floor.box
+        stops = [stop for stop in route.stops if arena.inset(-arena.side).contains(stop[1:])]
         if route.review_in == 0:
             self._want_plan_now()
         elif route.review_in > 0:

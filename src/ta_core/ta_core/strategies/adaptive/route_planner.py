@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,8 @@ class RoutePlanner:
                 self._gain = search.gain
                 self._running, (group, jobs) = None, self._parts.pop()
                 for member, nodes in zip(group, search.routes, strict=True):
-                    self._routes[member.robot] += (jobs[node - len(group)] for node in nodes)
+                    stops = [jobs[node - len(group)] for node in nodes]
+                    self._routes[member.robot] += self._within_reach(member, stops)
         if self._parts:
             return None
         stops = {m.robot: (*self._routes[m.robot], *self._later[m.robot]) for m in members}
@@ -86,6 +88,13 @@ class RoutePlanner:
         if self._iterations == _MAX_ITERATIONS and self._gain > _WORTH_A_ROUND:
             routes[-1] = routes[-1]._replace(review_in=0.0)  # the leader's
         return routes
+
+    def _within_reach(self, member: Member, stops: list[TargetAt]) -> list[TargetAt]:
+        """Return the stops that it has a path to. In a part, there may be no robot that has."""
+        if not (stops and self._mission.map):
+            return stops
+        places = np.array([stop[1:] for stop in stops])
+        return list(compress(stops, self._mission.floor.joined(member[:2], places)))
 
     def _searchers(self, idle: list[Member], group_size: int) -> list[Member]:
         """To save distance, first let the robots with routes find what they can on their way."""
@@ -150,8 +159,10 @@ class RoutePlanner:
             {stop.target for member in members for stop in member.barred} & wanted.keys()
         ):
             stop = wanted.pop(job)
-            if able := [m for m in members if all(other.target != job for other in m.barred)]:
-                later[min(able, key=lambda m: math.dist(m[:2], stop[1:])).robot].append(stop)
+            able = [m for m in members if all(other.target != job for other in m.barred)]
+            lengths = self._mission.floor.distances(positions(able), np.array([stop[1:]]))
+            if np.isfinite(lengths).any():
+                later[able[int(lengths.argmin())].robot].append(stop)
         return later
 
     def _new_search(self, now: float, part: _Part) -> RouteSearch:

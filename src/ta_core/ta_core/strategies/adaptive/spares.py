@@ -36,6 +36,7 @@ _SLOWNESS = 4.0  # a robot then waits this many times as long as its drive would
 _LONGEST_TOUR = 4.0  # crossings of the floor that a turn allows for; and all turns together:
 _ALL_TURNS = 12.0
 _SHORT_CHECK = 0.1  # of a tour: a courier that has learned all so soon need not spread it
+_CROWD = 3  # robots for each job
 _MOST_STOPS = 64  # that a courier plans ahead
 
 
@@ -152,7 +153,9 @@ class Courier:
         links = coo_matrix((np.ones(len(pairs)), pairs.T), (len(places),) * 2)
         own, *others = connected_components(links, directed=False)[1]
         clusters = np.array(others)
-        wanted = np.isin(clusters, clusters[marks.has_spare(held)]) & (clusters != own)
+        # Where spares far outnumber the jobs, most hear none. They will come to the nearest.
+        sought = marks.has_spare(held) | (mission.robot_count > _CROWD * len(jobs))
+        wanted = np.isin(clusters, clusters[sought]) & (clusters != own)
         central_first = np.hypot(*(places[1:] - places.mean(axis=0)).T).argsort()
         order = central_first[wanted[central_first]]
         return np.asarray(jobs[order[np.unique(clusters[order], return_index=True)[1]]])

@@ -73,7 +73,7 @@ class Cbba(Chooser, Baseline):
             if self._holder(target) != self.robot or target not in free:
                 self._release(index)
                 break
-        periodic = self.due(self._rebuild_at)
+        periodic = len(self.table) > 0 and self.due(self._rebuild_at)
         if periodic:
             self._rebuild_at = self.after(self.timing.period)
         state = self.table.additions, self.table.removals, self._winners

@@ -120,10 +120,7 @@ class FleetBrain(Brain):
             elif type(message) is Update or type(message) is Ask:
                 self.gossip.hear(self.now, sender, message)
         if senses.swap:
-            job, point, _ = senses.swap.errand
-            self.route[:1] = [TargetAt(job, *point)] if point else []
-            self.table.hear_of(self.route[:1])
-            self.on_own_change(swapped=True)
+            self._swap(senses.swap.errand)
         if math.isfinite(self.mission.r_sense):
             self._look(senses_changes=senses.target_count > 0)
         self._drop_finished_stops()
@@ -154,6 +151,15 @@ class FleetBrain(Brain):
                 self.owe_hellos(parked)
         self.on_hello(hello, sender)
 
+    def _swap(self, errand: Errand) -> None:
+        """Take over a neighbour's goal. A plan is not to hand back the one that it has given."""
+        if not self.jobs_end and self.job != NO_TARGET:
+            self.barred[self.job] = self.now + self.timing.patience / 2
+        self.barred.pop(errand.target, None)
+        self.route[:1] = [TargetAt(errand.target, *errand.point)] if errand.point else []
+        self.table.hear_of(self.route[:1])
+        self.on_own_change(swapped=True)
+
     def _step_off(self, place: Point) -> None:
         """Leave a job to the robot that is parked on it, and make room if it stands there too."""
         mission = self.mission
@@ -180,6 +186,7 @@ class FleetBrain(Brain):
     def _drop_finished_stops(self) -> None:
         table, route = self.table, self.route
         if route and self.job == NO_TARGET:
+            del route[1:]  # which a swap has left behind a place to look from
             if self.search.is_seen(route[0][1:]):
                 del route[0]
         elif route:

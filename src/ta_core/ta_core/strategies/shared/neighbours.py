@@ -67,7 +67,9 @@ class Neighbours:
         return {
             robot: other
             for robot, other in self.heard.items()
-            if other.heard_at > since and other.hello.activity == Activity.WORKING
+            if other.heard_at > since
+            and other.hello.activity == Activity.WORKING
+            and other.hello.stops
         }
 
     def forget_old(self, now: float) -> list[int]:

@@ -100,7 +100,7 @@ class JobTable:
         for job, x, y in found:
             self._hearsay.discard(job)
             self._add(job, (x, y))
-        if self._limited or self._later:
+        if self.count > self._listed:
             for job in gone:
                 self._remove(job, job + 1)
         elif gone:  # every robot of a large fleet senses each of these

@@ -36,7 +36,7 @@ def timing(mission: Mission) -> Timing:
         tick=mission.tick,
         round_trip=2 * mission.hop,
         period=period,
-        heartbeat=8 * period * spread,
+        heartbeat=20 * period * spread,
         news_gap=max(0.5 * period * spread, mission.tick),
         patience=mission.travel_time(mission.floor.diameter / 2) + mission.dwell + 4 * period,
         greetings=attempts(mission.loss, 0.03),
