@@ -158,8 +158,10 @@ class RoutePlanner:
         for job in sorted(
             {stop.target for member in members for stop in member.barred} & wanted.keys()
         ):
-            stop = wanted.pop(job)
             able = [m for m in members if all(other.target != job for other in m.barred)]
+            if any(stop.target == job for member in able for stop in member.stops[:1]):
+                continue  # another robot is trying it now
+            stop = wanted.pop(job)
             lengths = self._mission.floor.distances(positions(able), np.array([stop[1:]]))
             if np.isfinite(lengths).any():
                 later[able[int(lengths.argmin())].robot].append(stop)

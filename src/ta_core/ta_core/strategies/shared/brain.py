@@ -153,7 +153,7 @@ class FleetBrain(Brain):
 
     def _swap(self, errand: Errand) -> None:
         """Take over a neighbour's goal. A plan is not to hand back the one that it has given."""
-        if not self.jobs_end and self.job != NO_TARGET:
+        if self.job != NO_TARGET:
             self.barred[self.job] = self.now + self.timing.patience / 2
         self.barred.pop(errand.target, None)
         self.route[:1] = [TargetAt(errand.target, *errand.point)] if errand.point else []
