@@ -155,7 +155,7 @@ class Agent:
             intent = Intent(Role.DRIVING, intent.goal, _DISPLACED, intent.hold, intent.route)
         if intent.role is Role.ARRIVED:
             self.given_up = ""
-        elif self.given_up and (pilot.blocked or intent.role is Role.SPARE):
+        elif self.given_up and (pilot.blocked or intent.goal is None):
             intent = Intent(intent.role, intent.goal, self.given_up, intent.hold, intent.route)
         return Actions(intent, sent, wake_at), command, holds
 

@@ -66,7 +66,8 @@ class MatchPlanner:
         }
         routes: dict[int, Stops] = {member.robot: member.stops for member in standing.values()}
         if movers := [member for member in members if member.robot not in routes]:
-            jobs = self._open_jobs(movers, list(standing), len(members))
+            outside = mission.robot_count - len(members) - len(self._others.out_of_action(members))
+            jobs = self._open_jobs(movers, list(standing), max(outside, 0))
             exact = len(members) == mission.robot_count and not any(m.stops for m in movers)
             plain = not (self._search.is_on or any(member.barred for member in movers))
             if plain and (exact or len(movers) * jobs.free.sum() > _MAX_PAIRS):
@@ -92,10 +93,10 @@ class MatchPlanner:
             for job, x, y in member.stops[:1]
         )
 
-    def _open_jobs(self, movers: list[Member], kept: list[int], group_size: int) -> _Jobs:
-        """`kept` are the jobs of the members that stay where they are."""
+    def _open_jobs(self, movers: list[Member], kept: list[int], outside: int) -> _Jobs:
+        """`kept` are the jobs of members that stay. `outside` robots may be at work elsewhere."""
         mission, (ids, held) = self._mission, self._table.open_jobs()
-        places, outside = self._table.places(ids), mission.robot_count - group_size
+        places = self._table.places(ids)
         bound_for = [stop.target for member in movers for stop in member.stops]
         taken, claimed = marks.is_taken(held), ~marks.is_free(held)
         claimed &= ~(taken | np.isin(ids, bound_for + kept))
@@ -145,9 +146,10 @@ class MatchPlanner:
         return Goals(ids, places, lengths, is_held)
 
     def _overdue(self, now: float, jobs: _Jobs, robots: int) -> Mask:
-        """Return the claims of other robots that the group is to check, as it lacks free jobs."""
+        """Return the claims of other robots that the group is to check, if it may lack other work."""
         overdue = np.zeros(len(jobs.ids), dtype=bool)
-        if jobs.free.sum() < robots or self._search.is_on:
+        has_spares = self._mission.robot_count > len(jobs.ids)  # which may not try free jobs
+        if jobs.free.sum() < robots or self._search.is_on or has_spares:
             left = self._others.time_left(now, jobs.ids[jobs.claimed], jobs.marks[jobs.claimed])
             left -= timing(self._mission).patience / 2
             overdue[jobs.claimed] = left <= 0

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ta_core.model.fleet import Activity
 from ta_core.model.geometry import Ids, Lengths, Point, Points
 from ta_core.model.messages import Member
 from ta_core.model.mission import Mission
@@ -45,9 +46,11 @@ class OtherRobots:
         """Take the places of jobs that have just been done by others: each shows a robot there."""
         self._vanished.extend((now, place) for place in places)
 
-    def dead(self, members: Sequence[Member]) -> set[int]:
-        """Return the robots outside the group that the leader has itself found to be dead."""
-        return self._neighbours.dead - {member.robot for member in members}
+    def out_of_action(self, members: Sequence[Member]) -> set[int]:
+        """Return the robots outside the group that the leader knows to be dead or stuck."""
+        heard = self._neighbours.heard.items()
+        stuck = {robot for robot, other in heard if other.hello.activity == Activity.STUCK}
+        return (self._neighbours.dead | stuck) - {member.robot for member in members}
 
     def places(self, now: float, members: Sequence[Member]) -> Points:
         """Return where robots outside the group have lately been at work, or were bound for."""

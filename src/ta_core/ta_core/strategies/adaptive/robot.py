@@ -79,12 +79,15 @@ class Adaptive(FleetBrain):
     def on_own_change(self, swapped: bool) -> None:
         self._is_as_reported = False
         if not swapped:
+            self.quiet_until = -math.inf
             self._want_plan_now()
 
     def on_death(self) -> None:
         self._wants_plan, self._idle_since = True, self.now
 
     def on_hello(self, hello: Hello, sender: int) -> None:
+        if hello.activity == Activity.STUCK and not self.route and self._count_free_jobs():
+            self._wants_plan = True
         if self.activity is Activity.PARKED or hello.activity > Activity.WORKING:
             return
         start_in = min(hello.start_in - self.mission.hop, 4 * self.timing.patience)
@@ -251,9 +254,7 @@ class Adaptive(FleetBrain):
             courier.step(self.now, self.position, self.barred, self.at, self.due)
             if courier.is_checking and courier.goal and self.at(courier.goal):
                 self._wants_plan = True  # it has heard nobody on the job
-                self.due(
-                    self._call_at if self._call_at > self.now else self.now + self.mission.tick
-                )
+                self.after(max(self._call_at - self.now, self.mission.tick))
         self.courier_goal = courier.goal
 
     def _reason_to_wait(self) -> str:
@@ -265,10 +266,8 @@ class Adaptive(FleetBrain):
             return "lets smaller groups come and find its own"
         if group.phase is Phase.OUT:
             return ""
-        here, goal = (
-            complex(*self.position),
-            complex(*(self.route[0][1:] if self.route else self.position)),
-        )
+        here = complex(*self.position)
+        goal = complex(*self.route[0][1:]) if self.route else here
         links = (complex(*link) - here for link in group.links.values())
         reach = _STRETCHED * self.mission.r_comm
         stretched = any(abs(link) > reach and dot(link, goal - here) < 0 for link in links)

@@ -127,7 +127,7 @@ class RoutePlanner:
         jobs, held = self._table.open_jobs()
         if not len(jobs):
             return []
-        whole = len(members) + len(others.dead(members)) >= mission.robot_count
+        whole = len(members) + len(others.out_of_action(members)) >= mission.robot_count
         routed = np.isin(jobs, [stop.target for member in members for stop in member.stops])
         claimed = ~(marks.is_free(held) | routed | whole)
         claimed[claimed] = others.time_left(now, jobs[claimed], held[claimed]) > 0

@@ -92,25 +92,47 @@ class Courier:
             self._doubtful = np.array(doubtful, dtype=np.int64)
         if self._turn != table.turn and len(self._doubtful):
             self._give_way(now)
-        if len(self._doubtful) and not self.is_checking:
-            if due(self._turn_at):
-                self._tour = self._plan(position, self._doubtful)
-                self.is_checking, self._began_at = bool(self._tour), now
-                robots = self._mission.robot_count
-                self._turn = min((table.turn // robots + 1) * robots + self._robot, 2**32 - 1)
-                table.set_turn(self._turn)
-            else:
-                self._ask_to_be_told(position)
-        elif self.is_checking and not len(self._doubtful):
+        if self.is_checking and not len(self._doubtful):
             spread = now - self._began_at > _SHORT_CHECK * self._tour_time()
             self.is_checking = False
             self._tour = self._plan(position, self._jobs_with_spares(position)) if spread else []
         elif self.is_checking and len(self._doubtful) != doubts:
             self._tour = self._plan(position, self._doubtful)
-        elif self.goal and not self.is_checking and at(self.goal):
-            del self._tour[0]
+        elif self.goal and self._tour and at(self.goal):
+            self._arrive(position)
+        elif len(self._doubtful) and not self.is_checking:
+            if due(self._turn_at):
+                self._take_turn(now, position)
+            else:
+                self._ask_to_be_told(position)
+        if self.is_checking and not self._tour:  # what is left is out of its reach
+            self._give_way(now)
+            due(self._turn_at)
         if self._tour[:1] != before:
             self.goal = self._passing_place(position) if self._tour else None
+            due(now + self._mission.tick)  # it may be there already
+
+    def _take_turn(self, now: float, position: Point) -> None:
+        """Begin to check. Of two couriers that hear of each other, the later turn or id goes on."""
+        self._tour, self.is_checking, self._began_at = (
+            self._plan(position, self._doubtful),
+            True,
+            now,
+        )
+        if self._tour:
+            robots = self._mission.robot_count
+            self._turn = min((self._table.turn // robots + 1) * robots + self._robot, 2**32 - 1)
+            self._table.set_turn(self._turn)
+
+    def _arrive(self, position: Point) -> None:
+        """Go on to the next job. On a check, first stay until this one is heard of, or is taken."""
+        mission, place = self._mission, self._table.place(self._tour[0])
+        if self.is_checking and mission.floor.distance(position, place) <= HEARD * mission.r_comm:
+            return
+        if self.is_checking and self.goal != place:  # a body has stopped it short
+            self.goal = place
+        else:
+            del self._tour[0]
 
     def _give_way(self, now: float) -> None:
         """Leave the work to another courier. If it does not return, who knows most goes first."""
