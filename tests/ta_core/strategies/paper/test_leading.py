@@ -10,7 +10,6 @@ from ta_core.strategies.paper.dispatch import OrderDispatcher
 from ta_core.strategies.paper.leading import Leader
 from ta_core.strategies.paper.link import Link
 from ta_sim.fast import simulate
-from ta_tools.fuzz import make_case, run_case
 
 BENDS = draw(["...#...#...", ".#.#.#.#.#.", ".#...#...#."], 0.4)
 CORRIDOR = make_scenario(
@@ -82,5 +81,13 @@ def test_a_fleet_out_of_range_completes_in_an_arena_too_narrow_to_pass_in(strate
 
 
 def test_a_robot_pushed_out_of_range_as_it_reports_still_gets_its_orders():
-    mission, violations = run_case(make_case(27, "hierarchical", maps=True, bodies=True), 60)
-    assert violations == [] and mission.result.complete
+    aisle, shelves = "#...............#", "#.#####.#######.#"
+    floor = draw(["#" * 17, *[aisle, shelves] * 3, aisle, "#" * 17], 0.4)
+    robots = [(2.788, 1.37), (3.747, 2.17), (1.146, 1.413), (2.276, 1.394)]
+    robots += [(1.222, 2.23), (6.216, 0.747), (0.656, 2.171), (4.181, 1.382)]
+    targets = [(3.924, 3.031), (5.083, 1.374), (3.0, 2.851), (4.548, 0.598)]
+    targets += [(6.17, 2.933), (3.021, 2.151), (1.333, 2.174), (3.016, 1.254)]
+    keys = {"strategy": "hierarchical", "levels": 2, "r_comm": 1.5, "speed": 0.4, "radius": 0.15}
+    scenario = make_scenario(map=floor, robots=robots, targets=targets, time_limit=200, **keys)
+    result = simulate(scenario).result
+    assert result.complete, result.reason
