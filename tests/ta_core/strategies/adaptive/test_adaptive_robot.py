@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from ta_core import Role, Senses, TargetAt, make_scenario
-from ta_core.model.envelope import Envelope, defect, fields_of
+from ta_core.model.envelope import Envelope, fields_of
 from ta_core.model.fleet import Activity
 from ta_core.model.messages import Ask, Call, Hello, Orders, Report, Route, Update
+from ta_core.model.transmissions import defect
 from ta_core.strategies import load_strategy
 from ta_core.strategies.adaptive import Adaptive
 from ta_core.strategies.adaptive.group import Phase
@@ -119,6 +120,7 @@ class Nonsense:
         ("adaptive", "occupy", 2),
         ("adaptive", "visit", 4),
         ("greedy", "visit", 4),
+        ("cbba", "visit", 4),
     ],
 )
 def test_sound_messages_with_senseless_contents_stop_no_robot(strategy, task, targets, r_sense):
