@@ -141,5 +141,5 @@ def test_sound_messages_with_senseless_contents_stop_no_robot(strategy, task, ta
             assert intent.goal is None or fleet.arena.inset(-1).contains(intent.goal), seed
             for each in sent:
                 assert defect(each._replace(mission=fleet.id), fleet) is None, (seed, each)
-                if isinstance(each.payload, Call):
+                if each.kind == "call":
                     its_round = {"leader": each.payload.leader, "number": each.payload.number}
