@@ -90,11 +90,13 @@ def test_a_fleet_with_nothing_new_to_say_goes_nearly_quiet():
     assert max(hellos.values()) <= 200 / run.scenario.tick / 150
 
 
-@pytest.mark.parametrize("keys", [{}, {"r_sense": 1.3}], ids=["known", "unseen"])
-def test_it_drives_less_than_the_auction_when_the_fleet_is_scattered(keys):
+@pytest.mark.parametrize(
+    ("keys", "seeds"), [({}, 5), ({"r_sense": 1.3}, 2)], ids=["known", "unseen"]
+)
+def test_it_drives_less_than_the_auction_when_the_fleet_is_scattered(keys, seeds):
     def distance(strategy):
         fleets = (
-            scenario(robots=20, r_comm=1.8, seed=s, strategy=strategy, **keys) for s in range(2)
+            scenario(robots=20, r_comm=1.8, seed=s, strategy=strategy, **keys) for s in range(seeds)
         )
         return sum(complete(fleet).result.distance for fleet in fleets)
 
@@ -222,7 +224,7 @@ def test_the_work_is_done_before_spares_try_every_target():
 
 def test_a_far_spare_comes_in_the_end():
     keys = {
-        "robots": [(x / 10, 0) for x in range(9)],
+        "robots": [(x / 10, 0) for x in range(6)],
         "targets": [(0, 1), (10, 10)],
         "r_comm": 0.05,
     }

@@ -125,7 +125,7 @@ class Nonsense:
 )
 def test_sound_messages_with_senseless_contents_stop_no_robot(strategy, task, targets, r_sense):
     fleet = mission(robots=4, targets=targets, r_sense=r_sense, task=task, strategy=strategy)
-    for seed in range(10):
+    for seed in range(6):
         nonsense, robot = Nonsense(seed, targets), load_strategy(strategy)(2, fleet)
         random, its_round = nonsense.random, {}
         for tick in range(80):

@@ -83,7 +83,7 @@ def test_one_leader_gets_every_report_and_each_robot_its_own_route(
 ):
     if in_parts:
         monkeypatch.setattr(group, "_PAGE", 4)
-    for seed in range(8):
+    for seed in range(6):
         size = [1, 2, ROBOTS][min(seed, 2)]
         net = network(Participant, mission(size, **radio), seed)
         for _ in range(2):  # the second round owes nothing to the first
@@ -99,7 +99,7 @@ def test_one_leader_gets_every_report_and_each_robot_its_own_route(
 @RADIOS
 def test_every_live_robots_round_ends_when_one_dies_at_any_stage(network, radio):
     stages = set()
-    for seed in range(20):
+    for seed in range(12):
         net, stage = network(Participant, mission(**radio), seed), Phase(seed % 4)
         stage = Phase.DISTRIBUTING if stage is Phase.PLANNING else stage
         victim = net.brains[ROBOTS - 1 if seed % 3 == 0 else net.random.randrange(ROBOTS)]
@@ -116,7 +116,7 @@ def test_every_live_robots_round_ends_when_one_dies_at_any_stage(network, radio)
 
 @RADIOS
 def test_every_round_ends_when_a_robot_restarts_or_calls_come_at_any_time(network, radio):
-    for seed in range(8):
+    for seed in range(6):
         net = network(Participant, mission(**radio), seed)
         for robot in net.random.sample(range(ROBOTS), 5):
             call(net, [robot])

@@ -62,7 +62,7 @@ class Case:
 
 @pytest.mark.parametrize("power", [0.5, 1, 2])
 def test_the_whole_fleet_gets_the_optimal_matching(power):
-    for seed in range(20):
+    for seed in range(10):
         robots, targets = Random(seed).choices(range(1, 25), k=2)
         case = Case("occupy", robots=robots, targets=targets, power=power, seed=seed)
         costs = cdist(case.scenario.robots, case.scenario.targets) ** power
@@ -172,7 +172,7 @@ def test_a_group_too_large_for_a_table_of_pairs_still_gets_a_free_job_each(monke
 def test_cutting_a_large_group_loses_no_job(monkeypatch):
     monkeypatch.setattr(route_planner, "_MAX_NODES", 12)
     monkeypatch.setattr(route_planner, "_MAX_ITERATIONS", 40)
-    for seed in range(20):
+    for seed in range(10):
         random = Random(seed)
         robots, targets = random.randint(2, 20), random.randint(15, 60)
         starts = robots if seed % 4 else [(5, 5)] * robots

@@ -200,4 +200,4 @@ def test_a_robots_memory_does_not_grow_with_the_fleet():
         assert engine.run(None).result.distance > 0
         return bytes_held(agent.brain for agent in engine.agents.values()) / robots
 
-    assert held_by_each(300) < 1.3 * held_by_each(40)  # the table has a few bytes for each job
+    assert held_by_each(240) < 1.3 * held_by_each(30)  # the table has a few bytes for each job

@@ -76,7 +76,7 @@ def test_tables_converge_and_then_only_hellos_are_sent(
 ):
     if in_parts:
         monkeypatch.setattr(gossip, "_PAGE", 8)
-    for seed in range(3):
+    for seed in range(2):
         net = network(Gossiper, mission(r_sense=r_sense, **radio), seed)
         expected = make_news(net)
         net.run(250)

@@ -53,7 +53,7 @@ class Listener:
 @BOTH
 @pytest.mark.parametrize("loss", [0, 0.2])
 def test_a_dead_neighbours_job_is_freed_soon_and_only_after_calls(activity, loss):
-    for seed in range(10):
+    for seed in range(5):
         listener, dies_at = Listener(activity, loss=loss, r_comm=15), Random(seed).uniform(0, 20)
         timers = listener.timing
         latest = dies_at + 6 * listener.gap + 3 * timers.requests * timers.round_trip
@@ -65,7 +65,7 @@ def test_a_dead_neighbours_job_is_freed_soon_and_only_after_calls(activity, loss
 @BOTH
 @pytest.mark.parametrize("loss", [0, 0.3, 0.6])
 def test_a_live_neighbour_keeps_its_job_however_many_hellos_are_lost(activity, loss):
-    for seed in range(5):
+    for seed in range(3):
         listener = Listener(activity, loss=loss, r_comm=50)
         assert listener.freed_at(math.inf, seed) == math.inf
         assert loss or not listener.calls

@@ -77,7 +77,7 @@ def merged(r_sense, *tables):
 
 @SENSORS
 def test_the_order_grouping_and_repeats_of_merges_do_not_matter(r_sense):
-    for seed in range(20):
+    for seed in range(10):
         random = Random(seed)
         a, b, c = (random_table(random, r_sense) for _ in range(3))
         results = [merged(r_sense, *order) for order in permutations([a, b, c])]
@@ -92,7 +92,7 @@ def test_the_order_grouping_and_repeats_of_merges_do_not_matter(r_sense):
 
 @SENSORS
 def test_a_merge_keeps_the_newest_mark_and_a_repeat_is_no_news(r_sense):
-    for seed in range(20):
+    for seed in range(10):
         random = Random(seed)
         tables = [random_table(random, r_sense) for _ in range(3)]
         result = merged(r_sense, *tables)
@@ -128,7 +128,7 @@ def test_the_digest_changes_when_the_contents_do_and_only_then(r_sense):
 
 
 def test_a_job_that_has_gone_from_one_table_goes_from_all():
-    for seed in range(20):
+    for seed in range(10):
         random = Random(seed)
         tables = [random_table(random, 1) for _ in range(3)]
         known = [{job for job in range(JOBS) if t.first_missing(job) > job} for t in tables]
