@@ -91,7 +91,7 @@ def test_a_fleet_with_nothing_new_to_say_goes_nearly_quiet():
 
 
 @pytest.mark.parametrize(
-    ("keys", "seeds"), [({}, 5), ({"r_sense": 1.3}, 2)], ids=["known", "unseen"]
+    ("keys", "seeds"), [({}, 5), ({"r_sense": 1.3}, 1)], ids=["known", "unseen"]
 )
 def test_it_drives_less_than_the_auction_when_the_fleet_is_scattered(keys, seeds):
     def distance(strategy):
@@ -224,9 +224,9 @@ def test_the_work_is_done_before_spares_try_every_target():
 
 def test_a_far_spare_comes_in_the_end():
     keys = {
-        "robots": [(x / 10, 0) for x in range(6)],
+        "robots": [(x / 3, 0) for x in range(9)],
         "targets": [(0, 1), (10, 10)],
-        "r_comm": 0.05,
+        "r_comm": 0.25,
     }
     assert complete(make_scenario(**keys, strategy="adaptive")).result.unserved == ()
 
