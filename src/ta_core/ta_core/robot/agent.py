@@ -131,7 +131,7 @@ class Agent:
         brain, swapper, swap = self.brain, self._swapper, None
         beacons, offers, others = _sort(senses.messages)
         if swapper and offers:
-            swap = swapper.hear(now, position, brain.errand(), offers)
+            swap = swapper.hear(now, position, brain.errand(), offers, brain.out_of_reach())
         offering = swapper is not None and swapper.offering
         senses = senses._replace(
             messages=others,
@@ -148,7 +148,7 @@ class Agent:
             self.given_up = _BLOCKED.format(*intent.goal)
         sent = [*sent, *beacons]
         if swapper:
-            errand = brain.errand()
+            errand = None if brain.out_of_reach() else brain.errand()
             sent += swapper.speak(now, position, errand, pilot.blockers() if errand else ())
             holds = self.mission.tick if swapper.offering else holds
         if intent.role is Role.ARRIVED and pilot.displaced:

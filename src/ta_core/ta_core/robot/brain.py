@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from enum import Enum
 from typing import Any, ClassVar, NamedTuple
 
@@ -165,6 +165,13 @@ class Brain(ABC):
         If it returns one, `think` must act on `Senses.swap`, which may come some steps later.
         """
         return None
+
+    def out_of_reach(self) -> Collection[int]:
+        """Return the targets that it has failed to reach, and will not take in a swap.
+
+        While there are any it offers no swap either, as it cannot choose what it would get.
+        """
+        return ()
 
     @abstractmethod
     def think(self, senses: Senses) -> None:

@@ -17,7 +17,7 @@ An offer is repeated until it is answered, and a repeated offer gets the same an
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -64,9 +64,14 @@ class Swapper:
         return self._offer is not None
 
     def hear(
-        self, now: float, position: Point, mine: Errand | None, messages: Sequence[Envelope]
+        self,
+        now: float,
+        position: Point,
+        mine: Errand | None,
+        messages: Sequence[Envelope],
+        refused: Container[int] = (),
     ) -> Swap | None:
-        """Answer offers, and return the swap that was agreed, if one was."""
+        """Answer offers, but for `refused` targets. Return the swap that was agreed, if any."""
         swap = None
         for payload, _, sender, _ in messages:
             if isinstance(payload, SwapAnswer) and self._awaits(sender, payload):
@@ -78,7 +83,10 @@ class Swapper:
                 answer, until = self._answers.get(sender, (refusal, -math.inf))
                 if now > until or payload.sequence > answer.sequence:
                     answer = refusal
-                    if mine and not (swap or self._offer) and self._helps(position, mine, payload):
+                    free = not (
+                        swap or self._offer or any(row.target in refused for row in payload.goal)
+                    )
+                    if mine and free and self._helps(position, mine, payload):
                         answer = SwapAnswer(mine.time, payload.sequence, True, _rows(mine))
                         swap = Swap(sender, _errand_in(payload))
                     until = now + self._duration + 2 * self._settings.hop

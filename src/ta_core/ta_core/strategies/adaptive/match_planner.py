@@ -146,7 +146,7 @@ class MatchPlanner:
         return Goals(ids, places, lengths, is_held)
 
     def _overdue(self, now: float, jobs: _Jobs, robots: int) -> Mask:
-        """Return the claims of other robots that the group is to check, if it may lack other work."""
+        """Return the claims of other robots that the group is to check, if it may lack work."""
         overdue = np.zeros(len(jobs.ids), dtype=bool)
         has_spares = self._mission.robot_count > len(jobs.ids)  # which may not try free jobs
         if jobs.free.sum() < robots or self._search.is_on or has_spares:

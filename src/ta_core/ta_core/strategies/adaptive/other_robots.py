@@ -31,9 +31,9 @@ class OtherRobots:
         )
 
     def time_left(self, now: float, jobs: Ids, marks: Marks) -> Lengths:
-        """Return for how much longer each of these claimed jobs is left to its robot.
+        """Return for how much longer each of these jobs is left to other robots.
 
-        A live robot renews its claims. The time counts from when the leader first asked.
+        The time counts from when the leader first saw its present mark. A robot renews its claims.
         """
         before, self._claimed_since = self._claimed_since, {}
         for job, mark in zip(jobs.tolist(), marks.tolist(), strict=True):

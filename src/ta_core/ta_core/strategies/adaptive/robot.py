@@ -139,24 +139,22 @@ class Adaptive(FleetBrain):
             self._planned_for, self._idle_since = state, self.now
             self._wants_plan |= not (parked and self.search.is_on)
             self._courier.reset()
+        free = before = self._free_jobs
+        if has_news and not (parked or self.jobs_end):
+            free = self._free_jobs = self._count_free_jobs()
         if self.route:
             if parked or self.jobs_end:
                 self._idle_since = self.now
             if has_news and not parked:  # another robot may have claimed its job too
                 claim = self.claims.get(self.job)
                 self._wants_plan |= claim is not None and claim != table.mark(self.job)
-                if not (
-                    self.jobs_end or self._has_best_plan
-                ):  # other news bears on it less, the more robots there are
-                    soon = self.now + self.timing.period * self.mission.robot_count / _NEWS_ROBOTS
-                    self._review_at = min(self._review_at, soon)
+            if free != before and not self._has_best_plan:
+                wait = self.timing.period * self.mission.robot_count / _NEWS_ROBOTS
+                self._review_at = min(self._review_at, self.now + wait)
         elif self._had_route:
             self._want_plan_now()
-        elif has_news and not self.jobs_end:
-            before, self._free_jobs = self._free_jobs, self._count_free_jobs()
-            if self._free_jobs > before:
-                self._wants_plan = True
-                self._idle_since = self._idle_since if before else self.now
+        elif free > before:
+            self._wants_plan, self._idle_since = True, self._idle_since if before else self.now
         self._had_route = bool(self.route)
         if not self.route and self.mission.robot_count <= len(table) and self.is_all_served:
             # Too few other robots exist to have taken all. Those that are parked will say so again.
@@ -240,10 +238,9 @@ class Adaptive(FleetBrain):
         by_job = {stop.target: stop for stop in stops}
         self.route = [stop for job, stop in by_job.items() if job in table or job == NO_TARGET]
         self._had_route = bool(stops)
-        if not self.route:
-            self._free_jobs = self._count_free_jobs()
-            if stops:
-                self.after(self.mission.tick)
+        self._free_jobs = 0 if self.jobs_end else self._count_free_jobs()
+        if stops and not self.route:
+            self.after(self.mission.tick)
 
     def _act_as_spare(self, stuck: bool) -> None:
         courier = self._courier
@@ -271,5 +268,7 @@ class Adaptive(FleetBrain):
         links = (complex(*link) - here for link in group.links.values())
         reach = _STRETCHED * self.mission.r_comm
         stretched = any(abs(link) > reach and dot(link, goal - here) < 0 for link in links)
-        slow = not self.jobs_end and self.due(group.joined_at + self.timing.period / 2)
+        # A body that stopped for every round would jerk, and lose its place in the traffic.
+        matches = self.mission.ideal and not self.jobs_end
+        slow = matches and self.due(group.joined_at + self.timing.period / 2)
         return "waits for its group's plan" if stretched or slow or not self.route else ""

@@ -57,8 +57,9 @@ class RoutePlanner:
         self._spec = RobotSpec.of(mission)
         self._parts: list[_Part] = []  # that are yet to be searched
         self._running: RouteSearch | None = None  # for the last of them
-        self._routes: dict[int, list[TargetAt]] = {}  # by robot, as is the next
-        self._later: dict[int, list[TargetAt]] = {}  # stops that others have given up
+        self._routes: dict[int, list[TargetAt]] = {}  # by robot, as are the next two
+        self._first: dict[int, list[TargetAt]] = {}  # a stop that others gave up, and it is trying
+        self._later: dict[int, list[TargetAt]] = {}  # those that it is to try at the end
         self._iterations = 0  # for each part
         self._gain = 0.0  # the share of the cost that the search has saved
         self._horizon = 0.0  # the time until the orders will have arrived
@@ -78,7 +79,10 @@ class RoutePlanner:
                     self._routes[member.robot] += self._within_reach(member, stops)
         if self._parts:
             return None
-        stops = {m.robot: (*self._routes[m.robot], *self._later[m.robot]) for m in members}
+        stops = {
+            m.robot: (*self._first.get(m.robot, ()), *self._routes[m.robot], *self._later[m.robot])
+            for m in members
+        }
         self._routes, self._later = {}, {}
         if searchers := self._searchers([m for m in members if not stops[m.robot]], len(members)):
             places = pair(self._mission, patch_goals(self._mission, self._search, searchers))
@@ -106,7 +110,7 @@ class RoutePlanner:
 
     def _begin(self, now: float, members: Sequence[Member], elapsed: float) -> None:
         wanted = {stop.target: stop for stop in self._own_jobs(now, members)}
-        self._later = self._place_barred(members, wanted)
+        self._place_barred(members, wanted)
         self._routes = routes = _present_routes(members, wanted)
         routed = [stop for member in members for stop in member.stops if stop.target in wanted]
         new = len(wanted) - sum(map(len, routes.values())) + len(routed) - len(set(routed))
@@ -121,51 +125,52 @@ class RoutePlanner:
         """Return the nearest of the jobs that are the group's and that it can reach.
 
         A job is the group's if no other robot has claimed it, or is known to be nearer. The group
-        takes its share of those, and leaves the rest to robots of which it knows nothing.
+        takes its share of those, and leaves the rest to robots of which it knows nothing, until
+        they have been neglected for too long.
         """
         mission, floor, others = self._mission, self._mission.floor, self._others
         jobs, held = self._table.open_jobs()
         if not len(jobs):
             return []
-        whole = len(members) + len(others.out_of_action(members)) >= mission.robot_count
+        outside = max(mission.robot_count - len(members) - len(others.out_of_action(members)), 0)
         routed = np.isin(jobs, [stop.target for member in members for stop in member.stops])
-        claimed = ~(marks.is_free(held) | routed | whole)
-        claimed[claimed] = others.time_left(now, jobs[claimed], held[claimed]) > 0
-        jobs, routed = jobs[~claimed], routed[~claimed]
+        left = np.zeros(len(jobs))
+        if outside:
+            left[~routed] = others.time_left(now, jobs[~routed], held[~routed])
+        neglected = left < -timing(mission).patience
+        unclaimed = marks.is_free(held) | (left <= 0)
+        jobs, ours = jobs[unclaimed], (routed | neglected)[unclaimed]
+
         points, inside = self._table.places(jobs), positions(members)
-        ours, _ = cKDTree(inside).query(points)
-        most = min(
-            _MAX_STOPS_ON_A_MAP if mission.map else len(jobs), _STOPS_PER_ROBOT * len(members)
-        )
-        kept = ours.argsort(kind="stable")[: most if mission.map else None]
-        jobs, points, ours, routed = jobs[kept], points[kept], ours[kept], routed[kept]
+        lengths, _ = cKDTree(inside).query(points)
+        most = _STOPS_PER_ROBOT * len(members)
+        kept = lengths.argsort(kind="stable")[: _MAX_STOPS_ON_A_MAP if mission.map else None]
+        jobs, points, lengths, ours = jobs[kept], points[kept], lengths[kept], ours[kept]
         if mission.map and len(jobs):
-            ours = floor.distances(inside, points).min(axis=0)
-        own = np.isfinite(ours)
-        outside = points[:0] if whole else others.places(now, members)
-        if len(outside) and len(jobs):
-            own &= routed | (ours <= floor.distances(outside, points).min(axis=0))
-        unplaced = max(mission.robot_count - len(members) - len(outside), 0) * (not whole)
-        most = min(most, math.ceil(own.sum() * len(members) / (len(members) + unplaced)))
-        own &= routed | (own.cumsum() <= most)
+            lengths = floor.distances(inside, points).min(axis=0)
+        own = np.isfinite(lengths)
+        rivals = others.places(now, members) if outside else points[:0]
+        if len(rivals) and len(jobs):
+            own &= ours | (lengths <= floor.distances(rivals, points).min(axis=0))
+        share = len(members) / (len(members) + max(outside - len(rivals), 0))
+        own &= ours | (own.cumsum() <= math.ceil(own.sum() * share))
+        own &= own.cumsum() <= most
         return sorted(map(TargetAt, jobs[own].tolist(), *points[own].T.tolist()))
 
-    def _place_barred(
-        self, members: Sequence[Member], wanted: dict[int, TargetAt]
-    ) -> dict[int, list[TargetAt]]:
-        """Take out of `wanted` what a robot has given up. Return who else is to try each."""
-        later: dict[int, list[TargetAt]] = {member.robot: [] for member in members}
+    def _place_barred(self, members: Sequence[Member], wanted: dict[int, TargetAt]) -> None:
+        """Take out of `wanted` what a robot has given up, and choose who else is to try each."""
+        self._first, self._later = {}, {member.robot: [] for member in members}
+        first, later = self._first, self._later
         for job in sorted(
             {stop.target for member in members for stop in member.barred} & wanted.keys()
         ):
             able = [m for m in members if all(other.target != job for other in m.barred)]
-            if any(stop.target == job for member in able for stop in member.stops[:1]):
-                continue  # another robot is trying it now
             stop = wanted.pop(job)
             lengths = self._mission.floor.distances(positions(able), np.array([stop[1:]]))
-            if np.isfinite(lengths).any():
+            if trying := [m for m in able if m.stops and m.stops[0].target == job]:
+                first[trying[0].robot] = [stop]
+            elif np.isfinite(lengths).any():
                 later[able[int(lengths.argmin())].robot].append(stop)
-        return later
 
     def _new_search(self, now: float, part: _Part) -> RouteSearch:
         """Return a search of the stops that no robot will have begun before it ends."""

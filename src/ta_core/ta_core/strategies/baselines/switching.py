@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Collection
 from typing import ClassVar
 
 import numpy as np
@@ -43,6 +44,9 @@ class SwitchingBrain(Brain):
 
     def errand(self) -> Errand | None:
         return self._running.errand() if self._running else self.fixed_errand()
+
+    def out_of_reach(self) -> Collection[int]:
+        return self._running.out_of_reach() if self._running else ()
 
     def step(self, senses: Senses) -> Actions:
         if not self._running and senses.target_count and self._notices_change(senses):

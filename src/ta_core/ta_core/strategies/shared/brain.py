@@ -17,6 +17,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Collection
 
 from ta_core.model.fleet import Activity
 from ta_core.model.geometry import Point
@@ -60,7 +61,7 @@ class FleetBrain(Brain):
         self.start_at = self.quiet_until = -math.inf  # as in `Hello.start_in`; it sends nothing
         self.claims: dict[int, int] = {}  # by job, its mark when the robot claimed it
         self._renew_at = self._hello_sent_at = -math.inf
-        self._resting = NO_TARGET, -math.inf  # on which job, and since when
+        self._resting = NO_TARGET, self.position, 0.0  # with which job, where, and since when
         self._hellos_owed = self._removals = 0
         self._said: tuple[Activity, int] = Activity.IDLE, NO_TARGET
         self._aside: Point | None = None  # where it has stepped off another robot's job to
@@ -110,6 +111,9 @@ class FleetBrain(Brain):
     def errand(self) -> Errand | None:
         return Errand(self.job, self.route[0][1:] if self.route else None)
 
+    def out_of_reach(self) -> Collection[int]:
+        return self.barred.keys()
+
     def think(self, senses: Senses) -> None:
         if senses.targets or senses.gone or senses.target_count > self.table.count:
             self.table.sense(senses.targets, senses.gone, senses.target_count)
@@ -152,10 +156,6 @@ class FleetBrain(Brain):
         self.on_hello(hello, sender)
 
     def _swap(self, errand: Errand) -> None:
-        """Take over a neighbour's goal. A plan is not to hand back the one that it has given."""
-        if self.job != NO_TARGET:
-            self.barred[self.job] = self.now + self.timing.patience / 2
-        self.barred.pop(errand.target, None)
         self.route[:1] = [TargetAt(errand.target, *errand.point)] if errand.point else []
         self.table.hear_of(self.route[:1])
         self.on_own_change(swapped=True)
@@ -199,27 +199,31 @@ class FleetBrain(Brain):
                 self._step_off(route[0][1:])
 
     def _give_up_if_held(self, senses: Senses) -> None:
-        """Leave to others a job that obstacles cover, or that does not count its visit."""
+        """Leave to others a job that it cannot get to, or that does not count its visit."""
         if self.barred:
             self.barred = {
                 job: until
                 for job, until in self.barred.items()
                 if job in self.table and until > self.now
             }
-        if not self.route or not (self.jobs_end or senses.blocked or senses.stuck):
+        mission = self.mission
+        if not self.route or not (
+            self.jobs_end or mission.radius or senses.stuck or senses.blocked
+        ):
+            self._resting = NO_TARGET, self.position, self.now
             return
-        place = self.route[0][1:]
-        there = self.at(place)
-        if not there or self._resting[0] != self.job or senses.gone:  # jobs may share a place
-            self._resting = self.job if there else NO_TARGET, self.now
-        patience = 2 * self.mission.dwell + 10 * self.timing.period
-        ignored = self.jobs_end and there and self.due(self._resting[1] + patience)
-        if ignored or (senses.blocked and self.intent.goal == place):
+        place, (job, position, _) = self.route[0][1:], self._resting
+        has_moved = math.dist(position, self.position) > max(mission.tolerance, 4 * mission.radius)
+        if has_moved or job != self.job or senses.gone or self.activity is not Activity.WORKING:
+            self._resting = self.job, self.position, self.now  # jobs may share a place
+        patience = 2 * mission.dwell + 2 * self.timing.patience
+        held = not self.wait and self.now >= self._resting[2] + patience
+        if held or (senses.blocked and self.intent.goal == place):
             if self.job == NO_TARGET and self.search.is_on:
                 self.search.look(self.position, place)
-            self.barred[self.job] = self.now + 4 * self.timing.patience
+            if self.job != NO_TARGET:
+                self.barred[self.job] = self.now + 4 * self.timing.patience
             del self.route[0]
-            self._resting = NO_TARGET, self.now
         elif senses.stuck and math.dist(self.position, place) > self.mission.tolerance:
             self.route = []
         else:
