@@ -108,5 +108,5 @@ def _ring(floor: Floor, discs: Discs) -> Vectors:
     # Of places that crowd together, keep the one that is furthest out.
     gaps = (np.abs(places[:, None] - discs.centres) - discs.radii).min(axis=1)
     places = places[np.argsort(-gaps, kind="stable")]
-    spacing = max(float(discs.radii.max()), 1e-9) / 4
+    spacing = max(float(discs.radii.max()), 1e-9) / 8
     return np.asarray(places[np.unique(np.round(places / spacing), return_index=True)[1]])
