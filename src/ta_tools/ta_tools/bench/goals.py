@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from random import Random
 from statistics import fmean
 from typing import Any
@@ -61,7 +62,11 @@ def _left_on(name: str, keys: Mapping[str, Any], seeds: Sequence[int]) -> Iterat
     during, after = [run.result for run in runs], [run.run_on for run in runs if run.run_on]
     driven, mission = (fmean(each.distance for each in part) for part in (after, during))
     yield Figure(f"{name}, left on", driven, "m", mission, "the mission", at_most=0.0)
-    busy = fmean(result.bytes_sent / result.duration for result in during) / keys["robots"]
+    # A fleet is busy until its work is done. Spares may then wait in silence for long.
+    working = [
+        simulate(replace(r.scenario, time_limit=r.result.served_at or 0)).result for r in runs
+    ]
+    busy = fmean(result.bytes_sent / result.duration for result in working) / keys["robots"]
     idle = fmean(each.bytes_sent / each.seconds for each in after) / keys["robots"]
     yield Figure(f"{name}, an idle robot", idle, "B/s", busy, "busy", at_most=busy / 10)
 

@@ -1,6 +1,7 @@
 """Whole missions under `adaptive`, on the fast engine."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from scipy.optimize import linear_sum_assignment
@@ -244,7 +245,8 @@ def test_a_sparse_fleet_with_spares_comes_to_rest_for_good():
     assert groups(mission) > 5
     run = complete(mission, run_on=600)
     assert run.run_on.moved == ()
-    assert run.run_on.bytes_sent / 600 < run.result.bytes_sent / run.result.duration / 10
+    busy = simulate(replace(mission, time_limit=run.result.served_at)).result
+    assert run.run_on.bytes_sent / 600 < busy.bytes_sent / busy.duration / 10
 
 
 def test_a_spare_replaces_a_courier_that_dies():

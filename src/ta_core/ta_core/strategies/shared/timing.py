@@ -37,7 +37,7 @@ def timing(mission: Mission) -> Timing:
         round_trip=2 * mission.hop,
         period=period,
         heartbeat=20 * period * spread,
-        news_gap=max(0.5 * period * spread, mission.tick),
+        news_gap=max(0.5 * period * spread**1.5, mission.tick),
         patience=mission.travel_time(mission.floor.diameter / 2) + mission.dwell + 4 * period,
         greetings=attempts(mission.loss, 0.03),
         broadcasts=attempts(loss, 1.1e-4),
