@@ -35,7 +35,7 @@ _NEARBY = 1.8  # mean gaps between robots, where there are two robots for each j
 _SLOWNESS = 4.0  # a robot then waits this many times as long as its drive would take
 _LONGEST_TOUR = 4.0  # crossings of the floor that a turn allows for; and all turns together:
 _ALL_TURNS = 12.0
-_SHORT_CHECK = 0.1  # of a tour: a courier that has learned all so soon need not spread it
+_TELLING_LEAD = 16  # turns by which a courier that tells outranks those that still check
 _CROWD = 3  # robots for each job
 _MOST_STOPS = 64  # that a courier plans ahead
 
@@ -69,7 +69,7 @@ class Courier:
         self.goal: Point | None = None
         self.is_checking = False
         self._tour: list[int] = []  # the jobs that it has yet to pass
-        self._turn_at = self._began_at = math.inf
+        self._turn_at = math.inf
         self._doubtful = np.zeros(0, dtype=np.int64)
         self._revision = -1
 
@@ -93,16 +93,17 @@ class Courier:
         if self._turn != table.turn and len(self._doubtful):
             self._give_way(now)
         if self.is_checking and not len(self._doubtful):
-            spread = now - self._began_at > _SHORT_CHECK * self._tour_time()
-            self.is_checking = False
-            self._tour = self._plan(position, self._jobs_with_spares(position)) if spread else []
+            self.is_checking, self._tour = False, []
+            if table.turn % 2 == 0:  # no other courier is known to be spreading the news
+                self._set_turn(_TELLING_LEAD, telling=True)
+                self._tour = self._plan(position, self._jobs_with_spares(position))
         elif self.is_checking and len(self._doubtful) != doubts:
             self._tour = self._plan(position, self._doubtful)
         elif self.goal and self._tour and at(self.goal):
             self._arrive(position)
         elif len(self._doubtful) and not self.is_checking:
             if due(self._turn_at):
-                self._take_turn(now, position)
+                self._take_turn(position)
             else:
                 self._ask_to_be_told(position)
         if self.is_checking and not self._tour:  # what is left is out of its reach
@@ -112,17 +113,18 @@ class Courier:
             self.goal = self._passing_place(position) if self._tour else None
             due(now + self._mission.tick)  # it may be there already
 
-    def _take_turn(self, now: float, position: Point) -> None:
+    def _take_turn(self, position: Point) -> None:
         """Begin to check. Of two couriers that hear of each other, the later turn or id goes on."""
-        self._tour, self.is_checking, self._began_at = (
-            self._plan(position, self._doubtful),
-            True,
-            now,
-        )
+        self._tour, self.is_checking = self._plan(position, self._doubtful), True
         if self._tour:
-            robots = self._mission.robot_count
-            self._turn = min((self._table.turn // robots + 1) * robots + self._robot, 2**32 - 1)
-            self._table.set_turn(self._turn)
+            self._set_turn(1, telling=False)
+
+    def _set_turn(self, ahead: int, telling: bool) -> None:
+        """A turn is a count, then the courier's id, and last a bit that is set while it tells."""
+        robots = self._mission.robot_count
+        count = self._table.turn // (2 * robots) + ahead
+        self._turn = min(2 * (count * robots + self._robot) + telling, 2**32 - 1)
+        self._table.set_turn(self._turn)
 
     def _arrive(self, position: Point) -> None:
         """Go on to the next job. On a check, first stay until this one is heard of, or is taken."""
