@@ -25,7 +25,7 @@ class OtherRobots:
     def __init__(self, mission: Mission, neighbours: Neighbours) -> None:
         self._mission, self._neighbours = mission, neighbours
         self._patience = timing(mission).patience
-        self._claimed_since: dict[int, tuple[int, float]] = {}  # by job, its mark and since when
+        self._keys, self._since = np.zeros(0, dtype=np.int64), np.zeros(0)  # of `time_left`
         self._vanished: deque[tuple[float, Point]] = deque(
             maxlen=min(MOST_SIGNS, 2 * mission.robot_count)
         )
@@ -35,11 +35,10 @@ class OtherRobots:
 
         The time counts from when the leader first saw its present mark. A robot renews its claims.
         """
-        before, self._claimed_since = self._claimed_since, {}
-        for job, mark in zip(jobs.tolist(), marks.tolist(), strict=True):
-            known = before.get(job)
-            self._claimed_since[job] = known if known and known[0] == mark else (mark, now)
-        since = np.array([since for _, since in self._claimed_since.values()])
+        keys, since = jobs << 16 | marks, np.full(len(jobs), now)
+        _, known, before = np.intersect1d(keys, self._keys, True, return_indices=True)
+        since[known] = self._since[before]
+        self._keys, self._since = keys, since
         return np.asarray(since + self._patience - now)
 
     def note_vanished(self, now: float, places: Iterable[Point]) -> None:

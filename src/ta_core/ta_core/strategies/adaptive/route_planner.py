@@ -134,18 +134,19 @@ class RoutePlanner:
             return []
         outside = max(mission.robot_count - len(members) - len(others.out_of_action(members)), 0)
         routed = np.isin(jobs, [stop.target for member in members for stop in member.stops])
+        inside, most = positions(members), _STOPS_PER_ROBOT * len(members)
+        lengths, _ = cKDTree(inside).query(self._table.places(jobs))
+        near = lengths.argsort(kind="stable")
+        near = near[routed[near] | (np.arange(len(near)) < 2 * most)]
+        jobs, held, routed, lengths = jobs[near], held[near], routed[near], lengths[near]
         left = np.zeros(len(jobs))
         if outside:
             left[~routed] = others.time_left(now, jobs[~routed], held[~routed])
         neglected = left < -timing(mission).patience
-        unclaimed = marks.is_free(held) | (left <= 0)
-        jobs, ours = jobs[unclaimed], (routed | neglected)[unclaimed]
-
-        points, inside = self._table.places(jobs), positions(members)
-        lengths, _ = cKDTree(inside).query(points)
-        most = _STOPS_PER_ROBOT * len(members)
-        kept = lengths.argsort(kind="stable")[: _MAX_STOPS_ON_A_MAP if mission.map else None]
-        jobs, points, lengths, ours = jobs[kept], points[kept], lengths[kept], ours[kept]
+        kept = np.flatnonzero(marks.is_free(held) | (left <= 0))
+        kept = kept[: _MAX_STOPS_ON_A_MAP if mission.map else None]
+        jobs, lengths, ours = jobs[kept], lengths[kept], (routed | neglected)[kept]
+        points = self._table.places(jobs)
         if mission.map and len(jobs):
             lengths = floor.distances(inside, points).min(axis=0)
         own = np.isfinite(lengths)
