@@ -269,3 +269,12 @@ def test_a_target_that_is_wrongly_marked_as_taken_is_still_served(monkeypatch):
     monkeypatch.setattr(JobTable, "__init__", with_a_wrong_mark)
     keys = {"robots": [[0, 0], [0.5, 0], [9, 9]], "targets": [[0, 1], [1, 1], [5, 5]]}
     assert complete(scenario(**keys, r_comm=1, time_limit=300)).result.unserved == ()
+
+
+@pytest.mark.parametrize("restart_at", [0.2, 0.3, 0.4, 0.5, 0.6])
+def test_a_parent_that_restarts_mid_round_does_not_become_its_childs_child(restart_at):
+    robots, targets = [[1, 1], [2, 1], [3, 1]], [[1, 3], [2, 3], [3, 3]]
+    mission = scenario(robots=robots, targets=targets, r_comm=1.2, tick=0.05)
+    cut_off = Partition(0.2, 5.0, frozenset({2}))
+    faults = Faults(partitions=(cut_off,), restarts=(Restart(1, restart_at),))
+    assert complete(mission, faults=faults).result.served_at < 10

@@ -15,6 +15,8 @@ stops nobody. Nothing is kept from one round to the next, so any robot can lead 
       REPORTED    a late child reports, or its parent is lost COLLECTING
     REPORTED      its orders arrive                           DISTRIBUTING
     PLANNING      the plan is made                            DISTRIBUTING
+    COLLECTING,   the round has taken far too long            OUT
+      REPORTED
     DISTRIBUTING  every child has its orders, or is lost      OUT
 """
 
@@ -166,7 +168,8 @@ class Group:
             self._decided.add(sender)
         if self.phase in _OPEN:
             self._unanswered.pop(sender, None)
-        if inside and call.parent == self._robot:
+        # After a restart, a robot may have joined its old round below its own child.
+        if inside and call.parent == self._robot and sender != self._parent:
             if self.phase in _OPEN:
                 self.links[sender] = call[:2]
                 if self._children.setdefault(sender, None) is None and call.phase == Phase.REPORTED:
@@ -232,7 +235,10 @@ class Group:
     ) -> None:
         """Send what is due, and report once nobody is awaited. `own` gives this robot's report."""
         self._position, timing = position, self._timing
+        if self.phase in _OPEN and now > self.joined_at + timing.longest_round:
+            self._end()
         if self.phase is Phase.OUT:
+            due(now + timing.tick)
             return
         if self._calls_left and due(self._call_at):
             self._send_call(EVERYONE)

@@ -65,9 +65,7 @@ class Adaptive(FleetBrain):
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
-        timers = timing(mission)
-        messaging = (mission.robot_count + 10) * timers.requests * timers.round_trip
-        return 2 * super().time_limit(mission) + mission.tour_time + messaging
+        return 2 * super().time_limit(mission) + mission.tour_time + timing(mission).longest_round
 
     def think(self, senses: Senses) -> None:
         if senses.gone and self.jobs_end:

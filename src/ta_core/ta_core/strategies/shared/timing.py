@@ -20,6 +20,7 @@ class Timing:
     heartbeat: float  # between those of a robot at rest
     news_gap: float  # between two updates; a large fleet sends larger batches
     patience: float  # for which a job is left to a robot that is out of hearing
+    longest_round: float  # enough for a fleet that stands in one row, with every request repeated
     greetings: int  # hellos for a newcomer
     broadcasts: int  # after this many, a neighbour has almost surely heard one
     requests: int  # after this many with no answer, a neighbour is almost surely gone
@@ -32,6 +33,7 @@ def timing(mission: Mission) -> Timing:
     reach = min(mission.r_comm, mission.r_sense, mission.floor.box.side / 4)
     period = max(reach / (4 * mission.speed), mission.hop)
     spread = max(math.sqrt(mission.robot_count) / 10, 1.0)
+    requests = attempts(1 - (1 - loss) ** 2, 1e-5)  # the request or its answer is lost
     return Timing(
         tick=mission.tick,
         round_trip=2 * mission.hop,
@@ -41,7 +43,8 @@ def timing(mission: Mission) -> Timing:
         patience=mission.travel_time(mission.floor.diameter / 2) + mission.dwell + 4 * period,
         greetings=attempts(mission.loss, 0.03),
         broadcasts=attempts(loss, 1.1e-4),
-        requests=attempts(1 - (1 - loss) ** 2, 1e-5),  # the request or its answer is lost
+        requests=requests,
+        longest_round=(mission.robot_count + 10) * requests * 2 * mission.hop,
     )
 
 
