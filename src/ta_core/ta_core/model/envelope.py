@@ -142,7 +142,14 @@ def defect(envelope: Envelope, mission: Mission, target_count: int = 0) -> str |
             return flaw
     except (struct.error, TypeError, ValueError, OverflowError, AttributeError):
         return "wrong type"
-    return "oversized" if size(envelope) > MAX_BYTES else None
+    return "oversized" if _may_be_long(payload) and size(envelope) > MAX_BYTES else None
+
+
+def _may_be_long(payload: Any) -> bool:
+    """Return False for the common payloads that are surely short, which saves measuring them."""
+    if type(payload) is Update:
+        return len(payload.jobs) + len(payload.gone) + len(payload.words) > MAX_BYTES // 32
+    return type(payload) is not Call and (type(payload) is not Hello or len(payload.stops) > 8)
 
 
 def _row_defect(row: Any, robots: int, targets: int) -> str | None:

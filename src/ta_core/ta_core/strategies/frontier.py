@@ -36,8 +36,6 @@ def search_objection(settings: Settings) -> str | None:
 class OpenFrontier:
     """With no map, robots pass on where they have looked from."""
 
-    is_in_first_pass = True  # it needs no other
-
     def __init__(self, cells: CoverageGrid, log: UpdateLog | None) -> None:
         self.cells, self._log = cells, log
 
@@ -79,10 +77,6 @@ class MappedFrontier:
     def __init__(self, coverage: FloorCoverage, log: UpdateLog | None) -> None:
         self.cells, self._coverage, self._log = coverage.cells, coverage, log
         self._looked_from: Point | None = None
-
-    @property
-    def is_in_first_pass(self) -> bool:
-        return self._coverage.is_in_first_pass
 
     def hear(self, packet: Packet) -> None:
         self._pass_on(self.cells.mark(packet.words))

@@ -2,7 +2,6 @@
 
 A robot numbers the rows that it passes on. A packet holds those from `stage` up to `sequence`.
 Whoever finds a gap between that and what it has had from the sender asks for the rest.
-`group` tells one log of a robot from the next, whose numbers start again after a restart.
 """
 
 from __future__ import annotations
@@ -11,10 +10,10 @@ import math
 from collections.abc import Hashable, Iterator
 from itertools import takewhile
 
-from ta_core.model.packets import EVERYONE, MAX_ROWS, Bid, Claim, Packet, RobotAt, TargetAt, Word
+from ta_core.model.packets import EVERYONE, MAX_ROWS, Bid, Packet, RobotAt, TargetAt, Word
 from ta_core.strategies.multipart import with_rows
 
-Row = Bid | Claim | RobotAt | TargetAt | Word
+Row = Bid | RobotAt | TargetAt | Word
 ASK, ANSWER = "ask", "answer"
 _ROWS_PER_PACKET = MAX_ROWS - 2  # leaves room for what the sender says of itself
 
@@ -23,9 +22,7 @@ class UpdateLog:
     """One robot's numbered rows, and how far it has received each neighbour's."""
 
     def __init__(self, round_trip: float) -> None:
-        self.boot = 0  # set it to a number that another start of this robot would not have
         self._round_trip = round_trip
-        self._boots: dict[int, int] = {}  # by sender
         self._rows: dict[int, Row] = {}  # by rising number, without those that were replaced
         self._latest: dict[Hashable, int] = {}  # by subject, the number of its row
         self._end = 0  # the next row's number
@@ -51,15 +48,6 @@ class UpdateLog:
         if subject in self._latest:
             del self._rows[self._latest.pop(subject)]
 
-    def header(self, kind: str) -> Packet:
-        """Return a packet with no rows, for which `has_received` can be asked."""
-        return Packet(kind, sequence=self._end, group=self.boot)
-
-    def has_received(self, packet: Packet) -> bool:
-        """Return whether every row has come that the sender had when it made this `header`."""
-        same_log = self._boots.get(packet.sender, packet.group) == packet.group
-        return same_log and packet.sequence <= self._received_end.get(packet.sender, 0)
-
     def news(self, kind: str) -> Iterator[Packet]:
         """Return one broadcast or more, with the rows that were added since the last."""
         start, self._broadcast_end = self._broadcast_end, self._end
@@ -68,8 +56,6 @@ class UpdateLog:
     def replies(self, packet: Packet, now: float) -> Iterator[Packet]:
         """Yield the rows that `packet` asks for, or a request for those that it skips."""
         sender = packet.sender
-        if packet.kind != ASK and self._boots.get(sender) != packet.group:
-            self._boots[sender], self._received_end[sender] = packet.group, 0
         received = self._received_end.get(sender, 0)
         if packet.kind == ASK:
             yield from self._packets_from(min(max(packet.stage, 0), self._end), ANSWER, sender)
@@ -81,7 +67,7 @@ class UpdateLog:
 
     def _packets_from(self, start: int, kind: str, receiver: int) -> Iterator[Packet]:
         """Yield the rows from number `start` on. Each packet stands alone, with its own range."""
-        header = Packet(kind, receiver, sequence=start, group=self.boot)
+        header = Packet(kind, receiver, sequence=start)
         numbers = list(takewhile(lambda number: number >= start, reversed(self._rows)))[::-1]
         for first in range(0, len(numbers) or 1, _ROWS_PER_PACKET):
             last = first + _ROWS_PER_PACKET

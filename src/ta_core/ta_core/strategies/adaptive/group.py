@@ -36,6 +36,7 @@ from ta_core.strategies.shared.parts import Parts
 from ta_core.strategies.shared.timing import Timing
 
 _RowT = TypeVar("_RowT", Member, Route)
+_PAYLOADS = frozenset((Call, Report, Orders))
 _PAGE = 400  # robots and stops in one message, unless one route is longer
 _REMEMBERED = 16  # rounds that have ended
 _LONGEST_PAUSE = 16  # round trips between two questions to a neighbour that answers
@@ -106,7 +107,7 @@ class Group:
 
         `hops_after` gives how much further a call would spread from this robot: below 0 to decline.
         """
-        if not (messages := [m for m in messages if type(m.payload) in (Call, Report, Orders)]):
+        if not (messages := [m for m in messages if type(m.payload) in _PAYLOADS]):
             return None
         calls = [(m.payload, m.sender) for m in messages if type(m.payload) is Call]
         if self.phase is Phase.OUT or self.phase in _OPEN:

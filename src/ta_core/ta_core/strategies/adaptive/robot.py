@@ -55,6 +55,7 @@ class Adaptive(FleetBrain):
         self._others = OtherRobots(mission, self.neighbours)
         self._courier = Courier(robot, mission, self.table)
         self._leader = Leader(mission, self.table, self.search, self._others)
+        self._repeats = attempts(mission.loss, _MISSED_CALL)
         self._wants_plan = True
         self._call_at = self._idle_since = math.nan  # it calls no sooner; as in `Member.idle_for`
         self._review_at, self._planned_at = math.inf, -math.inf
@@ -100,9 +101,7 @@ class Adaptive(FleetBrain):
             rank = math.log2(self.mission.robot_count - self.robot)
             self._call_at, self._idle_since = now + rank * self.mission.tick, now
         self._notice_causes()
-        repeats = (
-            attempts(self.mission.loss, _MISSED_CALL) if self.plan_id else self.timing.broadcasts
-        )
+        repeats = self._repeats if self.plan_id else self.timing.broadcasts
         if orders := group.hear(now, senses.messages, self._hops_after, repeats):
             self._follow(orders)
         may_call = self._wants_plan and group.phase is Phase.OUT and not senses.stuck

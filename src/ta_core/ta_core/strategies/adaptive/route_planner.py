@@ -75,8 +75,8 @@ class RoutePlanner:
                 self._gain = search.gain
                 self._running, (group, jobs) = None, self._parts.pop()
                 for member, nodes in zip(group, search.routes, strict=True):
-                    stops = [jobs[node - len(group)] for node in nodes]
-                    self._routes[member.robot] += self._within_reach(member, stops)
+                    found = [jobs[node - len(group)] for node in nodes]
+                    self._routes[member.robot] += self._within_reach(member, found)
         if self._parts:
             return None
         stops = {

@@ -54,10 +54,6 @@ class FloorCoverage:
         self._nooks: Points = np.zeros((0, 2))  # those not yet seen
         self._floor, self._machine = floor, StateMachine(TRANSITIONS, Pass.CELLS)
 
-    @property
-    def is_in_first_pass(self) -> bool:
-        return self._machine.state is Pass.CELLS
-
     def look(self, position: Point) -> list[Word]:
         """Mark what is in view from `position`, and return what that adds to `cells`."""
         if self._machine.state is Pass.CELLS:

@@ -233,6 +233,8 @@ class FleetBrain(Brain):
     def _act(self, stuck: bool) -> None:
         """Set `activity` and `intent`."""
         route, job = self.route, self.job
+        if self.activity is Activity.PARKED and self._said[1] == job:
+            return  # it stays parked, even while it gives way
         if not route and self.courier_goal:
             self.activity, self._shown = Activity.WORKING, None
             why = "carries news of which targets are taken"
@@ -248,8 +250,7 @@ class FleetBrain(Brain):
             self.intent, self._shown = Intent(role, self._aside, why, hold), None
             return
         goal, self._aside = route[0][1:], None
-        stays = self.activity is Activity.PARKED and self._said[1] == job  # even if it gives way
-        there = stays or (job != NO_TARGET and self.at(goal))
+        there = job != NO_TARGET and self.at(goal)
         self.activity = Activity.PARKED if there and not self.jobs_end else Activity.WORKING
         if (shown := (there, self.wait, route[:_SHOWN_STOPS])) == self._shown:
             return
@@ -270,7 +271,8 @@ class FleetBrain(Brain):
         """Mark its route's jobs as its own, and free the others. Return whether a mark changed."""
         table, parked, before = self.table, self.activity is Activity.PARKED, self.table.revision
         renew = self.now >= self._renew_at and not parked
-        first = self.job != NO_TARGET and table.mark(self.job)
+        job = self.job
+        first = job != NO_TARGET and table.mark(job)
         if (first, parked, self.route) == self._claimed_for and not renew:
             return False
         held, self.claims = self.claims, {}

@@ -73,7 +73,7 @@ class JobTable:
         return self._jobs(rows), self._marks[rows]
 
     def mark(self, job: int) -> int:
-        return int(self._marks.item(self._row(job)))
+        return self._marks.item(job if job < self._listed else self._later[job][0])
 
     def set_mark(self, job: int, mark: int) -> None:
         if mark != self.mark(job):
