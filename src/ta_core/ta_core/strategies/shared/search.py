@@ -61,18 +61,27 @@ class FloorSearch:
             self.look(position)
 
     def look(self, position: Point, goal: Point | None = None) -> None:
-        """Mark what is in view, and the `goal` that the body has come as near to as it can."""
+        """Mark what is in view. `goal` is one that the body has come as near to as it can.
+
+        If that is out of sight, only this robot gives it up: another may have a way there.
+        """
         grid, self._looked_from = search_grid(self._mission), position
         spots = grid.in_view(position, self._seen)
         self._seen[spots] = True
         if goal:
-            self._seen[grid.spots_at(goal)] = True
+            near = math.dist(position, goal) < grid.r_sense / 2
+            if near and self._mission.floor.sees(position, goal):
+                self._seen[grid.spots_at(goal)] = True
+            self._reachable[grid.spots_at(goal)] = False
         if len(spots) or goal:
             self.has_news = self._changed = True
 
     def is_seen(self, goal: Point) -> bool:
-        """Return whether there is nothing left to see at a goal that `patches` gave."""
-        return not self.is_on or bool(self._seen[search_grid(self._mission).spots_at(goal)].all())
+        """Return whether it has nothing left to see at a goal that `patches` gave."""
+        if not self.is_on:
+            return True
+        spots = search_grid(self._mission).spots_at(goal)
+        return not (self._reachable[spots] > self._seen[spots]).any()
 
     def patches(self) -> Patches:
         """Return the parts of the floor that are yet to be searched, if a search is on."""
