@@ -12,7 +12,6 @@ from ta_bringup.cli import main
 from ta_core.io import make_scenario
 from ta_core.io.run import Run
 from ta_core.model.packets import Packet
-from ta_core.robot.brain import Brain
 from ta_core.strategies import load_strategy
 from ta_core.world.faults import NO_FAULTS
 from ta_sim import bodies
@@ -44,15 +43,6 @@ def violated(cpu_limit=60, **keys):
     scenario = make_scenario(arena=[0, 0, 10, 10], strategy="cbaa", **keys)
     outcome = run_case(Case(0, scenario, NO_FAULTS), cpu_limit)
     return {violation.split(":")[0] for violation in outcome.violations}
-
-
-@pytest.fixture
-def brain(monkeypatch):
-    def install(think):
-        broken = type("Broken", (Brain,), {"think": think})
-        monkeypatch.setattr("ta_sim.fast.load_strategy", lambda _: broken)
-
-    return install
 
 
 def test_a_sound_mission_violates_nothing():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ta_bringup.cli import main
-from ta_core import Brain, FloorPlan, make_scenario
+from ta_core import FloorPlan, make_scenario
 from ta_core.world.faults import NO_FAULTS, Faults, Partition
 from ta_sim.fast import simulate
 from ta_tools.fuzz import Case, make_mixed_case, make_shift, run_case
@@ -16,15 +16,6 @@ from ta_tools.fuzz.shrink import shrink
 
 HEALED = Faults(heals_at=0.0)
 OPEN = {"arena": [0, 0, 10, 10], "r_comm": 2, "strategy": "adaptive"}
-
-
-@pytest.fixture
-def brain(monkeypatch):
-    def install(think):
-        broken = type("Broken", (Brain,), {"think": think})
-        monkeypatch.setattr("ta_sim.fast.load_strategy", lambda _: broken)
-
-    return install
 
 
 def excused(robots, targets, dead, **keys):

@@ -69,8 +69,7 @@ class MatchPlanner:
         }
         routes: dict[int, Stops] = {member.robot: member.stops for member in standing.values()}
         if movers := [member for member in members if member.robot not in routes]:
-            outside = mission.robot_count - len(members) - len(self._others.out_of_action(members))
-            jobs = self._open_jobs(movers, list(standing), max(outside, 0))
+            jobs = self._open_jobs(movers, list(standing), self._others.count(members))
             exact = len(members) == mission.robot_count and not any(m.stops for m in movers)
             plain = not (self._search.is_on or any(member.barred for member in movers))
             if plain and (exact or len(movers) * jobs.free.sum() > _MAX_PAIRS):

@@ -45,11 +45,12 @@ class OtherRobots:
         """Take the places of jobs that have just been done by others: each shows a robot there."""
         self._vanished.extend((now, place) for place in places)
 
-    def out_of_action(self, members: Sequence[Member]) -> set[int]:
-        """Return the robots outside the group that the leader knows to be dead or stuck."""
+    def count(self, members: Sequence[Member]) -> int:
+        """Return how many robots outside the group are not known to be dead or stuck."""
         heard = self._neighbours.heard.items()
         stuck = {robot for robot, other in heard if other.hello.activity == Activity.STUCK}
-        return (self._neighbours.dead | stuck) - {member.robot for member in members}
+        known = self._neighbours.dead | stuck | {member.robot for member in members}
+        return max(self._mission.robot_count - len(known), 0)
 
     def places(self, now: float, members: Sequence[Member]) -> Points:
         """Return where robots outside the group have lately been at work, or were bound for."""

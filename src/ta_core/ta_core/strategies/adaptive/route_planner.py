@@ -132,7 +132,7 @@ class RoutePlanner:
         jobs, held = self._table.open_jobs()
         if not len(jobs):
             return []
-        outside = max(mission.robot_count - len(members) - len(others.out_of_action(members)), 0)
+        outside = others.count(members)
         routed = np.isin(jobs, [stop.target for member in members for stop in member.stops])
         inside, most = positions(members), _STOPS_PER_ROBOT * len(members)
         lengths, _ = cKDTree(inside).query(self._table.places(jobs))
