@@ -37,7 +37,7 @@ for frame, x, y, shown in [
     ("map", 2.1, 0.5, "inside a wall"),
     ("map", 50.0, 1.0, "outside the arena"),
     ("odom", 3.0, 1.0, "in the frame 'odom'"),
-    ("map", 3.0, 1.0, "3 visited, 0 open"),
+    ("map", 3.000000238418579, 0.9999999403953552, "3 visited, 0 open"),
 ]:
     clicks.publish(PointStamped(header=Header(frame_id=frame), point=Point(x=x, y=y)))
     while shown not in texts[-1]:

@@ -64,6 +64,15 @@ def test_a_reader_that_joins_late_gets_the_map(bench):
     assert cells == [0, 0, -1, 100, 0, 0]  # the bottom row comes first
 
 
+def test_with_no_map_a_blank_one_replaces_that_of_an_earlier_mission(bench):
+    (bench.folder / "two.yaml").write_text("robots: 2\nr_comm: 1\n")
+    viewer = [sys.executable, "-m", "ta_sim.viewer", "--ros-args", "-p", "scenario:=two.yaml"]
+    bench.spawn("viewer", viewer)
+    assert bench.spawn("reader", [sys.executable, "-c", READ_MAP]).wait(120) == 0
+    info, cells = map(json.loads, bench.output("reader").splitlines())
+    assert (info, cells) == (["map", 1, 1, pytest.approx(1e-4), [0, 0, 1]], [0])
+
+
 def test_each_robot_has_a_frame_at_its_pose():
     placed = transforms(FleetState(**STATE), Header(frame_id="map"))
     assert [[each.header.frame_id, each.child_frame_id] for each in placed] == FRAMES

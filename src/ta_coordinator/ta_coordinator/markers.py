@@ -1,30 +1,34 @@
-"""A mission as RViz markers: a few lists with fixed ids, whose size has a bound."""
+"""A mission as RViz markers: a few lists with fixed ids, whose size has a bound.
+
+Every picture adds or deletes every id, so it replaces any other, even one of another mission.
+"""
 
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice, pairwise
+from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point as Vertex
 from scipy.spatial import cKDTree
-from std_msgs.msg import ColorRGBA
 from ta_interfaces.msg import FleetState, MissionState, TargetList
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ta_coordinator import palette
+from ta_coordinator import palette, shapes
+from ta_coordinator.shapes import Segment
 from ta_core.model.geometry import Box, Point, Points, inclusive
 from ta_core.model.result import short_name
 from ta_core.model.scenario import Cylinder, Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_ros import conversions
-from ta_ros.topics import FRAME
 
-MAX_SEGMENTS = 2000  # in each of the links, the trails and the cells
+MAX_SEGMENTS = 2000  # in each list of lines
 MAX_LABELS = 40  # a larger number of robots, or of targets, is not labelled
 _STATES = {
     MissionState.WAITING: "waiting for the robots",
@@ -35,10 +39,32 @@ _STATES = {
     MissionState.FINISHED: "finished",
 }
 _LINE_LENGTH, _MOST_LINES = 70, 4  # of the status
+_LONG_NUMBER = re.compile(r"\d+\.\d{7,}(?![\de])")
 # A robot that has arrived stands on its target, so that must differ from it.
 TARGET_COLOURS = palette.TARGET_COLOURS | {"occupied": palette.SCENE_COLOURS["text"]}
+LINE_COLOURS = {
+    "link": palette.SCENE_COLOURS["link"],
+    "trail": palette.ROBOT_COLOURS[Role.SPARE.value],
+    "path": palette.ROBOT_COLOURS[Role.DRIVING.value],
+    "clutter": palette.SCENE_COLOURS["clutter"],
+}
+_LEGEND = {"ROBOTS": palette.ROBOT_COLOURS, "TARGETS": TARGET_COLOURS, "LINES": LINE_COLOURS}
 
-Segment = Sequence[Sequence[float]]
+# Each layer's height, in steps. RViz draws a map, and the robots' arrows, at 0.
+_LAYERS = {
+    "floor": -2,
+    "cells": -1,
+    "links": 1,
+    "trails": 1,
+    "arena": 2,
+    "clutter": 2,
+    "routes": 2,
+    "goals": 2,
+    "visited": 3,
+    "targets": 4,
+    "robots": 5,
+}
+_LEAST_STEP = 0.02  # metres; from above, RViz cannot tell heights apart that differ by 6 mm
 
 
 class Scene:
@@ -51,16 +77,19 @@ class Scene:
         self._targets = np.array(scenario.targets).reshape(-1, 2)
         self._ids: Sequence[int] = range(len(scenario.targets))
         self._list = TargetList()
-        self._label_counts: dict[str, int] = {}  # the most that each namespace has had
         self._trails: deque[Segment] = deque(maxlen=MAX_SEGMENTS)
         self._trail_ends: Points | None = None
-        self._floor = [
-            *_ground(scenario),
-            self._lines("arena", _outline(scenario.floor.box), palette.SCENE_COLOURS["wall"], 0.25),
-            self._lines("cells", _cell_borders(scenario), palette.SCENE_COLOURS["cell"], 0.08),
-            self._lines(
-                "clutter", _circles(scenario.clutter), palette.SCENE_COLOURS["clutter"], 0.15, 0.5
-            ),
+        self._path = lru_cache(maxsize=2 * MAX_SEGMENTS)(scenario.floor.path)
+        step = max(_LEAST_STEP, self._size / 20)
+        self._z = {name: layer * step for name, layer in _LAYERS.items()}
+        self._text_z = self._z["robots"] + self._size + step
+        scene, ground = palette.SCENE_COLOURS, None if scenario.map else scenario.arena
+        self._fixed = [
+            shapes.sheet("floor", ground, scene["floor"], self._z["floor"]),  # to click on
+            self._lines("arena", _outline(scenario.floor.box), scene["wall"], 0.25),
+            self._lines("cells", _cell_borders(scenario), scene["cell"], 0.08),
+            self._lines("clutter", _circles(scenario.clutter), scene["clutter"], 0.15),
+            *self._legend(),
         ]
 
     def take_targets(self, targets: TargetList) -> None:
@@ -87,17 +116,13 @@ class Scene:
             for robot, lives in enumerate(alive)
         ]
         colours = [palette.ROBOT_COLOURS[role or Role.WAITING.value] for role in roles]
-        goals = [
-            (positions[robot], intent.goal)
-            for robot, intent in intents.items()
-            if intent.goal and alive[robot] and intent.role is not Role.ARRIVED
-        ]
-        routes = (
-            leg
-            for robot, intent in intents.items()
-            if intent.goal and alive[robot]
-            for leg in pairwise((intent.goal, *intent.route))
+        bound = {robot: to for robot, to in intents.items() if to.goal and alive[robot]}
+        goals = (
+            (tuple(positions[robot].tolist()), intent.goal)
+            for robot, intent in bound.items()
+            if intent.role is not Role.ARRIVED
         )
+        routes = (leg for to in bound.values() for leg in pairwise((to.goal, *to.route)))
         live = cKDTree(positions[alive])
         gaps, nearest = live.query(self._targets)
         occupied = gaps <= inclusive(self._scenario.tolerance)
@@ -109,22 +134,20 @@ class Scene:
             TARGET_COLOURS["occupied" if taken else "free" if i in found else "unseen"]
             for i, taken in zip(self._ids, occupied, strict=True)
         ]
-        scene, size, driving = palette.SCENE_COLOURS, self._size, palette.ROBOT_COLOURS["driving"]
+        scene, size, line = palette.SCENE_COLOURS, self._size, LINE_COLOURS
         visited = np.column_stack([self._list.visited_x, self._list.visited_y])
-        served = [palette.ROBOT_COLOURS[Role.ARRIVED.value]] * len(visited)
+        served = [TARGET_COLOURS["visited"]] * len(visited)
         robot_ids, target_ids = map(str, range(len(positions))), map(self._target_label, self._ids)
         return MarkerArray(
             markers=[
-                *self._floor,
-                self._lines("links", self._links(live), scene["link"], 0.08),
-                self._lines("trails", self._trails, palette.ROBOT_COLOURS[Role.SPARE.value], 0.1),
-                self._lines("goals", goals, driving, 0.12),
-                self._lines("routes", islice(routes, MAX_SEGMENTS), driving, 0.09),
-                _shape_list("visited", Marker.CUBE_LIST, visited, served, size / 2, size / 20),
-                _shape_list(
-                    "targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size, size / 10
-                ),
-                _shape_list("robots", Marker.SPHERE_LIST, positions, colours, size, size),
+                *self._fixed,
+                self._lines("links", self._links(live), line["link"], 0.08),
+                self._lines("trails", self._trails, line["trail"], 0.1),
+                self._lines("goals", self._paths(goals), line["path"], 0.12),
+                self._lines("routes", self._paths(routes), line["path"], 0.09),
+                self._solids("visited", Marker.CUBE_LIST, visited, served, size / 2),
+                self._solids("targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size),
+                self._solids("robots", Marker.SPHERE_LIST, positions, colours, size),
                 *self._labels("robot ids", robot_ids, positions, 1.0, scene["text"]),
                 *self._labels(
                     "target ids", target_ids, self._targets, -1.0, TARGET_COLOURS["free"]
@@ -144,12 +167,23 @@ class Scene:
         height = max(0.7 * self._size, self._scenario.floor.box.side / 45)
         offset = side * 0.65 * (self._size + height)
         labels = [
-            _text(name, index, text, (x, y + offset, self._size), height, colour)
+            shapes.text(name, index, text, (x, y + offset, self._text_z), height, colour)
             for index, ((x, y), text) in enumerate(zip(places, texts, strict=False))
         ]
-        most = self._label_counts[name] = max(len(labels), self._label_counts.get(name, 0))
-        return labels + [
-            _text(name, i, "", (0, 0, 0), height, colour) for i in range(len(labels), most)
+        return labels + [shapes.no_text(name, index) for index in range(len(labels), MAX_LABELS)]
+
+    def _legend(self) -> list[Marker]:
+        """Return each colour's meaning, written in that colour, in a column right of the floor."""
+        rows: list[tuple[str, str]] = []
+        for heading, colours in _LEGEND.items():
+            rows += [("", "#000000"), (heading, palette.SCENE_COLOURS["muted"]), *colours.items()]
+        box = self._scenario.floor.box
+        height = box.side / 38
+        x, top = box.xmax + 4.5 * height, box.centre[1] + 0.6 * height * len(rows)
+        return [
+            shapes.text("legend", i, word, (x, top - 1.2 * height * i, self._text_z), height, shade)
+            for i, (word, shade) in enumerate(rows)
+            if word
         ]
 
     def _status(self, t: float, mission: MissionState) -> Marker:
@@ -161,10 +195,16 @@ class Scene:
             state = f"{self._list.visited} visited, {len(self._ids)} open, {state}"
         reason = "; ".join(filter(None, (self._list.notice, mission.reason)))
         text = f"{t:.0f} s, {state}" + (f": {reason}" if reason else "")
+        text = _LONG_NUMBER.sub(lambda number: f"{float(number[0]):.7g}", text)
         lines = textwrap.wrap(text, _LINE_LENGTH, max_lines=_MOST_LINES, placeholder=" ...")
         height = box.side / 38
-        place = box.centre[0], box.ymax + height * (1 + len(lines) / 2), self._size
-        return _text("status", 0, "\n".join(lines), place, height, palette.SCENE_COLOURS["text"])
+        place = box.centre[0], box.ymax + height * (1 + len(lines) / 2), self._text_z
+        colour = palette.SCENE_COLOURS["text"]
+        return shapes.text("status", 0, "\n".join(lines), place, height, colour)
+
+    def _paths(self, legs: Iterable[tuple[Any, Any]]) -> Iterable[Segment]:
+        """Return the shortest way round the walls for each start and goal that has one."""
+        return (part for start, goal in legs for part in pairwise(self._path(start, goal) or ()))
 
     def _links(self, live: cKDTree) -> Iterable[Segment]:
         """Return the pairs in radio range; in a dense fleet, each robot's nearest ones."""
@@ -178,68 +218,16 @@ class Scene:
         links = live.data[np.unique(np.sort(pairs), axis=0)]
         if self._scenario.walls_block_radio and len(links):
             links = links[self._scenario.floor.in_sight(links[:, 0], links[:, 1])]
-        return islice(links.tolist(), MAX_SEGMENTS)
+        return map(np.ndarray.tolist, links)
 
-    def _lines(
-        self, name: str, segments: Iterable[Segment], colour: str, width: float, z: float = 0.0
+    def _lines(self, name: str, segments: Iterable[Segment], colour: str, width: float) -> Marker:
+        first = islice(segments, MAX_SEGMENTS)
+        return shapes.lines(name, first, colour, width * self._size, self._z[name])
+
+    def _solids(
+        self, name: str, shape: int, points: Points, colours: Sequence[str], width: float
     ) -> Marker:
-        ends = (end for pair in segments for end in pair)
-        marker = _marker(name, Marker.LINE_LIST, ends, z * self._size)
-        marker.color, marker.scale.x = _colour(colour), width * self._size
-        return marker
-
-
-def _ground(scenario: Scenario) -> list[Marker]:
-    """Return a floor, as the Publish Point tool needs something to click on. A map is one."""
-    if scenario.map:
-        return []
-    box, colour = scenario.arena, palette.SCENE_COLOURS["floor"]
-    thickness = box.side / 1000
-    marker = _shape_list(
-        "floor", Marker.CUBE_LIST, np.array([box.centre]), [colour], 1.0, thickness
-    )
-    marker.scale.x, marker.scale.y, marker.pose.position.z = box.width, box.height, -2 * thickness
-    return [marker]
-
-
-def _shape_list(
-    name: str, shape: int, points: Points, colours: list[str], width: float, height: float
-) -> Marker:
-    marker = _marker(name, shape, points.tolist(), height / 2)
-    known = {colour: _colour(colour) for colour in set(colours)}
-    marker.colors, marker.color.a = [known[colour] for colour in colours], 1.0
-    marker.scale.x, marker.scale.y, marker.scale.z = width, width, height
-    return marker
-
-
-def _marker(name: str, shape: int, points: Iterable[Sequence[float]], z: float) -> Marker:
-    """Return a list with a zero stamp, which RViz takes as "now" on any clock.
-
-    An empty one is deleted instead, as some versions of RViz take it for an error.
-    """
-    marker = Marker(ns=name, type=shape)
-    marker.header.frame_id = FRAME
-    marker.points = [Vertex(x=float(x), y=float(y), z=z) for x, y in points]
-    marker.action = Marker.ADD if marker.points else Marker.DELETE
-    return marker
-
-
-def _text(
-    name: str, index: int, text: str, place: Sequence[float], height: float, colour: str
-) -> Marker:
-    marker = Marker(
-        ns=name, id=index, type=Marker.TEXT_VIEW_FACING, text=text, color=_colour(colour)
-    )
-    marker.header.frame_id, marker.scale.z = FRAME, height
-    marker.action = Marker.ADD if text else Marker.DELETE
-    at = marker.pose.position
-    at.x, at.y, at.z = map(float, place)
-    return marker
-
-
-def _colour(code: str) -> ColorRGBA:
-    red, green, blue = palette.rgb(code)
-    return ColorRGBA(r=red, g=green, b=blue, a=1.0)
+        return shapes.solids(name, shape, points, colours, width, self._z[name])
 
 
 def _outline(box: Box) -> list[tuple[Point, Point]]:
@@ -251,10 +239,9 @@ def _outline(box: Box) -> list[tuple[Point, Point]]:
 def _circles(cylinders: Iterable[Cylinder]) -> Iterable[Segment]:
     angles = np.linspace(0, math.tau, 25)
     ring = np.column_stack([np.cos(angles), np.sin(angles)])
-    sides = (
+    return (
         side for x, y, radius in cylinders for side in pairwise((ring * radius + (x, y)).tolist())
     )
-    return islice(sides, MAX_SEGMENTS)
 
 
 def _cell_borders(scenario: Scenario) -> list[tuple[Point, Point]]:

@@ -138,7 +138,10 @@ class TargetServices:
     def _on_click(self, message: PointStamped) -> None:
         frame = message.header.frame_id.lstrip("/")
         if frame in ("", topics.FRAME):
-            success, text = self._add((message.point.x, message.point.y))
+            side = self._mission.referee.scenario.arena.side
+            digits = max(3, 3 - math.floor(math.log10(side)))  # finer than a pixel of the view
+            point = round(message.point.x, digits), round(message.point.y, digits)
+            success, text = self._add(point)
         else:
             success, text = False, f"it is in the frame {frame!r}, not {topics.FRAME!r}"
         if not success:

@@ -17,7 +17,7 @@ from ta_interfaces.msg import FleetState, MissionState, RobotStatus, TargetList
 from visualization_msgs.msg import MarkerArray
 
 from ta_coordinator.markers import Scene
-from ta_coordinator.occupancy import occupancy_grid
+from ta_coordinator.occupancy import blank_grid, occupancy_grid
 from ta_core.io import load_scenario
 from ta_core.model.geometry import Pose
 from ta_core.model.scenario import Scenario
@@ -56,8 +56,8 @@ class Viewer(MissionNode):
         self._next_draw_at = 0.0
         self._markers, self._poses = MARKERS.publisher(self), POSES.publisher(self)
         self._tf = topics.Topic("/tf", TFMessage, 100).publisher(self) if TFMessage else None
-        if scenario.map:
-            MAP.publisher(self).publish(occupancy_grid(scenario.map))
+        grid = occupancy_grid(scenario.map) if scenario.map else blank_grid(scenario.arena)
+        MAP.publisher(self).publish(grid)
         topics.STATE._replace(depth=1).subscribe(self, self._on_state, raw=True)
         self._mission = MissionState()
         self.mission_topic.subscribe(self, self._on_mission)
