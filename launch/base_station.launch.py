@@ -33,9 +33,10 @@ def _station(context: LaunchContext) -> list[Action]:
     lab = Lab(given["config"], given, stay)
     folder = claim_folder(given["out"] or None, lab.scenario)
     atexit.register(ending.ensure_result, lab.scenario, folder)
+    plan, sim_time = lab.station_plan(folder, viewer=rviz), bool(lab.clock)
     return launching.plan_actions(
-        lab.station_plan(folder, viewer=rviz),
-        rviz=launching.rviz_command(lab.scenario, sim_time=bool(lab.clock)) if rviz else None,
+        plan,
+        rviz=launching.rviz_command(lab.scenario, sim_time=sim_time, plan=plan) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
         failure=lambda: launching.mission_failure(lab.scenario, folder),
     )

@@ -9,7 +9,6 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-import yaml
 from launch import Action, LaunchContext
 from launch.actions import (
     DeclareLaunchArgument,
@@ -23,15 +22,12 @@ from launch_ros.actions import Node
 
 from ta_bringup.plan import NodeSpec
 from ta_bringup.runner import child_environment
-from ta_bringup.share import share_path
+from ta_bringup.rviz import rviz_arguments
 from ta_bringup.supervisor import Supervisor
 from ta_coordinator import console
 from ta_coordinator.ending import ensure_result
-from ta_core.io.output import write_files
 from ta_core.model.errors import InputError
 from ta_core.model.scenario import Scenario
-
-_VIEW_PIXELS = 600  # leaves room for the status above the floor
 
 
 def declare(arguments: Mapping[str, tuple[str, str]]) -> list[Action]:
@@ -108,36 +104,12 @@ def mission_failure(scenario: Scenario, folder: Path, engine: str = "ros") -> st
     return "" if result["status"] == "complete" else f"incomplete: {result['reason']}"
 
 
-def rviz_command(scenario: Scenario, *, sim_time: bool, scans: bool = False) -> list[str]:
-    """Return the command for RViz, looking down on the floor. It is empty if RViz is missing.
-
-    With `scans`, it shows each robot's lidar.
-    """
+def rviz_command(
+    scenario: Scenario, *, sim_time: bool, scans: bool = False, plan: Sequence[NodeSpec] = ()
+) -> list[str]:
+    """Return the command for RViz, with `rviz_arguments`. It is empty if RViz is missing."""
     executable = shutil.which("rviz2")
     if executable is None:
         return []
-    config = yaml.safe_load(share_path("config/fleet.rviz").read_text(encoding="utf-8"))
-    arena = scenario.floor.box
-    manager, (x, y) = config["Visualization Manager"], arena.centre
-    manager["Views"]["Current"].update(X=x, Y=y, Scale=_VIEW_PIXELS / arena.side)
-    for display in manager["Displays"]:
-        if "Arrow Length" in display:
-            display["Arrow Length"] = 0.03 * arena.side
-        if display["Class"].endswith("/Map"):  # it would warn that no map has come
-            display["Enabled"] = scenario.map is not None
-    for robot in range(len(scenario.robots) * scans):
-        manager["Displays"].append(
-            {
-                "Class": "rviz_default_plugins/LaserScan",
-                "Name": f"Scan {robot}",
-                "Enabled": True,
-                "Color": "255; 110; 110",
-                "Color Transformer": "FlatColor",
-                "Size (m)": scenario.radius / 5,
-                "Topic": {"Value": f"/robot_{robot}/scan", "Reliability Policy": "Best Effort"},
-            }
-        )
-    path = Path(launch_config.log_dir, "fleet.rviz")
-    write_files({path: yaml.safe_dump(config).encode()})
-    clock = f"use_sim_time:={str(sim_time).lower()}"
-    return [executable, "-d", str(path), "--ros-args", "-p", clock]
+    folder = Path(launch_config.log_dir)
+    return [executable, *rviz_arguments(scenario, plan, folder, sim_time=sim_time, scans=scans)]

@@ -1,0 +1,64 @@
+"""How RViz is started for a mission."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ta_bringup.plan import NodeSpec
+from ta_bringup.share import share_path
+from ta_core.io.output import write_files
+from ta_core.model.scenario import Scenario
+
+_VIEW_PIXELS = 650  # of the floor's longer side; the status is above it, and the legend beside it
+
+
+def rviz_arguments(
+    scenario: Scenario,
+    plan: Sequence[NodeSpec],
+    folder: Path,
+    *,
+    sim_time: bool,
+    scans: bool = False,
+) -> list[str]:
+    """Write a config for the scenario into `folder`, and return the arguments for `rviz2`.
+
+    RViz reads TF where the plan's viewer publishes it. With `scans`, it shows each robot's lidar.
+    """
+    path = folder / "fleet.rviz"
+    write_files({path: yaml.safe_dump(_config(scenario, scans)).encode()})
+    arguments = ["-d", str(path), "--ros-args", "-p", f"use_sim_time:={str(sim_time).lower()}"]
+    for node in plan:
+        if node.executable == "viewer" and (topic := node.remappings.get("/tf")):
+            # The robots' own static frames could give a base_link a second parent.
+            arguments += ["-r", f"/tf:={topic}", "-r", f"/tf_static:={topic}_static"]
+    return arguments
+
+
+def _config(scenario: Scenario, scans: bool) -> Any:
+    """Return `config/fleet.rviz`, looking down on the whole floor."""
+    config = yaml.safe_load(share_path("config/fleet.rviz").read_text(encoding="utf-8"))
+    arena = scenario.floor.box
+    manager, (x, y) = config["Visualization Manager"], arena.centre
+    manager["Views"]["Current"].update(
+        X=x + 0.1 * arena.side, Y=y + 0.04 * arena.side, Scale=_VIEW_PIXELS / arena.side
+    )
+    for display in manager["Displays"]:
+        if "Arrow Length" in display:
+            display["Arrow Length"] = 0.03 * arena.side
+    for robot in range(len(scenario.robots) * scans):
+        manager["Displays"].append(
+            {
+                "Class": "rviz_default_plugins/LaserScan",
+                "Name": f"Scan {robot}",
+                "Enabled": True,
+                "Color": "255; 110; 110",
+                "Color Transformer": "FlatColor",
+                "Size (m)": scenario.radius / 5,
+                "Topic": {"Value": f"/robot_{robot}/scan", "Reliability Policy": "Best Effort"},
+            }
+        )
+    return config
