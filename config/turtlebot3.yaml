@@ -9,7 +9,7 @@ strategy: adaptive
 r_comm: 1.5
 delay: 0.1                # how late a packet may be on Wi-Fi
 drive: differential
-radius: 0.15              # the body's 0.125 and AMCL's error; 0.26 for a Waffle
+radius: 0.15              # the body's 0.125 and AMCL's error
 speed: 0.2                # a Burger's top speed is 0.22
 turn_rate: 1.8
 acceleration: 1.0
@@ -22,6 +22,8 @@ hardware:
   pose_source: amcl
   pose_noise: 0.02
   command_type: twist_stamped    # twist on Humble
+  scan_pose: [-0.032, 0, 0]
   # To stop for obstacles and people, and drive round them, switch the lidar on:
   # scan_topic: scan
-  # scan_pose: [-0.03, 0, 0]    # -0.06 on a Waffle
+  # To let Nav2 drive, round obstacles too: command_type goal_pose, and tolerance 0.35.
+  robot_radius: 0.1              # as in turtlebot3_navigation2; it then replaces radius

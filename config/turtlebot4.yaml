@@ -21,8 +21,10 @@ hardware:
   base_namespace: /robot_{id}    # the namespace that each robot was set up with
   pose_source: amcl
   pose_noise: 0.02
+  pose_clock: own                # the Create 3 stamps odometry, and the Raspberry Pi passes it on
   command_type: twist_stamped    # twist on Humble
+  scan_pose: [-0.04, 0, 1.571]   # the lidar is mounted a quarter turn to the left
   # To stop for obstacles and people, and drive round them, switch the lidar on:
   # scan_topic: scan
-  # scan_pose: [-0.04, 0, 1.571]    # it is mounted a quarter turn to the left
   # To let Nav2 drive, round obstacles too: command_type goal_pose, and tolerance 0.35.
+  robot_radius: 0.175            # as in turtlebot4_navigation; it then replaces radius

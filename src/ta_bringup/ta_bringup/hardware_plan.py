@@ -14,7 +14,7 @@ from ta_core.io.text import located
 from ta_core.io.wiring import HARDWARE_KEYS
 from ta_core.model.errors import InputError
 
-EXAMPLES = ("turtlebot3", "turtlebot4", "mocap_holonomic")
+EXAMPLES = ("turtlebot3", "turtlebot3_waffle", "turtlebot4", "turtlebot4_lite", "mocap_holonomic")
 CONFIG_HELP = f"the lab's config, or one of the examples: {', '.join(EXAMPLES)}"
 ID_HELP = "this robot's id, from 0"
 SIM_TIME_HELP = "go by /clock, as under a simulator: true or false"

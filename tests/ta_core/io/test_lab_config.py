@@ -6,7 +6,7 @@ import pytest
 from ta_bringup.cli import main
 from ta_bringup.hardware_plan import EXAMPLES, Lab
 from ta_core.io import load_scenario
-from ta_core.io.deployment import load_deployment
+from ta_core.io.deployment import load_deployment, load_robot_config
 from ta_core.io.wiring import HARDWARE_KEYS
 from ta_core.model.errors import InputError
 from ta_sim.fast import simulate
@@ -31,6 +31,25 @@ def test_each_example_is_adaptive_and_completes_in_simulation(name):
     scenario = Lab(name, {}).scenario
     assert scenario.strategy == "adaptive"
     assert simulate(scenario).result.complete
+
+
+@pytest.mark.parametrize(
+    ("name", "lidar", "robot_radius"),
+    [  # from the vendors' URDF files and Nav2 parameters
+        ("turtlebot3", (-0.032, 0, 0), 0.1),
+        ("turtlebot3_waffle", (-0.064, 0, 0), 0.15),
+        ("turtlebot4", (-0.04, 0, math.pi / 2), 0.175),
+        ("turtlebot4_lite", (0.00394, 0, math.pi / 2), 0.175),
+    ],
+)
+def test_each_turtlebot_is_as_its_vendor_has_it(name, lidar, robot_radius):
+    lab, nav2 = Lab(name, {}), {"command_type": "goal_pose", "tolerance": "0.35"}
+    assert lab.wiring.scan_pose == pytest.approx(lidar, abs=5e-4)
+    assert (lab.wiring.pose_clock == "own") == name.startswith("turtlebot4")
+    assert lab.scenario.radius > robot_radius  # with velocities, it covers the pose's error too
+    assert Lab(name, nav2).scenario.radius == robot_radius
+    assert load_robot_config(lab.path, nav2).stated["radius"] == robot_radius
+    assert Lab(name, nav2 | {"radius": "0.12"}).scenario.radius == 0.12
 
 
 def test_the_manual_lists_every_key():

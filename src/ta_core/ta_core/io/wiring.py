@@ -33,13 +33,16 @@ class Wiring:
     start_heading: tuple[float, ...]
     pose_noise: float
     pose_timeout: float
+    pose_clock: str
     command_type: str
     command_topic: str
+    robot_radius: float | None
     detector_topic: str | None
     sightings: int
     merge_distance: float  # in a `RobotConfig`, 0 if it is to follow from the radius
     scan_topic: str | None
     scan_pose: tuple[float, float, float]
+    scan_upside_down: bool
     scan_timeout: float
 
     def body_frame(self, robot: int) -> str:
@@ -136,6 +139,12 @@ HARDWARE_KEYS = (
     Key("pose_noise", "standard deviation of a position, in metres", values.positive, POSE_NOISE),
     Key("pose_timeout", "seconds after which a pose is stale and the base stops", _timeout, 0.3),
     Key(
+        "pose_clock",
+        "what stamps poses and odometry: publisher (its computer's clock) or own (another clock)",
+        values.one_of("publisher", "own"),
+        "publisher",
+    ),
+    Key(
         "scan_topic",
         "a LaserScan, to stop for obstacles and drive round them",
         _topic,
@@ -148,6 +157,13 @@ HARDWARE_KEYS = (
         (0.0, 0.0, 0.0),
         derived="[0, 0, 0]",
     ),
+    Key(
+        "scan_upside_down",
+        "whether the lidar is rolled by half a turn; with pose_source tf it is looked up",
+        values.boolean,
+        False,
+        derived="false",
+    ),
     Key("scan_timeout", "seconds after which a scan is stale and the base stops", _timeout, 0.6),
     Key(
         "command_type",
@@ -156,6 +172,12 @@ HARDWARE_KEYS = (
         "twist_stamped",
     ),
     Key("command_topic", "where commands go", _topic, derived="cmd_vel, or goal_pose"),
+    Key(
+        "robot_radius",
+        "the navigation stack's robot_radius; with goal_pose it replaces the file's radius",
+        values.positive,
+        derived="none",
+    ),
     Key(
         "detector_topic",
         "a PoseArray of the targets in view",
@@ -223,7 +245,10 @@ def read_wiring(
         for name in _BY_NAME.keys() & document.keys():
             raise InputError(f"line {lines[name]}: indent {name} below `{SECTION}:`")
         given = {k: v for k, v in _not_blank(overrides).items() if k not in _BY_NAME}
-        return make_wiring(keys), document, given
+        wiring = make_wiring(keys)
+        if wiring.command_type == "goal_pose" and wiring.robot_radius:
+            given.setdefault("radius", wiring.robot_radius)  # or it drives where we see contact
+        return wiring, document, given
 
 
 def _parse(section: Mapping[str, object], lines: Mapping[str, int]) -> dict[str, Any]:

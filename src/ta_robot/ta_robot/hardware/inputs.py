@@ -40,6 +40,7 @@ class PoseInput:
         self._node, self._wiring = node, wiring
         self._rejected: dict[str, str] = {}  # by topic: why its last message was rejected
         self._lag = LagMonitor(wiring.pose_timeout, sim_time=node.sim_time)
+        self._own_clock = wiring.pose_clock == "own"
         self._fix_requests: Client | None = None
         self.clock_skew = 0.0  # how far the pose's stamps are ahead of this computer's clock
         limits = None, wiring.pose_timeout
@@ -72,6 +73,11 @@ class PoseInput:
     def base_clock_offset(self) -> float:
         """How far the base's clock is ahead, which only its own odometry can tell."""
         return 0.0 if self._wiring.pose_source == "pose" else self.clock_skew
+
+    def pose_at(self, stamp: float, stream: LagMonitor, latency: float) -> Pose | None:
+        """Return the pose at a `stamp` of another stream, which may lag by up to `latency`."""
+        ahead = self._lag.ahead_of(stream)
+        return self.locator.pose(stamp + (ahead if self._own_clock or abs(ahead) > latency else 0))
 
     def problem(self) -> str:
         """Return why there is no pose to drive on, or "" if there is one."""
@@ -106,14 +112,16 @@ class PoseInput:
 
     def _on_fix(self, message: PoseWithCovarianceStamped) -> None:
         if pose := self._read(self._pose_topic, message.pose.pose, message.header.frame_id):
-            self._amcl.fix(seconds(message.header) or math.inf, pose)
+            stamp = seconds(message.header) or math.inf  # a scan's, so not by the base's own clock
+            self._amcl.fix(stamp + (self.clock_skew if self._own_clock else 0.0), pose)
 
     def _on_sample(self, header: Any, sent: float, pose: Pose) -> None:
         clock = self._node.get_clock().now().nanoseconds / 1e9
         stamp = seconds(header) or clock  # some drivers leave it empty
         if self.locator.is_new(stamp):
             now, self.clock_skew = self._node.now(), stamp - clock
-            self._lag.update(now, stamp, self._node.send_time(sent) if seconds(header) else stamp)
+            comparable = seconds(header) and not self._own_clock
+            self._lag.update(now, stamp, self._node.send_time(sent) if comparable else stamp)
             self.locator.update(now, stamp, pose)
 
     def _read(self, topic: str, message: Any, frame: str | None) -> Pose | None:

@@ -9,6 +9,9 @@
 
 The publisher's clock is what DDS says that it read as the message was sent. So an offset between
 two computers' clocks cancels out. A delay in the network that has never been shorter is not seen.
+
+The third row is wrong for a computer that passes on another device's messages, as a TurtleBot 4's
+does with its Create 3's. Stamps cannot show that, so the config says it: `pose_clock: own`.
 """
 
 from __future__ import annotations
@@ -24,6 +27,16 @@ def age_when_sent(stamp: float, sent: float) -> float:
     return sent - stamp if 0 < sent - stamp <= MAX_LAG else 0.0
 
 
+def sweep_end(stamp: float, sweep: float, sent: float) -> float:
+    """Return when a lidar's sweep of `sweep` seconds ended, on the clock of its stamp.
+
+    A `LaserScan` should bear the time of its first beam, but many drivers stamp it as they send
+    it. No sweep ends after it was sent, which tells the two apart.
+    """
+    age = sent - stamp
+    return stamp + (max(age, 0.0) if abs(age) < sweep else sweep)
+
+
 class LagMonitor:
     """Checks each message of one stream. A lag of up to `limit` seconds is allowed.
 
@@ -36,6 +49,11 @@ class LagMonitor:
         self._limit = limit
         self._stamp = -math.inf
         self._least_transit = math.inf  # from stamp to arrival, the clocks' offset included
+
+    def ahead_of(self, other: LagMonitor) -> float:
+        """Return how far this stream's clock is ahead of another's, if both arrive as quickly."""
+        ahead = other._least_transit - self._least_transit
+        return ahead if math.isfinite(ahead) else 0.0
 
     def update(self, now: float, stamp: float, sent: float) -> None:
         """Record a message that arrived at `now`, on a steady clock, and was sent at `sent`."""
@@ -50,6 +68,7 @@ class LagMonitor:
             self.problem = (
                 f"the {self._what} lags by about {_rounded(age)} s, "
                 "or the clock that stamps it is that far behind and must be synchronised"
+                + (" or declared with pose_clock: own" if self._what == "pose" else "")
             )
         elif transit - self._least_transit > self._limit:
             self.problem = f"the {self._what} lags: it takes longer to arrive than it did"

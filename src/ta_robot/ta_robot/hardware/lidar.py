@@ -11,12 +11,14 @@ from ta_core.io.wiring import Wiring
 from ta_core.model.geometry import Lengths, Pose
 from ta_core.model.scan import Scan
 from ta_robot.hardware.inputs import PoseInput, seconds
-from ta_robot.hardware.lag import LagMonitor
+from ta_robot.hardware.lag import LagMonitor, sweep_end
 from ta_robot.hardware.locating import compose
 from ta_ros import poses
 from ta_ros.graph import wiring_problem
 from ta_ros.nodes import MissionNode
 from ta_ros.topics import Topic
+
+LONGEST_SWEEP = 2.0  # seconds; a `time_increment` that gives more, or NaN, is not believed
 
 
 class LidarInput:
@@ -25,7 +27,7 @@ class LidarInput:
     def __init__(self, node: MissionNode, topic: str, wiring: Wiring, located: PoseInput) -> None:
         self._node, self._wiring, self._poses = node, wiring, located
         self._lag = LagMonitor(wiring.scan_timeout, "scan", sim_time=node.sim_time)
-        self._newest: tuple[LaserScan, Lengths, Pose, float] | None = None
+        self._newest: tuple[LaserScan, Lengths, float, Pose, float] | None = None
         self._stamp, self._heard_at = math.nan, -math.inf
         self._rejected = ""
         scans = Topic(topic, LaserScan, 1, reliable=False)
@@ -43,9 +45,8 @@ class LidarInput:
         """Return the scan that has come since the last call, from where the robot then stood."""
         if self._newest is None:
             return None
-        (message, ranges, mount, sense), self._newest = self._newest, None
-        stamp = seconds(message.header) + message.time_increment * len(ranges) / 2
-        if not (body := self._poses.locator.pose(stamp)):
+        (message, ranges, middle, mount, sense), self._newest = self._newest, None
+        if not (body := self._poses.pose_at(middle, self._lag, self._wiring.scan_timeout)):
             return None
         x, y, heading = compose(body, mount)
         first, step = heading + sense * message.angle_min, sense * message.angle_increment
@@ -53,7 +54,7 @@ class LidarInput:
 
     def _on_scan(self, message: LaserScan, sent: float) -> None:
         stamp, ranges, topic = seconds(message.header), read_ranges(message), self._end.topic_name
-        mount, sense = Pose(*self._wiring.scan_pose), 1.0
+        mount, sense = Pose(*self._wiring.scan_pose), -1.0 if self._wiring.scan_upside_down else 1.0
         if stamp and stamp == self._stamp:
             return
         if np.isnan(ranges).all() or not 0 < abs(message.angle_increment) < math.pi:
@@ -66,9 +67,14 @@ class LidarInput:
             tilt = placed.pose.orientation.x**2 + placed.pose.orientation.y**2
             mount, sense = poses.from_message(placed.pose), -1.0 if tilt > 0.5 else 1.0
         self._stamp, self._heard_at, self._rejected = stamp, self._node.now(), ""
+        middle = math.inf  # of the sweep; with no stamp, the newest pose will do
         if stamp:
-            self._lag.update(self._heard_at, stamp, self._node.send_time(sent))
-        self._newest = message, ranges, mount, sense
+            sent, sweep = self._node.send_time(sent), abs(message.time_increment) * len(ranges)
+            sweep = sweep if sweep <= LONGEST_SWEEP else 0.0
+            end = sweep_end(stamp, sweep, sent)
+            self._lag.update(self._heard_at, end, sent)
+            middle = end - sweep / 2
+        self._newest = message, ranges, middle, mount, sense
 
 
 def read_ranges(message: LaserScan) -> Lengths:
