@@ -3,12 +3,12 @@
 import numpy as np
 
 from ta_core.io.maps import map_files
-from ta_core.model.floor.plan import FREE, OCCUPIED, UNKNOWN, FloorPlan
+from ta_core.model.floor.plan import FREE, KEEPOUT, OCCUPIED, UNKNOWN, FloorPlan
 
 
 def draw(rows, resolution, origin=(0.0, 0.0)):
-    """Return the plan of a picture, top row first: `.` is free, `#` a wall and `?` unknown."""
-    values = {".": FREE, "#": OCCUPIED, "?": UNKNOWN}
+    """Return a picture's plan, top row first: `.` is free, `#` a wall, `?` unknown, `k` keepout."""
+    values = {".": FREE, "#": OCCUPIED, "?": UNKNOWN, "k": KEEPOUT}
     cells = [[values[letter] for letter in row] for row in reversed(rows)]
     return FloorPlan(np.array(cells), resolution, origin)
 

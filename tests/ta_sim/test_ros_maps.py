@@ -35,6 +35,14 @@ def test_the_rounding_of_a_quaternion_changes_no_path(tmp_path, seed):
     assert_same_as_fast(tmp_path / "run")
 
 
+def test_nodes_keep_off_a_keepout_zone(tmp_path):
+    zoned = draw(["...", ".k."], 1)
+    scenario = adaptive(zoned, [(0.5, 0.5)], [(2.5, 0.5)], r_comm=2)
+    result = in_one_process(tmp_path / "run", scenario)
+    assert result["status"] == "complete"
+    assert result["distance"] == pytest.approx(1 + math.sqrt(2), rel=1e-3)
+
+
 def test_bodies_that_cannot_pass_swap_targets_over_the_wire(tmp_path):
     aisle = draw(["#" * 8, "." * 8, "#" * 8], 0.5)
     robots, targets = [(1, 0.75), (2, 0.75)], [(2, 0.75), (3, 0.75)]

@@ -6,6 +6,7 @@ import json
 import logging
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
@@ -22,6 +23,7 @@ from ta_core.io.scenario_file import TURN_ACCELERATION, load_keys
 from ta_core.io.text import located
 from ta_core.io.wiring import HARDWARE_KEYS, hardware_keys, make_wiring
 from ta_core.model.errors import InputError
+from ta_core.model.scenario import Scenario
 
 MAX_ROBOTS = 24  # each has two processes, and the DDS profile looks for 64
 GAZEBO_KEYS = tuple(
@@ -31,6 +33,7 @@ GAZEBO_KEYS = tuple(
 )
 GUI_HELP = "for Gazebo: open its window"
 _DEFAULTS = {"drive": "differential", "radius": 0.15, "turn_acceleration": TURN_ACCELERATION}
+_MAP_LINE = re.compile(r"^(map|keepout): (.*\n)", re.MULTILINE)
 _log = logging.getLogger(__name__)
 
 
@@ -84,7 +87,7 @@ class GazeboRun:
     def plan(self, folder: Path, options: Options) -> list[NodeSpec]:
         """Write the lab's configs into `folder`/gazebo, and return the processes."""
         folder = folder.resolve()
-        lab, robots = self._write_configs(folder / "gazebo")
+        lab, robots = write_configs(self.scenario, self._hardware, folder / "gazebo")
         clock = robots.clock
         station = NodeSpec(
             package="ta_sim",
@@ -130,14 +133,17 @@ class GazeboRun:
         )
         return [station, bridge, viewer, *onboard]
 
-    def _write_configs(self, folder: Path) -> tuple[Path, ConfigFile]:
-        """Write the base station's config, and the robots' shorter one."""
-        keys = (f"  {name}: {json.dumps(value)}\n" for name, value in self._hardware.items())
-        section = f"hardware:\n{''.join(keys)}"
-        scenario = dump_scenario(self.scenario).replace("\nmap: ", "\nmap: ../")
-        if math.isinf(self.scenario.turn_acceleration):
-            scenario += "turn_acceleration: unlimited\n"
-        robot = "map: ../map.yaml\n" * bool(self.scenario.map)
-        texts = {"lab.yaml": scenario + section, "robot.yaml": robot + section}
-        write_files({folder / name: text.encode() for name, text in texts.items()})
-        return folder / "lab.yaml", ConfigFile(str(folder / "robot.yaml"), {"use_sim_time": "true"})
+
+def write_configs(
+    scenario: Scenario, hardware: Mapping[str, object], folder: Path
+) -> tuple[Path, ConfigFile]:
+    """Write the base station's config, and the robots' shorter one, below a run's folder."""
+    keys = (f"  {name}: {json.dumps(value)}\n" for name, value in hardware.items())
+    section = f"hardware:\n{''.join(keys)}"
+    lab = _MAP_LINE.sub(r"\1: ../\2", dump_scenario(scenario))
+    if math.isinf(scenario.turn_acceleration):
+        lab += "turn_acceleration: unlimited\n"
+    robot = "".join(line[0] for line in _MAP_LINE.finditer(lab))
+    texts = {"lab.yaml": lab + section, "robot.yaml": robot + section}
+    write_files({folder / name: text.encode() for name, text in texts.items()})
+    return folder / "lab.yaml", ConfigFile(str(folder / "robot.yaml"), {"use_sim_time": "true"})

@@ -37,7 +37,8 @@ def overview(scenario: Scenario, typed: str | None, overrides: Mapping[str, obje
 def _value(scenario: Scenario, name: str) -> str:
     value = getattr(scenario, name)
     if name == "map":
-        return f"{value.cells.shape[1]} x {value.cells.shape[0]} cells" if value else "none"
+        zones = " with keepout zones" if value and value.zones else ""
+        return f"{value.cells.shape[1]} x {value.cells.shape[0]} cells{zones}" if value else "none"
     if name in ("arena", "datum"):
         return f"[{', '.join(f'{number:.9g}' for number in value)}]"
     if isinstance(value, tuple):

@@ -63,7 +63,7 @@ class Scorer:
         """`live` are the surveyed targets, if the caller changes them or judges visits."""
         self._live = live
         self.referee = Referee(scenario, REST, live)
-        self._floor = MappedFloor(scenario.map, scenario.radius) if scenario.map else None
+        self._floor = scenario.map and MappedFloor(scenario.map.solid, scenario.radius)
         self._touch = ""
         self._search_referee = None  # it has no map, as a placeholder target may be walled off
         if scenario.map and not surveyed:
@@ -99,9 +99,12 @@ class Scorer:
         for index, (x, y, radius) in enumerate(() if self._touch else scenario.clutter):
             if math.dist(point, (x, y)) < radius + scenario.radius:
                 self._touch = f"robot {robot} touched cylinder {index} of the clutter at {t:.1f} s"
-        if self._floor and not self._touch and not self._floor.has_room(np.array([point]))[0]:
-            place = f"({point[0]:.2f}, {point[1]:.2f})"
-            self._touch = f"robot {robot} touched a wall at {place}, at {t:.1f} s"
+        if self._floor and scenario.map and not self._touch:
+            place = f"({point[0]:.2f}, {point[1]:.2f}), at {t:.1f} s"
+            if not self._floor.has_room(np.array([point]))[0]:
+                self._touch = f"robot {robot} touched a wall at {place}"
+            elif not scenario.map.is_free_at(complex(*point)):
+                self._touch = f"robot {robot} entered a keepout zone at {place}"
 
     def observe(
         self,

@@ -187,7 +187,7 @@ def describe_map(plan: FloorPlan | None) -> str:
     (rows, columns), (x, y) = plan.cells.shape, plan.origin
     return (
         f"a map of {columns} x {rows} cells of {plan.resolution:g} m from ({x:g}, {y:g}) "
-        f"with checksum {plan.digest}"
+        f"with {'keepout zones and ' if plan.zones else ''}checksum {plan.digest}"
     )
 
 

@@ -17,7 +17,7 @@ class BodySensor:
 
     def __init__(self, scenario: Scenario) -> None:
         self._reach, self._radius = Clearance.of(scenario.settings).sight, scenario.radius
-        self._rays = ray_caster(scenario.map) if scenario.map else None
+        self._rays = ray_caster(scenario.map.solid) if scenario.map else None
         self._positions: Points | None = None
         self._places: list[Point] = []
         self._near: dict[int, list[int]] = {}

@@ -50,10 +50,39 @@ def test_shades_become_cells_as_in_nav2(tmp_path, keys, pixels, expected):
     assert read_map(nav2(tmp_path, [pixels], **keys)) == draw([expected], 0.5, (-1, 2))
 
 
-def test_a_text_pgm_with_a_comment_and_its_own_white(tmp_path):
+@pytest.mark.parametrize(
+    "image",
+    [
+        b"P2\n# CREATOR: an editor\n3 1\n15\n0 8 15\n",
+        b"P2\r\n3 1 # wide\r\n255\r\n0 # a wall\r\n205\r\n254",
+        b"P3 3 1 9\n0 0 0 5 5 5 9 9 9\n",
+        b"P5\n3 1\n15\n\x00\x08\x0f",
+        b"P5\n3 1\n255\n\x0a\xcd\xfe",  # its first pixel is a line feed
+        b"P5\n3 1\n1000\n\x00\x00\x01\xf4\x03\xe8",
+        b"P5\n3 1\n65535\n\x00\xff\xcd\xcd\xff\x00",
+        b"P6\n3 1\n2\n\0\0\0\1\1\1\2\2\2",
+    ],
+)
+def test_a_pgm_may_be_text_and_have_its_own_white(tmp_path, image):
     path = nav2(tmp_path)
-    (tmp_path / "floor.pgm").write_text("P2\n# CREATOR: an editor\n3 1\n15\n0 8 15\n")
+    (tmp_path / "floor.pgm").write_bytes(image)
     assert read_map(path) == draw(["#?."], 0.5, (-1, 2))
+
+
+@pytest.mark.parametrize(
+    ("image", "cause"),
+    [
+        (b"P2 3 1 15 0 8", "it has 2 of 3 values"),
+        (b"P2 3 1 15 0 8 16", "a pixel is 16, but white is 15"),
+        (b"P2 3 1 15 0 x 15", "'x' is not a shade"),
+        (b"P5 3 1 0 abc", "with white at 0"),
+    ],
+)
+def test_a_damaged_pgm_is_named(tmp_path, image, cause):
+    path = nav2(tmp_path)
+    (tmp_path / "floor.pgm").write_bytes(image)
+    with pytest.raises(InputError, match=f"floor.pgm.*{cause}"):
+        read_map(path)
 
 
 def test_a_stored_map_reads_back_exactly(tmp_path):

@@ -1,6 +1,6 @@
 """A lab's config: a scenario file with a `hardware` section that says how robots are wired.
 
-The base station reads all of it, and a robot needs only that section and `map`.
+The base station reads all of it, and a robot needs only that section, `map` and `keepout`.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from itertools import combinations, starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ta_core.io.maps.keepout import take_keepout
 from ta_core.io.point_set import PointSet
 from ta_core.io.resolve import parse_keys, resolve
 from ta_core.io.scenario_file import load_keys, yaml_keys
@@ -127,6 +128,7 @@ def load_robot_config(
     typed = parse_keys(given)
     with located(path):
         keys = yaml_keys(path, typed) | typed
+        take_keepout(keys)
     if headings := take_headings(keys, hardware_keys(path, overrides or {})):
         wiring = replace(wiring, start_heading=headings)
     stated = {name: keys[name] for name in AGREED_KEYS if name in named}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ta_core.io import values
 from ta_core.io.changes import change_list
 from ta_core.io.degrees import parse_datum
-from ta_core.io.maps import parse_map
+from ta_core.io.maps import parse_keepout, parse_map
 from ta_core.io.plain_yaml import parse_value
 from ta_core.io.point_set import PointSet
 from ta_core.io.points import read_point_set
@@ -83,6 +83,12 @@ KEYS = (
         "the floor plan: a Nav2 .yaml file, a MovingAI .map file, or none",
         parse_map,
         derived="the map that a .scen file names, or none",
+    ),
+    Key(
+        "keepout",
+        "floor of the map that robots stay off: a Nav2 keepout mask's .yaml file, or none",
+        parse_keepout,
+        derived="none",
     ),
     Key(
         "arena",

@@ -13,6 +13,7 @@ from ta_core.io.benchmarks import as_scen, scen_map, warn_of_ignored_map
 from ta_core.io.datum import warn_of_unused
 from ta_core.io.given_points import metric_keys, point_sets, refuse_indistinct, target_names
 from ta_core.io.keys import KEYS, find_key
+from ta_core.io.maps.keepout import take_keepout
 from ta_core.io.placement import place
 from ta_core.io.text import located
 from ta_core.matching import MAX_PAIRS_ON_A_MAP
@@ -59,6 +60,8 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
     implied_map = scen is not None and "map" not in parsed
     if implied_map:
         keys["map"] = scen_map(scen)
+    implied_map = implied_map and not keys["keepout"]  # so that it is never dropped
+    take_keepout(keys)
     author = keys.pop(WRITTEN_BY, None)
     given, keys = keys, metric_keys(keys, physical=physical)
     scenario = _with_defaults(keys)

@@ -14,6 +14,7 @@ from ta_core.io import values
 from ta_core.io.benchmarks import as_scen, is_benchmark, read_benchmark
 from ta_core.io.keys import KEYS, names_a_file
 from ta_core.io.maps import map_files, names_no_map
+from ta_core.io.maps.nav2 import KEEPOUT_SUFFIX
 from ta_core.io.names import to_yaml
 from ta_core.io.plain_yaml import parse_document
 from ta_core.io.point_set import PointSet
@@ -31,6 +32,7 @@ _HARDWARE_DEFAULTS = {"strategy": "adaptive", "turn_acceleration": TURN_ACCELERA
 _STORED_IF_SET = ("turn_acceleration", "clutter", "task", "dwell", "datum")
 _ALWAYS_STORED = {"format", "arena", "tolerance", "tick", "time_limit", "turn_rate", "pick"}
 _MAP_STEM = "map"
+_MAP_KEYS = ("map", "keepout")
 _POINT_KEYS = ("robots", "targets")
 
 
@@ -90,11 +92,13 @@ def dump_scenario(scenario: Scenario) -> str:
     lines = [f"format: {FORMAT}"]
     if scenario.map:
         lines.append(f"map: {_MAP_STEM}.yaml  # {scenario.map.digest}")
+        if scenario.map.zones:
+            lines.append(f"keepout: {_MAP_STEM}{KEEPOUT_SUFFIX}.yaml")
         lines.append(f"walls_block_radio: {_yaml(scenario.walls_block_radio)}")
     for key in KEYS:
         if key.name in _STORED_IF_SET and getattr(scenario, key.name) == key.default:
             continue
-        if key.name not in (*_POINT_KEYS, "changes", "placement", "map", "walls_block_radio"):
+        if key.name not in (*_POINT_KEYS, *_MAP_KEYS, "changes", "placement", "walls_block_radio"):
             lines.append(f"{key.name}: {_yaml(getattr(scenario, key.name))}")
     names = iter(scenario.target_names)
     listed = {
@@ -151,7 +155,7 @@ def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
                 if values.number(value) != FORMAT:
                     raise InputError(f"format {value} is unknown; this version reads {FORMAT}")
             elif name not in given and name != HARDWARE_SECTION:
-                is_map = name == "map" and isinstance(value, str) and not names_no_map(value)
+                is_map = name in _MAP_KEYS and isinstance(value, str) and not names_no_map(value)
                 if is_map or (name in _POINT_KEYS and names_a_file(value)):
                     value = path.parent / os.path.expanduser(value.replace("\\", "/"))
                 keys |= parse_keys({name: value})

@@ -53,7 +53,16 @@ class Separation:
 
 
 def wall_contact(paths: Trajectories, plan: FloorPlan, radius: float) -> str:
-    """Return, in words, the first time that a body touched a wall, or "" if none did."""
+    """Return, in words, the first time that a body touched a wall, or "" if none did.
+
+    Failing that, the first time that a centre entered a keepout zone, which is Nav2's rule.
+    """
+    if (touch := _first_touch(paths, plan.solid, radius, "touched a wall")) or not plan.zones:
+        return touch
+    return _first_touch(paths, plan, 0.0, "entered a keepout zone")
+
+
+def _first_touch(paths: Trajectories, plan: FloorPlan, radius: float, did: str) -> str:
     rays = ray_caster(plan, radius * (1 - _ROUNDING))
     order = np.argsort(paths.robot, kind="stable")
     robots, ends = paths.robot[order], as_vectors(paths.points[order])
@@ -63,4 +72,4 @@ def wall_contact(paths: Trajectories, plan: FloorPlan, radius: float) -> str:
         return ""
     row = touched[paths.t[order][touched].argmin()]
     place = f"({ends[row].real:.2f}, {ends[row].imag:.2f})"
-    return f"robot {robots[row]} touched a wall before {place}, at {paths.t[order][row]:.1f} s"
+    return f"robot {robots[row]} {did} before {place}, at {paths.t[order][row]:.1f} s"

@@ -32,11 +32,14 @@ def wall_problem(
     x, y = points[index].tolist()
     if not plan.box.contains((x, y)):
         cause = f"is outside the map, {list(plan.box)}"
-    elif not plan.is_free(points[index : index + 1])[0]:
+    elif not plan.solid.is_free_at(complex(x, y)):
         cause = "is inside a wall, or on unknown floor"
+    elif not plan.is_free_at(complex(x, y)):
+        cause = "is in a keepout zone"
     else:
-        size = size or f"{radius:g}"
-        cause = f"is too near a wall for a body of radius {size}" if radius else "is on a wall"
+        clear_of_walls = MappedFloor(plan.solid, radius).has_room(points[index : index + 1])[0]
+        what, size = "a keepout zone" if clear_of_walls else "a wall", size or f"{radius:g}"
+        cause = f"is too near {what} for a body of radius {size}" if radius else f"is on {what}"
     nearest = MappedFloor(plan, 1.1 * radius + plan.resolution / 100).nearest_free((x, y))
     advice = "the map has no room for one"
     if nearest:

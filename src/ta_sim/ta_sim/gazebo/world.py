@@ -63,7 +63,7 @@ def write_world(deployment: Deployment, rate: float, folder: Path) -> Path:
     path = folder / "world.sdf"
     files = {path: f"{element('sdf', world, attributes={'version': '1.9'})}\n"}
     if scenario.map:
-        files[folder / _WALL_MESH] = wall_mesh(scenario.map, _WALL_HEIGHT * scenario.radius)
+        files[folder / _WALL_MESH] = wall_mesh(scenario.map.solid, _WALL_HEIGHT * scenario.radius)
     write_files({place: text.encode() for place, text in files.items()})
     return path
 

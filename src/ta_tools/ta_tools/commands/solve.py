@@ -22,7 +22,8 @@ from ta_core.io.benchmarks import as_scen, read_benchmark, scen_map
 from ta_core.io.datum import in_metres, warn_of_unused
 from ta_core.io.degrees import parse_datum
 from ta_core.io.keys import find_key
-from ta_core.io.maps import parse_map
+from ta_core.io.maps import parse_keepout, parse_map
+from ta_core.io.maps.keepout import with_keepout
 from ta_core.io.point_set import PointSet, plain_points
 from ta_core.io.points import read_point_set
 from ta_core.io.text import located
@@ -57,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="measure shortest paths on a Nav2 .yaml or MovingAI .map file, or none "
         "(default: the map that a .scen file names)",
     )
+    add("--keepout", metavar="FILE", help=find_key("keepout").help)
     add("--datum", metavar="LAT,LON", help=find_key("datum").help)
     add("--radius", default="0", metavar="R", help="of the bodies on a map, in metres (default: 0)")
     add("--power", default="1", metavar="P", help="minimise the sum of length**P (default: 1)")
@@ -84,6 +86,9 @@ def run(args: argparse.Namespace) -> int:
     ):
         robots, targets = _split_benchmark(args) if args.benchmark else _read_files(args)
         plan, given = _plan(args), {"targets": targets, "robots": robots}
+        with located("--keepout"):
+            keepout = parse_keepout(args.keepout or "none")
+        plan = with_keepout(plan, keepout) if keepout else plan
         sets, datum = in_metres(given, datum, ["the map"] * bool(plan))
         robots, targets = sets["robots"], sets["targets"]
         floor = _floor(args, plan, robots, targets)

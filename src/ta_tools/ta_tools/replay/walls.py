@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ta_coordinator.palette import SCENE_COLOURS
-from ta_core.model.floor.plan import FREE, UNKNOWN, FloorPlan
+from ta_core.model.floor.plan import FREE, KEEPOUT, UNKNOWN, FloorPlan
 from ta_core.model.geometry import Box
 
-# By shade: free, unknown and occupied. Where cells share a pixel, the highest shade is drawn.
+# By shade: free, unknown or keepout, and occupied. Where cells share a pixel, the highest is drawn.
 SHADE_COLOURS = [SCENE_COLOURS[key] for key in ("floor", "cell", "wall")]
 _BORDER = 0.02  # of the free floor's side, drawn around it
 
@@ -27,7 +27,7 @@ class WallImage:
         corners = plan.in_cells(np.reshape(self.box, (2, 2))).round().astype(int)
         cells = plan.cells[slice(*corners[:, 1]), slice(*corners[:, 0])]
         self.shades: NDArray[np.uint8] = np.full(cells.shape, 2, dtype=np.uint8)
-        self.shades[cells == UNKNOWN] = 1
+        self.shades[(cells == UNKNOWN) | (cells == KEEPOUT)] = 1
         self.shades[cells == FREE] = 0
 
     def packed(self) -> bytes:

@@ -5,27 +5,29 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from ta_core.io.maps.keepout import Keepout
 from ta_core.io.maps.movingai import read_movingai_map
 from ta_core.io.maps.nav2 import map_files, read_nav2_map
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FloorPlan
 
-__all__ = ["map_files", "names_no_map", "parse_map", "read_map"]
+__all__ = ["map_files", "names_no_map", "parse_keepout", "parse_map", "read_map"]
 
 _IMAGES = (".pgm", ".png", ".bmp", ".ppm", ".pbm", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
-def read_map(path: str | os.PathLike[str]) -> FloorPlan:
-    """Read a MovingAI `.map` file, or else the YAML file of a Nav2 map."""
+def read_map(path: str | os.PathLike[str], *, mask: bool = False) -> FloorPlan:
+    """Read a MovingAI `.map` file, or else the YAML file of a Nav2 map or keepout `mask`."""
     path = Path(os.path.expanduser(path))
     with located(path):
         if path.suffix.lower() in _IMAGES:
             raise InputError("an image has no scale; give the map's YAML file, which names it")
         if path.suffix.lower() == ".scen":
             raise InputError("a .scen file is a scenario; give the .map file that it names")
-        plan = read_movingai_map(path) if path.suffix.lower() == ".map" else read_nav2_map(path)
-        if not plan.free.any():
+        movingai = path.suffix.lower() == ".map"
+        plan = read_movingai_map(path) if movingai else read_nav2_map(path, mask=mask)
+        if not (mask or plan.free.any()):
             raise InputError("no cell of the map is free")
     return plan
 
@@ -41,3 +43,12 @@ def parse_map(value: object) -> FloorPlan | None:
     if not isinstance(value, str | os.PathLike):
         raise InputError("must be the path of a Nav2 .yaml file or a MovingAI .map file, or none")
     return None if names_no_map(value) else read_map(value)
+
+
+def parse_keepout(value: object) -> Keepout | None:
+    """Parse the value of the key `keepout`: a path, a `FloorPlan`, or "none"."""
+    if isinstance(value, FloorPlan):
+        return Keepout(value, "the mask")
+    if not isinstance(value, str | os.PathLike):
+        raise InputError("must be the path of a Nav2 keepout mask's .yaml file, or none")
+    return None if names_no_map(value) else Keepout(read_map(value, mask=True), str(value))

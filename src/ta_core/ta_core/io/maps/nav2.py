@@ -15,18 +15,22 @@ from numpy.typing import NDArray
 
 from ta_core.io import values
 from ta_core.io.maps.limits import MAX_CELLS, check_size
+from ta_core.io.maps.netpbm import read_netpbm
 from ta_core.io.plain_yaml import parse_document
 from ta_core.io.text import brief, located, read_text
 from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FREE, OCCUPIED, UNKNOWN, FloorPlan
 from ta_core.model.geometry import Mask
 
-_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's names; PPM includes PGM
+KEEPOUT_SUFFIX = "_keepout"
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's names; PPM includes PBM
 _SHADES = {FREE: 254, OCCUPIED: 0, UNKNOWN: 205}  # as Nav2's map saver writes them
 
 
-def read_nav2_map(path: Path) -> FloorPlan:
+def read_nav2_map(path: Path, *, mask: bool = False) -> FloorPlan:
     keys = _read_keys(path)
+    if mask and keys["mode"] == "raw":  # its values are costs, and only the highest forbids
+        keys |= {"occupied_thresh": 1.0, "free_thresh": 0.0}
     image = path.parent / os.path.expanduser(keys["image"].replace("\\", "/"))
     with located(f"image {image}"):
         shades, opaque = _read_image(image)
@@ -43,9 +47,14 @@ def read_nav2_map(path: Path) -> FloorPlan:
 
 
 def map_files(plan: FloorPlan, stem: str) -> dict[str, bytes]:
-    """Return the contents, by name, of a Nav2 map that reads back as `plan`."""
+    """Return the contents, by name, of a Nav2 map that reads back as `plan`.
+
+    Keepout zones go in a second map, whose stem ends in `KEEPOUT_SUFFIX`.
+    """
     from PIL import Image
 
+    if plan.zones:
+        return map_files(plan.solid, stem) | map_files(plan.zones, stem + KEEPOUT_SUFFIX)
     shades = np.zeros(256, dtype=np.uint8)
     shades[list(_SHADES)] = list(_SHADES.values())
     image = io.BytesIO()
@@ -123,6 +132,8 @@ def _read_image(path: Path) -> tuple[NDArray[np.uint8], Mask | None]:
     from PIL import Image, UnidentifiedImageError
 
     try:
+        if (pixels := read_netpbm(path)) is not None:
+            return np.asarray(Image.fromarray(pixels).convert("L")), None
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of a large image, which `check_size` refuses
             with Image.open(path, formats=_FORMATS) as image:

@@ -118,7 +118,7 @@ class MappedFloor(Floor):
         return self._roadmap.path(start, goal)
 
     def in_sight(self, start: Point | Points, points: Points) -> Mask:
-        rays = ray_caster(self.plan)
+        rays = ray_caster(self.plan.solid)
         starts, ends = np.broadcast_arrays(as_vectors(np.asarray(start)), as_vectors(points))
         if len(ends) > 8:
             return rays.clear(starts, ends)
@@ -128,7 +128,7 @@ class MappedFloor(Floor):
         return self._roadmap.graph_with(places)
 
     def sees(self, start: Point, point: Point) -> bool:
-        return ray_caster(self.plan).reaches(complex(*start), complex(*point))
+        return ray_caster(self.plan.solid).reaches(complex(*start), complex(*point))
 
     def regions(self, points: Points) -> Ids:
         return self._roadmap.regions(points)

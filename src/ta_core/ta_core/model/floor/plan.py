@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ta_core.model.geometry import Box, Ids, Mask, Point, Points, Vectors
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1  # as in nav_msgs/OccupancyGrid
+KEEPOUT = 50  # open floor that robots must stay off
 
 
 class Walls(NamedTuple):
@@ -59,6 +60,21 @@ class FloorPlan:
     @cached_property
     def free(self) -> Mask:
         return np.asarray(self.cells == FREE)
+
+    @cached_property
+    def solid(self) -> FloorPlan:
+        """The map without its keepout zones: what blocks sight and radio, and can be touched."""
+        if not (zones := self.cells == KEEPOUT).any():
+            return self
+        return FloorPlan(np.where(zones, np.int8(FREE), self.cells), self.resolution, self.origin)
+
+    @cached_property
+    def zones(self) -> FloorPlan | None:
+        """The keepout zones alone, as the walls of a mask, or None if there are none."""
+        if self.solid is self:
+            return None
+        cells = np.where(self.cells == KEEPOUT, np.int8(OCCUPIED), np.int8(FREE))
+        return FloorPlan(cells, self.resolution, self.origin)
 
     @cached_property
     def free_box(self) -> Box:

@@ -45,7 +45,7 @@ class Pilot:
             kept = settings.radius + AIM_MARGIN * settings.wall_margin
             walls = MapWalls(ray_caster(plan, kept))
             if settings.walls_block_radio:
-                self._corners = BlindCorners(settings, plan, clearance)
+                self._corners = BlindCorners(settings, plan.solid, clearance)
         self._obstacles = Obstacles(settings, clearance) if lidar else None
         self._walls: Bounds = WithObstacles(walls, self._obstacles) if self._obstacles else walls
         self._neighbours = Neighbours(robot, settings, clearance, self._corners, lidar)
