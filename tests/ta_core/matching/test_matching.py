@@ -153,7 +153,21 @@ solve(*points)
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     points = np.random.default_rng(5).random((2, 20_000, 2))
     assert float(done.stdout) == pytest.approx(solve(*points[:, :1100]).distance, rel=1e-9)
-    assert "3.2 GB on SciPy alone; `pip install numba`" in done.stderr
+    assert "3.2 GB on SciPy alone" in done.stderr
+    assert f"`pip install 'numba!=0.58.0' numpy=={np.__version__}`" in done.stderr
+
+
+def test_a_numba_that_does_not_load_is_passed_over(tmp_path):
+    (tmp_path / "numba.py").write_text("raise ImportError('Numba needs NumPy 1.22 or greater')")
+    script = (
+        "from ta_core.matching import solve; row = [[x, 0] for x in range(1100)]; "
+        "print(solve(row, [[x, 2] for x, _ in row]).distance)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert float(done.stdout) == 2200
+    assert done.stderr.startswith("Numba does not load (Numba needs NumPy 1.22 or greater)")
 
 
 def test_small_problems_do_not_import_numba():

@@ -7,9 +7,12 @@ imported before it is needed.
 
 from __future__ import annotations
 
+import logging
 import math
 import time
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 
 import numpy as np
@@ -27,6 +30,10 @@ MAX_PAIRS_ON_A_MAP = 25_000_000  # robots times targets; a map needs the length 
 _SMALL_PAIRS = 1_000_000
 _SMALL_SIDE = 100  # with so few on one side, every pair is still linear memory
 _PAIRS_WITHOUT_NUMBA = 250_000_000  # 2 GB
+# Left to itself, pip replaces the NumPy that ROS was built with. Held to Ubuntu 22.04's, it picks
+# Numba 0.58.0, which claims to run on that and does not.
+_GET_NUMBA = f"`pip install 'numba!=0.58.0' numpy=={np.__version__}`"
+_log = logging.getLogger(__name__)
 _LARGEST = 1e150  # of a coordinate, whose square must be finite
 
 
@@ -109,11 +116,24 @@ def _solve_on_map(starts: Points, goals: Points, power: float, floor: Floor) -> 
 
 def warm_up() -> None:
     """Compile the large-problem solver into Numba's cache, so that no later call waits for it."""
-    if find_spec("numba"):
+    if _has_numba():
         from ta_core.matching import multiscale
 
         for goals in np.ones((2, 2)), 2 * np.eye(2):  # for the simplex, and for augmenting paths
             multiscale.match(np.eye(2), goals, 1.0)
+
+
+@cache
+def _has_numba() -> bool:
+    """Return whether Numba imports. One that does not fit this NumPy is passed over."""
+    if not find_spec("numba"):
+        return False
+    try:
+        import_module("ta_core.matching.jit")
+    except Exception as error:  # a mismatch raises ImportError, SystemError or AttributeError
+        _log.warning("Numba does not load (%s), so SciPy solves this; %s", error, _GET_NUMBA)
+        return False
+    return True
 
 
 def _points(points: ArrayLike, name: str) -> Points:
@@ -128,14 +148,14 @@ def _points(points: ArrayLike, name: str) -> Points:
 def _match(fewer: Points, more: Points, power: float, gap: float) -> tuple[Ids, float | None]:
     pairs = len(fewer) * len(more)
     if pairs > _SMALL_PAIRS and len(fewer) > _SMALL_SIDE:
-        if find_spec("numba"):
+        if _has_numba():
             from ta_core.matching import multiscale
 
             return multiscale.match(fewer, more, power, gap)
         if pairs > _PAIRS_WITHOUT_NUMBA:
             raise InputError(
                 f"matching {len(fewer):,} points to {len(more):,} takes {8e-9 * pairs:.1f} GB "
-                "on SciPy alone; `pip install numba` solves it in a fraction of that"
+                f"on SciPy alone, and a fraction of that with Numba: {_GET_NUMBA}"
             )
     return _match_densely(fewer, more, power), None
 
