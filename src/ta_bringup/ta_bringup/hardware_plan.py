@@ -13,6 +13,7 @@ from ta_core.io.deployment import DETECTOR_LIMIT, load_deployment, load_robot_co
 from ta_core.io.text import located
 from ta_core.io.wiring import HARDWARE_KEYS
 from ta_core.model.errors import InputError
+from ta_ros import security
 
 EXAMPLES = ("turtlebot3", "turtlebot3_waffle", "turtlebot4", "turtlebot4_lite", "mocap_holonomic")
 CONFIG_HELP = f"the lab's config, or one of the examples: {', '.join(EXAMPLES)}"
@@ -50,6 +51,7 @@ class ConfigFile:
                 package="ta_robot",
                 executable="watchdog",
                 name="watchdog",
+                ros_arguments=_enclave(f"{namespace}/watchdog"),
                 namespace=namespace,
                 parameters={
                     "command_type": wiring.command_type,
@@ -64,6 +66,7 @@ class ConfigFile:
                 package="ta_robot",
                 executable="onboard",
                 name=f"robot_{robot}",
+                ros_arguments=_enclave(f"{namespace}/robot"),
                 arguments=self.node_arguments,
                 namespace=namespace,
                 parameters={"robot": robot, **self.clock},
@@ -82,6 +85,7 @@ class Lab(ConfigFile):
         deployment = load_deployment(self.path, self.given, defaults=stay_defaults(stay))
         self.scenario, self.wiring, self.surveyed, _ = deployment
         self._stay = stay
+        security.check(security.STATION)  # before a folder is made
         check_stay(self.scenario, stay)
         if stay and self.wiring.detector_topic:
             raise InputError(f"stay cannot run with a detector_topic: {DETECTOR_LIMIT}")
@@ -93,6 +97,7 @@ class Lab(ConfigFile):
             package="ta_coordinator",
             executable="station",
             name="station",
+            ros_arguments=_enclave(security.STATION),
             arguments=[*self.node_arguments, *limit],
             parameters={"out": str(folder.resolve()), "stay": self._stay, **self.clock},
             leads=True,
@@ -101,6 +106,7 @@ class Lab(ConfigFile):
             package="ta_coordinator",
             executable="viewer",
             name="viewer",
+            ros_arguments=_enclave(security.VIEWER) if viewer else (),
             parameters={
                 "scenario": str(folder.resolve() / "scenario.yaml"),
                 "mission_time": False,
@@ -110,3 +116,9 @@ class Lab(ConfigFile):
             remappings={"/tf": "/fleet/tf"},  # real robots publish their own
         )
         return [station, drawing] if viewer else [station]
+
+
+def _enclave(path: str) -> tuple[str, str]:
+    """Return the ROS arguments that name an enclave, once it is checked."""
+    security.check(path)
+    return "--enclave", path

@@ -12,6 +12,7 @@ from ta_bringup.plan import NodeSpec
 from ta_bringup.share import share_path
 from ta_core.io.output import write_files
 from ta_core.model.scenario import Scenario
+from ta_ros import security
 
 _VIEW_PIXELS = 650  # of the floor's longer side; the status is above it, and the legend beside it
 
@@ -30,7 +31,10 @@ def rviz_arguments(
     """
     path = folder / "fleet.rviz"
     write_files({path: yaml.safe_dump(_config(scenario, scans)).encode()})
-    arguments = ["-d", str(path), "--ros-args", "-p", f"use_sim_time:={str(sim_time).lower()}"]
+    arguments = ["-d", str(path), "--ros-args"]
+    if any(security.STATION in node.ros_arguments for node in plan):
+        arguments += ["--enclave", security.OPERATOR]
+    arguments += ["-p", f"use_sim_time:={str(sim_time).lower()}"]
     for node in plan:
         if node.executable == "viewer" and (topic := node.remappings.get("/tf")):
             # The robots' own static frames could give a base_link a second parent.

@@ -19,6 +19,7 @@ from std_msgs.msg import Empty
 
 from ta_coordinator.remote import operator_node
 from ta_core.model.result import named
+from ta_ros import security
 from ta_ros.operator_api import EMERGENCY, stop_reports
 
 PERIOD = 0.02  # seconds between two stops, as any one may be lost
@@ -87,7 +88,8 @@ class _Sender:
 
     def __init__(self, node: Node, result: StopResult) -> None:
         self._node, self._result = node, result
-        self.publisher = EMERGENCY.publisher(node)
+        with security.explained(security.OPERATOR):
+            self.publisher = EMERGENCY.publisher(node)
         try:
             stop_reports().subscribe(node, result.record)
         except Exception:  # a stale or half-built package can raise anything

@@ -16,6 +16,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from ta_ros.operator_api import START_FLEET, Answer, OperatorCommand
+from ta_ros.security import OPERATOR, explained
 
 REPEAT = 0.5  # seconds after which a request is sent again
 _NUMBERS = count()
@@ -26,7 +27,8 @@ def operator_node(context: Context | None = None) -> Node:
 
     With a new `context`, the node is a DDS participant of its own.
     """
-    rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
+    arguments = ["--ros-args", "--enclave", OPERATOR]
+    rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)
     return rclpy.create_node(
         f"operator_{os.getpid()}_{next(_NUMBERS)}",
         context=context,
@@ -59,7 +61,8 @@ def request(
     """Repeat a request until it is answered. Return the last response, or None if none came."""
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    client = node.create_client(kind, service)
+    with explained(OPERATOR):
+        client = node.create_client(kind, service)
     responses: list[Any] = []
     next_request = time.monotonic()
     deadline = next_request + timeout

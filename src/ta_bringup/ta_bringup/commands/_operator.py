@@ -38,7 +38,7 @@ def open_node(args: argparse.Namespace, *, on_loopback: bool = False) -> Node:
     if not on_loopback:  # its profile has none, and must not be overridden
         os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     try:
-        with security.explained():
+        with security.explained(security.OPERATOR):
             return operator_node()
     except InputError as error:
         raise InputError(f"nothing was sent: {error}") from None

@@ -17,6 +17,8 @@ from ta_core.model.errors import InputError
 
 SECTION = HARDWARE_SECTION
 POSE_NOISE = 0.005
+FIX_SERVICE = "request_nomotion_update"  # AMCL's, beside its amcl_pose
+CANCEL_SERVICE = "navigate_to_pose/_action/cancel_goal"  # Nav2's, beside its goal_pose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,7 @@ class Wiring:
     def merge_distance_for(self, radius: float) -> float:
         return self.merge_distance or 1.5 * radius
 
-    def topic(self, name: str, robot: int) -> str:
+    def topic(self, name: str, robot: int | str) -> str:
         """Return the full name of one of a base's topics."""
         full = name if name.startswith("/") else f"/{self.base_namespace}/{name}"
         return re.sub("/+", "/", full).replace("{id}", str(robot))

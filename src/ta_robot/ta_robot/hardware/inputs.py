@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.client import Client
 from std_srvs.srv import Empty
 
-from ta_core.io.wiring import Wiring
+from ta_core.io.wiring import FIX_SERVICE, Wiring
 from ta_core.model.geometry import Pose
 from ta_robot.hardware.lag import LagMonitor, age_when_sent
 from ta_robot.hardware.locating import (
@@ -28,7 +28,6 @@ from ta_ros.graph import wiring_problem
 from ta_ros.nodes import MissionNode
 from ta_ros.topics import Topic
 
-FIX_SERVICE = "request_nomotion_update"  # AMCL's, beside its amcl_pose
 TF_PERIOD = 0.03  # seconds between lookups
 
 

@@ -10,6 +10,7 @@ from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.duration import Duration
 
+from ta_core.io.wiring import CANCEL_SERVICE
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point, Pose
 from ta_core.robot.steering import STOP, Command
@@ -19,7 +20,6 @@ from ta_ros.nodes import MissionNode
 from ta_ros.topics import Topic
 from ta_ros.wire import stamp
 
-CANCEL_SERVICE = "navigate_to_pose/_action/cancel_goal"  # Nav2's, beside its goal_pose
 RETRY = 5.0  # seconds without progress after which a goal is sent again
 STOP_PERIOD = 0.25  # seconds; a navigation stack replans for every message
 
