@@ -18,6 +18,7 @@
   <exec_depend>ta_coordinator</exec_depend>
   <exec_depend>ta_core</exec_depend>
   <exec_depend>ta_interfaces</exec_depend>
+  <exec_depend>ta_robot</exec_depend>
   <exec_depend>ta_ros</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

@@ -1,6 +1,6 @@
 from setuptools import find_packages, setup
 
-EXECUTABLES = ["gazebo_bridge", "gazebo_station", "simulator", "viewer"]
+EXECUTABLES = ["bases", "gazebo_bridge", "gazebo_station", "simulator", "viewer"]
 
 setup(
     name="ta_sim",
