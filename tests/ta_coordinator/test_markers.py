@@ -79,6 +79,7 @@ def test_markers_show_roles_targets_links_and_goals():
     roles, shades = ("arrived", "courier", "waiting", "crashed"), ("occupied", "free", "unseen")
     assert colours(markers["robots"]) == [palette.rgb(palette.ROBOT_COLOURS[r]) for r in roles]
     assert colours(markers["targets"]) == [palette.rgb(TARGET_COLOURS[s]) for s in shades]
+    assert markers["targets"].type == Marker.POINTS  # rviz2 draws cubes at half their colour
     assert points(markers["links"]) == [(1, 1), (2, 1)]  # robot 3 is in range of 1, but dead
     assert points(markers["goals"]) == [(2, 1), (5, 5)]
     assert set(points(markers["arena"])) == {(0, 0), (10, 0), (10, 10), (0, 10)}

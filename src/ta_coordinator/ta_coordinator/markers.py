@@ -145,9 +145,9 @@ class Scene:
                 self._lines("trails", self._trails, line["trail"], 0.1),
                 self._lines("goals", self._paths(goals), line["path"], 0.12),
                 self._lines("routes", self._paths(routes), line["path"], 0.09),
-                self._solids("visited", Marker.CUBE_LIST, visited, served, size / 2),
-                self._solids("targets", Marker.CUBE_LIST, self._targets, shades, 1.2 * size),
-                self._solids("robots", Marker.SPHERE_LIST, positions, colours, size),
+                self._dots("visited", Marker.POINTS, visited, served, size / 2),
+                self._dots("targets", Marker.POINTS, self._targets, shades, 1.2 * size),
+                self._dots("robots", Marker.SPHERE_LIST, positions, colours, size),
                 *self._labels("robot ids", robot_ids, positions, 1.0, scene["text"]),
                 *self._labels(
                     "target ids", target_ids, self._targets, -1.0, TARGET_COLOURS["free"]
@@ -224,10 +224,10 @@ class Scene:
         first = islice(segments, MAX_SEGMENTS)
         return shapes.lines(name, first, colour, width * self._size, self._z[name])
 
-    def _solids(
+    def _dots(
         self, name: str, shape: int, points: Points, colours: Sequence[str], width: float
     ) -> Marker:
-        return shapes.solids(name, shape, points, colours, width, self._z[name])
+        return shapes.dots(name, shape, points, colours, width, self._z[name])
 
 
 def _outline(box: Box) -> list[tuple[Point, Point]]:

@@ -26,14 +26,13 @@ def lines(name: str, segments: Iterable[Segment], colour: str, width: float, z: 
     return marker
 
 
-def solids(
+def dots(
     name: str, shape: int, points: Points, colours: Sequence[str], width: float, z: float
 ) -> Marker:
-    """Return a `SPHERE_LIST`, or a `CUBE_LIST` of flat tiles, with their centres at height `z`."""
+    """Return a `SPHERE_LIST`, or `POINTS`: squares, which RViz does not darken as it does cubes."""
     marker = _list(name, shape, points.tolist(), z)
     marker.colors, marker.color.a = [_colour(colour) for colour in colours], 1.0
-    marker.scale.x = marker.scale.y = width
-    marker.scale.z = width if shape == Marker.SPHERE_LIST else width / 100
+    marker.scale.x = marker.scale.y = marker.scale.z = width
     return marker
 
 
