@@ -30,3 +30,15 @@ def test_a_simulations_rviz_looks_at_the_floor_and_reads_plain_tf(tmp_path):
     assert 500 < 3 * view["Scale"] < 700
     topics = [display["Topic"]["Value"] for display in manager["Displays"][-2:]]
     assert topics == ["/robot_0/scan", "/robot_1/scan"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "least", "most"),
+    [({"robots": 2, "radius": 0.15}, 0.3, 0.6), ({"robots": 1000}, 0.02, 0.05)],
+)
+def test_an_arrow_sticks_out_of_its_robot_and_does_not_cover_the_next(tmp_path, keys, least, most):
+    scenario = make_scenario(**keys, r_comm=2, arena=[0, 0, 3, 3])
+    rviz_arguments(scenario, [], tmp_path, sim_time=True)
+    manager = yaml.safe_load((tmp_path / "fleet.rviz").read_text())["Visualization Manager"]
+    (poses,) = (display for display in manager["Displays"] if display["Name"] == "Poses")
+    assert least < poses["Arrow Length"] < most

@@ -120,6 +120,7 @@ def test_a_long_mission_of_a_dense_fleet_has_bounded_markers():
     markers = drawn(scene, state_of(positions), {})
     assert len(markers["trails"].points) == 2 * MAX_SEGMENTS
     assert 1000 < len(markers["links"].points) <= 2 * MAX_SEGMENTS
+    assert markers["links"].scale.x >= 10 / 650  # a pixel; a thinner line breaks up
     assert not texts(scene, state_of(positions), "robot ids")
 
 

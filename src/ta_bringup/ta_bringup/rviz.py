@@ -10,11 +10,10 @@ import yaml
 
 from ta_bringup.plan import NodeSpec
 from ta_bringup.share import share_path
+from ta_coordinator.sizes import VIEW_PIXELS, robot_size
 from ta_core.io.output import write_files
 from ta_core.model.scenario import Scenario
 from ta_ros import security
-
-_VIEW_PIXELS = 650  # of the floor's longer side; the status is above it, and the legend beside it
 
 
 def rviz_arguments(
@@ -48,11 +47,11 @@ def _config(scenario: Scenario, scans: bool) -> Any:
     arena = scenario.floor.box
     manager, (x, y) = config["Visualization Manager"], arena.centre
     manager["Views"]["Current"].update(
-        X=x + 0.1 * arena.side, Y=y + 0.04 * arena.side, Scale=_VIEW_PIXELS / arena.side
+        X=x + 0.1 * arena.side, Y=y + 0.04 * arena.side, Scale=VIEW_PIXELS / arena.side
     )
     for display in manager["Displays"]:
         if "Arrow Length" in display:
-            display["Arrow Length"] = 0.03 * arena.side
+            display["Arrow Length"] = 1.5 * robot_size(scenario)
     for robot in range(len(scenario.robots) * scans):
         manager["Displays"].append(
             {

@@ -21,6 +21,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ta_coordinator import palette, shapes
 from ta_coordinator.shapes import Segment
+from ta_coordinator.sizes import VIEW_PIXELS, robot_size
 from ta_core.model.geometry import Box, Point, Points, inclusive
 from ta_core.model.result import short_name
 from ta_core.model.scenario import Cylinder, Scenario
@@ -72,8 +73,7 @@ class Scene:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        side, count = scenario.floor.box.side, max(len(scenario.robots), len(scenario.targets))
-        self._size = 2 * scenario.radius or side * min(0.02, 0.25 / math.sqrt(count))
+        self._size = robot_size(scenario)
         self._targets = np.array(scenario.targets).reshape(-1, 2)
         self._ids: Sequence[int] = range(len(scenario.targets))
         self._list = TargetList()
@@ -221,8 +221,9 @@ class Scene:
         return map(np.ndarray.tolist, links)
 
     def _lines(self, name: str, segments: Iterable[Segment], colour: str, width: float) -> Marker:
-        first = islice(segments, MAX_SEGMENTS)
-        return shapes.lines(name, first, colour, width * self._size, self._z[name])
+        """Return lines that are `width` robots wide, and at least a pixel of the fitted view."""
+        metres = max(width * self._size, self._scenario.floor.box.side / VIEW_PIXELS)
+        return shapes.lines(name, islice(segments, MAX_SEGMENTS), colour, metres, self._z[name])
 
     def _dots(
         self, name: str, shape: int, points: Points, colours: Sequence[str], width: float
