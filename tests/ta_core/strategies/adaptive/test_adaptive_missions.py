@@ -278,3 +278,12 @@ def test_a_parent_that_restarts_mid_round_does_not_become_its_childs_child(resta
     cut_off = Partition(0.2, 5.0, frozenset({2}))
     faults = Faults(partitions=(cut_off,), restarts=(Restart(1, restart_at),))
     assert complete(mission, faults=faults).result.served_at < 10
+
+
+@pytest.mark.parametrize("start", [5.0, 5.07, 5.14, 5.21])
+@pytest.mark.parametrize("radio", [{}, {"delay": 0.2}], ids=["clear", "slow"])
+def test_a_robot_turns_back_as_soon_as_it_can_hear_that_its_target_is_taken(start, radio):
+    robots, targets = [[2, 5], [start, 5]], [[2, 5], [10, 5]]
+    result = complete(scenario(robots=robots, targets=targets, r_comm=1, **radio)).result
+    there_and_back = (start - 3) + (10 - 3)
+    assert result.distance == pytest.approx(there_and_back, abs=0.07)  # a tick's drive each way

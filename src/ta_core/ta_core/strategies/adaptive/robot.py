@@ -63,6 +63,7 @@ class Adaptive(FleetBrain):
         self._is_as_reported = self._had_route = self._has_best_plan = False
         self._planned_for = self._jobs_state()
         self._seen_merges = self._free_jobs = 0
+        self._far_job, self._listen_until = NO_TARGET, -math.inf  # its job while out of range
 
     @classmethod
     def time_limit(cls, mission: Mission) -> float:
@@ -115,7 +116,24 @@ class Adaptive(FleetBrain):
             self._lead()
         if not self.jobs_end and (self.courier_goal or not self.route):
             self._act_as_spare(senses.stuck)
+        if not (self.activity is Activity.PARKED or self.jobs_end or self._has_best_plan):
+            self._greet_job()
         self.wait = self._reason_to_wait()
+
+    def _greet_job(self) -> None:
+        """Say hello on coming within range of its job, so that a robot on it answers at once."""
+        if self.job == NO_TARGET:
+            return
+        mission, timers = self.mission, self.timing
+        gap = math.dist(self.position, self.route[0][1:]) - (mission.r_comm - mission.tolerance)
+        if gap > 0:
+            self._far_job = self.job
+            if gap < mission.speed * timers.period:
+                self.after(max(gap / mission.speed, mission.tick))
+        elif self.job == self._far_job:
+            self._far_job = NO_TARGET
+            self._listen_until = self.now + timers.greetings * timers.round_trip + mission.hop
+            self.owe_hellos(timers.greetings)
 
     def _want_plan_now(self) -> None:
         """Call as soon as the last round can have ended for all."""
@@ -252,12 +270,16 @@ class Adaptive(FleetBrain):
         self.courier_goal = courier.goal
 
     def _reason_to_wait(self) -> str:
-        """Stand for a head start, and for a round that driving on could break or outdate."""
+        """Stand for a head start, for an answer, and for a round that driving could outdate."""
         group = self._group
         if self.activity is Activity.PARKED:
             return ""
         if not self.due(self.start_at):
             return "lets smaller groups come and find its own"
+        # A body that stopped so often would jerk, and lose its place in the traffic.
+        stops_often = self.mission.ideal and not self.jobs_end
+        if stops_often and not self.due(self._listen_until):
+            return "listens for a robot on its target"
         if group.phase is Phase.OUT:
             return ""
         here = complex(*self.position)
@@ -265,7 +287,5 @@ class Adaptive(FleetBrain):
         links = (complex(*link) - here for link in group.links.values())
         reach = _STRETCHED * self.mission.r_comm
         stretched = any(abs(link) > reach and dot(link, goal - here) < 0 for link in links)
-        # A body that stopped for every round would jerk, and lose its place in the traffic.
-        matches = self.mission.ideal and not self.jobs_end
-        slow = matches and self.due(group.joined_at + self.timing.period / 2)
+        slow = stops_often and self.due(group.joined_at + self.timing.period / 2)
         return "waits for its group's plan" if stretched or slow or not self.route else ""
