@@ -19,3 +19,11 @@ def test_a_job_among_many_is_cheaper_than_a_lone_one():
 def test_nothing_has_a_price_if_every_place_is_within_hearing():
     jobs = np.array([[8.0, 5.0], [2.0, 5.0]])
     assert prices(mission(15), unheard_places(mission(15), jobs), jobs, 3).tolist() == [0, 0]
+
+
+def test_a_robot_is_steered_to_the_side_that_has_more_jobs_than_robots():
+    jobs = np.array([[1.0, 5.0], *([9.0, y] for y in (1, 3, 5, 7, 9))])
+    unheard = unheard_places(mission(1), known=np.array([[4.5, 5.0]]))
+    lengths = np.hypot(*(jobs - (4.5, 5)).T)
+    assert lengths.argmin() == 0
+    assert (lengths + prices(mission(1), unheard, jobs, unknown=5)).argmin() == 3

@@ -34,9 +34,6 @@ from ta_core.strategies.shared.timing import timing
 
 _MAX_PAIRS = 4_000_000  # of a robot and a job, in one table
 _CANDIDATES = 256  # the nearest free jobs, or four for each robot if that is more
-# With fewer robots than this in range of each, a robot learns mostly by trying jobs. Among walls,
-# prices then send it past jobs that it has to come back to.
-_FEW_IN_RANGE = 1.5
 _LAST_RESORT = 3.0  # diameters of the floor
 
 
@@ -161,9 +158,6 @@ class MatchPlanner:
     def _prices(self, movers: list[Member], jobs: _Jobs, places: Points) -> Lengths:
         """Return the prices of the free jobs at `places`, from the unknown robots among them."""
         mission = self._mission
-        in_range = mission.robot_count * math.pi * mission.r_comm**2 / mission.floor.area
-        if mission.map and in_range < _FEW_IN_RANGE:
-            return np.zeros(len(places))
         unheard = unheard_places(mission, np.vstack([positions(movers), jobs.places[~jobs.free]]))
         share = len(places) / max(jobs.free.sum(), 1)
         if share < 1:

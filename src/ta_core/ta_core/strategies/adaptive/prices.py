@@ -3,6 +3,9 @@
 The unknown robots are out of radio range of the known ones, and each wants a near job. So spread
 them evenly over that area and send them to the jobs by entropic optimal transport (Sinkhorn's
 iteration). Its dual is a length: the detour that is worth making to avoid a job.
+
+The prices are blurred on purpose. They steer a robot towards the part of the floor that lacks
+robots. Finer ones send it past near jobs that it then has to come back to.
 """
 
 from __future__ import annotations
@@ -17,9 +20,9 @@ from ta_core.model.floor.paths import Floor, MappedFloor
 from ta_core.model.geometry import Lengths, Points
 from ta_core.model.mission import Mission
 
-_MAX_RESOLUTION = 250  # robots; a larger fleet gets prices that are no finer than this one's
-_BLUR = 0.5  # of the mean gap between robots: the entropy's weight
-_ITERATIONS = 8
+_MOST_PLACES = 250  # over which unknown robots are spread
+_BLUR = 1 / 7  # of the floor's diameter: the entropy's weight
+_ITERATIONS = 2
 _MIN_DEMAND = 0.1  # robots: a job that draws fewer is as good as free
 
 
@@ -27,7 +30,7 @@ def prices(mission: Mission, unheard: Points, jobs: Points, unknown: float) -> L
     """Return a length to add to each drive to `jobs`. `unknown` robots are at `unheard`."""
     if not (len(unheard) and len(jobs)):
         return np.zeros(len(jobs))
-    blur = _BLUR * _spacing(mission.floor, min(mission.robot_count, _MAX_RESOLUTION))
+    blur = _BLUR * mission.floor.diameter
     kernel = np.exp(mission.floor.distances(unheard, jobs) / -blur) + 1e-12
     share = np.ones(len(jobs))
     for _ in range(_ITERATIONS):
@@ -39,7 +42,7 @@ def prices(mission: Mission, unheard: Points, jobs: Points, unknown: float) -> L
 
 def unheard_places(mission: Mission, known: Points, count: int | None = None) -> Points:
     """Return those of about `count` even places on the floor that no `known` robot could hear."""
-    count = count or min(mission.robot_count, _MAX_RESOLUTION)
+    count = count or min(mission.robot_count, _MOST_PLACES)
     samples = _spread(mission.floor, _spacing(mission.floor, count))
     tree = cKDTree(known, balanced_tree=False, compact_nodes=False)
     gaps, nearest = tree.query(samples, distance_upper_bound=mission.r_comm)
