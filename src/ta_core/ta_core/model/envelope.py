@@ -152,31 +152,54 @@ def _may_be_long(payload: Any) -> bool:
     return type(payload) is not Call and (type(payload) is not Hello or len(payload.stops) > 8)
 
 
+class _Checks(NamedTuple):
+    """A row's fields by the check that each needs, as indices into the row."""
+
+    reals: list[int]
+    whole: list[int]
+    wire: struct.Struct  # of the whole numbers
+    robots: list[int]
+    columns: list[tuple[int, np.dtype[Any]]]
+    rows: list[tuple[int, type]]
+
+
+@cache
+def _checks(row: type) -> _Checks:
+    fields = list(enumerate(fields_of(row)))
+    single = [(index, field) for index, field in fields if not field.is_sequence]
+    whole = {index: _CODES[field.type] for index, field in single if field.type != "float64"}
+    return _Checks(
+        [index for index, _ in single if index not in whole],
+        list(whole),
+        struct.Struct("<" + "".join(whole.values())),
+        [index for index, field in single if field.is_robot],
+        [(index, np.dtype(f.type)) for index, f in fields if f.is_sequence and not f.row],
+        [(index, field.row) for index, field in fields if field.row],
+    )
+
+
 def _row_defect(row: Any, robots: int, targets: int) -> str | None:
     """Return a row's defect. Raise as `struct.pack` does if a value does not fit its field."""
     if type(row) is TargetAt and not NO_TARGET <= row.target < targets:
         return "unknown target"
-    for (_, wire, is_sequence, inner, is_robot), value in zip(
-        fields_of(row.__class__), row, strict=True
-    ):
-        if inner:
-            for item in value:
-                if type(item) is not inner:
-                    return "wrong type"
-                if flaw := _row_defect(item, robots, targets):
-                    return flaw
-        elif is_sequence:
-            if value.dtype != wire or value.ndim != 1:
-                return "wrong type"
-            if wire == "float64" and len(value) and not np.abs(value).max() < _HUGE:
-                return "not finite"
-        elif wire == "float64":
-            if not abs(value) < _HUGE:
-                return "not finite"
-        else:
-            struct.pack("<" + _CODES[wire], value)
-            if is_robot and not 0 <= value < robots:
-                return "unknown robot"
+    checks = _checks(row.__class__)
+    checks.wire.pack(*map(row.__getitem__, checks.whole))
+    for index in checks.reals:
+        if not abs(row[index]) < _HUGE:
+            return "not finite"
+    for index in checks.robots:
+        if not 0 <= row[index] < robots:
+            return "unknown robot"
+    for index, dtype in checks.columns:
+        column = row[index]
+        if column.dtype != dtype or column.ndim != 1:
+            return "wrong type"
+        if len(column) and dtype.kind == "f" and not np.abs(column).max() < _HUGE:
+            return "not finite"
+    for index, inner in checks.rows:
+        for item in row[index]:
+            if flaw := _row_defect(item, robots, targets) if type(item) is inner else "wrong type":
+                return flaw
     return None
 
 
