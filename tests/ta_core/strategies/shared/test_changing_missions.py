@@ -8,7 +8,7 @@ from types import FunctionType, ModuleType
 
 import numpy as np
 import pytest
-from ros_maps import SHUT_ROOMS, TWO_ROOMS
+from ros_maps import SHUT_ROOMS, TWO_ROOMS, draw
 
 from ta_core import InputError, Role, Senses, make_scenario, solve
 from ta_core.strategies import load_strategy, strategy_names
@@ -160,6 +160,15 @@ def test_a_robot_that_dies_on_a_target_holds_up_only_that_one():
     assert math.dist(mission.trajectories.position(0, 4), targets[0]) < 0.2
     assert mission.result.unserved == (0,)
     assert sorted(visit.target for visit in mission.result.visits) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("r_comm", [1, 15])
+def test_a_robot_that_dies_in_the_only_door_holds_up_only_the_target_behind_it(r_comm):
+    wall, door = "." * 20 + "#" + "." * 9, "." * 30
+    keys = {"map": draw([wall] * 6 + [door] * 3 + [wall] * 6, 0.2), "crashes": [(0, 0)]}
+    keys |= {"drive": "differential", "radius": 0.15, "r_comm": r_comm, "time_limit": 100}
+    result = run(**keys, robots=[(4.1, 1.5), (3.3, 1.5)], targets=[(4.8, 1.5), (0.5, 0.5)]).result
+    assert result.unserved == (0,) and result.min_separation >= 0.3
 
 
 @pytest.mark.parametrize("dies_at", [1, 4], ids=["driving", "dwelling"])
