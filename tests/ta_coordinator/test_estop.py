@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,7 @@ def test_it_names_who_confirmed_and_who_did_not(bench):
     node, watchdog = bench.node("robot_1", "onboard"), bench.node("robot_1", "watchdog")
     for pid in (watchdog, node):  # as if its computer had hung
         os.kill(pid, signal.SIGSTOP)
+        time.sleep(0.1)  # so that an old heartbeat awaits the watchdog
     until(lambda: estop_fails_with("robot 0 stopped; robot 1 NOT CONFIRMED"), "robot 1 is named")
     assert bench.log(1, "told")[-1]["go"]
 

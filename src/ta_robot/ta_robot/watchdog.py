@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections import deque
 from collections.abc import Iterator
 
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -28,6 +29,7 @@ from ta_ros.nodes import MissionNode
 
 PERIOD = 0.05
 TIMEOUT = 0.25  # seconds: five heartbeats
+CLOCK_SAMPLES = 20  # heartbeats from which the base's clock is read
 
 
 class Watchdog(MissionNode):
@@ -49,6 +51,7 @@ class Watchdog(MissionNode):
         self._interlock = interlock = Interlock(needs_station=False)
         self._pose: Pose | None = None
         self._beat_at = -math.inf
+        self._offsets: deque[float] = deque(maxlen=CLOCK_SAMPLES)
         self._node_silent = True
         self._watching = topics.WATCHING.publisher(self)
         self._holding = topics.HOLDING.publisher(self)
@@ -66,9 +69,14 @@ class Watchdog(MissionNode):
         self._base.halt(self._pose)
 
     def _on_heartbeat(self, beat: PoseStamped) -> None:
-        """Record the base's clock, and its pose if the message has a frame. A stop needs both."""
+        """Record the base's clock, and its pose if the message has a frame. A stop needs both.
+
+        A late heartbeat makes that clock seem behind, and a base drops a stop whose stamp is old.
+        So the highest recent reading counts.
+        """
         self._beat_at = time.monotonic()
-        self._base.clock_offset += seconds(beat.header) - self._base.base_time()
+        self._offsets.append(seconds(beat.header) - self.get_clock().now().nanoseconds / 1e9)
+        self._base.clock_offset = max(self._offsets)
         if beat.header.frame_id:
             self._pose = poses.from_message(beat.pose)
 
