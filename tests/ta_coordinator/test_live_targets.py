@@ -99,6 +99,7 @@ def test_physical_robots_visit_what_is_added_and_not_what_is_removed(bench):
     assert bench.ta("start") == (0, "running")
     assert bench.ta("target", "add", 1.9, 1.5) == (0, "added target 2 at (1.9, 1.5)")
     until(lambda: bench.ta("target", "list") == (0, "0 open, 2 visited"), "both are visited", 2)
+    until(lambda: "1 spare" in bench.output("station"), "it ends its search for target 1")
     bench.processes["station"].send_signal(signal.SIGINT)
     result = bench.result()
     assert result["status"] == "complete"
