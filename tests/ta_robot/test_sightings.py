@@ -143,3 +143,12 @@ def test_without_a_survey_only_found_targets_are_scored():
     assert scorer.observe(7, there, alive) is None
     assert scorer.observe(10, there, alive).complete
     assert scorer.referee.scenario.targets == ((0, 1), (3, 2))
+
+
+def test_a_creeping_robot_is_not_placed_at_its_worst_samples():
+    noise, rng = 0.01, random.Random(0)
+    creeping, asides = PositionFilter(noise), set()
+    for step in range(20_000):  # as in a crowded door
+        creeping.sample((0.006 * step + rng.gauss(0, noise), rng.gauss(0, noise)))
+        asides.add(abs(creeping.position[1]))
+    assert max(asides) < 3 * noise  # which is what a path keeps from a wall

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
@@ -24,7 +26,7 @@ REST = 2.0  # seconds for which the fleet must stand on its targets
 
 
 class PositionFilter:
-    """One robot's position: its latest sample while it drives, and their mean once it stands."""
+    """One robot's position: its latest samples while it drives, and more of them once it stands."""
 
     def __init__(self, noise: float) -> None:
         self.position: Point | None = None
@@ -35,14 +37,21 @@ class PositionFilter:
     def sample(self, point: Point) -> None:
         # Noise alone passes either threshold about once in 10,000 samples.
         if self.position is None or math.dist(point, self.position) > 6 * self._noise:
-            self.position, self._averaged = point, False
+            # The sample that passes it is often the noisiest, so the two before it are averaged in.
+            alike = [p for p in list(self._recent)[-2:] if math.dist(p, point) < 6 * self._noise]
+            self.position, self._averaged = _mean([*alike, point]), False
             self._recent.clear()
         self._recent.append(point)
         if len(self._recent) == WINDOW:
-            x, y = (sum(column) / WINDOW for column in zip(*self._recent, strict=True))
-            if not self._averaged or math.dist((x, y), self.position) > 2 * self._noise:
-                self.position, self._averaged = (x, y), True
+            mean = _mean(self._recent)
+            if not self._averaged or math.dist(mean, self.position) > 2 * self._noise:
+                self.position, self._averaged = mean, True
                 self._recent.clear()
+
+
+def _mean(points: Iterable[Point]) -> Point:
+    x, y = map(fmean, zip(*points, strict=True))
+    return x, y
 
 
 class Scorer:
