@@ -27,6 +27,7 @@
             <topic>{odom_topic}</topic>
             <topic>{scan_topic}</topic>
             <topic>{detector_topic}</topic>
+            <topic>{action}/status</topic>
             <topic>{base}/tf</topic>
             <topic>{base}/tf_static</topic>
             <topic>/tf</topic>
@@ -42,7 +43,11 @@
           </topics>
           <services request="ALLOW">
             <service>{fix_service}</service>
-            <service>{cancel_service}</service>
+            <service>{action}/send_goal</service>
+            <service>{action}/get_result</service>
+            <service>{action}/cancel_goal</service>
+            <service>{navigator_service}</service>
+            <service>{controller_service}</service>
           </services>
         </profile>
       </profiles>
@@ -57,12 +62,13 @@
             <topic>/fleet/stopped</topic>
           </topics>
           <topics subscribe="ALLOW">
+            <topic>{action}/status</topic>
             <topic>heartbeat</topic>
             <topic>/mission</topic>
             <topic>/mission/emergency</topic>
           </topics>
           <services request="ALLOW">
-            <service>{cancel_service}</service>
+            <service>{action}/cancel_goal</service>
           </services>
         </profile>
       </profiles>

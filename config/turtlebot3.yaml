@@ -27,3 +27,4 @@ hardware:
   # scan_topic: scan
   # To let Nav2 drive, round obstacles too: command_type goal_pose, and tolerance 0.35.
   robot_radius: 0.1              # as in turtlebot3_navigation2; it then replaces radius
+  goal_tolerance: 0.25           # Nav2's xy_goal_tolerance

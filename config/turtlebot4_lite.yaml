@@ -28,3 +28,4 @@ hardware:
   # scan_topic: scan
   # To let Nav2 drive, round obstacles too: command_type goal_pose, and tolerance 0.35.
   robot_radius: 0.175            # as in turtlebot4_navigation; it then replaces radius
+  goal_tolerance: 0.25           # Nav2's xy_goal_tolerance

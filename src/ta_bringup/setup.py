@@ -19,6 +19,7 @@ setup(
     entry_points={
         "console_scripts": [
             "ta = ta_bringup.cli:main",
+            "program = ta_bringup.program:main",
         ]
     },
 )

@@ -5,8 +5,9 @@ rounds speeds down to 0.01, and it keeps its last command for ever. It shares no
 product. It logs its true pose and all that it is told, by the machine's monotonic clock.
 
 SIGUSR1 makes its poses stop, SIGUSR2 makes them repeat under new stamps, SIGALRM makes them queue
-up, as on a link of half their rate, and SIGHUP mends them. SIGURG makes its scans stop. With a
-`clock_rate` it is a simulator too, which publishes /clock, and SIGWINCH pauses it.
+up, as on a link of half their rate, and SIGHUP mends them. SIGURG makes its scans stop, and
+SIGVTALRM makes it ignore cancellations. With a `clock_rate` it is a simulator too, which
+publishes /clock, and SIGWINCH pauses it.
 """
 
 import cmath
@@ -20,6 +21,7 @@ from collections import deque
 from types import SimpleNamespace
 
 import rclpy
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import (
     Pose,
@@ -49,6 +51,9 @@ DEFAULTS = {
     "targets": [],  # for its detector
     "sight": 1.0,
     "cancels": True,  # whether it has Nav2's cancel service
+    "reports": False,  # whether it publishes the status of its goals, as an action server does
+    "aborts": False,  # every goal, at once
+    "goal_tolerance": 0.03,
     "lag": 0.0,  # seconds from a pose's stamp to its publication
     "detector_lag": 0.0,  # how old its detections say that they are
     "carried_from": None,  # where its AMCL gave a fix, before it was put down at its start
@@ -114,6 +119,11 @@ class Base(Node):
             self.create_subscription(PoseStamped, "goal_pose", self.on_goal, 10)
             if options.cancels:
                 self.create_service(CancelGoal, "navigate_to_pose/_action/cancel_goal", self.cancel)
+        self.goals, self.statuses = GoalStatusArray(), None
+        if options.reports:
+            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            topic = "navigate_to_pose/_action/status"
+            self.statuses = self.create_publisher(GoalStatusArray, topic, latched)
         self.create_timer(0.05 / (options.clock_rate or 1), self.beat)
 
     def write(self, kind, **values):
@@ -148,12 +158,26 @@ class Base(Node):
 
     def on_goal(self, message):
         assert message.header.frame_id == self.options.frame
+        self.end_goal(GoalStatus.STATUS_ABORTED)
         self.goal = complex(message.pose.position.x, message.pose.position.y)
         self.write("told", go=abs(self.goal - self.position) > 0.15)
+        self.goals.status_list.append(GoalStatus())
+        self.goals.status_list[-1].goal_info.goal_id.uuid = list(self.random.randbytes(16))
+        self.report(GoalStatus.STATUS_EXECUTING)
+
+    def report(self, status):
+        self.goals.status_list[-1].status = status
+        if self.statuses:
+            self.statuses.publish(self.goals)
+
+    def end_goal(self, status):
+        if self.goal is not None:
+            self.goal, self.told = None, (0j, 0.0)
+            self.report(status)
 
     def cancel(self, request, response):
-        if not any(request.goal_info.goal_id.uuid):  # which means every goal
-            self.goal, self.told = None, (0j, 0.0)
+        if not any(request.goal_info.goal_id.uuid) and self.fault != "deaf":  # no id: every goal
+            self.end_goal(GoalStatus.STATUS_CANCELED)
             self.write("told", go=False)
         return response
 
@@ -163,8 +187,10 @@ class Base(Node):
 
     def navigate(self):
         way = (self.goal - self.position) / cmath.rect(1, self.heading)
-        if abs(way) < 0.03:
-            self.goal, self.told = None, (0j, 0.0)
+        if self.options.aborts:
+            self.end_goal(GoalStatus.STATUS_ABORTED)
+        elif abs(way) < self.options.goal_tolerance:
+            self.end_goal(GoalStatus.STATUS_SUCCEEDED)
         else:
             speed = min(0.2, 2 * abs(way)) if abs(cmath.phase(way)) < 0.5 else 0.0
             self.told = (complex(speed), max(-1.5, min(1.5, 3 * cmath.phase(way))))
@@ -284,6 +310,7 @@ def main():
         signal.SIGALRM: "queue",
         signal.SIGURG: "blind",
         signal.SIGWINCH: "paused",
+        signal.SIGVTALRM: "deaf",
         signal.SIGHUP: None,
     }
     for number in faults:

@@ -1,16 +1,14 @@
 """Missions in Gazebo itself. `./ta test --gazebo` runs them."""
 
-import json
 import math
 import os
 import re
 import signal
-import subprocess
-import sys
 
 import psutil
 import pytest
 from bench import until
+from gazebo_runs import run, start
 from ros_maps import TWO_ROOMS, save
 from ros_runs import ta_target
 
@@ -20,27 +18,6 @@ from ta_sim.fast import simulate
 pytestmark = pytest.mark.gazebo
 
 ONE = {"arena": [0, 0, 4, 3], "robots": [[0.5, 1.5]], "targets": [[3, 1.5]]}
-
-
-def start(folder, keys, *flags):
-    keys = {"r_comm": 3, "strategy": "adaptive", "time_limit": 150} | keys
-    (folder / "s.yaml").write_text(json.dumps(keys))
-    command = [sys.executable, "-m", "ta_tools", "run", "s.yaml", "--engine=gazebo", "--out=run"]
-    with (folder / "said").open("w") as said:
-        return subprocess.Popen([*command, *flags], cwd=folder, stdout=said, stderr=said)
-
-
-def run(folder, keys, *flags):
-    process = start(folder, keys, *flags)
-    try:
-        status = process.wait(500)
-    finally:
-        process.terminate()
-        print((folder / "said").read_text())
-    mission = Run.read(folder / "run")
-    assert status == (0 if mission.result.complete else 1)
-    assert (mission.result.engine, mission.result.scored_from) == ("gazebo", "true poses")
-    return mission
 
 
 def test_a_fleet_completes_through_a_door_on_a_lossy_radio(tmp_path):

@@ -7,12 +7,14 @@ import logging
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from ta_bringup.hardware_plan import ConfigFile
+from ta_bringup.nav2_plan import missing_package, nav2_nodes, nav2_plan
 from ta_bringup.plan import NodeSpec, Options
 from ta_bringup.staying import stay_defaults
 from ta_core.io import KEYS, dump_scenario
@@ -25,11 +27,17 @@ from ta_core.io.wiring import HARDWARE_KEYS, hardware_keys, make_wiring
 from ta_core.model.errors import InputError
 from ta_core.model.scenario import Scenario
 
-MAX_ROBOTS = 24  # each has two processes, and the DDS profile looks for 64
+MAX_ROBOTS = 24  # each has two processes; fewer with Nav2
+AMCL_NOISE = 0.02  # metres: the default `pose_noise` under AMCL, whose tolerance is six times that
+NAV2_TOLERANCE = 0.25  # metres: the default `goal_tolerance`
+_KEY_NAMES = (
+    *("pose_source", "pose_noise", "scan_topic", "start_heading"),
+    *("command_type", "goal_tolerance"),
+)
 GAZEBO_KEYS = tuple(
     key._replace(derived="scan; none removes the lidar") if key.name == "scan_topic" else key
     for key in HARDWARE_KEYS
-    if key.name in ("pose_source", "pose_noise", "scan_topic", "start_heading")
+    if key.name in _KEY_NAMES
 )
 GUI_HELP = "for Gazebo: open its window"
 _DEFAULTS = {"drive": "differential", "radius": 0.15, "turn_acceleration": TURN_ACCELERATION}
@@ -58,27 +66,29 @@ class GazeboRun:
             Path(path).expanduser(), {k.name: overrides.get(k.name) for k in GAZEBO_KEYS}
         )
         self._hardware = {key.name: given[key.name] for key in GAZEBO_KEYS if key.name in given}
-        self._hardware["radio"] = "relay"
-        self.lidar = given.get("scan_topic", "").lower() != "none"
-        self._hardware["scan_topic"] = "scan" if self.lidar else "none"
-        if (source := given.get("pose_source")) in ("amcl", "tf"):
-            _log.warning("Gazebo has no %s; robots get the true pose, with pose_noise", source)
-            self._hardware["pose_source"] = "pose"
         path, typed = Path(path).expanduser(), {k.name: overrides.get(k.name) for k in KEYS}
         keys = load_keys(path, typed, _DEFAULTS | stay_defaults(stay))
+        insists = overrides.get("command_type") == "goal_pose"
+        _wire(self._hardware, has_map=bool(keys.get("map")), insists=insists)
+        wiring = make_wiring(self._hardware)
+        self.lidar = bool(wiring.scan_topic) or wiring.runs_amcl
+        if wiring.runs_amcl and keys.get("tolerance") is None:
+            beyond = (wiring.goal_tolerance or 0.0) + 5 * wiring.pose_noise
+            keys["tolerance"] = round(max(6 * wiring.pose_noise, beyond), 6)
         if headings := take_headings(keys, given):
             self._hardware["start_heading"] = headings
         with located(path):
             scenario = resolve(keys)
         if scenario.drive != "differential":
             raise InputError("Gazebo's robots have two wheels; set drive to differential")
-        if len(scenario.robots) > MAX_ROBOTS:
+        most = 2 * MAX_ROBOTS // (2 + len(nav2_nodes(wiring, scenario.map)))
+        if len(scenario.robots) > most:
             raise InputError(
                 f"{len(scenario.robots):,} robots are over the Gazebo engine's limit of "
-                f"{MAX_ROBOTS}; use the engine ros or fast"
+                f"{most}{' with Nav2' * wiring.runs_amcl}; use the engine ros or fast"
             )
-        wiring = make_wiring(self._hardware)
-        self.scenario = deploy(scenario, wiring, True, True, simulated=True).scenario
+        self._lab = deploy(scenario, make_wiring(self._hardware), True, True, simulated=True)
+        self.scenario = self._lab.scenario
         if gui and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
             raise InputError("Gazebo's window needs a display, and DISPLAY is not set")
         # ta_sim is optional, as a robot's computer lacks it.
@@ -131,7 +141,47 @@ class GazeboRun:
             for robot in range(len(self.scenario.robots))
             for node in robots.robot_plan(str(robot))
         )
-        return [station, bridge, viewer, *onboard]
+        return [station, bridge, viewer, *onboard, *self._nav2_plan(folder / "gazebo")]
+
+    def _nav2_plan(self, folder: Path) -> Iterator[NodeSpec]:
+        lab, scenario = self._lab, self.scenario
+        if not (scenario.map and lab.wiring.runs_amcl):
+            return
+        body = {name: getattr(scenario, name) for name in ("radius", "speed", "turn_rate")}
+        for robot in range(len(scenario.robots)):
+            yield from nav2_plan(
+                *(lab.wiring, robot, scenario.map, lab.start(robot), body, folder),
+                sim_time=True,
+                ros_arguments=("--disable-stdout-logs",),  # they stay on /rosout and in ROS's files
+            )
+
+
+def _wire(hardware: dict[str, Any], *, has_map: bool, insists: bool) -> None:
+    """Complete the hardware keys. Where AMCL or Nav2 cannot run, do without, unless `insists`."""
+    navigates = hardware.pop("command_type", "") == "goal_pose"
+    goal_tolerance = hardware.pop("goal_tolerance", NAV2_TOLERANCE)
+    has_lidar = hardware.get("scan_topic", "").lower() != "none"
+    hardware |= {"radio": "relay", "scan_topic": "scan" if has_lidar else "none"}
+    source = hardware.get("pose_source")
+    if not (navigates or source in ("amcl", "tf")):
+        return
+    package = missing_package(navigates=navigates)
+    lacks = f"{package} is not installed" if package else "" if has_map else "there is no map"
+    if navigates and source in ("pose", "odometry"):
+        lacks = f"it takes its pose from AMCL, and pose_source is {source}"
+    if lacks and insists:
+        raise InputError(f"command_type goal_pose needs Nav2 in Gazebo, but {lacks}")
+    if lacks and navigates:
+        _log.warning("Gazebo runs without Nav2, as %s; the robots' own nodes drive", lacks)
+    if lacks and source in ("amcl", "tf"):
+        _log.warning("Gazebo has no %s, as %s; robots get the true pose, with noise", source, lacks)
+        hardware["pose_source"] = "pose"
+    if lacks:
+        return
+    hardware.setdefault("pose_source", "amcl")
+    hardware.setdefault("pose_noise", AMCL_NOISE)
+    if navigates:
+        hardware.update(command_type="goal_pose", goal_tolerance=goal_tolerance, scan_topic="none")
 
 
 def write_configs(

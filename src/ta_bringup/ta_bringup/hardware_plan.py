@@ -51,7 +51,7 @@ class ConfigFile:
                 package="ta_robot",
                 executable="watchdog",
                 name="watchdog",
-                ros_arguments=_enclave(f"{namespace}/watchdog"),
+                ros_arguments=enclave(f"{namespace}/watchdog"),
                 namespace=namespace,
                 parameters={
                     "command_type": wiring.command_type,
@@ -66,7 +66,7 @@ class ConfigFile:
                 package="ta_robot",
                 executable="onboard",
                 name=f"robot_{robot}",
-                ros_arguments=_enclave(f"{namespace}/robot"),
+                ros_arguments=enclave(f"{namespace}/robot"),
                 arguments=self.node_arguments,
                 namespace=namespace,
                 parameters={"robot": robot, **self.clock},
@@ -97,7 +97,7 @@ class Lab(ConfigFile):
             package="ta_coordinator",
             executable="station",
             name="station",
-            ros_arguments=_enclave(security.STATION),
+            ros_arguments=enclave(security.STATION),
             arguments=[*self.node_arguments, *limit],
             parameters={"out": str(folder.resolve()), "stay": self._stay, **self.clock},
             leads=True,
@@ -106,7 +106,7 @@ class Lab(ConfigFile):
             package="ta_coordinator",
             executable="viewer",
             name="viewer",
-            ros_arguments=_enclave(security.VIEWER) if viewer else (),
+            ros_arguments=enclave(security.VIEWER) if viewer else (),
             parameters={
                 "scenario": str(folder.resolve() / "scenario.yaml"),
                 "mission_time": False,
@@ -118,7 +118,7 @@ class Lab(ConfigFile):
         return [station, drawing] if viewer else [station]
 
 
-def _enclave(path: str) -> tuple[str, str]:
+def enclave(path: str) -> tuple[str, str]:
     """Return the ROS arguments that name an enclave, once it is checked."""
     security.check(path)
     return "--enclave", path

@@ -7,7 +7,13 @@ from posixpath import dirname
 from xml.etree import ElementTree
 
 from ta_bringup.share import share_path
-from ta_core.io.wiring import CANCEL_SERVICE, FIX_SERVICE, Wiring
+from ta_core.io.wiring import (
+    CONTROLLER_SERVICE,
+    FIX_SERVICE,
+    NAVIGATE_ACTION,
+    NAVIGATOR_SERVICE,
+    Wiring,
+)
 
 _TOPIC_KEYS = ("command_topic", "pose_topic", "odom_topic", "scan_topic", "detector_topic")
 
@@ -32,13 +38,16 @@ def _names(wiring: Wiring, robot: str) -> dict[str, str]:
     """Return what each name in braces stands for, or "" for a topic that the lab does not have."""
     keys = {key: getattr(wiring, key) for key in _TOPIC_KEYS}
     names = {key: wiring.topic(name, robot) if name else "" for key, name in keys.items()}
-    base = wiring.topic("tf", robot).removesuffix("/tf")
+    base = wiring.namespace(robot)
+    stack = dirname(names["command_topic"]).rstrip("/")
     return names | {
         "id": robot,
         "base": base,
         "own_base": base if "{id}" in wiring.base_namespace else f"/robot_{robot}",
         "fix_service": f"{dirname(names['pose_topic']).rstrip('/')}/{FIX_SERVICE}",
-        "cancel_service": f"{dirname(names['command_topic']).rstrip('/')}/{CANCEL_SERVICE}",
+        "action": f"{stack}/{NAVIGATE_ACTION}/_action",
+        "navigator_service": f"{stack}/{NAVIGATOR_SERVICE}",
+        "controller_service": f"{stack}/{CONTROLLER_SERVICE}",
     }
 
 

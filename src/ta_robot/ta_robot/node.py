@@ -125,11 +125,13 @@ class RobotNode(ParticipantNode):
         scan: Scan | None = None,
         stuck: str = "",
         seen: Sequence[Point] | None = None,
+        unreachable: str = "",
     ) -> StepOutput:
         """Step the agent on the pending packets and targets. Return the output for the driver."""
         sensed, gone, self.sensed, self.gone = self.sensed, self.gone, [], []
-        output = self._get_agent().step(
-            now, pose, sensed, self._take_inbox(), scan, stuck, gone, self.target_count, seen
+        agent, inbox = self._get_agent(), self._take_inbox()
+        output = agent.step(
+            now, pose, sensed, inbox, scan, stuck, gone, self.target_count, seen, unreachable
         )
         self._stepped = now, pose
         if output.intent.differs_from(self.intent):

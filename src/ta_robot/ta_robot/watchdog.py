@@ -87,7 +87,7 @@ class Watchdog(MissionNode):
         if self._interlock.stopped:
             self._holding.publish(Empty())
             if silent:  # a node that runs confirms for itself, once it has ceased to drive
-                self._stops.publish(base_reached=self._base.can_stop(self._pose))
+                self._stops.publish(base_reached=self._base.has_stopped(self._pose))
         if silent and not self._node_silent:
             self.get_logger().error("the robot node is silent; stopping the base")
         self._node_silent = silent

@@ -1,7 +1,8 @@
 """Runs a lab's config in Gazebo, and gives each robot the topics of a physical base.
 
 A robot gets `pose` or `odom`, and `scan`, and takes `cmd_vel`. The true poses go only to the
-base station. Like many real bases, a robot keeps its last command.
+base station. For AMCL it gets `odom`, `scan` and `tf`, with plain frames.
+Like many real bases, a robot keeps its last command.
 """
 
 from __future__ import annotations
@@ -55,17 +56,23 @@ class GazeboBridge(MissionNode):
         self._truth_out = topics.TRUE_POSES.publisher(self)
 
         outputs = {"true_pose": Topic(wiring.pose_topic, PoseStamped, 1)}
-        if wiring.pose_source == "odometry":
+        if wiring.pose_source != "pose":
             outputs = {"odom": Topic(wiring.odom_topic, Odometry, 1)}
-        if wiring.scan_topic:
-            outputs["scan"] = Topic(wiring.scan_topic, LaserScan, 1)
+        if wiring.scan_topic or wiring.runs_amcl:
+            outputs["scan"] = Topic(wiring.scan_topic or "scan", LaserScan, 1)
+        names = ",".join({"true_pose", *outputs})
+        self._prefix = "" if wiring.runs_amcl else "robot_{}/"
+        if wiring.runs_amcl:
+            from ta_sim.gazebo import transforms  # tf2_msgs comes with Nav2
+
+            outputs["tf"], self._transform = transforms.TF, transforms.odometry_transform
         self._outputs = {
             (name, robot): topic.of(robot).publisher(self)
             for name, topic in outputs.items()
             for robot in robots
         }
         for robot in robots:
-            commands = Topic(wiring.command_topic, TwistStamped, 1).of(robot)
+            commands = Topic("cmd_vel", TwistStamped, 1).of(robot)
             commands.subscribe(self, partial(self._on_command, robot))
         if scenario.crashes:
             topics.STATE.subscribe(self, self._on_fleet)
@@ -73,7 +80,6 @@ class GazeboBridge(MissionNode):
         python = self.setting("python", sys.executable, "a Python with Gazebo's bindings")
         gz = self.setting("gz", "gz", "Gazebo's command")
         window = "gui" if self.setting("gui", False, "open Gazebo's window") else "headless"
-        names = ",".join({"true_pose", *outputs})
         with (self._folder / "gazebo.log").open("wb") as log:
             self._adapter = subprocess.Popen(
                 [python, "-I", adapter.__file__, gz, world, str(len(robots)), names, window],
@@ -125,9 +131,8 @@ class GazeboBridge(MissionNode):
                 self._time = time
                 self._clock_out.publish(Clock(clock=stamp(time)))
             if topic == "scan":
-                message = _scan(
-                    Header(stamp=stamp(time), frame_id=f"robot_{robot}/base_link"), values
-                )
+                frame = f"{self._prefix.format(robot)}base_link"
+                message = _scan(Header(stamp=stamp(time), frame_id=frame), values)
             else:
                 message = self._on_odometry(topic, robot, time, _odometry(values))
             if publisher := self._outputs.get((topic, robot)):
@@ -136,8 +141,11 @@ class GazeboBridge(MissionNode):
     def _on_odometry(self, topic: str, robot: int, time: float, odometry: Odometry) -> Any:
         """Return the message that the robot gets of it."""
         if topic == "odom":
-            odometry.header = Header(stamp=stamp(time), frame_id=f"robot_{robot}/odom")
-            odometry.child_frame_id = f"robot_{robot}/base_link"
+            prefix = self._prefix.format(robot)
+            odometry.header = Header(stamp=stamp(time), frame_id=f"{prefix}odom")
+            odometry.child_frame_id = f"{prefix}base_link"
+            if tree := self._outputs.get(("tf", robot)):
+                tree.publish(self._transform(odometry))
             return odometry
         self._true[robot] = true = poses.from_message(odometry.pose.pose)
         noisy = Pose(*self._random.normal(true, self._wiring.pose_noise).tolist())

@@ -19,7 +19,7 @@ from ta_core.io.point_set import PointSet
 from ta_core.io.resolve import parse_keys, resolve
 from ta_core.io.scenario_file import load_keys, yaml_keys
 from ta_core.io.text import brief, located
-from ta_core.io.wiring import POSE_NOISE, Wiring, hardware_keys, read_wiring
+from ta_core.io.wiring import POSE_NOISE, Wiring, hardware_keys, read_wiring, tolerance_problem
 from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Pose
@@ -159,6 +159,9 @@ def _objection(deployment: Deployment, *, simulated: bool) -> str | None:
             f"tolerance {scenario.tolerance:g} is too tight for pose_noise {wiring.pose_noise:g}: "
             f"robots would never settle; make it at least {6 * wiring.pose_noise:g}"
         )
+    stops_within = (wiring.command_type == "goal_pose" and wiring.goal_tolerance) or 0.0
+    if short := tolerance_problem(scenario.tolerance, stops_within, "goal_tolerance"):
+        return short
     if wiring.pose_source == "odometry" and not starts_listed:
         return "pose_source odometry needs each robot's start: give robots as a list of [x, y]"
     if len(wiring.start_heading) not in (1, robots):

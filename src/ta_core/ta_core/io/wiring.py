@@ -18,7 +18,9 @@ from ta_core.model.errors import InputError
 SECTION = HARDWARE_SECTION
 POSE_NOISE = 0.005
 FIX_SERVICE = "request_nomotion_update"  # AMCL's, beside its amcl_pose
-CANCEL_SERVICE = "navigate_to_pose/_action/cancel_goal"  # Nav2's, beside its goal_pose
+NAVIGATE_ACTION = "navigate_to_pose"  # Nav2's, beside its goal_pose, as are the next two
+NAVIGATOR_SERVICE = "bt_navigator/get_state"
+CONTROLLER_SERVICE = "controller_server/get_parameters"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +41,7 @@ class Wiring:
     command_type: str
     command_topic: str
     robot_radius: float | None
+    goal_tolerance: float | None
     detector_topic: str | None
     sightings: int
     merge_distance: float  # in a `RobotConfig`, 0 if it is to follow from the radius
@@ -46,6 +49,10 @@ class Wiring:
     scan_pose: tuple[float, float, float]
     scan_upside_down: bool
     scan_timeout: float
+
+    @property
+    def runs_amcl(self) -> bool:
+        return self.pose_source in ("amcl", "tf")
 
     def body_frame(self, robot: int) -> str:
         return self.base_frame.replace("{id}", str(robot))
@@ -59,10 +66,24 @@ class Wiring:
     def merge_distance_for(self, radius: float) -> float:
         return self.merge_distance or 1.5 * radius
 
+    def namespace(self, robot: int | str) -> str:
+        """Return a base's namespace, which is "" for the root."""
+        return self.topic("tf", robot).removesuffix("/tf")
+
     def topic(self, name: str, robot: int | str) -> str:
         """Return the full name of one of a base's topics."""
         full = name if name.startswith("/") else f"/{self.base_namespace}/{name}"
         return re.sub("/+", "/", full).replace("{id}", str(robot))
+
+
+def tolerance_problem(tolerance: float, goal_tolerance: float, source: str) -> str:
+    """Return why a stack that stops within `goal_tolerance` will not do, or ""."""
+    if tolerance >= goal_tolerance:
+        return ""
+    return (
+        f"tolerance {tolerance:g} is below {source}, {goal_tolerance:g}, so robots would stop "
+        f"short of their targets; raise it to about {goal_tolerance + 0.1:g}"
+    )
 
 
 def _text(pattern: str, form: str) -> Callable[[object], str]:
@@ -86,7 +107,7 @@ def _headings(value: object) -> tuple[float, ...]:
     return headings
 
 
-def _mount(value: object) -> tuple[float, ...]:
+def parse_pose(value: object) -> tuple[float, ...]:
     if isinstance(value, str):
         value = parse_value(value)
     if not isinstance(value, list | tuple) or len(value) != 3:
@@ -155,7 +176,7 @@ HARDWARE_KEYS = (
     Key(
         "scan_pose",
         "the lidar's [x, y, yaw] on the body; with pose_source tf it is looked up",
-        _mount,
+        parse_pose,
         (0.0, 0.0, 0.0),
         derived="[0, 0, 0]",
     ),
@@ -177,6 +198,12 @@ HARDWARE_KEYS = (
     Key(
         "robot_radius",
         "the navigation stack's robot_radius; with goal_pose it replaces the file's radius",
+        values.positive,
+        derived="none",
+    ),
+    Key(
+        "goal_tolerance",
+        "the navigation stack's xy_goal_tolerance; with goal_pose, tolerance must not be below it",
         values.positive,
         derived="none",
     ),

@@ -18,7 +18,7 @@ from ta_core.model.scan import Scan
 from ta_core.model.transmissions import Transmission, sending_order
 from ta_core.robot import swaps
 from ta_core.robot.avoidance import Pilot
-from ta_core.robot.brain import Actions, Brain, Intent, Role, Senses
+from ta_core.robot.brain import Actions, Brain, Hold, Intent, Role, Senses
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.following import PathFollower
 from ta_core.robot.steering import STOP, Command, steer_point
@@ -73,10 +73,12 @@ class Agent:
         gone: Sequence[int] = (),
         target_count: int = 0,
         seen: Sequence[Point] | None = None,
+        unreachable: str = "",
     ) -> StepOutput:
         """`stuck` says why the body cannot move, if it cannot. `Senses` explains most of the rest.
 
         `seen` is where the bodies within `Clearance.sight` are, or None for no such sense.
+        `unreachable` says why a navigation stack will not go to the goal of the last step.
         """
         position = pose.x, pose.y
         senses = Senses(
@@ -94,7 +96,9 @@ class Agent:
                 intent = Intent(Role.WAITING, None, stuck)
             holds = self.mission.tick
         elif self._pilot:
-            actions, command, holds = self._step_body(self._pilot, pose, senses, scan, seen)
+            actions, command, holds = self._step_body(
+                self._pilot, pose, senses, scan, seen, unreachable
+            )
             intent, sent, wake_at = actions
         elif follower := self._follower:
             senses = senses._replace(reached=follower.reached(senses.position))
@@ -126,6 +130,7 @@ class Agent:
         senses: Senses,
         scan: Scan | None,
         seen: Sequence[Point] | None,
+        unreachable: str,
     ) -> tuple[Actions, Command, float]:
         now, position = senses.now, senses.position
         brain, swapper, swap = self.brain, self._swapper, None
@@ -133,18 +138,23 @@ class Agent:
         if swapper and offers:
             swap = swapper.hear(now, position, brain.errand(), offers, brain.out_of_reach())
         offering = swapper is not None and swapper.offering
+        # As with an obstacle, a target is blocked, and any other goal is as near as it can be.
+        refused = brain.intent.goal if unreachable else None
+        is_target = brain.intent.hold is Hold.EXACT
         senses = senses._replace(
             messages=others,
-            reached=pilot.reached,
+            reached=pilot.reached or bool(refused and not is_target),
             swap=swap,
             offering=offering,
-            blocked=pilot.blocked,
+            blocked=pilot.blocked or bool(refused and is_target),
         )
         intent, sent, wake_at = brain.step(senses)
         command, beacons, holds = pilot.step(
             now, pose, intent.goal, intent.hold, beacons, scan, seen
         )
-        if pilot.blocked and intent.goal:
+        if refused and is_target:
+            self.given_up = unreachable
+        elif pilot.blocked and intent.goal:
             self.given_up = _BLOCKED.format(*intent.goal)
         sent = [*sent, *beacons]
         if swapper:
@@ -155,7 +165,7 @@ class Agent:
             intent = Intent(Role.DRIVING, intent.goal, _DISPLACED, intent.hold, intent.route)
         if intent.role is Role.ARRIVED:
             self.given_up = ""
-        elif self.given_up and (pilot.blocked or intent.goal is None):
+        elif self.given_up and (pilot.blocked or intent.goal in (None, refused)):
             intent = Intent(intent.role, intent.goal, self.given_up, intent.hold, intent.route)
         return Actions(intent, sent, wake_at), command, holds
 

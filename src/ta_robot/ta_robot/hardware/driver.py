@@ -71,7 +71,7 @@ class HardwareDriver:
         topics.EMERGENCY.subscribe(node, self._on_emergency)
         self._stops = StopReporter(node, StopReport.ROBOT, robot, fleet_size)
         self._brake_until = time.monotonic() + BRAKING
-        self._wiring_problem = ""
+        self._wiring_problem = self._base_problem = ""
         self._logged: str | None = None  # the last problem, or "" for none
         self._command = STOP
         self._targets: ListedTargets | DetectedTargets | None
@@ -98,7 +98,9 @@ class HardwareDriver:
         start = briefs.start(brief, node.robot)
         pose = start and Pose(*start, wiring.heading_at_start(node.robot))
         self._locator.new_mission(mission.arena, pose, briefs.targets(brief))
-        self._base.tolerance, self._stops.fleet_size = mission.tolerance, mission.robot_count
+        self._base.begin(mission.tolerance)
+        self._stops.fleet_size = mission.robot_count
+        self._check_wiring()
         if self._stepper:
             node.destroy_timer(self._stepper)
         self._stepper = node.mission_timer(mission.tick, self._step)
@@ -115,6 +117,8 @@ class HardwareDriver:
             self._locator.clear_frozen()
             if state.state == MissionState.RUNNING:  # so `pause` and `resume` free a stuck robot
                 self._stalls.reset()
+                if self._node.has_mission:
+                    self._base.begin(self._node.mission.tolerance)
             self._guard()
 
     def on_packet(self) -> None:
@@ -178,7 +182,9 @@ class HardwareDriver:
             node.target_count = self._targets.count
         self._found += (row[1:] for row in node.sensed)
         del self._found[: -MAX_FOUND - node.mission.target_count]
-        command, packets, intent, _ = node.step(elapsed, pose, scan, self._stuck)
+        command, packets, intent, _ = node.step(
+            elapsed, pose, scan, self._stuck, unreachable=self._base.given_up
+        )
         if scan:
             self._stalls.see(scan, node.bodies())
         if not self.problem():  # asked after the step, which may have taken long
@@ -209,10 +215,11 @@ class HardwareDriver:
         pose, allowed = self._locator.pose(), interlock.allows(now) and not node.absent
         self._base.clock_offset = self._poses.base_clock_offset
         if not allowed or self._fault():
-            if allowed or interlock.stopped or now < self._brake_until:
+            braking = now < self._brake_until or self._base.may_be_driving
+            if allowed or interlock.stopped or braking:
                 self._base.stop(pose)
             if interlock.stopped or self._watchdog.holds:
-                self._stops.publish(base_reached=self._base.can_stop(pose))
+                self._stops.publish(base_reached=self._base.has_stopped(pose))
             self._command = STOP
             self._locator.commanded(node.now(), False)
         if self._detector:
@@ -223,7 +230,8 @@ class HardwareDriver:
     def _check_wiring(self) -> None:
         before, radio = self._wiring_problem, self._radio.check()
         detector = self._detector.problem() if self._detector else ""
-        self._wiring_problem = self._base.problem() or detector or radio
+        self._base_problem = self._base.problem()
+        self._wiring_problem = self._base_problem or detector or radio
         if before and not self._wiring_problem:
             # The base may still be following a command of an earlier process.
             self._brake_until = time.monotonic() + BRAKING
@@ -249,7 +257,8 @@ class HardwareDriver:
         message.located, message.x, message.y, message.heading = bool(pose), x, y, heading
         message.found_x = [float(x) for x, _ in self._found]
         message.found_y = [float(y) for _, y in self._found]
-        message.problem, message.trouble = problem, self._stuck or node.given_up
+        message.problem = problem
+        message.trouble = self._stuck or self._base.trouble or node.given_up
         message.doubt = self._poses.problem() or self._stalls.problem or self._locator.doubt()
         message.discovering = bool(problem) and problem == self._discovering()
         message.peers = self._radio.peers
@@ -275,8 +284,12 @@ class HardwareDriver:
         )
         if self._lidar:
             yield check("lidar", error=self._lidar.problem())
-        base = self._base.problem() or self._stalls.problem
-        yield check("base", error=base, command_type=self._wiring.command_type)
+        yield check(
+            "base",
+            error=self._base_problem or self._stalls.problem,
+            warning=self._base.trouble,
+            command_type=self._wiring.command_type,
+        )
         yield check("watchdog", error="it is not running" if self._watchdog.silent else "")
         ignored = (
             f"{what}, at ({point[0]:.2f}, {point[1]:.2f}), is ignored"

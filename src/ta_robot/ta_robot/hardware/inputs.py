@@ -7,7 +7,6 @@ from typing import Any
 
 from geometry_msgs.msg import PoseArray, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from rclpy.client import Client
 from std_srvs.srv import Empty
 
 from ta_core.io.wiring import FIX_SERVICE, Wiring
@@ -21,6 +20,7 @@ from ta_robot.hardware.locating import (
     OdometryLocator,
     compose,
 )
+from ta_robot.hardware.requests import Requester
 from ta_robot.hardware.sightings import DetectedTargets
 from ta_robot.hardware.transforms import Transforms
 from ta_ros import poses
@@ -40,7 +40,7 @@ class PoseInput:
         self._rejected: dict[str, str] = {}  # by topic: why its last message was rejected
         self._lag = LagMonitor(wiring.pose_timeout, sim_time=node.sim_time)
         self._own_clock = wiring.pose_clock == "own"
-        self._fix_requests: Client | None = None
+        self._fix_requests: Requester | None = None
         self.clock_skew = 0.0  # how far the pose's stamps are ahead of this computer's clock
         limits = None, wiring.pose_timeout
         self._pose_topic = wiring.topic(wiring.pose_topic, robot)
@@ -66,7 +66,7 @@ class PoseInput:
             # AMCL says nothing while the robot stands, but keeps its last fix for late subscribers.
             fixes._replace(latched=1, reliable=True).subscribe(node, self._on_fix)
             namespace = self._pose_topic.rpartition("/")[0]
-            self._fix_requests = node.create_client(Empty, f"{namespace}/{FIX_SERVICE}")
+            self._fix_requests = Requester(node, Empty, f"{namespace}/{FIX_SERVICE}")
 
     @property
     def base_clock_offset(self) -> float:
@@ -93,8 +93,8 @@ class PoseInput:
     def request_fix(self) -> None:
         """Ask AMCL for a fix, if it has given none since the start. It may be standing still."""
         client = self._fix_requests
-        if client and self.locator.doubt() and client.service_is_ready():
-            client.remove_pending_request(client.call_async(Empty.Request()))  # the fix answers
+        if client and self.locator.doubt() and client.is_ready:
+            client.call(Empty.Request())  # the fix answers
 
     def _look_up(self) -> None:
         message = self.transforms.body() if self.transforms else None

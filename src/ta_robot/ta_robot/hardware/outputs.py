@@ -5,22 +5,23 @@ from __future__ import annotations
 import math
 import time
 from abc import ABC, abstractmethod
+from functools import cached_property
 
-from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.duration import Duration
 
-from ta_core.io.wiring import CANCEL_SERVICE
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point, Pose
 from ta_core.robot.steering import STOP, Command
+from ta_robot.hardware.goal_attempts import GoalAttempts, GoalState
+from ta_robot.hardware.nav2_check import Nav2Check
+from ta_robot.hardware.navigation import NavigationClient
 from ta_ros import poses
 from ta_ros.graph import wiring_problem
 from ta_ros.nodes import MissionNode
 from ta_ros.topics import Topic
 from ta_ros.wire import stamp
 
-RETRY = 5.0  # seconds without progress after which a goal is sent again
 STOP_PERIOD = 0.25  # seconds; a navigation stack replans for every message
 
 
@@ -29,9 +30,28 @@ class BaseOutput(ABC):
 
     def __init__(self, node: MissionNode, topic: Topic, frame: str) -> None:
         self.clock_offset = 0.0
-        self.tolerance = 0.0  # the mission's
+        self._tolerance: float | None = None  # the mission's
         self._node, self._frame = node, frame
         self._publisher = topic.publisher(node)
+
+    @property
+    def given_up(self) -> str:
+        """Why the base will not go to the latest goal, or ""."""
+        return ""
+
+    @property
+    def trouble(self) -> str:
+        """Why the base last failed to reach a goal, until it has reached one."""
+        return ""
+
+    @property
+    def may_be_driving(self) -> bool:
+        """Whether the base has yet to drop a goal, so that `stop` is to be repeated."""
+        return False
+
+    def begin(self, tolerance: float) -> None:
+        """Forget all failures, as at the start of a mission that has this `tolerance`."""
+        self._tolerance = tolerance
 
     @abstractmethod
     def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
@@ -42,10 +62,11 @@ class BaseOutput(ABC):
         """Tell the base to stand still. `pose` is where it was last known to be."""
 
     def problem(self) -> str:
+        """Return why the base cannot be driven, or "". Ask about twice a second."""
         return wiring_problem(self._node, self._publisher, "command_type")
 
-    def can_stop(self, pose: Pose | None) -> bool:
-        """Return whether anything would receive a `stop`."""
+    def has_stopped(self, pose: Pose | None) -> bool | None:
+        """After `stop`, return whether the base has received it, or None if that is not known."""
         return bool(self._publisher.get_subscription_count())
 
     def halt(self, pose: Pose | None) -> None:
@@ -85,43 +106,69 @@ class GoalOutput(BaseOutput):
 
     def __init__(self, node: MissionNode, topic: Topic, frame: str) -> None:
         super().__init__(node, topic, frame)
-        namespace = topic.name.rpartition("/")[0]
-        self._cancel = node.create_client(CancelGoal, f"{namespace}/{CANCEL_SERVICE}")
-        self._goal: Point | None = None
-        self._progress = (-math.inf, (0.0, 0.0))  # when and where the robot last made progress
+        self._stack = NavigationClient(node, self._publisher)
+        self._attempts = GoalAttempts(0.0)
+        self._is_driving = False  # it has sent a goal since its last stop
         self._stopped_at = -math.inf
 
+    @property
+    def given_up(self) -> str:
+        return self._attempts.given_up
+
+    @property
+    def trouble(self) -> str:
+        return self._attempts.trouble
+
+    @property
+    def may_be_driving(self) -> bool:
+        return self._is_driving or self._stack.status().state is GoalState.ACTIVE
+
+    def begin(self, tolerance: float) -> None:
+        self._tolerance, self._attempts = tolerance, GoalAttempts(tolerance)
+
+    def problem(self) -> str:
+        self._stack.check()
+        self._nav2.ask()
+        return super().problem() or self._nav2.problem(self._tolerance)
+
     def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
+        now, here, attempts = self._node.now(), pose[:2], self._attempts
         if goal is None:
-            if self._goal:
-                self.stop(pose)
-            return
-        now, here = self._node.now(), pose[:2]
-        arrived = math.dist(here, goal) <= self.tolerance
-        if arrived or math.dist(here, self._progress[1]) > self.tolerance:
-            self._progress = (now, here)
-        is_new = self._goal is None or math.dist(goal, self._goal) > self.tolerance / 4
-        if is_new or now - self._progress[0] > RETRY:
-            self._goal, self._progress = goal, (now, here)
+            attempts.withdraw(now)
+        elif attempts.should_send(now, here, goal, self._stack.status()):
+            arrived = math.dist(here, goal) <= (self._tolerance or 0.0)
             bearing = math.atan2(goal[1] - pose.y, goal[0] - pose.x)
+            self._is_driving = True
             self._send(Pose(*goal, pose.heading if arrived else bearing))
+        if (goal is None or attempts.given_up) and self.may_be_driving:
+            self._cancel(pose)
 
     def stop(self, pose: Pose | None) -> None:
+        self._attempts.interrupt()
+        self._cancel(pose)
+
+    def has_stopped(self, pose: Pose | None) -> bool | None:
+        if self._stack.can_cancel:
+            return self._stack.is_idle or None
+        return not self._stack.is_busy and pose is not None and super().has_stopped(pose)
+
+    @cached_property
+    def _nav2(self) -> Nav2Check:
+        """Made when it is first asked, which a watchdog never does."""
+        return Nav2Check(self._node, self._publisher.topic_name.rpartition("/")[0])
+
+    def _cancel(self, pose: Pose | None) -> None:
         now = time.monotonic()
-        if self._goal is None and now - self._stopped_at < STOP_PERIOD:
+        if not self._is_driving and now - self._stopped_at < STOP_PERIOD:
             return
-        self._goal, self._stopped_at = None, now
-        if self._cancel.service_is_ready():
-            everything = self._cancel.call_async(CancelGoal.Request())
-            self._cancel.remove_pending_request(everything)  # the answer changes nothing
+        self._is_driving, self._stopped_at = False, now
+        if self._stack.can_cancel:
+            self._stack.cancel_all()
         elif pose:
             self._send(pose)
 
-    def can_stop(self, pose: Pose | None) -> bool:
-        return self._cancel.service_is_ready() or (pose is not None and super().can_stop(pose))
-
     def _send(self, pose: Pose) -> None:
-        self._publisher.publish(pose_message(pose, self._frame, self.base_time()))
+        self._stack.send(pose_message(pose, self._frame, self.base_time()))
 
 
 def make_output(node: MissionNode, kind: str, topic: str, frame: str) -> BaseOutput:

@@ -16,8 +16,10 @@ class StopReporter:
         self._report = StopReport(source=source, robot=robot)
         self._publisher = topics.STOP_REPORTS.publisher(node)
 
-    def publish(self, *, base_reached: bool) -> None:
-        """Call this only after the base has been told to stop."""
+    def publish(self, *, base_reached: bool | None) -> None:
+        """Call this only after the base has been told to stop. For None it says nothing."""
+        if base_reached is None:
+            return
         self._report.fleet_size = self.fleet_size
         self._report.outcome = StopReport.STOPPED if base_reached else StopReport.BASE_UNREACHABLE
         self._publisher.publish(self._report)

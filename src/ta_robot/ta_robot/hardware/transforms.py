@@ -35,7 +35,7 @@ class Transforms:
         self.problem = ""
         self._failure, self._frame = tf2_ros.TransformException, wiring.frame.lstrip("/")
         body = wiring.body_frame(robot).lstrip("/")
-        namespace = wiring.topic("tf", robot).removesuffix("/tf")
+        namespace = wiring.namespace(robot)
         self._trees = {f"{namespace}/tf": (tf2_ros.Buffer(), body)}
         if namespace:  # a plain name on /tf could be any robot's
             own = "{id}" in wiring.base_frame or "/" in body

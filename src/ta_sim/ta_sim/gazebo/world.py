@@ -29,7 +29,8 @@ _FLOOR, _WALL, _CLUTTER, _TARGET = (
 
 def write_world(deployment: Deployment, rate: float, folder: Path) -> Path:
     """Write the world's files into `folder`, and return the SDF file. `rate` is times real time."""
-    scenario, lidar = deployment.scenario, bool(deployment.wiring.scan_topic)
+    scenario, wiring = deployment.scenario, deployment.wiring
+    lidar = bool(wiring.scan_topic) or wiring.runs_amcl
     robots = (
         robot_model(f"robot_{robot}", deployment.start(robot), scenario, lidar=lidar)
         for robot in range(len(scenario.robots))

@@ -195,7 +195,6 @@ def _install(root: Path, recipe: Recipe, env: Mapping[str, str]) -> None:
 
         # Its messages were compiled against this NumPy. Only pip sees what is installed already.
         wanted += [f"numpy=={found.version}" for found in metadata.distributions(name="numpy")][:1]
-        wanted.append("numba!=0.58.0")  # it claims to run on Ubuntu 22.04's NumPy, and does not
     elif succeeds([*pip, "--quiet", _UV], env, root):
         uv: list[str | Path] = [recipe.venv / "bin" / "uv", "pip", "install", "--python", python]
         if succeeds([*uv, "--quiet", *wanted], env, root):
