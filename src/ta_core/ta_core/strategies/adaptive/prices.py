@@ -5,7 +5,8 @@ them evenly over that area and send them to the jobs by entropic optimal transpo
 iteration). Its dual is a length: the detour that is worth making to avoid a job.
 
 The prices are blurred on purpose. They steer a robot towards the part of the floor that lacks
-robots. Finer ones send it past near jobs that it then has to come back to.
+robots. Finer ones send it past near jobs that it then has to come back to. A large fleet
+drives a smaller part of the floor, so its prices are finer.
 """
 
 from __future__ import annotations
@@ -22,7 +23,8 @@ from ta_core.model.mission import Mission
 
 _MOST_PLACES = 250  # over which unknown robots are spread
 _BLUR = 1 / 7  # of the floor's diameter: the entropy's weight
-_ITERATIONS = 2
+_COARSE_FLEET, _FINEST = 1000, 6.0  # beyond so many robots it shrinks, down to this fraction
+_ITERATIONS = 2  # and more for finer prices
 _MIN_DEMAND = 0.1  # robots: a job that draws fewer is as good as free
 
 
@@ -30,10 +32,11 @@ def prices(mission: Mission, unheard: Points, jobs: Points, unknown: float) -> L
     """Return a length to add to each drive to `jobs`. `unknown` robots are at `unheard`."""
     if not (len(unheard) and len(jobs)):
         return np.zeros(len(jobs))
-    blur = _BLUR * mission.floor.diameter
+    fineness = min(max(mission.robot_count / _COARSE_FLEET, 1.0), _FINEST)
+    blur = _BLUR * mission.floor.diameter / fineness
     kernel = np.exp(mission.floor.distances(unheard, jobs) / -blur) + 1e-12
     share = np.ones(len(jobs))
-    for _ in range(_ITERATIONS):
+    for _ in range(round(_ITERATIONS * fineness**0.75)):
         demand = (unknown / len(unheard) / (kernel @ share)) @ kernel
         share = 1 / np.maximum(demand, 1)
     price = blur * np.log(np.maximum(demand, _MIN_DEMAND))
