@@ -1,4 +1,4 @@
-# Nav2's parameters for a small robot with two wheels and a lidar, on Jazzy or later.
+# Nav2's parameters for a small robot with two wheels and a lidar, for Nav2 1.3.5 or later.
 # The lab's config supplies the map, the start, the radius, the speed and the goal tolerance, and
 # /scan and /map are moved into the robot's namespace. What is not set here has Nav2's default,
 # its behaviour tree included.
@@ -99,7 +99,7 @@ planner_server:
 
 bt_navigator:
   ros__parameters:
-    bt_loop_duration: 50          # milliseconds, as is the next; for a Raspberry Pi
+    bt_loop_duration: 50          # milliseconds, as are the next two; for a Raspberry Pi
     default_server_timeout: 1000
-    wait_for_service_timeout: 10000
+    wait_for_service_timeout: 60000
     error_code_names: [compute_path_error_code, follow_path_error_code]

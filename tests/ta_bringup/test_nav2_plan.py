@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 import yaml
-from ros_maps import TWO_ROOMS, save
+from ros_maps import TWO_ROOMS, draw, save
 
 from ta_bringup.gazebo_plan import _wire
 from ta_bringup.hardware_plan import Lab
@@ -45,7 +45,7 @@ def test_a_preset_under_nav2_needs_its_tolerance_raised(name):
 
 def test_amcl_has_plain_frames_on_the_robots_own_tf(make, tmp_path):
     nodes, parameters = make()
-    assert list(nodes) == ["map_server_1", "amcl_1", "lifecycle_manager_1"]
+    assert list(nodes) == ["map_server_1", "amcl_1"]
     line = command_line(nodes["amcl_1"])
     assert {"__ns:=/robot_1", "/tf:=/robot_1/tf", "/tf_static:=/robot_1/tf_static"} <= set(line)
     assert line[line.index("--enclave") + 1] == "/robot_1/base"
@@ -58,14 +58,23 @@ def test_amcl_has_plain_frames_on_the_robots_own_tf(make, tmp_path):
 
 def test_nav2_agrees_with_the_config(make):
     nodes, parameters = make(**NAV2, goal_tolerance="0.2", speed="0.15")
-    managed = parameters["lifecycle_manager"]["ros__parameters"]["node_names"]
-    assert [f"{name}_1" for name in managed] == list(nodes)[:-1] and "bt_navigator" in managed
+    assert "bt_navigator_1" in nodes
+    assert all(parameters[name[:-2]]["ros__parameters"]["autostart_node"] for name in nodes)
     controller = parameters["controller_server"]["ros__parameters"]
     assert controller["goal_checker"]["xy_goal_tolerance"] == 0.2
     assert controller["FollowPath"]["desired_linear_vel"] == 0.15
     assert controller["enable_stamped_cmd_vel"]
     for name in "local_costmap", "global_costmap":
         assert parameters[name][name]["ros__parameters"]["robot_radius"] == 0.1
+
+
+def test_keepout_zones_are_inflated_as_walls_are(make, tmp_path):
+    mask = save(draw(["#.", ".."], 0.2, (3.0, 0.2)), tmp_path, "mask")
+    nodes, parameters = make(**NAV2, keepout=str(mask))
+    assert {"keepout_mask_1", "keepout_info_1"} <= nodes.keys()
+    for name in "local_costmap", "global_costmap":
+        layers = parameters[name][name]["ros__parameters"]["plugins"]
+        assert layers[-2:] == ["keepout", "inflation_layer"]
 
 
 def test_the_start_may_come_from_the_config(make):

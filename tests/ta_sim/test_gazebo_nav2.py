@@ -75,7 +75,7 @@ def test_a_goal_that_is_walled_off_ends_the_mission_with_nav2s_cause(tmp_path):
     mission = run(tmp_path, keys, NAV2)
     assert (mission.result.complete, mission.result.unserved) == (False, (0,))
     assert "its navigation stack aborted (no valid path)" in mission.result.reason
-    first = float(re.search(r"([\d.]+) s .*did not reach the goal", said(tmp_path))[1])
+    first = float(re.search(r"at ([\d.]+) s, robot 0: did not reach the goal", said(tmp_path))[1])
     assert mission.result.duration < first + 60
 
 
@@ -99,6 +99,6 @@ def test_the_emergency_stop_halts_both(tmp_path):
         process.wait(60)
         print(said(tmp_path))
     assert (before.returncode, stop.returncode, after.returncode) == (0, 0, 0), after.stderr
-    assert "robots 0 and 1 stopped" in stop.stdout
+    assert "robots 0, 1 stopped" in stop.stdout
     mission = Run.read(tmp_path / "run")
     assert 0 < mission.result.distance < 4  # of about 9 m to the targets

@@ -152,7 +152,8 @@ class GazeboRun:
             yield from nav2_plan(
                 *(lab.wiring, robot, scenario.map, lab.start(robot), body, folder),
                 sim_time=True,
-                ros_arguments=("--disable-stdout-logs",),  # they stay on /rosout and in ROS's files
+                # Their warnings stay on /rosout, and in ROS's log files.
+                ros_arguments=("--log-level", "warn", "--disable-stdout-logs"),
             )
 
 

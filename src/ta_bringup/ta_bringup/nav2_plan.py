@@ -27,7 +27,7 @@ from ta_core.model.geometry import Pose
 
 PARAMS_HELP = "Nav2's parameters (default: config/nav2.yaml)"
 _PACKAGE_SHARE = re.compile(r"\$\(find-pkg-share (\w+)\)")
-# By node: its package and its executable, in the order of activation.
+# By node: its package and its executable.
 _LOCALISATION = {"map_server": ("nav2_map_server", "map_server"), "amcl": ("nav2_amcl", "amcl")}
 _KEEPOUT = {
     "keepout_mask": ("nav2_map_server", "map_server"),
@@ -39,7 +39,9 @@ _NAVIGATION = {
     "behavior_server": ("nav2_behaviors", "behavior_server"),
     "bt_navigator": ("nav2_bt_navigator", "bt_navigator"),
 }
-_MANAGER = {"lifecycle_manager": ("nav2_lifecycle_manager", "lifecycle_manager")}
+# Nav2's lifecycle manager gives up for good if one answer is lost, as happens while many nodes
+# discover each other. So each node activates itself, and the plan ends if any of them does.
+_SELF_STARTING = {"autostart_node": True, "bond_heartbeat_period": 0.0}
 
 
 class _Dumper(yaml.SafeDumper):
@@ -50,13 +52,13 @@ class _Dumper(yaml.SafeDumper):
 def nav2_nodes(wiring: Wiring, floor: FloorPlan | None) -> dict[str, tuple[str, str]]:
     """Return the package and the executable of each node of Nav2 that a robot needs."""
     driving = (_KEEPOUT if floor and floor.zones else {}) | _NAVIGATION
-    nodes = _LOCALISATION | (driving if wiring.command_type == "goal_pose" else {}) | _MANAGER
+    nodes = _LOCALISATION | (driving if wiring.command_type == "goal_pose" else {})
     return nodes if wiring.runs_amcl else {}
 
 
 def missing_package(*, navigates: bool) -> str:
     """Return a package of Nav2 that is needed and not installed, or ""."""
-    programs = (_LOCALISATION | (_NAVIGATION if navigates else {}) | _MANAGER).values()
+    programs = (_LOCALISATION | (_NAVIGATION if navigates else {})).values()
     return next(
         (package for package, name in programs if not find_installed("lib", package, name)), ""
     )
@@ -85,13 +87,16 @@ def nav2_plan(
     and the wiring replace what the file `params` says.
     """
     namespace, nodes = wiring.namespace(robot), nav2_nodes(wiring, floor)
-    settings = _settings(wiring, robot, start, body, folder, keepout=bool(floor.zones))
-    settings["lifecycle_manager"] = {"autostart": True, "node_names": list(nodes)[:-1]}
+    settings = _settings(wiring, robot, start, body, folder)
+    for node in nodes:
+        settings[node] |= _SELF_STARTING
     with located(params := params or share_path("config/nav2.yaml")):
         document = _read(params)
         for node, values in settings.items():
             for name, value in (values | {"use_sim_time": sim_time}).items():
                 _set(document, [*node.split("/"), "ros__parameters", *name.split(".")], value)
+        for name in ("local_costmap", "global_costmap") if "keepout_mask" in nodes else ():
+            _add_keepout(document[name][name]["ros__parameters"], namespace)
     path = folder / f"nav2_{robot}.yaml"
     text = yaml.dump({namespace: document} if namespace else document, Dumper=_Dumper)
     maps = {folder / name: data for name, data in map_files(floor, "nav2_map").items()}
@@ -144,14 +149,22 @@ def _set(section: dict[str, Any], names: list[str], value: object) -> None:
         raise InputError(f"{first} must have keys indented below it")
 
 
+def _add_keepout(costmap: dict[str, Any], namespace: str) -> None:
+    """Put the filter before the last layer, the inflation. Paths would else touch the zones."""
+    layers = costmap.get("plugins")
+    if not (isinstance(layers, list) and layers):
+        raise InputError("a keepout mask needs each costmap's list of plugins")
+    layers.insert(-1, "keepout")
+    info = f"{namespace}/costmap_filter_info"
+    costmap["keepout"] = {"plugin": "nav2_costmap_2d::KeepoutFilter", "filter_info_topic": info}
+
+
 def _settings(
     wiring: Wiring,
     robot: int,
     start: Pose,
     body: Mapping[str, float],
     folder: Path,
-    *,
-    keepout: bool,
 ) -> dict[str, dict[str, Any]]:
     """Return, by node, the parameters that follow from the lab's config."""
     namespace, frame = wiring.namespace(robot), wiring.frame
@@ -159,10 +172,6 @@ def _settings(
     costmap: dict[str, Any] = {}
     if "radius" in body:
         costmap["robot_radius"] = float(body["radius"])
-    if keepout:
-        costmap["filters"] = ["keepout"]
-        costmap["keepout.plugin"] = "nav2_costmap_2d::KeepoutFilter"
-        costmap["keepout.filter_info_topic"] = f"{namespace}/costmap_filter_info"
     limits = {
         "FollowPath.desired_linear_vel": body.get("speed"),
         "FollowPath.rotate_to_heading_angular_vel": min(body.get("turn_rate", math.inf), 1.0),

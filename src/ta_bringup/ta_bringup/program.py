@@ -25,7 +25,7 @@ def main() -> None:
     if not (path := find_installed("lib", package, executable)):
         sys.exit(f"ta: error: {executable} of the package {package} is not installed")
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGINT)  # so that it can stop the base
     os.execv(path, [str(path), *arguments])
 
 

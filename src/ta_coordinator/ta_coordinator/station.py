@@ -174,7 +174,8 @@ class Station(Monitor):
         problems = self._robot_problems() | self.roster.troubles()
         for robot in problems.keys() | self._logged.keys():
             if problems.get(robot) != self._logged.get(robot):
-                self.log(f"robot {robot}: {problems.get(robot, 'is fit to drive again')}")
+                problem = problems.get(robot, "is fit to drive again")
+                self.log(f"at {self.time:.1f} s, robot {robot}: {problem}")
         self._logged = problems
         if self.state.state != MissionState.RUNNING or not self.time:
             return
