@@ -27,6 +27,8 @@
             <topic>{odom_topic}</topic>
             <topic>{scan_topic}</topic>
             <topic>{detector_topic}</topic>
+            <topic>{battery_topic}</topic>
+            <topic>{stop_action}</topic>
             <topic>{action}/status</topic>
             <topic>{base}/tf</topic>
             <topic>{base}/tf_static</topic>
@@ -43,6 +45,7 @@
           </topics>
           <services request="ALLOW">
             <service>{fix_service}</service>
+            <service>{stop_action}</service>
             <service>{action}/send_goal</service>
             <service>{action}/get_result</service>
             <service>{action}/cancel_goal</service>

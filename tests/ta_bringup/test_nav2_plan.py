@@ -119,7 +119,7 @@ def test_gazebo_without_nav2_does_without_it_unless_it_was_asked_for(monkeypatch
     with pytest.raises(InputError, match="but nav2_map_server is not installed"):
         _wire(dict(hardware), has_map=True, insists=True)
     _wire(hardware, has_map=True, insists=False)
-    assert hardware == {"pose_source": "pose", "radio": "relay", "scan_topic": "scan"}
+    assert (hardware["pose_source"], "command_type" in hardware) == ("pose", False)
     assert "Gazebo runs without Nav2" in caplog.text and "Gazebo has no amcl" in caplog.text
 
 

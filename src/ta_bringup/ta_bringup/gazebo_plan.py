@@ -79,7 +79,7 @@ class GazeboRun:
             self._hardware["start_heading"] = headings
         with located(path):
             scenario = resolve(keys)
-        if scenario.drive != "differential":
+        if any(spec.drive != "differential" for spec in scenario.fleet or [scenario.spec(0)]):
             raise InputError("Gazebo's robots have two wheels; set drive to differential")
         most = 2 * MAX_ROBOTS // (2 + len(nav2_nodes(wiring, scenario.map)))
         if len(scenario.robots) > most:
@@ -147,8 +147,9 @@ class GazeboRun:
         lab, scenario = self._lab, self.scenario
         if not (scenario.map and lab.wiring.runs_amcl):
             return
-        body = {name: getattr(scenario, name) for name in ("radius", "speed", "turn_rate")}
         for robot in range(len(scenario.robots)):
+            own = scenario.for_robot(robot)
+            body = {name: getattr(own, name) for name in ("radius", "speed", "turn_rate")}
             yield from nav2_plan(
                 *(lab.wiring, robot, scenario.map, lab.start(robot), body, folder),
                 sim_time=True,
@@ -163,6 +164,7 @@ def _wire(hardware: dict[str, Any], *, has_map: bool, insists: bool) -> None:
     goal_tolerance = hardware.pop("goal_tolerance", NAV2_TOLERANCE)
     has_lidar = hardware.get("scan_topic", "").lower() != "none"
     hardware |= {"radio": "relay", "scan_topic": "scan" if has_lidar else "none"}
+    hardware["action_server"] = "none"  # as in the other simulations, an action takes no time
     source = hardware.get("pose_source")
     if not (navigates or source in ("amcl", "tf")):
         return

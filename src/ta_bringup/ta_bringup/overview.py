@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from ta_bringup.examples import DEMO, find_scenario, is_example
 from ta_core.io.plain_yaml import parse_document
 from ta_core.io.text import read_text
+from ta_core.model.fleet import RobotSpec
 from ta_core.model.scenario import Scenario
 
 _ROWS = {
@@ -16,14 +17,15 @@ _ROWS = {
     "floor": ("arena", "map", "datum"),
     "ranges": ("r_comm", "r_sense", "loss", "delay", "crashes"),
 }
-_ONLY_IF_SET = ("changes", "crashes", "datum", "delay", "loss")
+_JOB_ROWS = {"work": ("jobs", "objective", "chargers", "tolerance", "seed")}
+_ONLY_IF_SET = ("chargers", "changes", "crashes", "datum", "delay", "loss")
 
 
 def overview(scenario: Scenario, typed: str | None, overrides: Mapping[str, object]) -> str:
     """Return the lines. `typed` named the scenario, and `overrides` are the flags' values."""
     source = f"the example {typed}" if is_example(typed) else typed or f"{DEMO}, as none was given"
     lines = [f"scenario: {source}"]
-    for label, names in _ROWS.items():
+    for label, names in (_ROWS | (_JOB_ROWS if scenario.has_jobs else {})).items():
         shown = (name for name in names if name not in _ONLY_IF_SET or getattr(scenario, name))
         lines.append(f"  {label:<10}{', '.join(f'{n} {_value(scenario, n)}' for n in shown)}")
     if not typed:
@@ -36,6 +38,9 @@ def overview(scenario: Scenario, typed: str | None, overrides: Mapping[str, obje
 
 def _value(scenario: Scenario, name: str) -> str:
     value = getattr(scenario, name)
+    if scenario.fleet and name in RobotSpec._fields:
+        values = sorted({getattr(spec, name) for spec in scenario.fleet})
+        return " and ".join(f"{each:g}" if isinstance(each, float) else each for each in values[:4])
     if name == "map":
         zones = " with keepout zones" if value and value.zones else ""
         return f"{value.cells.shape[1]} x {value.cells.shape[0]} cells{zones}" if value else "none"

@@ -15,7 +15,10 @@ from ta_core.io.wiring import (
     Wiring,
 )
 
-_TOPIC_KEYS = ("command_topic", "pose_topic", "odom_topic", "scan_topic", "detector_topic")
+_TOPIC_KEYS = (
+    *("command_topic", "pose_topic", "odom_topic", "scan_topic", "detector_topic"),
+    *("battery_topic", "action_server"),
+)
 
 
 def policy(wiring: Wiring, robots: int) -> str:
@@ -42,6 +45,7 @@ def _names(wiring: Wiring, robot: str) -> dict[str, str]:
     stack = dirname(names["command_topic"]).rstrip("/")
     return names | {
         "id": robot,
+        "stop_action": names["action_server"] and f"{names['action_server']}/_action/*",
         "base": base,
         "own_base": base if "{id}" in wiring.base_namespace else f"/robot_{robot}",
         "fix_service": f"{dirname(names['pose_topic']).rstrip('/')}/{FIX_SERVICE}",

@@ -47,6 +47,8 @@ LINE_COLOURS = {
     "link": palette.SCENE_COLOURS["link"],
     "trail": palette.ROBOT_COLOURS[Role.SPARE.value],
     "path": palette.ROBOT_COLOURS[Role.DRIVING.value],
+    "job": palette.TARGET_COLOURS["free"],
+    "charger": palette.ROBOT_COLOURS[Role.CHARGING.value],
     "clutter": palette.SCENE_COLOURS["clutter"],
 }
 _LEGEND = {"ROBOTS": palette.ROBOT_COLOURS, "TARGETS": TARGET_COLOURS, "LINES": LINE_COLOURS}
@@ -59,6 +61,8 @@ _LAYERS = {
     "trails": 1,
     "arena": 2,
     "clutter": 2,
+    "chargers": 2,
+    "jobs": 2,
     "routes": 2,
     "goals": 2,
     "visited": 3,
@@ -82,13 +86,16 @@ class Scene:
         self._path = lru_cache(maxsize=2 * MAX_SEGMENTS)(scenario.floor.path)
         step = max(_LEAST_STEP, self._size / 20)
         self._z = {name: layer * step for name, layer in _LAYERS.items()}
-        self._text_z = self._z["robots"] + self._size + step
+        self._z["loads"] = self._z["robots"] + self._size / 2 + step
+        self._text_z = self._z["robots"] + self._size + 2 * step
+        chargers = (Cylinder(*place, self._size) for place in scenario.chargers)
         scene, ground = palette.SCENE_COLOURS, None if scenario.map else scenario.arena
         self._fixed = [
             shapes.sheet("floor", ground, scene["floor"], self._z["floor"]),  # to click on
             self._lines("arena", _outline(scenario.floor.box), scene["wall"], 0.25),
             self._lines("cells", _cell_borders(scenario), scene["cell"], 0.08),
             self._lines("clutter", _circles(scenario.clutter), scene["clutter"], 0.15),
+            self._lines("chargers", _circles(chargers), LINE_COLOURS["charger"], 0.15),
             *self._legend(),
         ]
 
@@ -137,7 +144,10 @@ class Scene:
         scene, size, line = palette.SCENE_COLOURS, self._size, LINE_COLOURS
         visited = np.column_stack([self._list.visited_x, self._list.visited_y])
         served = [TARGET_COLOURS["visited"]] * len(visited)
-        robot_ids, target_ids = map(str, range(len(positions))), map(self._target_label, self._ids)
+        robot_ids = map(self._robot_label, range(len(positions)))
+        target_ids = map(self._target_label, self._ids)
+        stops = ([(stop.x, stop.y) for stop in job.stops] for job in self._list.jobs)
+        loaded = positions[[robot for robot, load in enumerate(self._list.load) if load > 0]]
         return MarkerArray(
             markers=[
                 *self._fixed,
@@ -145,9 +155,13 @@ class Scene:
                 self._lines("trails", self._trails, line["trail"], 0.1),
                 self._lines("goals", self._paths(goals), line["path"], 0.12),
                 self._lines("routes", self._paths(routes), line["path"], 0.09),
+                self._lines(
+                    "jobs", (leg for each in stops for leg in pairwise(each)), line["job"], 0.06
+                ),
                 self._dots("visited", Marker.POINTS, visited, served, size / 2),
                 self._dots("targets", Marker.POINTS, self._targets, shades, 1.2 * size),
                 self._dots("robots", Marker.SPHERE_LIST, positions, colours, size),
+                self._dots("loads", Marker.POINTS, loaded, [line["job"]] * len(loaded), size / 2),
                 *self._labels("robot ids", robot_ids, positions, 1.0, scene["text"]),
                 *self._labels(
                     "target ids", target_ids, self._targets, -1.0, TARGET_COLOURS["free"]
@@ -157,7 +171,16 @@ class Scene:
         )
 
     def _target_label(self, target: int) -> str:
-        return short_name(self._scenario.target_name(target)) or f"T{target}"
+        letter = "J" if self._scenario.has_jobs else "T"
+        return short_name(self._scenario.target_name(target)) or f"{letter}{target}"
+
+    def _robot_label(self, robot: int) -> str:
+        """Return its id, with its load and its charge if it has any."""
+        if robot >= len(self._list.load):
+            return str(robot)
+        load, level = self._list.load[robot], self._list.level[robot]
+        charge = f" {level:.0%}" if self._scenario.spec(robot).battery else ""
+        return str(robot) + f" [{load:g}]" * (load > 1e-9) + charge
 
     def _labels(
         self, name: str, texts: Iterable[str], points: Points, side: float, colour: str
@@ -191,7 +214,10 @@ class Scene:
         box, state = self._scenario.floor.box, _STATES.get(mission.state, "")
         if mission.state == MissionState.FINISHED:
             state = "complete" if mission.complete else "incomplete"
-        if self._scenario.task == "visit":
+        if self._scenario.has_jobs:
+            carried = sum(held.stop > 0 for held in self._list.held)
+            state = f"{self._list.done} done, {carried} under way, {len(self._ids)} open, {state}"
+        elif self._scenario.task == "visit":
             state = f"{self._list.visited} visited, {len(self._ids)} open, {state}"
         reason = "; ".join(filter(None, (self._list.notice, mission.reason)))
         text = f"{t:.0f} s, {state}" + (f": {reason}" if reason else "")

@@ -8,10 +8,11 @@ from __future__ import annotations
 import secrets
 import sys
 import time
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from std_msgs.msg import Int64
 from ta_interfaces.msg import FleetState, MissionState, RadioReport, Readiness, RobotStatus
 
@@ -26,9 +27,11 @@ from ta_core.model.result import TRUE_POSES, Visit
 from ta_core.model.scenario import Change, Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import fixed_targets_problem
+from ta_core.world.job_referee import make_referee
+from ta_core.world.jobs import JobJudge
 from ta_core.world.optimum import find_optimum
 from ta_core.world.radio import Delivery, Traffic
-from ta_core.world.referee import Referee, Verdict
+from ta_core.world.referee import Verdict
 from ta_core.world.targets import TrueTargets
 from ta_ros import conversions, process, topics
 from ta_ros.nodes import OTHER_SETTINGS, MissionNode, checksum, describe_map
@@ -44,6 +47,7 @@ class Monitor(MissionNode):
     """
 
     engine, scored_from = "ros", TRUE_POSES
+    least_rest = 0.0  # seconds that a stop takes at least, if that is not one tick
 
     def __init__(
         self,
@@ -64,7 +68,8 @@ class Monitor(MissionNode):
         self.stay = self.setting("stay", False, "whether to wait for new targets until stopped")
         self.targets = TrueTargets(self.scenario)
         self.pending: list[Change] = []  # live changes that have yet to be made
-        self.referee = Referee(self.scenario, targets=self.targets)
+        self.jobs = self.new_judge()
+        self.referee = make_referee(self.scenario, self.targets, self.jobs)
         if self.scenario.map:  # find the paths for D* now, as there is little time after Ctrl-C
             find_optimum(self.scenario)
         self.checksum = checksum(self.scenario.mission()) ^ lab_checksum
@@ -92,6 +97,11 @@ class Monitor(MissionNode):
         self.target_services = TargetServices(self, self, self.state.id)
         self.wall_timer(0.2, self._show_progress)
         self.set_state(MissionState.WAITING)
+
+    def new_judge(self) -> JobJudge | None:
+        scenario = self.scenario
+        least_rest = self.least_rest or scenario.tick
+        return JobJudge(scenario, self.targets, least_rest) if scenario.has_jobs else None
 
     def on_ready(self) -> None:
         """React to the last of the nodes becoming ready."""
@@ -159,6 +169,7 @@ class Monitor(MissionNode):
         scenario = self.targets.extend(self.referee.scenario)
         found_at = conversions.found_at(self.fleet)
         run = Run(scenario, *score, found_at, self.messages, self.referee.intents.routes)
+        run = replace(run, work=self.referee.work)
         self.progress.clear()
         try:
             if scenario != self._claimed:  # the map's files are there already
@@ -253,7 +264,11 @@ class LockstepMonitor(Monitor):
             self.targets.schedule(conversions.change(message))
         del self.pending[: len(self.fleet.changes)]
         self.targets.advance(self.fleet.time)
-        for visit in self.fleet.visits:
+        if self.jobs:  # it judges them again from the poses, as the simulator has
+            fleet, headings = self.fleet, np.array(self.fleet.heading)
+            positions, alive = conversions.positions(fleet), conversions.alive(fleet)
+            self.jobs.observe(fleet.time, positions, headings, alive)
+        for visit in () if self.jobs else self.fleet.visits:
             self.targets.visit(Visit(visit.target, visit.robot, visit.time))
         self._unscored = True
         self._try_score()

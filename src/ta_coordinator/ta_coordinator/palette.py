@@ -13,6 +13,7 @@ ROBOT_COLOURS = {
     Role.DRIVING.value: "#56b4f5",
     Role.ARRIVED.value: "#3ddc97",
     Role.SPARE.value: "#a08f78",
+    Role.CHARGING.value: "#4fe3e3",
     Role.FAILED.value: "#ff6fae",
     CRASHED: "#ff5252",
 }

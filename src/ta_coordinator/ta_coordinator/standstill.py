@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -31,13 +31,23 @@ class Standstill:
         intents: Mapping[int, Intent],
         troubles: Mapping[int, str],
         targets: TrueTargets | None = None,
+        busy: Collection[int] = (),
     ) -> str:
-        """Return why the fleet will do no more, or "". The mappings are of the live robots."""
+        """Return why the fleet will do no more, or "". The mappings are of the live robots.
+
+        Those that are `busy` stand at a job's stop for a good reason.
+        """
         scenario = self._scenario
         if self._places is None or np.hypot(*(positions - self._places).T).max() > scenario.radius:
             self._places, self._moved_at = positions.copy(), t
         if targets and (targets.revision != self._revision or targets.next_change_at is not None):
             self._revision, self._moved_at = targets.revision, t
+        for robot, intent in intents.items():
+            is_early = intent.role is Role.WAITING and intent.route
+            if (
+                robot in busy or is_early or intent.role is Role.CHARGING
+            ) and robot not in troubles:
+                self._moved_at = t
         roles = {intent.role for robot, intent in intents.items() if robot not in troubles}
         patience = PATIENCE + scenario.dwell
         if roles & {Role.SPARE, Role.WAITING}:  # it waits until another robot's arrival is overdue

@@ -28,10 +28,11 @@ from ta_coordinator.tracking import Scorer
 from ta_core.io.deployment import DETECTOR_LIMIT, Deployment, load_deployment
 from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Point
+from ta_core.model.geometry import Mask, Point, Points
 from ta_core.model.result import REPORTED_POSES, named
 from ta_core.model.scenario import Change
 from ta_core.robot.brain import Role
+from ta_core.world.jobs import JobJudge
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Verdict
 from ta_core.world.spacing import margin_problem
@@ -51,7 +52,7 @@ REPEAT_FOR = 0.5  # for how long the mission's end is repeated
 class Station(Monitor):
     """The monitor of physical robots. `Control` holds its state."""
 
-    scored_from = REPORTED_POSES
+    scored_from, least_rest = REPORTED_POSES, LEAST_REST
     unannounced: tuple[int, ...] = ()  # states that are not logged
 
     def __init__(self, deployment: Deployment, position_noise: float | None = None) -> None:
@@ -162,6 +163,7 @@ class Station(Monitor):
         if self.control.started and not was_started:
             self.state.absent = self._admission.start(absent)
             self.scenario = replace(self.scenario, robots=self._positions())
+            self.jobs = self.new_judge()
             self._scorer = self._new_scorer()
         self._publish_state()
         return answer
@@ -192,7 +194,10 @@ class Station(Monitor):
         self.targets.advance(self.time)
         if self.scenario.task == "visit":
             trusted = [not self._doubt(robot) for robot in self.roster.robots]
-            self._judge.observe(self.time, positions, alive & trusted)
+            if self.jobs:
+                self._observe_jobs(self.jobs, positions, alive & trusted)
+            else:
+                self._judge.observe(self.time, positions, alive & trusted)
         self.target_services.publish()
         troubles = {robot: why for robot, why in self.roster.troubles().items() if alive[robot]}
         intents = {i: conversions.intent(status) for i, status in self.statuses.items() if alive[i]}
@@ -209,10 +214,18 @@ class Station(Monitor):
             overdue = self.time > self._doubted_since + CONFIRMATION_TIMEOUT
             return Verdict(False, f"the arrival is not confirmed: {doubts}") if overdue else None
         self._doubted_since = math.inf
-        cause = self._standstill.cause(self.time, positions, intents, troubles, self.targets)
+        busy = self.jobs.busy_robots() if self.jobs else ()
+        cause = self._standstill.cause(self.time, positions, intents, troubles, self.targets, busy)
         if cause and not (verdict or stay or self._scorer.work_done):
             return self._scorer.give_up(cause)
         return verdict
+
+    def _observe_jobs(self, judge: JobJudge, positions: Points, able: Mask) -> None:
+        judge.observe(self.time, positions, np.array(self.roster.headings), able)
+        for robot, telemetry in self.roster.telemetry.items():
+            for level in telemetry.level if self.scenario.spec(robot).battery else ():
+                if 0 <= level <= 1:
+                    judge.batteries.read(self.time, robot, level)
 
     def _doubts(self) -> str:
         """Return which robots on targets have a pose that does not prove it, and why, or ""."""
@@ -320,7 +333,13 @@ class Station(Monitor):
     def _new_scorer(self) -> Scorer:
         surveyed, merge_distance = self._deployment.surveyed, self._deployment.wiring.merge_distance
         live = self.targets if surveyed else None
-        return Scorer(self.scenario, surveyed=surveyed, merge_distance=merge_distance, live=live)
+        return Scorer(
+            self.scenario,
+            surveyed=surveyed,
+            merge_distance=merge_distance,
+            live=live,
+            jobs=self.jobs,
+        )
 
     def _diagnose(self) -> Iterator[DiagnosticStatus]:
         state, problems = self.state.state, self._robot_problems() | self.roster.troubles()

@@ -11,10 +11,14 @@ from geometry_msgs.msg import PointStamped
 from ta_interfaces.msg import TargetList
 from ta_interfaces.srv import AddTarget, ListTargets, RemoveTarget
 
+from ta_coordinator.job_list import JobList
 from ta_core.model.geometry import Point
 from ta_core.model.result import named
-from ta_core.model.scenario import Change
+from ta_core.model.scenario import Change, Scenario
+from ta_core.model.work import Job
+from ta_core.world.jobs import JobJudge
 from ta_core.world.referee import Referee
+from ta_core.world.refusals import at_the_start, job_problem
 from ta_core.world.spacing import new_target_problem
 from ta_core.world.targets import TrueTargets
 from ta_ros import operator_api, topics
@@ -32,6 +36,7 @@ class MissionControl(Protocol):
     """What the services need of the monitor."""
 
     targets: TrueTargets
+    jobs: JobJudge | None
     pending: list[Change]  # accepted, and not yet among the `targets`
 
     @property
@@ -55,6 +60,7 @@ class TargetServices:
         self._answers: dict[int, Any] = {}  # by token
         self._notice = "", -math.inf  # and until when
         self._published = (0, ""), -math.inf  # the revision and the notice, and when
+        self._jobs = JobList()
         self._lists = topics.TARGETS.publisher(node)
         node.create_service(AddTarget, operator_api.ADD_TARGET, self._once(self._serve_add))
         node.create_service(
@@ -67,27 +73,30 @@ class TargetServices:
     def publish(self) -> None:
         """Publish the list if it has changed or is due again."""
         targets, now = self._mission.targets, time.monotonic()
-        state = targets.revision, self._notice[0] * (now < self._notice[1])
+        judge = self._mission.jobs
+        revision = targets.revision + (judge.revision if judge else 0)
+        state = revision, self._notice[0] * (now < self._notice[1])
         last, last_at = self._published
-        if state == last and (state == (0, "") or now < last_at + _REPEAT):
+        if state == last and ((state == (0, "") and not judge) or now < last_at + _REPEAT):
             return
         self._published = state, now
         visited = [targets.points[visit.target] for visit in targets.visits[-_VISITS_SHOWN:]]
-        self._lists.publish(
-            TargetList(
-                mission=self._mission_id,
-                revision=targets.revision,
-                count=targets.count,
-                target=list(targets.present),
-                serial=[targets.serials[target] for target in targets.present],
-                x=[x for x, _ in targets.present.values()],
-                y=[y for _, y in targets.present.values()],
-                visited=len(targets.visits),
-                visited_x=[x for x, _ in visited],
-                visited_y=[y for _, y in visited],
-                notice=state[1],
-            )
+        message = TargetList(
+            mission=self._mission_id,
+            revision=targets.revision,
+            count=targets.count,
+            target=list(targets.present),
+            serial=[targets.serials[target] for target in targets.present],
+            x=[x for x, _ in targets.present.values()],
+            y=[y for _, y in targets.present.values()],
+            visited=len(targets.visits),
+            visited_x=[x for x, _ in visited],
+            visited_y=[y for _, y in visited],
+            notice=state[1],
         )
+        if judge:
+            self._jobs.fill(message, targets, judge, self._mission.referee.scenario.robots)
+        self._lists.publish(message)
 
     def _once(self, serve: Callable[[Any, Any], None]) -> Callable[[Any, Any], Any]:
         """Return a callback that acts on each token once, as a caller on a bad link repeats."""
@@ -151,15 +160,21 @@ class TargetServices:
     def _add(self, point: Point) -> Answer:
         mission, target = self._mission, self._next_id()
         scenario = mission.targets.extend(mission.referee.scenario)
+        job = Job.at(point, scenario)
         problem = (
             mission.change_problem()
-            or new_target_problem(scenario, point, target, self._coming(scenario.kept_targets))
-            or mission.new_target_problem(point, target)
+            or (job_problem(scenario, job, at_the_start(scenario)) if mission.jobs else "")
+            or ("" if mission.jobs else self._place_problem(scenario, point, target))
         )
         if problem:
             return Answer(False, problem)
         text = f"added target {target} at ({point[0]:g}, {point[1]:g})"
         return self._apply(Change(0.0, add=point), text)
+
+    def _place_problem(self, scenario: Scenario, point: Point, target: int) -> str:
+        others = self._coming(scenario.kept_targets)
+        problem = new_target_problem(scenario, point, target, others)
+        return problem or self._mission.new_target_problem(point, target)
 
     def _apply(self, change: Change, text: str) -> Answer:
         self._mission.apply(change)

@@ -14,10 +14,12 @@ from statistics import fmean
 
 import numpy as np
 
-from ta_core.model.floor.paths import MappedFloor
 from ta_core.model.geometry import Mask, Point, Points
+from ta_core.model.mission import floor_of
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
+from ta_core.world.job_referee import make_referee
+from ta_core.world.jobs import JobJudge
 from ta_core.world.referee import Referee, Verdict
 from ta_core.world.targets import TrueTargets
 
@@ -68,11 +70,11 @@ class Scorer:
         surveyed: bool,
         merge_distance: float,
         live: TrueTargets | None = None,
+        jobs: JobJudge | None = None,
     ) -> None:
         """`live` are the surveyed targets, if the caller changes them or judges visits."""
-        self._live = live
-        self.referee = Referee(scenario, REST, live)
-        self._floor = scenario.map and MappedFloor(scenario.map.solid, scenario.radius)
+        self._live, self._jobs = live, jobs
+        self.referee = make_referee(scenario, live, jobs, REST)
         self._touch = ""
         self._search_referee = None  # it has no map, as a placeholder target may be walled off
         if scenario.map and not surveyed:
@@ -104,13 +106,14 @@ class Scorer:
 
     def check_contact(self, t: float, robot: int, point: Point) -> None:
         """Record contact with a wall or clutter. The filter would hide a brief one in `point`."""
-        scenario = self.referee.scenario
+        scenario = self.referee.scenario.for_robot(robot)
         for index, (x, y, radius) in enumerate(() if self._touch else scenario.clutter):
             if math.dist(point, (x, y)) < radius + scenario.radius:
                 self._touch = f"robot {robot} touched cylinder {index} of the clutter at {t:.1f} s"
-        if self._floor and scenario.map and not self._touch:
+        if scenario.map and not self._touch:
             place = f"({point[0]:.2f}, {point[1]:.2f}), at {t:.1f} s"
-            if not self._floor.has_room(np.array([point]))[0]:
+            walls = floor_of(scenario.map.solid, scenario.arena, scenario.radius)
+            if not walls.has_room(np.array([point]))[0]:
                 self._touch = f"robot {robot} touched a wall at {place}"
             elif not scenario.map.is_free_at(complex(*point)):
                 self._touch = f"robot {robot} entered a keepout zone at {place}"
@@ -182,7 +185,7 @@ class Scorer:
             self._search_referee = self._replay(replace(scenario, map=None, targets=targets))
 
     def _replay(self, scenario: Scenario) -> Referee:
-        referee = Referee(scenario, REST, self._live)
+        referee = make_referee(scenario, self._live, self._jobs, REST)
         referee.absent = self.referee.absent
         for t, positions, alive, placed in self._observations:
             referee.placed = placed

@@ -8,3 +8,7 @@ float64[] y
 
 int32[] gone        # targets that it had sensed, and now senses to have vanished
 int32 target_count  # how many targets there have been
+
+# In a mission of jobs.
+Job[] jobs          # of `target`
+HeldJob[] held      # all that the robot holds

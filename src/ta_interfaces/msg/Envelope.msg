@@ -16,3 +16,4 @@ Orders[<=1] orders
 Beacon[<=1] beacon
 SwapOffer[<=1] swap_offer
 SwapAnswer[<=1] swap_answer
+ChargerClaim[<=1] charger_claim

@@ -40,3 +40,11 @@ float64[] start_y
 # The first targets, which a robot's strategy learns of only within r_sense. Empty with a detector.
 float64[] target_x
 float64[] target_y
+
+# For a mission of jobs, and for robots that differ.
+string objective  # empty unless the mission has jobs
+bool go_home
+float64[] charger_x
+float64[] charger_y
+RobotSpec[<=1] spec  # of all robots, if `fleet` is empty
+RobotSpec[] fleet    # by robot

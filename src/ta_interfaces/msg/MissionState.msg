@@ -18,3 +18,4 @@ string map        # the floor plan's size, place and checksum, in words, or "no 
 
 int32[] absent    # robots that the mission has started without, and that must not drive
 bool complete     # once FINISHED: whether the mission is complete
+int32[] restarted # in Gazebo: a robot once for each time that it has restarted after a crash

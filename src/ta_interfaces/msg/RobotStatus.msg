@@ -6,7 +6,7 @@ float64 x         # where the robot believes that it is
 float64 y
 float64 heading
 
-string role       # waiting, courier, exploring, driving, arrived, spare or failed
+string role       # waiting, courier, exploring, driving, arrived, charging, spare or failed
 bool has_goal
 float64 goal_x
 float64 goal_y
@@ -15,3 +15,5 @@ float64[] route_x  # the targets that it plans to visit after its goal
 float64[] route_y
 
 uint64 dropped    # malformed or foreign packets so far
+
+Serving[<=1] serves  # in a mission of jobs

@@ -10,3 +10,12 @@ float64 heading_correction  # to add to the last pose's yaw, which its quaternio
 # The centres of the other bodies, live or dead, that are in sight and near enough to brake for.
 float64[] bodies_x
 float64[] bodies_y
+
+# How often the robot has restarted, and how many packets had come by the last time.
+uint32 restarts
+uint64 packets_at_restart
+
+# In a mission of jobs: the share of its battery that is left, and its own start.
+float64 level
+float64 home_x
+float64 home_y

@@ -15,3 +15,13 @@ float64[] visited_x  # the latest of them
 float64[] visited_y
 
 string notice     # why a clicked point was refused, for a while; otherwise empty
+
+# In a mission of jobs, a target is a job whose first stop has yet to end.
+float64 time      # mission seconds
+Job[] jobs        # of `target`
+HeldJob[] held
+int32 done        # how many jobs
+float64[] load    # by robot, as are the next three
+float64[] level   # the share of its battery that is left
+float64[] home_x
+float64[] home_y

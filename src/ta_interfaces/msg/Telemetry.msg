@@ -24,3 +24,5 @@ string trouble    # why it has given up, as when it is stuck, in words; empty wh
 
 bool discovering  # its only problem is that it has not yet found every other robot
 int32 peers       # how many it has found
+
+float64[<=1] level  # the share of its battery that is left, if it has a reading

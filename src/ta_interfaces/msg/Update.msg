@@ -13,3 +13,4 @@ float64[] y
 int32[] gone    # pairs: the first job of a run that has gone, and the first after it
 int32[] words   # which words of the bitmap of the floor that has been seen
 uint32[] bits   # for each of `words`
+JobRow[] details  # of jobs that are new, unless every robot senses every job

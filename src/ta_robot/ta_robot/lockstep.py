@@ -14,9 +14,10 @@ from ta_interfaces.msg import Detections, MissionState, Step, StepDone
 
 from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
+from ta_core.model.work import Held, Job, WorkSenses
 from ta_core.robot.steering import STOP
 from ta_robot.node import RobotNode
-from ta_ros import poses, topics
+from ta_ros import jobs, poses, topics
 from ta_ros.wire import encode
 
 
@@ -29,7 +30,9 @@ class LockstepDriver:
         self._command = STOP
         node.target_count = node.mission.target_count
         self._step: Step | None = None
-        self._poses = self._detections = self._packets = 0
+        self._poses = self._detections = self._packets = self._restarts = 0
+        self._jobs: dict[int, Job] = {}
+        self._held: tuple[Held, ...] = ()
         self._cmd_vel = topics.CMD_VEL.publisher(node)
         self._transmitters = {form: tx.publisher(node) for form, tx, _, _ in node.channels}
         self._done = topics.DONE.publisher(node)
@@ -62,6 +65,8 @@ class LockstepDriver:
         self._node.sensed += map(TargetAt, message.target, message.x, message.y)
         self._node.gone += message.gone
         self._node.target_count = max(self._node.target_count, message.target_count)
+        self._jobs |= {each.serial: jobs.job(each) for each in message.jobs}
+        self._held = jobs.held(message.held)
         self._detections += 1
         self._try_step()
 
@@ -79,13 +84,20 @@ class LockstepDriver:
         ):
             return
         self._step = None
-        intent = node.intent
+        if step.restarts != self._restarts:
+            self._restarts, self._command = step.restarts, STOP
+            del node.inbox[: max(len(node.inbox) - (step.packets - step.packets_at_restart), 0)]
+            node.restart()
+        intent, work = node.intent, None
+        if node.mission.has_jobs:
+            home = step.home_x, step.home_y
+            work, self._jobs = WorkSenses(self._jobs, self._held, step.level, home), {}
         pose = self._pose._replace(heading=self._pose.heading + step.heading_correction)
         seen = (
             list(zip(step.bodies_x, step.bodies_y, strict=False)) if node.mission.radius else None
         )
         try:
-            command, packets, _, wake_at = node.step(step.time, pose, seen=seen)
+            command, packets, _, wake_at = node.step(step.time, pose, seen=seen, work=work)
         except Exception as error:  # a plug-in can raise anything; say which robot's did
             node.get_logger().error(traceback.format_exc())
             node.abort_mission(f"raised {error!r} at {step.time:.1f} s")
@@ -104,5 +116,6 @@ class LockstepDriver:
                 commands=int(changed),
                 packets=len(packets),
                 statuses=int(node.intent.differs_from(intent)),
+                serves=jobs.serving_messages(node.intent.serves),
             )
         )

@@ -23,11 +23,12 @@ from ta_core.model.mission import Mission
 from ta_core.model.packets import EVERYONE, TargetAt
 from ta_core.model.scan import Scan
 from ta_core.model.transmissions import Transmission, defect
+from ta_core.model.work import WorkSenses
 from ta_core.robot.agent import Agent, StepOutput
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_robot.numbering import Numbering
-from ta_ros import topics
+from ta_ros import jobs, topics
 from ta_ros.channels import CHANNELS, channels_of
 from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import Decoder
@@ -126,18 +127,23 @@ class RobotNode(ParticipantNode):
         stuck: str = "",
         seen: Sequence[Point] | None = None,
         unreachable: str = "",
+        work: WorkSenses | None = None,
     ) -> StepOutput:
         """Step the agent on the pending packets and targets. Return the output for the driver."""
         sensed, gone, self.sensed, self.gone = self.sensed, self.gone, [], []
         agent, inbox = self._get_agent(), self._take_inbox()
         output = agent.step(
-            now, pose, sensed, inbox, scan, stuck, gone, self.target_count, seen, unreachable
+            now, pose, sensed, inbox, scan, stuck, gone, self.target_count, seen, unreachable, work
         )
         self._stepped = now, pose
         if output.intent.differs_from(self.intent):
             self.intent = output.intent
             self.report(now, pose)
         return output._replace(packets=self._outgoing(output.packets))
+
+    def restart(self) -> None:
+        """Forget all that the robot has learned, as after a simulated crash."""
+        self._agent = None
 
     def bodies(self) -> Discs:
         """Return where the live neighbours were at the latest scan."""
@@ -165,6 +171,7 @@ class RobotNode(ParticipantNode):
                 why=why,
                 route_x=[float(x) for x, _ in self.intent.route],
                 route_y=[float(y) for _, y in self.intent.route],
+                serves=jobs.serving_messages(self.intent.serves),
                 dropped=self.dropped.total(),
             )
         )

@@ -56,7 +56,7 @@ class PhysicalRobot(RobotNode):
         why = disagreement(brief, mission, self._config, self.robot, self.sim_time)
         self._judged = brief.id, why
         if not why:
-            warm_up(mission)
+            warm_up(mission, self.robot)
             self.take_mission(mission)
             self.checksum = brief.settings
             self.driver.begin(brief)

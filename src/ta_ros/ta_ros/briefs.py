@@ -11,8 +11,10 @@ from ta_core.io.deployment import Deployment
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
 from ta_core.model.mission import Mission, SharedKeys
+from ta_ros import jobs
 
-_COPIED = [key.name for key in fields(SharedKeys) if key.name not in ("arena", "cells", "map")]
+_CONVERTED = ("arena", "cells", "map", "chargers", "capacity", "skills", "battery", "fleet")
+_COPIED = [key.name for key in fields(SharedKeys) if key.name not in _CONVERTED]
 
 
 def make_brief(deployment: Deployment) -> MissionBrief:
@@ -30,6 +32,10 @@ def make_brief(deployment: Deployment) -> MissionBrief:
         start_y=[y for _, y in starts],
         target_x=[x for x, _ in targets],
         target_y=[y for _, y in targets],
+        charger_x=[x for x, _ in scenario.chargers],
+        charger_y=[y for _, y in scenario.chargers],
+        spec=[] if scenario.fleet else [jobs.spec_message(scenario.spec(0))],
+        fleet=list(map(jobs.spec_message, scenario.fleet)),
         **{name: getattr(scenario, name) for name in _COPIED},
     )
 
@@ -37,6 +43,7 @@ def make_brief(deployment: Deployment) -> MissionBrief:
 def mission(brief: MissionBrief, plan: FloorPlan | None) -> Mission:
     """Return what a robot with the map `plan` may know of the brief."""
     arena = Box(*map(float, brief.arena))
+    common = next((jobs.spec(each)._asdict() for each in brief.spec), {})
     return Mission(
         id=brief.id,
         arena=arena,
@@ -45,7 +52,9 @@ def mission(brief: MissionBrief, plan: FloorPlan | None) -> Mission:
         robot_count=brief.robot_count,
         target_count=brief.target_count,
         known_targets=targets(brief) if math.isinf(brief.r_sense) else (),
-        **{name: getattr(brief, name) for name in _COPIED},
+        chargers=tuple(zip(brief.charger_x, brief.charger_y, strict=False)),
+        fleet=tuple(map(jobs.spec, brief.fleet)),
+        **{name: getattr(brief, name) for name in _COPIED} | common,
     )
 
 

@@ -13,6 +13,7 @@ from ta_core.model.geometry import Points
 from ta_core.model.scenario import Change
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Delivery
+from ta_ros.jobs import serving
 
 _ROLES = {role.value for role in Role}
 
@@ -42,7 +43,7 @@ def is_valid_status(status: RobotStatus, robots: int) -> bool:
 def intent(status: RobotStatus) -> Intent:
     goal = (status.goal_x, status.goal_y) if status.has_goal else None
     route = tuple(zip(status.route_x, status.route_y, strict=False))
-    return Intent(Role(status.role), goal, status.why, route=route)
+    return Intent(Role(status.role), goal, status.why, route=route, serves=serving(status.serves))
 
 
 def change(message: TargetChange) -> Change:

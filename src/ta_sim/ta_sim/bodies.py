@@ -25,6 +25,7 @@ class PointBodies:
         self._anchors = self.positions.copy()
         self._since = np.zeros((len(scenario.robots), 1))
         self._steps = np.zeros_like(self.positions)
+        self._limits = _speeds(scenario)
         self._moving: dict[int, tuple[float, float]] = {}
 
     @property
@@ -33,7 +34,7 @@ class PointBodies:
 
     def command(self, robot: int, command: Command) -> bool:
         """Hold `command` from now on. Return whether the velocity changed."""
-        speed, limit = math.hypot(command.forward, command.left), self._scenario.speed
+        speed, limit = math.hypot(command.forward, command.left), self._limits[robot]
         scale = self._scenario.tick * (limit / speed if speed > limit else 1.0)
         step = (command.forward * scale, command.left * scale) if math.isfinite(speed) else (0, 0)
         before = self._moving.get(robot, (0.0, 0.0))
@@ -65,6 +66,7 @@ class DifferentialBodies:
         self.headings = np.zeros(len(scenario.robots))
         self._scenario = scenario
         self._tick = 0
+        self._limits = _speeds(scenario)
         self._speeds = np.zeros_like(self.headings)
         self._wanted = np.zeros_like(self.headings)
         self._turns = np.zeros_like(self.headings)
@@ -76,7 +78,7 @@ class DifferentialBodies:
 
     def command(self, robot: int, command: Command) -> bool:
         """Hold `command` from now on, but for its sideways part. Return whether it is new."""
-        speed, turn_rate = self._scenario.speed, self._scenario.turn_rate
+        speed, turn_rate = self._limits[robot], self._scenario.turn_rate
         forward, _, turn = command if math.isfinite(sum(command)) else STOP
         forward, turn = min(max(forward, -speed), speed), min(max(turn, -turn_rate), turn_rate)
         new = (forward, turn) != (self._wanted[robot], self._wanted_turns[robot])
@@ -108,5 +110,41 @@ class DifferentialBodies:
         self._tick = tick
 
 
-def make_bodies(scenario: Scenario) -> PointBodies | DifferentialBodies:
+class MixedBodies:
+    """Bodies of both kinds. Each kind has a row for every robot, and moves only its own."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._kinds = PointBodies(scenario), DifferentialBodies(scenario)
+        self._has_wheels = np.array([spec.drive == "differential" for spec in scenario.fleet])
+        self.positions, self.headings = self._kinds[0].positions, self._kinds[1].headings
+
+    @property
+    def straight(self) -> bool:
+        return not self._kinds[1].moving
+
+    @property
+    def moving(self) -> bool:
+        return any(kind.moving for kind in self._kinds)
+
+    def command(self, robot: int, command: Command) -> bool:
+        return self._kinds[int(self._has_wheels[robot])].command(robot, command)
+
+    def halt(self, robot: int) -> None:
+        self._kinds[int(self._has_wheels[robot])].halt(robot)
+
+    def advance(self, tick: int) -> None:
+        points, wheels = self._kinds
+        points.advance(tick)
+        wheels.advance(tick)
+        self.positions = np.where(self._has_wheels[:, None], wheels.positions, points.positions)
+        self.headings = wheels.headings
+
+
+def make_bodies(scenario: Scenario) -> PointBodies | DifferentialBodies | MixedBodies:
+    if len({spec.drive for spec in scenario.fleet}) > 1:
+        return MixedBodies(scenario)
     return (DifferentialBodies if scenario.drive == "differential" else PointBodies)(scenario)
+
+
+def _speeds(scenario: Scenario) -> list[float]:
+    return [spec.speed for spec in scenario.fleet] or [scenario.speed] * len(scenario.robots)

@@ -27,8 +27,9 @@ from ta_core.robot.agent import Agent
 from ta_core.robot.brain import Intent
 from ta_core.strategies import load_strategy
 from ta_core.world.faults import NO_FAULTS, Faults
+from ta_core.world.job_referee import make_referee
 from ta_core.world.radio import Delivery, Radio
-from ta_core.world.referee import Referee, Verdict
+from ta_core.world.referee import Verdict
 from ta_sim.world import World
 
 Watch = Callable[[World, Mapping[int, Intent]], str | None]
@@ -68,7 +69,7 @@ class Engine:
         self.scenario, self.faults, self.mission = scenario, faults, scenario.mission()
         self.world = World(scenario)
         self.radio = Radio(scenario, faults)
-        self.referee = Referee(scenario, targets=self.world.targets)
+        self.referee = make_referee(scenario, self.world.targets, self.world.jobs)
         self.messages: list[Delivery] | None = [] if trace else None
         self.agents: dict[int, Agent] = {}
         self.intents: dict[int, Intent] = {}
@@ -107,7 +108,7 @@ class Engine:
         )
         messages, self.messages = self.messages, None
         routes = list(referee.intents.routes)
-        return Run(self.scenario, *score, dict(world.found_at), messages, routes)
+        return Run(self.scenario, *score, dict(world.found_at), messages, routes, work=referee.work)
 
     def run_on(self, seconds: float) -> RunOn:
         """Leave the fleet switched on after `run`, with no referee."""
@@ -126,14 +127,19 @@ class Engine:
             due = self.agenda.pop(heapq.heappop(self.ticks))
         while self.starts and self.starts[-1][0] <= tick:
             _, robot = self.starts.pop()
-            self.agents[robot] = Agent(robot, self.mission, load_strategy(self.mission.strategy))
+            self._switch_on(robot)
             self.world.forget(robot)
             due.setdefault(robot, [])
         detections = self.world.advance(tick)
+        for robot in self.world.restarted:
+            self._switch_on(robot)
         self.radio.locate(self.world.positions, self.world.alive)
         for robot in sorted(due.keys() | detections.keys()):
             if robot in self.agents and self.world.alive[robot]:
                 self._step(tick, robot, detections.get(robot, ()), due.get(robot, ()))
+
+    def _switch_on(self, robot: int) -> None:
+        self.agents[robot] = Agent(robot, self.mission, load_strategy(self.mission.strategy))
 
     def _step(
         self, tick: int, robot: int, targets: Sequence[TargetAt], packets: Sequence[Transmission]
@@ -141,8 +147,13 @@ class Engine:
         now, offset = self.world.time, self.faults.clock_offsets.get(robot, 0.0)
         pose, gone = self.world.pose(robot), self.world.gone.get(robot, ())
         count, seen = self.world.targets.count, self.world.seen_by(robot)
+        work = self.world.work_sensed(robot, targets)
         output = self.agents[robot].step(
-            now + offset, pose, targets, packets, gone=gone, target_count=count, seen=seen
+            *(now + offset, pose, targets, packets),
+            gone=gone,
+            target_count=count,
+            seen=seen,
+            work=work and work.shifted(offset),
         )
         self.world.command(robot, output.command)
         if output.intent.differs_from(self.intents.get(robot)):

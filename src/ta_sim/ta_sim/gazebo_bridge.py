@@ -112,16 +112,18 @@ class GazeboBridge(MissionNode):
         forward, turn = message.twist.linear.x, message.twist.angular.z
         if robot in self._crashed or not math.isfinite(forward + turn):
             forward = turn = 0.0
-        speed, turn_rate = self._limits.speed, self._limits.turn_rate
+        speed, turn_rate = self._limits.spec(robot).speed, self._limits.turn_rate
         row = [robot, min(max(forward, -speed), speed), min(max(turn, -turn_rate), turn_rate)]
         with suppress(OSError):  # `_check_gazebo` reports it
             print(json.dumps(row), file=self._adapter.stdin, flush=True)
 
     def _on_fleet(self, fleet: FleetState) -> None:
-        for robot, at in self._limits.crashes:
-            if fleet.time >= at and fleet.time > 0 and robot not in self._crashed:
-                self._crashed.add(robot)
-                self._on_command(robot, TwistStamped())
+        before, self._crashed = (
+            self._crashed,
+            self._limits.crashed_at(fleet.time) if fleet.time else set(),
+        )
+        for robot in self._crashed - before:
+            self._on_command(robot, TwistStamped())
 
     def _read(self) -> None:
         for line in self._adapter.stdout or ():

@@ -24,19 +24,19 @@ class GazeboStation(Station):
 
     def __init__(self, deployment: Deployment) -> None:
         super().__init__(deployment, _JITTER)
-        self._crash_times = dict(deployment.scenario.crashes)
         topics.TRUE_POSES.subscribe(self, self._on_truth)
 
     def on_reported_pose(self, robot: int, point: Point, heading: float) -> None:
         """Ignore it: what a robot believes does not count."""
 
     def is_alive(self, robot: int) -> bool:
-        crashed = self.control.started and self.time >= self._crash_times.get(robot, self.time + 1)
+        crashed = self.control.started and robot in self.scenario.crashed_at(self.time)
         return not crashed and super().is_alive(robot)
 
     def score(self) -> None:
         if self.state.state == MissionState.READY:
             self.execute(OperatorCommand.START)
+        self.state.restarted = [robot for robot, at in self.scenario.restarts if at <= self.time]
         super().score()
 
     def _on_truth(self, fleet: FleetState) -> None:

@@ -40,12 +40,12 @@ from ta_interfaces.msg import (
 
 from ta_core.io import load_scenario
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Point, Pose
+from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.result import named
 from ta_core.model.scenario import Change
 from ta_core.robot.steering import Command
-from ta_ros import conversions, poses, process, topics
+from ta_ros import conversions, jobs, poses, process, topics
 from ta_ros.nodes import ParticipantNode
 from ta_ros.wire import stamp
 from ta_sim.world import World
@@ -65,6 +65,7 @@ class RobotTopics:
     """The simulator's publishers for one robot, and its counts of messages sent and received."""
 
     def __init__(self, node: Node, robot: int) -> None:
+        self._robot = robot
         self.poses = topics.POSE.of(robot).publisher(node)
         self.detections = topics.DETECTIONS.of(robot).publisher(node)
         self.steps = topics.STEP.of(robot).publisher(node)
@@ -82,17 +83,24 @@ class RobotTopics:
             self.sent.heading_correction = pose.heading - poses.from_message(message).heading
             self.sent.poses += 1
 
-    def publish_detections(
-        self, header: Header, targets: list[TargetAt], gone: list[int], count: int
-    ) -> None:
+    def publish_detections(self, header: Header, targets: list[TargetAt], world: World) -> None:
         ids, x, y = zip(*targets, strict=True) if targets else ((), (), ())
-        self.detections.publish(
-            Detections(header=header, target=ids, x=x, y=y, gone=gone, target_count=count)
-        )
+        message = Detections(header=header, target=ids, x=x, y=y, gone=world.gone[self._robot])
+        message.target_count, by_serial = world.targets.count, world.targets.ids
+        if work := world.work_sensed(self._robot, targets):
+            message.jobs = [jobs.job_message(job, by_serial[n], n) for n, job in work.jobs.items()]
+            message.held = jobs.held_messages(self._robot, work.held, by_serial)
+        self.detections.publish(message)
         self.sent.detections += 1
 
-    def publish_step(self, now: float, packets: int, seen: list[Point] | None) -> None:
-        self.sent.time = now
+    def note_restart(self) -> None:
+        self.sent.restarts += 1
+        self.sent.packets_at_restart = self.sent.packets
+
+    def publish_step(self, world: World, packets: int) -> None:
+        self.sent.time, seen = world.time, world.seen_by(self._robot)
+        if work := world.work_sensed(self._robot, ()):
+            self.sent.level, (self.sent.home_x, self.sent.home_y) = work.level, work.home
         if seen is not None:
             self.sent.bodies_x, self.sent.bodies_y = [x for x, _ in seen], [y for _, y in seen]
         self.sent.packets += packets
@@ -201,13 +209,16 @@ class Simulator(ParticipantNode):
         while self._next_wake() == tick:
             due.add(heapq.heappop(self._wakes)[1])
         self._stepping = {robot for robot in due if world.alive[robot]}
-        count = world.targets.count
+        for robot in due - self._stepping:  # its node gets these, and drops them if it restarts
+            self._bases[robot].sent.packets += arrivals[robot]
+        for robot in world.restarted:
+            self._bases[robot].note_restart()
         for robot in self._stepping:
             base = self._bases[robot]
             base.publish_pose(header, world.pose(robot))
             if robot in detections:
-                base.publish_detections(header, detections[robot], world.gone[robot], count)
-            base.publish_step(world.time, arrivals[robot], world.seen_by(robot))
+                base.publish_detections(header, detections[robot], world)
+            base.publish_step(world, arrivals[robot])
         self._fleet.mail = self._report.holding
         if not self._stepping:
             self._publish_state()
@@ -244,6 +255,8 @@ class Simulator(ParticipantNode):
         if answer is None or base.commands < answer.commands:
             return
         base.answer, wake = None, -1
+        if judge := self._world.jobs:
+            judge.command(self._world.time, robot, jobs.serving(answer.serves))
         if math.isfinite(answer.wake_at):
             wake = max(self._world.tick + 1, self.scenario.tick_at(answer.wake_at))
             if wake != base.wake:

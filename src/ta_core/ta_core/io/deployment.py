@@ -176,7 +176,7 @@ def _objection(deployment: Deployment, *, simulated: bool) -> str | None:
         gap = min(starmap(math.dist, combinations(scenario.targets, 2)))
         if gap <= wiring.merge_distance:
             return f"two targets are {gap:.3g} m apart, which merge_distance would make one"
-    targets = scenario.all_targets if deployment.surveyed else ()
+    targets = scenario.all_targets if deployment.surveyed and not scenario.has_jobs else ()
     if cramped := margin_problem("target", targets, scenario):
         return cramped
     if wiring.radio == "direct" and load_strategy(scenario.strategy).by_region:

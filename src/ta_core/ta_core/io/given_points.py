@@ -16,13 +16,15 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
 from ta_core.model.scenario import Change, Scenario
 
+_OTHER_SETS = ("places", "chargers", "robots")
 _FEW = 10  # tolerances; in an arena no wider, robots would start on their targets
 
 
 def point_sets(keys: Mapping[str, Any]) -> dict[str, PointSet]:
     """Return the sets among parsed keys. The first is the one whose centre is the usual datum."""
     added = {f"change {index}": change.add for index, change in enumerate(keys["changes"])}
-    sets = {"targets": keys["targets"], **added, "robots": keys["robots"]}
+    sets = {"targets": keys["targets"], **added}
+    sets |= {"jobs": keys.get("stop_places")} | {key: keys.get(key) for key in _OTHER_SETS}
     return {key: points for key, points in sets.items() if isinstance(points, PointSet)}
 
 
@@ -36,7 +38,8 @@ def metric_keys(keys: Mapping[str, Any], *, physical: bool) -> dict[str, Any]:
         Change(change.at, change.add and plain[f"change {index}"][0], change.remove)
         for index, change in enumerate(keys["changes"])
     )
-    sides: dict[str, Any] = {key: plain[key] for key in ("robots", "targets") if key in plain}
+    sides: dict[str, Any] = {key: plain[key] for key in ("targets", *_OTHER_SETS) if key in plain}
+    sides["stop_places"] = plain.get("jobs", ())
     return {**keys, **sides, "changes": changes, "datum": datum}
 
 

@@ -87,6 +87,16 @@ def find_columns(names: Sequence[str], choice: str = "") -> Columns | None:
     return header.with_others(found)
 
 
+def other_columns(names: Sequence[str], found: Columns) -> list[tuple[int, str]]:
+    """Return the place and the name of each column that says nothing of the point itself."""
+    read = {column.place for column in (found.x, found.y, found.name, found.frame) if column}
+    return [
+        (place, name)
+        for place, name in enumerate(names)
+        if place not in read and split_words(name) and not (meaning(name).axis or _is_height(name))
+    ]
+
+
 class _Header:
     def __init__(self, names: Sequence[str]) -> None:
         self._meanings = [meaning(name) for name in names]

@@ -10,16 +10,22 @@ from typing import NamedTuple
 from ta_core.io import values
 from ta_core.io.changes import change_list
 from ta_core.io.degrees import parse_datum
+from ta_core.io.fleet_keys import battery_fields, group_list
+from ta_core.io.given_jobs import given_place, job_list
 from ta_core.io.maps import parse_keepout, parse_map
 from ta_core.io.plain_yaml import parse_value
 from ta_core.io.point_set import PointSet
 from ta_core.io.points import read_point_set
 from ta_core.io.text import brief, suggestion
+from ta_core.io.times import clock_time
+from ta_core.io.waypoint import Waypoint, is_point
 from ta_core.io.waypoint_lists import parse_points
+from ta_core.io.work_columns import parse_columns, skill_list
 from ta_core.model.errors import InputError
 from ta_core.strategies import strategy_names
 
 MAX_POINTS = 100_000
+MAX_CHARGERS = 200
 
 
 class Key(NamedTuple):
@@ -71,6 +77,30 @@ def _within_limit(count: int) -> int:
             f"over a mission's limit of {MAX_POINTS:,}; `ta solve` finds the optimum for more"
         )
     return count
+
+
+def _jobs(value: object) -> object:
+    """A file is read later, as the key `columns` says how."""
+    return value if names_a_file(value) else job_list(value)
+
+
+def _places(value: object) -> PointSet:
+    if names_a_file(value):
+        return read_point_set(str(value))
+    return parse_points(parse_value(value) if isinstance(value, str) else value)
+
+
+def _chargers(value: object) -> PointSet | tuple[Waypoint | str, ...]:
+    if names_a_file(value):
+        return read_point_set(str(value))
+    listed = values.mappings(value, "a list of [x, y] or of names, or a file of points")
+    if is_point(listed) and not any(
+        isinstance(item, str) and item[:1].isalpha() for item in listed
+    ):
+        raise InputError(f"must be a list of places, such as [[1, 2]], not {brief(value)}")
+    if len(listed) > MAX_CHARGERS:
+        raise InputError(f"over the limit of {MAX_CHARGERS}")
+    return tuple(map(given_place, listed))
 
 
 def _strategy(value: object) -> str:
@@ -128,6 +158,64 @@ KEYS = (
         change_list,
         (),
         derived="none",
+    ),
+    Key(
+        "jobs",
+        "a list of jobs, such as {from: PLACE, to: PLACE}, or a CSV, Excel or YAML file of them",
+        _jobs,
+        derived="none",
+    ),
+    Key("places", "named points: a mapping, or a file of points", _places, derived="none"),
+    Key(
+        "columns",
+        "what columns of files mean, such as {urgent: priority, pallet: needs, colour: ignore}",
+        parse_columns,
+        derived="by their names",
+    ),
+    Key(
+        "start_time",
+        "the clock time at which the mission starts, for jobs with clock times",
+        clock_time,
+        derived="the first release",
+    ),
+    Key(
+        "objective",
+        "after lateness, what jobs are planned for: wait, weighted by priority; or distance",
+        values.one_of("wait", "distance"),
+        "",
+        derived="wait for jobs",
+    ),
+    Key(
+        "go_home",
+        "whether robots with no job return to their starts: true or false",
+        values.boolean,
+        False,
+        derived="false",
+    ),
+    Key("capacity", "the load that a robot can carry", values.not_negative, 1.0),
+    Key(
+        "skills", "a list of what a robot can do, for a job's needs", skill_list, (), derived="none"
+    ),
+    Key(
+        "battery",
+        "{range: METRES, charge_time: SECONDS, level: SHARE}, or none",
+        battery_fields,
+        derived="none",
+    ),
+    Key(
+        "chargers",
+        "a list of [x, y] or of names in places, or a file of points",
+        _chargers,
+        (),
+        derived="none",
+    ),
+    Key(
+        "fleet",
+        "a list of {robots: [IDS], ...} with their own speed, radius, drive, capacity, skills or "
+        "battery",
+        group_list,
+        (),
+        derived="all alike",
     ),
     Key(
         "placement",
@@ -189,7 +277,8 @@ KEYS = (
     Key("delay", "each delivery is late by up to this many seconds", values.not_negative, 0.0),
     Key(
         "crashes",
-        "a list of {robot: ID, at: SECONDS}: that robot stops and falls silent",
+        "a list of {robot: ID, at: SECONDS}: that robot stops and falls silent; with until: "
+        "SECONDS, it then restarts",
         values.crash_list,
         (),
         derived="none",

@@ -5,14 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ta_core.io.decimals import Field
 from ta_core.io.text import brief, listing
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Points
 
 _FIXED_FRAMES = ("map", "world", "earth", "wgs84", "gps")
+
+
+class OtherColumn(NamedTuple):
+    """A column that may say something of a robot or a job. A line below 1 is minus an index."""
+
+    name: str
+    cells: Sequence[Field]
+    comma_is_usual: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,7 @@ class PointSet:
     yaw_field: str = ""  # where the angles were given, even if they could not be read
     notes: tuple[str, ...] = ()  # warnings of what was left out or assumed
     file: str = ""
+    others: tuple[OtherColumn, ...] = ()
 
     def __len__(self) -> int:
         return len(self.points)

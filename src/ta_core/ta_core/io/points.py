@@ -50,7 +50,7 @@ def read_point_set(
     path: str | os.PathLike[str], *, goals: bool = False, first: int | None = None
 ) -> PointSet:
     """Return the points of a file as they are given. `FILE#CHOICE` chooses among several."""
-    path, choice = _split_choice(os.path.expanduser(path))
+    path, choice = split_choice(os.path.expanduser(path))
     with located(path):
         match path.suffix.lower():
             case ".scen":
@@ -67,7 +67,7 @@ def read_point_set(
     return replace(points.first(first), file=str(path))
 
 
-def _split_choice(name: str) -> tuple[Path, str]:
+def split_choice(name: str) -> tuple[Path, str]:
     """Split at the first `#` that follows the name of a file, unless all of it is one."""
     if not os.path.exists(name):
         for mark in re.finditer("#", name[:4096]):

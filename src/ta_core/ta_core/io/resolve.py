@@ -15,13 +15,17 @@ from ta_core.io.given_points import metric_keys, point_sets, refuse_indistinct, 
 from ta_core.io.keys import KEYS, find_key
 from ta_core.io.maps.keepout import take_keepout
 from ta_core.io.placement import place
+from ta_core.io.point_set import PointSet
+from ta_core.io.resolve_jobs import Places, charger_places, jobs_objection, serial_time, with_jobs
 from ta_core.io.text import located
+from ta_core.io.waypoint import Waypoint, gather
+from ta_core.io.work_keys import WorkKeys
 from ta_core.matching import MAX_PAIRS_ON_A_MAP
 from ta_core.model.errors import InputError
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
 from ta_core.model.result import named
-from ta_core.model.scenario import Scenario
+from ta_core.model.scenario import Crash, Restart, Scenario
 from ta_core.strategies import fixed_targets_problem, load_strategy
 from ta_core.world.spacing import clutter_problem, spacing_problem, wall_problem
 
@@ -63,7 +67,14 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
     implied_map = implied_map and not keys["keepout"]  # so that it is never dropped
     take_keepout(keys)
     author = keys.pop(WRITTEN_BY, None)
+    work, chargers = WorkKeys(keys, parsed), keys["chargers"]
+    if not isinstance(chargers, PointSet):
+        points = [each for each in chargers if isinstance(each, Waypoint)]
+        keys["chargers"] = gather(points) if points else ()
     given, keys = keys, metric_keys(keys, physical=physical)
+    places = Places(given["places"].names if given["places"] else (), keys["places"] or ())
+    if not isinstance(chargers, PointSet):
+        keys["chargers"] = charger_places(chargers, keys["chargers"], places)
     scenario = _with_defaults(keys)
     if "strategy" not in parsed and (_work_changes(keys) or _strategy_objection(scenario)):
         keys["strategy"] = _GENERAL_STRATEGY
@@ -77,6 +88,8 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
         refuse_indistinct(scenario, keys["targets"], given, typed=author == "person")
     scenario = _with_points(scenario, keys, clustered)
     scenario = replace(scenario, target_names=target_names(given, len(scenario.targets)))
+    if scenario.has_jobs:
+        scenario = with_jobs(scenario, work, keys["stop_places"], places)
     if objection := _objection(scenario) or (None if stored else _unfit(scenario)):
         raise InputError(objection)
     warn_of_unused(point_sets(given))
@@ -86,7 +99,8 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
     whole = replace(scenario, targets=scenario.all_targets)
     needed = load_strategy(scenario.strategy).time_limit(whole.mission())
     needed += len(whole.targets) * scenario.dwell
-    last = max([0.0, *(c.at for c in scenario.crashes), *(c.at for c in scenario.changes)])
+    needed += serial_time(scenario) if scenario.has_jobs else 0.0
+    last = max([0.0, *(c.at for c in (*scenario.crashes, *scenario.restarts, *scenario.changes))])
     return replace(scenario, time_limit=float(needed + last))
 
 
@@ -96,7 +110,11 @@ def _with_defaults(keys: Mapping[str, Any]) -> Scenario:
         raise InputError("robots is required: a count, a list of [x, y] or a file of points")
     if listed := _listed_points(keys):
         listed += (change.add for change in keys["changes"] if change.add)
-    keys = dict(keys, robots=(), targets=())
+    listed += (*keys["stop_places"], *keys["chargers"], *(keys["places"] or ()))
+    outages = keys["crashes"]
+    keys = {name: value for name, value in keys.items() if name not in ("stop_places", "places")}
+    keys |= {"robots": (), "targets": (), "crashes": tuple(Crash(*each[:2]) for each in outages)}
+    keys["restarts"] = tuple(Restart(robot, end) for robot, _, end in outages if end < math.inf)
     if keys["map"]:
         keys["arena"], keys["map"] = _mapped_arena(keys["arena"], keys["map"])
     else:
@@ -178,8 +196,8 @@ def _default_r_comm(keys: Mapping[str, Any]) -> float:
 
 def _objection(scenario: Scenario) -> str | None:
     """Return why the keys do not fit together, if they do not."""
-    arena = scenario.arena
-    for kind, points in (("robot", scenario.robots), ("target", scenario.all_targets)):
+    arena, targets = scenario.arena, () if scenario.has_jobs else scenario.all_targets
+    for kind, points in (("robot", scenario.robots), ("target", targets)):
         for index, point in enumerate(points):
             if not arena.contains(point):
                 who = named(kind, [index], names=scenario.target_names * (kind == "target"))
@@ -193,13 +211,14 @@ def _objection(scenario: Scenario) -> str | None:
             )
     if scenario.power * abs(math.log10(arena.diagonal)) > 250:
         return f"power {scenario.power:g} is too high to compute with in an arena of this size"
-    crashed = set()
-    for robot, _ in scenario.crashes:
+    is_out: dict[int, bool] = {}
+    events = [(at, True, robot) for robot, at in scenario.crashes]
+    for _, crashes, robot in sorted(events + [(at, False, r) for r, at in scenario.restarts]):
         if robot >= len(scenario.robots):
             return f"crashes: no robot {robot}; ids run from 0 to {len(scenario.robots) - 1}"
-        if robot in crashed:
-            return f"crashes: robot {robot} is listed twice"
-        crashed.add(robot)
+        if crashes and is_out.get(robot):
+            return f"crashes: robot {robot} is listed twice for one time"
+        is_out[robot] = crashes
     if scenario.dwell and scenario.task != "visit":
         return "dwell is for the task visit; set task to visit, or leave dwell out"
     return _removal_problem(scenario)
@@ -224,7 +243,10 @@ def _removal_problem(scenario: Scenario) -> str | None:
 
 def _unfit(scenario: Scenario) -> str | None:
     """Return why the bodies or the strategy cannot run the scenario, if they cannot."""
-    if scenario.map:
+    if scenario.has_jobs:
+        if problem := _strategy_objection(scenario) or jobs_objection(scenario):
+            return problem
+    elif scenario.map:
         for kind, points in (("robot", scenario.robots), ("target", scenario.all_targets)):
             places = np.reshape(points, (-1, 2))
             names = scenario.target_names * (kind == "target")
@@ -250,4 +272,12 @@ def _changes_objection(scenario: Scenario) -> str | None:
 
 
 def _strategy_objection(scenario: Scenario) -> str | None:
-    return load_strategy(scenario.strategy).objection(scenario.settings)
+    strategy = load_strategy(scenario.strategy)
+    if (scenario.has_jobs or scenario.fleet) and not strategy.does_jobs:
+        what = (
+            "plan jobs, loads or charging" if scenario.has_jobs else "plan for robots that differ"
+        )
+        return f"strategy {scenario.strategy} does not {what}; use adaptive or greedy"
+    if scenario.restarts and not strategy.follows_changes:
+        return f"strategy {scenario.strategy} cannot take a robot back after a crash; use adaptive"
+    return strategy.objection(scenario.settings)

@@ -22,6 +22,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.result import Result
 from ta_core.model.scenario import Scenario
 from ta_core.world.intents import Event, PlannedRoute
+from ta_core.world.job_referee import WorkLog
 from ta_core.world.radio import Delivery
 from ta_core.world.trajectories import Trajectories
 
@@ -47,6 +48,7 @@ class Run:
     messages: Sequence[Delivery] | None = None  # None unless the run was traced
     routes: Sequence[PlannedRoute] = ()
     run_on: RunOn | None = None  # from `simulate`, if it was asked for; it is not stored
+    work: WorkLog | None = None  # in a mission of jobs
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write into a new or empty folder, or into the one that `claim_folder` made for it."""
@@ -72,6 +74,7 @@ class Run:
             ),
             "routes.csv": _route_rows(self.routes) if self.routes else None,
             "messages.csv": self.messages,
+            **(_work_tables(self.work, self.scenario) if self.work else {}),
         }
         files = {
             folder / name: _csv(run_files.header(name, self.scenario), rows)
@@ -102,7 +105,8 @@ class Run:
             trace = [Delivery(*row) for row in table("messages.csv")]
         trajectories = run_files.read_trajectories(folder, scenario, result.duration)
         routes = run_files.read_routes(folder, scenario)
-        return cls(scenario, result, trajectories, events, found_at, trace, routes)
+        work = run_files.read_work(folder, scenario) if scenario.has_jobs else None
+        return cls(scenario, result, trajectories, events, found_at, trace, routes, work=work)
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
@@ -114,6 +118,17 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[by
         csv.writer(text, lineterminator="\n").writerows(batch)
         yield text.getvalue().encode()
         batch = list(islice(left, 10_000))
+
+
+def _work_tables(work: WorkLog, scenario: Scenario) -> dict[str, Iterable[Sequence[object]]]:
+    return {
+        "stops.csv": work.stops,
+        "jobs.csv": ((*job, to_cell(scenario.target_name(job.job))) for job in work.jobs),
+        "robots.csv": work.robots,
+        "activity.csv": (
+            (t, robot, use.name.lower(), *rest) for t, robot, use, *rest in work.periods
+        ),
+    }
 
 
 def _route_rows(routes: Iterable[PlannedRoute]) -> Iterable[Sequence[object]]:

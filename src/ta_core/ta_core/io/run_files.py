@@ -7,6 +7,7 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import MISSING, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,9 @@ from ta_core.model.result import FORMAT, Result, Visit
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Role
 from ta_core.world.intents import PlannedRoute
+from ta_core.world.job_referee import JobOutcome, RobotSummary, WorkLog
+from ta_core.world.jobs import ServedStop
+from ta_core.world.time_use import Period, Use
 from ta_core.world.trajectories import Trajectories
 
 HEADERS = {
@@ -27,6 +31,10 @@ HEADERS = {
     "targets.csv": ["target", "found_at"],
     "routes.csv": ["t", "robot", "stop", "stop_x", "stop_y"],
     "messages.csv": ["t", "sender", "receiver", "kind"],
+    "stops.csv": [*ServedStop._fields],
+    "jobs.csv": [*JobOutcome._fields, "name"],
+    "robots.csv": [*RobotSummary._fields],
+    "activity.csv": ["t", "robot", "activity", "charge", "load"],
 }
 _RESAVED = "was it saved again by a spreadsheet?"
 
@@ -69,6 +77,7 @@ def read_scenario(folder: Path, result: Result) -> Scenario:
         for name, limit in (
             ("assignment", targets),
             ("unserved", targets),
+            ("stranded", targets),
             ("crashed", robots),
             ("absent", robots),
         ):
@@ -87,6 +96,26 @@ def read_routes(folder: Path, scenario: Scenario) -> list[PlannedRoute]:
             earlier = routes.pop().stops if stop and routes else ()
             routes.append(PlannedRoute(t, robot, earlier if None in (x, y) else (*earlier, (x, y))))
     return routes
+
+
+def read_work(folder: Path, scenario: Scenario) -> WorkLog:
+    """Return the tables of a mission of jobs."""
+    table = partial(read_table, folder, scenario)
+    work = WorkLog(
+        [ServedStop(*row) for row in table("stops.csv")],
+        [JobOutcome(*row[:-1]) for row in table("jobs.csv")],
+        [RobotSummary(*row) for row in table("robots.csv")],
+        [Period(*row) for row in table("activity.csv")],
+    )
+    for name, is_whole in {
+        "stops.csv": all(0 <= s.stop < len(scenario.jobs[s.job].stops) for s in work.stops),
+        "jobs.csv": [job.job for job in work.jobs] == list(range(len(scenario.jobs))),
+        "robots.csv": [robot.robot for robot in work.robots] == list(range(len(scenario.robots))),
+        "activity.csv": len({period.robot for period in work.periods}) == len(scenario.robots),
+    }.items():
+        if not is_whole:
+            raise InputError(f"{folder / name}: its rows do not match scenario.yaml")
+    return work
 
 
 def read_trajectories(folder: Path, scenario: Scenario, duration: float) -> Trajectories:
@@ -110,9 +139,16 @@ def read_table(folder: Path, scenario: Scenario, name: str) -> list[list[Any]]:
         **dict.fromkeys(("goal_x", "goal_y", "stop_x", "stop_y", "found_at"), _optional),
         **dict.fromkeys(("robot", "sender", "receiver"), robot),
         "target": _index(len(scenario.all_targets)),
+        "job": _index(len(scenario.jobs)),
         "stop": int,
         "role": Role,
+        **dict.fromkeys(("begin", "end", "release", "charge", "load"), _finite),
+        **dict.fromkeys(RobotSummary._fields[1:-1], _finite),
+        **dict.fromkeys(("done", "wait", "lateness", "least_charge"), _optional),
+        "activity": _activity,
     }
+    if name == "jobs.csv":
+        parsers["robot"] = lambda cell: robot(cell) if cell else None
     titles = header(name, scenario)
     columns = [parsers.get(column, str) for column in titles]
 
@@ -150,6 +186,12 @@ def _is_a(annotation: str, value: object) -> bool:
         return annotation.endswith("None") if value is None else annotation.startswith("str")
     types = {"int": (int,), "float": (int, float)}.get(annotation.split()[0], ())
     return type(value) in types and isinstance(value, int | float) and 0 <= value < math.inf
+
+
+def _activity(cell: str) -> Use:
+    if cell.upper() not in Use.__members__:
+        raise ValueError(f"{cell!r} is no activity")
+    return Use[cell.upper()]
 
 
 def _finite(cell: str) -> float:

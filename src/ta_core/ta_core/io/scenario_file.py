@@ -1,39 +1,34 @@
-"""Scenario files: reading YAML, MovingAI and TSPLIB, and writing YAML."""
+"""Scenario files: YAML, MovingAI and TSPLIB."""
 
 from __future__ import annotations
 
-import json
-import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ta_core.io import values
 from ta_core.io.benchmarks import as_scen, is_benchmark, read_benchmark
-from ta_core.io.keys import KEYS, names_a_file
+from ta_core.io.keys import names_a_file
 from ta_core.io.maps import map_files, names_no_map
-from ta_core.io.maps.nav2 import KEEPOUT_SUFFIX
-from ta_core.io.names import to_yaml
 from ta_core.io.plain_yaml import parse_document
 from ta_core.io.point_set import PointSet
 from ta_core.io.resolve import SCEN, WRITTEN_BY, parse_keys, resolve
+from ta_core.io.scenario_text import FORMAT as FORMAT
+from ta_core.io.scenario_text import MAP_STEM
+from ta_core.io.scenario_text import dump_scenario as dump_scenario
 from ta_core.io.text import located, read_text
 from ta_core.model.errors import InputError
-from ta_core.model.geometry import Point
-from ta_core.model.scenario import Change, Crash, Scenario
+from ta_core.model.scenario import Scenario
 
-FORMAT = 1
 HARDWARE_SECTION = "hardware"  # read by `ta_core.io.wiring`
 TURN_ACCELERATION = 2.0  # rad/s², where real wheels are meant; a TurtleBot manages that
 # For a file with that section, simulated or not.
 _HARDWARE_DEFAULTS = {"strategy": "adaptive", "turn_acceleration": TURN_ACCELERATION}
-_STORED_IF_SET = ("turn_acceleration", "clutter", "task", "dwell", "datum")
 _ALWAYS_STORED = {"format", "arena", "tolerance", "tick", "time_limit", "turn_rate", "pick"}
-_MAP_STEM = "map"
 _MAP_KEYS = ("map", "keepout")
-_POINT_KEYS = ("robots", "targets")
+_FILE_KEYS = ("robots", "targets", "jobs", "places", "chargers")
 
 
 def load_scenario(
@@ -80,38 +75,8 @@ def load_stored_scenario(path: Path, strategy: str) -> Scenario:
 
 def scenario_files(scenario: Scenario, name: str = "scenario.yaml") -> dict[str, bytes]:
     """Return the contents, by name, of the files that hold the scenario and its map."""
-    maps = map_files(scenario.map, _MAP_STEM) if scenario.map else {}
+    maps = map_files(scenario.map, MAP_STEM) if scenario.map else {}
     return {name: dump_scenario(scenario).encode(), **maps}
-
-
-def dump_scenario(scenario: Scenario) -> str:
-    """Return YAML, with every key resolved, that `load_scenario` reads back exactly.
-
-    A map is only named. `scenario_files` has the files that must lie beside the text.
-    """
-    lines = [f"format: {FORMAT}"]
-    if scenario.map:
-        lines.append(f"map: {_MAP_STEM}.yaml  # {scenario.map.digest}")
-        if scenario.map.zones:
-            lines.append(f"keepout: {_MAP_STEM}{KEEPOUT_SUFFIX}.yaml")
-        lines.append(f"walls_block_radio: {_yaml(scenario.walls_block_radio)}")
-    for key in KEYS:
-        if key.name in _STORED_IF_SET and getattr(scenario, key.name) == key.default:
-            continue
-        if key.name not in (*_POINT_KEYS, *_MAP_KEYS, "changes", "placement", "walls_block_radio"):
-            lines.append(f"{key.name}: {_yaml(getattr(scenario, key.name))}")
-    names = iter(scenario.target_names)
-    listed = {
-        "robots": [_yaml(point) for point in scenario.robots],
-        "targets": [_target(point, next(names, "")) for point in scenario.targets],
-        "changes": [_change(change, names) for change in scenario.changes],
-    }
-    for name, items in listed.items():
-        if items:
-            lines += [f"{name}:", *(f"  - {item}" for item in items)]
-        elif name in _POINT_KEYS:
-            lines.append(f"{name}: []")
-    return "\n".join(lines) + "\n"
 
 
 def _is_blank(value: object) -> bool:
@@ -136,7 +101,9 @@ def _benchmark_points(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
 def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the parsed keys of a YAML file, without those that are `given` instead."""
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm"):
-        raise InputError("a table of points is not a scenario; give it as --robots or --targets")
+        raise InputError(
+            "a table of points is not a scenario; give it as --robots, --targets or --jobs"
+        )
     if path.suffix.lower() == ".map":
         raise InputError("it is a MovingAI map, not a scenario; give it as --map")
     document, lines = parse_document(read_text(path))
@@ -156,31 +123,7 @@ def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
                     raise InputError(f"format {value} is unknown; this version reads {FORMAT}")
             elif name not in given and name != HARDWARE_SECTION:
                 is_map = name in _MAP_KEYS and isinstance(value, str) and not names_no_map(value)
-                if is_map or (name in _POINT_KEYS and names_a_file(value)):
+                if is_map or (name in _FILE_KEYS and names_a_file(value)):
                     value = path.parent / os.path.expanduser(value.replace("\\", "/"))
                 keys |= parse_keys({name: value})
     return keys
-
-
-def _target(point: Point, name: str) -> str:
-    x, y = map(_yaml, point)
-    return f"{{name: {to_yaml(name)}, x: {x}, y: {y}}}" if name else f"[{x}, {y}]"
-
-
-def _change(change: Change, names: Iterator[str]) -> str:
-    at, point, target = change
-    what = f"add: {_target(point, next(names, ''))}" if point else f"remove: {target}"
-    return f"{{at: {_yaml(at)}, {what}}}"
-
-
-def _yaml(value: object) -> str:
-    if isinstance(value, float):
-        if math.isinf(value):
-            return "unlimited"
-        text = repr(float(value))
-        return text if "." in text else text.replace("e", ".0e")  # other readers need the point
-    if isinstance(value, Crash):
-        return f"{{robot: {value.robot}, at: {_yaml(value.at)}}}"
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_yaml, value))}]"
-    return value if isinstance(value, str) and value.isidentifier() else json.dumps(value)

@@ -12,14 +12,15 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 from ta_core.io.cells import Row, points_of_rows
-from ta_core.io.decimals import looks_numeric
+from ta_core.io.decimals import Field, looks_numeric
 from ta_core.io.degrees import has_marks
-from ta_core.io.header import Column, Columns, find_columns, is_unit, scales
-from ta_core.io.point_set import PointSet
+from ta_core.io.header import Column, Columns, find_columns, is_unit, other_columns, scales
+from ta_core.io.point_set import OtherColumn, PointSet
 from ta_core.io.text import brief, listing, located
 from ta_core.model.errors import InputError
 
@@ -40,6 +41,7 @@ class _Layout(NamedTuple):
     skip: int  # lines above the first row
     width: int
     columns: Columns
+    names: tuple[str, ...] = ()
 
 
 def parse_table(
@@ -63,10 +65,42 @@ def parse_table(
         if rows and layout.columns.name and plain != text:
             _restore_names(rows, text.split("\n"), layout.separator, layout.columns.name)
         if rows:
-            return points_of_rows(rows, layout.columns, comma_is_usual=layout.separator == ";")
+            comma = layout.separator == ";"
+            points = points_of_rows(rows, layout.columns, comma_is_usual=comma)
+            others = (
+                OtherColumn(
+                    name, [Field(line, "".join(row[i : i + 1])) for line, row in rows], comma
+                )
+                for i, name in other_columns(layout.names, layout.columns)
+            )
+            return replace(points, others=tuple(c for c in others if any(t for _, t in c.cells)))
     except InputError as error:
         raise error if headed else NoTable(error) from None
     raise NoTable("it has a header, but no points")
+
+
+def headers(lines: list[str], *, sheet: bool) -> Iterator[tuple[int, str, list[str]]]:
+    """Yield each way to read one of the first lines as a header: its index, separator and names."""
+    filled = ((index, line) for index, line in enumerate(lines) if line.strip(' \t;,|"'))
+    top = list(islice(filled, _TITLE_LINES))
+    for index, line in top:
+        for separator in (s for s in ("\t" if sheet else _SEPARATORS) if s in line):
+            names = _header_names(top, index, line, separator)
+            if separator != " ":
+                yield index, separator, names + [""] * (len(line) - len(line.rstrip(separator)))
+            elif _has_rows(top, index, separator, len(names)):
+                yield index, separator, names
+
+
+def rows_below(
+    lines: list[str], header: int, separator: str, width: int, *, notes: bool
+) -> Iterator[Row]:
+    """Yield the rows under one of `headers`. No field may span lines."""
+    layout = _Layout(separator, header + 1, width, Columns(Column(0), Column(0)))
+    for line, row in _rows(lines, layout, notes=notes):
+        if any(separator in field.partition("\n")[2] for field in row):
+            raise InputError(f"line {line}: a quotation mark is not closed")
+        yield line, row
 
 
 def _restore_names(rows: list[Row], lines: list[str], separator: str, names: Column) -> None:
@@ -105,7 +139,7 @@ def _layout_from_header(top: list[tuple[int, str]], separators: str, choice: str
                 break
             if columns:
                 unnamed = len(line) - len(line.rstrip(separator)) if separator != " " else 0
-                layout = _Layout(separator, index + 1, len(names) + unnamed, columns)
+                layout = _Layout(separator, index + 1, len(names) + unnamed, columns, (*names,))
                 break
     if refusal and not layout:
         raise refusal

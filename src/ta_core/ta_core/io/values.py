@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ta_core.io.plain_yaml import parse_value
 from ta_core.io.text import brief, suggestion
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Box
-from ta_core.model.scenario import Crash, Cylinder
+from ta_core.model.scenario import Cylinder
 
 LARGEST = 1e12  # keeps squares and sums finite
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -126,11 +127,26 @@ def box(value: object) -> Box:
     return result
 
 
-def crash_list(value: object) -> tuple[Crash, ...]:
+class Outage(NamedTuple):
+    """An entry of `crashes`."""
+
+    robot: int
+    at: float
+    until: float = math.inf
+
+
+def crash_list(value: object) -> tuple[Outage, ...]:
     crashes = []
     for item in mappings(value, "a list of {robot: ID, at: SECONDS}"):
+        until = None
+        if isinstance(item, Mapping):
+            item = {str(name).lower(): each for name, each in item.items()}
+            until = item.pop("until", None)
         robot, at = _pair(item, "robot", "at")
-        crashes.append(Crash(whole(0, 10**9)(robot), not_negative(at)))
+        end = math.inf if until is None else not_negative(until)
+        crashes.append(crash := Outage(whole(0, 10**9)(robot), not_negative(at), end))
+        if crash.until <= crash.at:
+            raise InputError(f"robot {crash.robot}: until, {end:g}, must be after at, {crash.at:g}")
     return tuple(crashes)
 
 

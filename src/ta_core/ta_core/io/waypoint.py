@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ta_core.io.column_names import PER_METRE, ROTATIONS, Kind, meaning, split_words
+from ta_core.io.decimals import Field
 from ta_core.io.degrees import angle, check_range
-from ta_core.io.header import Column, Columns, find_columns, scales
+from ta_core.io.header import Column, Columns, find_columns, other_columns, scales
 from ta_core.io.names import clean_name
 from ta_core.io.point_set import (
+    OtherColumn,
     PointSet,
     loose_number,
     plain_points,
@@ -23,6 +25,7 @@ from ta_core.io.point_set import (
 )
 from ta_core.io.text import brief
 from ta_core.io.values import number
+from ta_core.io.work_columns import use_of
 from ta_core.model.errors import InputError
 
 _FORMS = "[x, y], {x: ..., y: ...} or {lat: ..., lon: ...}"
@@ -42,6 +45,7 @@ class Waypoint(NamedTuple):
     height: tuple[str, object] | None = None  # the field and its value
     yaw: tuple[str, float | None] | None = None
     note: str = ""
+    others: tuple[tuple[str, object], ...] = ()  # fields that say something of a robot or a job
 
 
 def is_list(value: object) -> bool:
@@ -79,6 +83,8 @@ def read_waypoint(value: object, choice: str = "", unit: str = "") -> Waypoint:
             form = f"have the fields {choice}" if choice else f"be {_FORMS}"
             raise InputError(f"must {form}, not {brief(value)}")
         point = _from_fields(list(fields.values()), columns)
+        if others := _other_fields(tuple(fields), columns):
+            point = point._replace(others=tuple((name, fields[name]) for name in others))
         if columns.x.unit:
             return point
     else:
@@ -106,7 +112,13 @@ def gather(waypoints: Sequence[Waypoint]) -> PointSet:
         points = points.with_yaws(yaws[0][0], [point.yaw and point.yaw[1] for point in waypoints])
     for note in dict.fromkeys(point.note for point in waypoints):
         points = points.with_note(note)
-    return points
+    names = dict.fromkeys(name for point in waypoints for name, _ in point.others)
+    texts = [dict(point.others) for point in waypoints] if names else []
+    others = (
+        OtherColumn(name, [Field(-i, clean_name(own.get(name))) for i, own in enumerate(texts)])
+        for name in names
+    )
+    return replace(points, others=tuple(others))
 
 
 def _is_nested(value: object) -> bool:
@@ -121,6 +133,11 @@ def _axis(key: str) -> str:
 @lru_cache(maxsize=64)
 def _columns(names: tuple[str, ...], choice: str) -> Columns | None:
     return find_columns(names, choice)
+
+
+@lru_cache(maxsize=64)
+def _other_fields(names: tuple[str, ...], columns: Columns) -> list[str]:
+    return [name for _, name in other_columns(names, columns) if use_of(name, {}).field]
 
 
 def _from_list(items: list[object]) -> Waypoint:

@@ -49,6 +49,9 @@ class Wiring:
     scan_pose: tuple[float, float, float]
     scan_upside_down: bool
     scan_timeout: float
+    battery_topic: str | None
+    action_server: str | None
+    action_timeout: float
 
     @property
     def runs_amcl(self) -> bool:
@@ -207,6 +210,9 @@ HARDWARE_KEYS = (
         values.positive,
         derived="none",
     ),
+    Key("battery_topic", "the base's BatteryState, or none", _topic, "battery_state"),
+    Key("action_server", "the ServeStop action for a stop's action, or none", _topic, "serve_stop"),
+    Key("action_timeout", "seconds after which such an action has failed", values.positive, 300.0),
     Key(
         "detector_topic",
         "a PoseArray of the targets in view",
@@ -244,8 +250,8 @@ def make_wiring(given: Mapping[str, Any]) -> Wiring:
     keys["pose_topic"] = keys["pose_topic"] or ("amcl_pose" if amcl else "pose")
     keys["command_topic"] = keys["command_topic"] or ("goal_pose" if goals else "cmd_vel")
     keys["merge_distance"] = keys["merge_distance"] or 0.0
-    if str(keys["scan_topic"]).lower() == "none":
-        keys["scan_topic"] = None
+    for name in ("scan_topic", "battery_topic", "action_server"):
+        keys[name] = None if str(keys[name]).lower() == "none" else keys[name]
     if goals and keys["scan_topic"]:
         raise InputError(
             "with command_type goal_pose the navigation stack avoids obstacles; "

@@ -7,15 +7,16 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from ta_core.io.point_set import PointSet
 from ta_core.io.table import NoTable, parse_table
 from ta_core.io.text import MAX_FILE_BYTES, brief, listing, plain_text
 from ta_core.model.errors import InputError
 
+_T = TypeVar("_T")
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576  # Excel's own limit
 _MOST_CELLS = 10_000_000  # with the empty ones between them
@@ -33,13 +34,24 @@ def parse_workbook(data: bytes, first: int | None = None, choice: str = "") -> P
 
     `choice` names a sheet, two columns, or both, as in `Docks#goal_x,goal_y`.
     """
+
+    def parse(text: str, columns: str) -> PointSet:
+        return parse_table(text, first, columns, sheet=True)
+
+    return read_sheet(data, choice, parse, "points", "name two columns x and y, or lat and lon")
+
+
+def read_sheet(
+    data: bytes, choice: str, parse: Callable[[str, str], _T], what: str, advice: str
+) -> _T:
+    """Return what `parse` makes of the one visible sheet for which it does not raise `NoTable`."""
     sheets, columns = _read_sheets(data, choice)
-    found: dict[str, PointSet | InputError] = {}
+    found: dict[str, _T | InputError] = {}
     empty: dict[str, InputError] = {}
     for hidden in (False, True):
         for name in (name for name in sheets if sheets[name][0] == hidden):
             try:
-                found[name] = parse_table(sheets[name][1], first, columns, sheet=True)
+                found[name] = parse(sheets[name][1], columns)
             except NoTable as error:
                 empty[name] = error
             except InputError as error:
@@ -48,17 +60,14 @@ def parse_workbook(data: bytes, first: int | None = None, choice: str = "") -> P
             which = f"{'hidden ' * hidden}sheet{'s' * (len(found) > 1)} {listing(list(found))}"
             example = brief(f"#{next(iter(found))}")
             raise InputError(
-                f"there are points on the {which}; choose one: add {example} to the file's name"
+                f"there are {what} on the {which}; choose one: add {example} to the file's name"
             )
         if found:
             break
     if not found and len(empty) != 1:
-        raise InputError(
-            f"none of the sheets {listing(list(sheets))} has points; "
-            "name two columns x and y, or lat and lon"
-        )
+        raise InputError(f"none of the sheets {listing(list(sheets))} has {what}; {advice}")
     ((name, outcome),) = (found or empty).items()
-    if isinstance(outcome, PointSet):
+    if not isinstance(outcome, InputError):
         return outcome
     cause = re.sub(r"\bline (?=\d)", "row ", str(outcome)).replace(
         f"{_NO_VALUE!r} is not a number",

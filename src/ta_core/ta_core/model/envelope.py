@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hi
 import numpy as np
 
 from ta_core.model.body_messages import Beacon, SwapAnswer, SwapOffer
-from ta_core.model.messages import Ask, Call, Hello, Orders, Report, Update
+from ta_core.model.messages import Ask, Call, ChargerClaim, Hello, JobRow, Orders, Report, Update
 from ta_core.model.mission import Mission
 from ta_core.model.packets import BY_RANGE, EVERYONE, NO_TARGET, TargetAt
 
@@ -24,6 +24,7 @@ PAYLOADS: tuple[Any, ...] = (
     Beacon,
     SwapOffer,
     SwapAnswer,
+    ChargerClaim,
 )
 MAX_BYTES = 60_000
 
@@ -148,7 +149,8 @@ def defect(envelope: Envelope, mission: Mission, target_count: int = 0) -> str |
 def _may_be_long(payload: Any) -> bool:
     """Return False for the common payloads that are surely short, which saves measuring them."""
     if type(payload) is Update:
-        return len(payload.jobs) + len(payload.gone) + len(payload.words) > MAX_BYTES // 32
+        entries = len(payload.jobs) + len(payload.gone) + len(payload.words)
+        return entries > MAX_BYTES // 32 or bool(payload.details)
     return type(payload) is not Call and (type(payload) is not Hello or len(payload.stops) > 8)
 
 
@@ -181,6 +183,8 @@ def _checks(row: type) -> _Checks:
 def _row_defect(row: Any, robots: int, targets: int) -> str | None:
     """Return a row's defect. Raise as `struct.pack` does if a value does not fit its field."""
     if type(row) is TargetAt and not NO_TARGET <= row.target < targets:
+        return "unknown target"
+    if type(row) is JobRow and not 0 <= row.job < targets:
         return "unknown target"
     checks = _checks(row.__class__)
     checks.wire.pack(*map(row.__getitem__, checks.whole))

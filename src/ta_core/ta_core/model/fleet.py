@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from ta_core.model.mission import Settings
+
+class Battery(NamedTuple):
+    range: float  # metres on a full charge
+    charge_time: float  # seconds from empty to full
+    level: float = 1.0  # the share at the start
 
 
 class RobotSpec(NamedTuple):
-    """One robot's top speed, and the radius of its body."""
+    """The scenario keys in which robots may differ."""
 
     speed: float
     radius: float
+    drive: str = "point"
+    capacity: float = 1.0
+    skills: tuple[str, ...] = ()
+    battery: Battery | None = None
 
-    @classmethod
-    def of(cls, settings: Settings) -> RobotSpec:
-        return cls(settings.speed, settings.radius)
+
+def bounding_spec(fleet: Sequence[RobotSpec]) -> RobotSpec:
+    """Return a robot that is as fast, as wide and as slow to stop as any of `fleet`."""
+    has_wheels = any(spec.drive == "differential" for spec in fleet)
+    speed, radius = max(spec.speed for spec in fleet), max(spec.radius for spec in fleet)
+    return RobotSpec(speed, radius, "differential" if has_wheels else "point")
 
 
 class Activity(IntEnum):

@@ -21,6 +21,29 @@ from ta_core.model.field_types import (
 )
 from ta_core.model.packets import TargetAt
 
+NEVER = 1e30  # stands for infinity, which no field may hold
+
+
+class StopRow(NamedTuple):
+    """One stop of a job. Its times count from the sending."""
+
+    x: float
+    y: float
+    dwell: float
+    load: float
+    earliest: float
+    due: float
+
+
+class JobRow(NamedTuple):
+    """What it takes to plan a job."""
+
+    age: float  # seconds since its release
+    priority: float
+    job: Int32
+    needs: UInt32  # a bit for each of the fleet's skills, in alphabetical order
+    stops: tuple[StopRow, ...]
+
 
 class Hello(NamedTuple):
     """Where the sender is, and what it is doing."""
@@ -57,6 +80,7 @@ class Update(NamedTuple):
     gone: Int32Column  # pairs: the first job of a run that has gone, and the first after it
     words: Int32Column  # which words of the bitmap of the floor that has been seen
     bits: UInt32Column  # for each of `words`
+    details: tuple[JobRow, ...] = ()  # of jobs that are new, unless every robot senses every job
 
 
 class Call(NamedTuple):
@@ -73,6 +97,19 @@ class Call(NamedTuple):
     asks: bool  # it waits for the receiver's answer
 
 
+class WorkState(NamedTuple):
+    """Where and when a robot is free, after the stop or the charge that it has begun."""
+
+    x: float
+    y: float
+    ready_in: float
+    reach: float  # metres that it may then plan on
+    full: float  # and on a full charge
+    home_x: float
+    home_y: float
+    held: tuple[JobRow, ...]  # the jobs that it has begun, with the stops that are then left
+
+
 class Member(NamedTuple):
     """One robot, as it reports itself to its leader."""
 
@@ -82,6 +119,7 @@ class Member(NamedTuple):
     robot: RobotId
     stops: tuple[TargetAt, ...]  # its route; `NO_TARGET` for a place to look from
     barred: tuple[TargetAt, ...]  # the jobs that it has failed to reach
+    work: tuple[WorkState, ...] = ()  # one in a mission of jobs
 
 
 class Report(NamedTuple):
@@ -113,3 +151,13 @@ class Orders(NamedTuple):
     part: UInt16
     parts: UInt16
     routes: tuple[Route, ...]
+
+
+class ChargerClaim(NamedTuple):
+    """The sender is on a charger, or on its way to one."""
+
+    level: float
+    seconds: float  # until it will have left
+    charger: UInt16  # its place in `chargers`; one past the last withdraws a claim
+    is_needed: bool  # the sender cannot go on without it
+    is_on_it: bool

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import TypeVar, cast
 
 import numpy as np
 
+from ta_core.model.fleet import Battery, RobotSpec, bounding_spec
 from ta_core.model.floor.paths import Floor, MappedFloor
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point, Points
 
+_Keys = TypeVar("_Keys", bound="SharedKeys")
 _PASSING_WIDTH = 5.0  # radii: two bodies and the gap that they plan to keep between them
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def floor_of(plan: FloorPlan | None, arena: Box, radius: float) -> Floor:
     """Return the floor for a body of `radius`, which all callers in a process share."""
     return Floor(arena) if plan is None else MappedFloor(plan, radius)
@@ -48,6 +51,54 @@ class SharedKeys:
     pose_noise: float = 0.0  # of physical robots on a map; from the `hardware` section
     task: str = "occupy"
     dwell: float = 0.0
+    objective: str = ""  # empty unless the mission has jobs
+    go_home: bool = False
+    chargers: tuple[Point, ...] = ()
+    capacity: float = 1.0
+    skills: tuple[str, ...] = ()
+    battery: Battery | None = None
+    # By robot, if they differ. `speed` and `radius` are then the greatest, and `drive` is
+    # differential if any is: what holds for such a robot is safe for all.
+    fleet: tuple[RobotSpec, ...] = field(default=(), hash=False)
+
+    @property
+    def has_jobs(self) -> bool:
+        return bool(self.objective)
+
+    def spec(self, robot: int) -> RobotSpec:
+        if self.fleet:
+            return self.fleet[robot]
+        return RobotSpec._make(getattr(self, name) for name in RobotSpec._fields)
+
+    def for_robot(self: _Keys, robot: int) -> _Keys:
+        """Return the keys with one robot's own spec. Robots that are alike share the result."""
+        return self._with_spec(self.fleet[robot]) if self.fleet else self
+
+    def for_any_robot(self: _Keys) -> _Keys:
+        """Undo `for_robot`, as far as motion goes."""
+        return self._with_spec(self._bounding_spec) if self.fleet else self
+
+    def _with_spec(self: _Keys, spec: RobotSpec) -> _Keys:
+        if spec not in self._by_spec:
+            self._by_spec[spec] = replace(self, **spec._asdict())
+        return cast(_Keys, self._by_spec[spec])
+
+    @cached_property
+    def _by_spec(self) -> dict[RobotSpec, SharedKeys]:
+        return {}
+
+    @cached_property
+    def _bounding_spec(self) -> RobotSpec:
+        return bounding_spec(self.fleet)
+
+    @cached_property
+    def least_speed(self) -> float:
+        return min((spec.speed for spec in self.fleet), default=self.speed)
+
+    @cached_property
+    def all_skills(self) -> tuple[str, ...]:
+        specs = self.fleet or [self.spec(0)]
+        return tuple(sorted({skill for spec in specs for skill in spec.skills}))
 
     @property
     def floor(self) -> Floor:
@@ -89,8 +140,8 @@ class SharedKeys:
         return math.ceil(time / self.tick - 1e-6)
 
     def travel_time(self, distance: float) -> float:
-        """Return a time within which a robot, from rest, drives `distance` and stops."""
-        time = distance / self.speed + self.tick
+        """Return a time within which any robot, from rest, drives `distance` and stops."""
+        time = distance / self.least_speed + self.tick
         if self.drive == "differential":
             time += self.about_turn + 2 * self.speed / self.acceleration
         if self.map:

@@ -53,6 +53,12 @@ class Result:
     longest_wait: float | None = None  # with the targets that were never served
     lower_bound: float | None = None
     served_at: float | None = None  # None if the work was not done, or the folder does not say
+    # The next are None, or empty, unless the mission has jobs.
+    jobs_done: int | None = None
+    late: int | None = None
+    stranded: tuple[int, ...] = ()
+    p95_wait: float | None = None
+    jobs_per_hour: float | None = None
 
     @property
     def complete(self) -> bool:
@@ -75,13 +81,21 @@ class Result:
             "radio": f"{self.packets_sent:,} packets sent, {self.messages:,} deliveries, "
             f"{self.bytes:,} bytes" + (f", {self.dropped:,} malformed" if self.dropped else ""),
         }
-        if self.optimal_distance is None and self.mean_wait is not None:
+        noun = "target" if self.jobs_done is None else "job"
+        if self.jobs_done:
+            done = f"{self.jobs_done:,} done, {self.late:,} late"
+            lines["jobs"] = f"{done}; {self.jobs_per_hour or 0:,.1f} an hour"
+            lines["wait"] = (
+                f"{self.mean_wait:.1f} s on average, {self.p95_wait:.1f} s at the 95th percentile, "
+                f"{self.longest_wait:.1f} s at most"
+            )
+        elif self.optimal_distance is None and self.mean_wait is not None:
             waits = f"waited {self.mean_wait:.1f} s on average, {self.longest_wait:.1f} s at most"
             lines["targets"] = f"{len(self.visits):,} visited; {waits}" if self.visits else waits
         if self.min_separation is not None:
             lines["closest"] = f"{self.min_separation:.3f} m, centre to centre"
         if self.unserved:
-            lines["unserved"] = named("target", self.unserved, names=target_names)
+            lines["unserved"] = named(noun, self.unserved, names=target_names)
         if self.crashed:
             lines["crashed"] = named("robot", self.crashed)
         if self.scored_from == REPORTED_POSES:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,10 +13,18 @@ from ta_core.model.floor.paths import Floor
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Mission, Settings, SharedKeys, floor_of
 from ta_core.model.result import named
+from ta_core.model.work import Job
 
 
 class Crash(NamedTuple):
     """At mission time `at`, `robot` stops and falls silent."""
+
+    robot: int
+    at: float
+
+
+class Restart(NamedTuple):
+    """At mission time `at`, `robot` starts again where it stands, knowing only what it carries."""
 
     robot: int
     at: float
@@ -50,6 +59,9 @@ class Scenario(SharedKeys):
     changes: tuple[Change, ...] = ()
     datum: tuple[float, float] | None = None  # the latitude and longitude of x = 0, y = 0
     target_names: tuple[str, ...] = ()  # by id; empty or missing for a target that has none
+    restarts: tuple[Restart, ...] = ()  # the `until` of `crashes`
+    # By id. Each is also a target at its first stop, which `changes` adds at the job's release.
+    jobs: tuple[Job, ...] = ()
 
     @cached_property
     def all_targets(self) -> tuple[Point, ...]:
@@ -82,13 +94,18 @@ class Scenario(SharedKeys):
             known_targets=self.targets if math.isinf(self.r_sense) else (),
         )
 
+    def crashed_at(self, t: float) -> set[int]:
+        """Return the robots that have crashed by `t`, and have not restarted."""
+        crashes = Counter(robot for robot, at in self.crashes if at <= t)
+        return set(crashes - Counter(robot for robot, at in self.restarts if at <= t))
+
     def target_name(self, target: int) -> str:
         """Return the name of the target with this id, or "" if it has none."""
         return self.target_names[target] if 0 <= target < len(self.target_names) else ""
 
     def name_targets(self, *targets: int) -> str:
         """Return "target 3 (dock A)" or "targets 3, 5", for a message."""
-        return named("target", targets, names=self.target_names)
+        return named("job" if self.has_jobs else "target", targets, names=self.target_names)
 
     def refuse_clutter(self) -> None:
         """Raise InputError if there is clutter, for an engine that cannot simulate it."""

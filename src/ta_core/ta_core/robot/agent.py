@@ -16,12 +16,13 @@ from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet, TargetAt
 from ta_core.model.scan import Scan
 from ta_core.model.transmissions import Transmission, sending_order
+from ta_core.model.work import WorkSenses
 from ta_core.robot import swaps
 from ta_core.robot.avoidance import Pilot
 from ta_core.robot.brain import Actions, Brain, Hold, Intent, Role, Senses
 from ta_core.robot.clearance import Clearance
 from ta_core.robot.following import PathFollower
-from ta_core.robot.steering import STOP, Command, steer_point
+from ta_core.robot.steering import STOP, Command, face, steer_point
 
 _DISPLACED = "has left its target to let another robot pass"
 _BLOCKED = "cannot reach the target at ({:.2f}, {:.2f}): an obstacle covers it, or the way to it"
@@ -50,11 +51,12 @@ class Agent:
         self.mission = mission
         self.brain = strategy(robot, mission)
         self._pilot = self._follower = self._swapper = None
-        if not mission.ideal:
-            self._pilot = Pilot(robot, mission, lidar)
-        elif mission.map:
-            self._follower = PathFollower(mission, mission.map.epsilon / 4)
-        if mission.has_narrow_places:
+        self._body = body = mission.for_robot(robot)
+        if not body.ideal:
+            self._pilot = Pilot(robot, body, lidar)
+        elif body.map:
+            self._follower = PathFollower(body, body.map.epsilon / 4)
+        if mission.has_narrow_places and not mission.has_jobs:
             self._swapper = swaps.Swapper(robot, mission, Clearance.of(mission).stall / 2)
 
     @property
@@ -74,6 +76,7 @@ class Agent:
         target_count: int = 0,
         seen: Sequence[Point] | None = None,
         unreachable: str = "",
+        work: WorkSenses | None = None,
     ) -> StepOutput:
         """`stuck` says why the body cannot move, if it cannot. `Senses` explains most of the rest.
 
@@ -89,6 +92,7 @@ class Agent:
             gone=gone,
             target_count=target_count,
             messages=[packet for packet in packets if isinstance(packet, Envelope)],
+            work=work,
         )
         if self._pilot and stuck:
             (intent, sent, wake_at), command = self._step_stuck(self._pilot, pose, senses), STOP
@@ -106,7 +110,7 @@ class Agent:
             command, holds = follower.step(pose, intent.goal, intent.hold)
         else:
             intent, sent, wake_at = self.brain.step(senses)
-            command, holds = steer_point(pose, intent.goal, self.mission)
+            command, holds = steer_point(pose, intent.goal, self._body)
         return StepOutput(command, sent and self._signed(sent), intent, min(wake_at, now + holds))
 
     def stand(self, now: float, pose: Pose, packets: Sequence[Transmission]) -> list[Transmission]:
@@ -152,6 +156,9 @@ class Agent:
         command, beacons, holds = pilot.step(
             now, pose, intent.goal, intent.hold, beacons, scan, seen
         )
+        if intent.heading is not None and command == STOP and pilot.reached:
+            command = face(pose.heading, intent.heading, self._body)
+            holds = self.mission.tick if command != STOP else holds
         if refused and is_target:
             self.given_up = unreachable
         elif pilot.blocked and intent.goal:

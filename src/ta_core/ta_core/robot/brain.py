@@ -17,6 +17,7 @@ from ta_core.model.envelope import Envelope
 from ta_core.model.geometry import Grid, Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import EVERYONE, Packet, TargetAt
+from ta_core.model.work import Serving, WorkSenses
 
 
 class Role(str, Enum):
@@ -28,6 +29,7 @@ class Role(str, Enum):
     DRIVING = "driving"
     ARRIVED = "arrived"
     SPARE = "spare"
+    CHARGING = "charging"
     FAILED = "failed"  # the robot knows that the mission cannot complete; this ends the run
 
 
@@ -50,11 +52,14 @@ class Intent(_Status):
 
     `goal` and `hold` steer the body; `role` and `why` are for people. An intent unpacks and
     compares as (role, goal, why). If `hold` is not given, it takes the usual value for the role.
-    `route` is for people too: the places that it plans to visit after `goal`.
+    `route` is for people too: the places that it plans to visit after `goal`. In a mission of
+    jobs, `serves` is the stop that it serves at `goal`, and `heading` the way that it faces there.
     """
 
     _hold: Hold | None = None
     route: tuple[Point, ...] = ()
+    serves: Serving | None = None
+    heading: float | None = None
 
     def __new__(
         cls,
@@ -63,16 +68,23 @@ class Intent(_Status):
         why: str,
         hold: Hold | None = None,
         route: tuple[Point, ...] = (),
+        *,
+        serves: Serving | None = None,
+        heading: float | None = None,
     ) -> Intent:
         intent = super().__new__(cls, role, goal, why)
         intent._hold = hold
         if route:
             intent.route = route
+        if serves:
+            intent.serves, intent.heading = serves, heading
         return intent
 
     def differs_from(self, other: Intent | None) -> bool:
-        """Return whether people would be shown anything else than for `other`."""
-        return other is None or self != other or self.route != other.route
+        """Return whether people or the referee would be told anything else than for `other`."""
+        if other is None or self != other:
+            return True
+        return self.route != other.route or self.serves != other.serves
 
     @property
     def hold(self) -> Hold:
@@ -113,6 +125,7 @@ class Senses(NamedTuple):
     gone: Sequence[int] = ()  # targets that it had sensed, and now senses to have vanished
     target_count: int = 0  # how many targets there have been; 0 if its sensor cannot tell changes
     messages: Sequence[Envelope] = ()
+    work: WorkSenses | None = None  # in a mission of jobs
 
 
 class Actions(NamedTuple):
@@ -129,6 +142,7 @@ class Brain(ABC):
     by_region: ClassVar[bool] = False  # Communication Model 2: `Packet.level` indexes `grids`
     joins_late: ClassVar[bool] = False  # a robot may start after the others, or never
     follows_changes: ClassVar[bool] = False  # it does `visit`, and copes when targets change
+    does_jobs: ClassVar[bool] = False  # it takes `jobs`, and robots that differ
     sends_packets: ClassVar[bool] = True  # it calls `send`
     sends_messages: ClassVar[bool] = False  # it calls `tell`
 

@@ -31,6 +31,8 @@ class Clearance:
 
     @classmethod
     def of(cls, settings: Settings) -> Clearance:
+        """All robots of a mixed fleet keep the distances of its fastest and widest."""
+        settings = settings.for_any_robot()
         radius = settings.radius
         beacons = attempts(max(settings.loss, _LEAST_LOSS), _MISSED)
         notice = settings.hop + 2 * settings.tick
@@ -45,7 +47,7 @@ class Clearance:
             notice=notice,
             patience=2 * settings.delay + beacons * settings.tick,
             repeats=attempts(max(settings.loss, 0.01), _UNHEARD),
-            stall=settings.about_turn + 3 * radius / settings.speed + 2 * notice,
+            stall=settings.about_turn + 3 * radius / settings.least_speed + 2 * notice,
         )
 
 

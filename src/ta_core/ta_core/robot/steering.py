@@ -12,6 +12,7 @@ from ta_core.model.mission import Settings
 
 _LAG = 0.25  # seconds, from a real robot's pose to its wheels
 _CREEP = 0.02  # m/s; a TurtleBot rounds its speed down to a multiple of 0.01
+_FACING = 0.05  # radians; nearer than this to a heading, a robot stops turning
 _WIDEST_ERROR = 0.7  # radians; further off its way than this, a robot turns on the spot
 
 
@@ -44,6 +45,15 @@ def steer_point(
     cos, sin = math.cos(pose.heading), math.sin(pose.heading)
     command = Command(scale * (cos * dx + sin * dy), scale * (cos * dy - sin * dx))
     return command, max(whole_ticks, 1) * settings.tick
+
+
+def face(heading: float, wanted: float, settings: Settings) -> Command:
+    """Return the command that turns a differential drive on the spot. A point has no heading."""
+    error = math.remainder(wanted - heading, math.tau)
+    if settings.drive != "differential" or abs(error) < _FACING:
+        return STOP
+    rate = min(safe_turn_rate(abs(error), settings), settings.turn_rate)
+    return Command(turn=math.copysign(rate, error))
 
 
 def stopping_distance(speed: float, settings: Settings) -> float:

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ta_core.model.scenario import Restart as Restart
+
 
 class Partition(NamedTuple):
     """From `start` until `end`, nothing passes between `robots` and the rest."""
@@ -13,13 +15,6 @@ class Partition(NamedTuple):
     start: float
     end: float
     robots: frozenset[int]
-
-
-class Restart(NamedTuple):
-    """At mission time `at`, `robot` starts again where it stands, with no memory."""
-
-    robot: int
-    at: float
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from ta_core.model.geometry import Point
 from ta_core.robot.brain import Intent, Role
 
 UNDER_WAY = frozenset({Role.DRIVING, Role.EXPLORING, Role.COURIER})
-_MAY_MOVE = UNDER_WAY | {Role.WAITING}
+_MAY_MOVE = UNDER_WAY | {Role.WAITING, Role.CHARGING}
 
 
 class Event(NamedTuple):
@@ -40,9 +40,9 @@ class IntentLog:
 
     def note(self, t: float, robot: int, intent: Intent) -> None:
         before, self.latest[robot] = self.latest.get(robot), intent
-        old = (before.goal, *before.route) if before and before.route else ()
+        old = (before.goal, *before.route) if before and before.route and before.goal else ()
         stops = (intent.goal, *intent.route) if intent.goal else ()
-        if (old or intent.route) and not (stops and stops == old[-len(stops) :]):
+        if (old or (stops and intent.route)) and not (stops and stops == old[-len(stops) :]):
             self.routes.append(PlannedRoute(t, robot, stops))
         if intent.role not in _MAY_MOVE:
             if self.may_move.pop(robot, None) is not None:

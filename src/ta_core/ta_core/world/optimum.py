@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,8 @@ def find_optimum(
     """Return the optimum without the `absent` robots. `shortest` saves solving for it."""
     floor, tolerance = scenario.exact_floor, scenario.tolerance
     starts, kept = _starts(scenario, absent), list(scenario.kept_targets.values())
+    if scenario.has_jobs:
+        return Optimum(None, None, _job_bound(scenario))
     if scenario.task == "visit":
         bound = spanning_bound(np.array(starts), np.array(kept), tolerance, floor)
         return Optimum(None, None, bound)
@@ -40,6 +44,15 @@ def find_optimum(
         return Optimum(None, None, bound)
     cheapest = shortest if scenario.power == 1 else solve(starts, kept, scenario.power, floor)
     return Optimum(shortest.distance, cheapest.cost, bound)
+
+
+def _job_bound(scenario: Scenario) -> float:
+    """Return the length of the longest job, by straight lines from tolerance to tolerance."""
+    jobs = (scenario.jobs[job].stops for job in scenario.kept_targets)
+    gaps = ((math.dist(a.place, b.place) for a, b in pairwise(stops)) for stops in jobs)
+    return max(
+        (sum(max(gap - 2 * scenario.tolerance, 0.0) for gap in each) for each in gaps), default=0.0
+    )
 
 
 def _starts(scenario: Scenario, without: Collection[int]) -> list[Point]:

@@ -11,7 +11,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,9 @@ from ta_core.world.radio import Traffic
 from ta_core.world.reachability import Reachability
 from ta_core.world.targets import TrueTargets
 from ta_core.world.trajectories import Recorder, Trajectories
+
+if TYPE_CHECKING:
+    from ta_core.world.job_referee import WorkLog
 
 _REST_HOPS = 5
 PATIENCE = 20  # crossings of the floor, with no motion, for which a robot's word delays `complete`
@@ -59,6 +62,8 @@ class Referee:
     The caller keeps `targets` up to date, if they can change or be visited.
     """
 
+    work: WorkLog | None = None  # after `finish`, in a mission of jobs
+
     def __init__(
         self, scenario: Scenario, rest: float | None = None, targets: TrueTargets | None = None
     ) -> None:
@@ -78,10 +83,11 @@ class Referee:
         self._visiting = scenario.task == "visit"
         self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
         self._served_now: tuple[bool, bool] | None = None
-        self._separation = Separation(scenario.radius)
+        self._radii = np.array([scenario.spec(robot).radius for robot in range(len(self._alive))])
+        self._separation = Separation(self._radii)
         self._take_targets()
         self._settle = rest or _REST_HOPS * scenario.hop
-        crashes = (crash.at for crash in scenario.crashes if crash.at < scenario.time_limit)
+        crashes = (at for _, at in scenario.crashes + scenario.restarts if at < scenario.time_limit)
         self._last_crash = max(crashes, default=0.0)
 
     def observe(self, t: float, positions: Points, alive: NDArray[np.bool_]) -> None:
@@ -152,7 +158,7 @@ class Referee:
             self._held = settled
         if self.intents.failure:
             return self.incomplete(self.intents.failure)
-        if not self._alive.any() and not self.work_done:
+        if not (self._alive.any() or self.work_done or t < self._last_crash):
             return self.incomplete("no robot is left")
         if out_of_time:
             return self.incomplete(f"time_limit, {self.scenario.time_limit:g} s, ran out")
@@ -378,8 +384,8 @@ class Referee:
     def _contact(self) -> str:
         """Return, in words, that a body touched another or a wall, or "" if none did."""
         self._separation.measure(self._positions, self._positions, self._t, self.placed)
-        plan, radius = self.scenario.map, self.scenario.radius
-        wall = wall_contact(self._recorder.finish(), plan, radius) if plan else ""
+        plan = self.scenario.map
+        wall = wall_contact(self._recorder.finish(), plan, self._radii) if plan else ""
         return "; ".join(filter(None, (self._separation.collision(), wall)))
 
     def _all_within_reach_served(self, t: float) -> bool:

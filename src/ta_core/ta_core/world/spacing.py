@@ -113,8 +113,17 @@ def spacing_problem(scenario: Scenario, starts: Mapping[int, Point] | None = Non
         ids, points = list(places), list(places.values())
         gaps, nearest = cKDTree(points).query(points, k=2)
         first = int(gaps[:, 1].argmin())
-        if (gap := gaps[first, 1]) < least * (1 - 1e-9):
-            second = next(int(other) for other in nearest[first] if other != first)
+        second = next(int(other) for other in nearest[first] if other != first)
+        gap = gaps[first, 1]
+        if kind == "robots" and scenario.fleet:
+            radii = [scenario.spec(robot).radius for robot in ids]
+            pairs = [(first, second), *sorted(cKDTree(points).query_pairs(least))]
+            for first, second in pairs:
+                gap, least = math.dist(points[first], points[second]), radii[first] + radii[second]
+                body = f"bodies of radii {radii[first]:g} and {radii[second]:g}"
+                if gap < least * (1 - 1e-9):
+                    break
+        if gap < least * (1 - 1e-9):
             names = scenario.target_names * (kind == "targets")
             pair = " and ".join(with_name(ids[index], names) for index in (first, second))
             return (

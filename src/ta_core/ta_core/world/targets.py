@@ -14,6 +14,7 @@ from dataclasses import replace
 from ta_core.model.geometry import Point
 from ta_core.model.result import Visit
 from ta_core.model.scenario import Change, Scenario
+from ta_core.model.work import Job, Stop
 
 
 class TrueTargets:
@@ -29,6 +30,7 @@ class TrueTargets:
         self._removed_at: dict[int, float] = {}  # of those that a change took away
         self.changed_at = 0.0  # when a target last appeared or vanished
         self.visits: list[Visit] = []
+        self.jobs = list(scenario.jobs)  # by id, in a mission of jobs
         self.changes: list[Change] = []
         self._scenario = scenario
         self._due: list[tuple[float, int, int]] = []  # a heap of time, place in `changes`, id
@@ -51,11 +53,13 @@ class TrueTargets:
 
     def extend(self, scenario: Scenario) -> Scenario:
         """Return `scenario` with every change that has been scheduled."""
-        return replace(scenario, changes=tuple(self.changes))
+        return replace(scenario, changes=tuple(self.changes), jobs=tuple(self.jobs))
 
     def schedule(self, change: Change) -> None:
         if change.add:
             self.points.append(change.add)
+            if self._scenario.has_jobs and len(self.jobs) < len(self.points):  # a live target
+                self.jobs.append(Job((Stop(change.add, self._scenario.dwell),), change.at))
         target = len(self.points) - 1 if change.remove is None else change.remove
         heapq.heappush(self._due, (change.at, len(self.changes), target))
         self.changes.append(change)

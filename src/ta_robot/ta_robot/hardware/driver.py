@@ -20,10 +20,12 @@ from ta_interfaces.msg import MissionBrief, MissionState, StopReport, TargetList
 
 from ta_core.io.wiring import Wiring
 from ta_core.model.geometry import Point, Pose
+from ta_core.robot.brain import Intent
 from ta_core.robot.stall import StallDetector
 from ta_core.robot.steering import STOP, Command, ramp
 from ta_robot.hardware.inputs import DetectorInput, PoseInput
 from ta_robot.hardware.interlock import Interlock, apply_mission_state
+from ta_robot.hardware.job_input import JobInput
 from ta_robot.hardware.lidar import LidarInput
 from ta_robot.hardware.locating import ORIGIN
 from ta_robot.hardware.outputs import make_output
@@ -65,6 +67,8 @@ class HardwareDriver:
         topic = wiring.topic(wiring.command_topic, robot)
         self._base = make_output(node, wiring.command_type, topic, wiring.command_frame(robot))
         self._watchdog = WatchdogLink(node, wiring.frame)
+        self._jobs = JobInput(node, wiring)
+        self._restarts = 0
         self._stalls = StallDetector(wiring.pose_noise)
         self._telemetry = topics.TELEMETRY.publisher(node)
         topics.TARGETS.subscribe(node, self._on_targets)
@@ -113,6 +117,9 @@ class HardwareDriver:
         apply_mission_state(self._interlock, state)
         if state.id != previous.id:
             self._reset_mission()
+        if (restarts := list(state.restarted).count(self._node.robot)) != self._restarts:
+            self._restarts = restarts
+            self._restart()
         if state.state != previous.state:
             self._locator.clear_frozen()
             if state.state == MissionState.RUNNING:  # so `pause` and `resume` free a stuck robot
@@ -132,6 +139,13 @@ class HardwareDriver:
         self._base.halt(self._locator.pose())
         self._watchdog.forget()  # after a suspension, drive only once it is heard again
 
+    def _restart(self) -> None:
+        """Start again with no memory, after a simulated crash."""
+        self._node.restart()
+        self._stalls.reset()
+        if isinstance(self._targets, ListedTargets):
+            self._targets.forget()
+
     def _reset_mission(self) -> None:
         """Forget the last mission."""
         self._targets, self._node.target_count = None, 0
@@ -139,6 +153,7 @@ class HardwareDriver:
         self._fit_at, self._stuck = 0.0, ""  # in mission time; why it is out of action
         self._radio.traffic.clear()
         self._stalls.reset()
+        self._jobs.reset()
         self._interlock.new_mission()
 
     def _fault(self) -> str:
@@ -182,24 +197,26 @@ class HardwareDriver:
             node.target_count = self._targets.count
         self._found += (row[1:] for row in node.sensed)
         del self._found[: -MAX_FOUND - node.mission.target_count]
+        work = self._jobs.sense(elapsed, pose[:2], node.sensed) if node.mission.has_jobs else None
+        failure = self._base.given_up or (self._jobs.actions.given_up if self._jobs.actions else "")
         command, packets, intent, _ = node.step(
-            elapsed, pose, scan, self._stuck, unreachable=self._base.given_up
+            elapsed, pose, scan, self._stuck, unreachable=failure, work=work
         )
         if scan:
             self._stalls.see(scan, node.bodies())
         if not self.problem():  # asked after the step, which may have taken long
-            self._drive(pose, intent.goal, command)
+            self._drive(pose, intent, command)
         if self._wiring.command_type != "goal_pose":  # a navigation stack may take its time
             self._stalls.drive(elapsed, pose, self._command)
             if self._stalls.problem:
                 self._locator.stalled()
         self._radio.send(packets)
 
-    def _drive(self, pose: Pose, goal: Point | None, wanted: Command) -> None:
+    def _drive(self, pose: Pose, intent: Intent, wanted: Command) -> None:
         """Command the base, within its acceleration limits. Only a stop for safety is abrupt."""
-        mission = self._node.mission
+        mission = self._node.mission.for_robot(self._node.robot)
         self._command = command = ramp(self._command, wanted, mission.tick, mission)
-        self._base.drive(pose, goal, command)
+        self._base.drive(pose, intent.goal, command, intent.heading)
         self._brake_until = time.monotonic() + BRAKING
         if self._wiring.command_type != "goal_pose":
             moving = math.hypot(command.forward, command.left) >= 0.02 or abs(command.turn) >= 0.1
@@ -220,6 +237,8 @@ class HardwareDriver:
                 self._base.stop(pose)
             if interlock.stopped or self._watchdog.holds:
                 self._stops.publish(base_reached=self._base.has_stopped(pose))
+            if self._jobs.actions and not allowed:
+                self._jobs.actions.cancel()
             self._command = STOP
             self._locator.commanded(node.now(), False)
         if self._detector:
@@ -241,7 +260,8 @@ class HardwareDriver:
             self._poses.request_fix()
 
     def _on_targets(self, message: TargetList) -> None:
-        if message.mission == self._node.state.id and isinstance(self._targets, ListedTargets):
+        is_ours = message.mission == self._node.state.id
+        if is_ours and isinstance(self._targets, ListedTargets) and self._jobs.update(message):
             places = zip(message.x, message.y, strict=False)
             present = dict(zip(message.serial, places, strict=False))
             self._targets.update(message.revision, message.count, present)
@@ -258,7 +278,9 @@ class HardwareDriver:
         message.found_x = [float(x) for x, _ in self._found]
         message.found_y = [float(y) for _, y in self._found]
         message.problem = problem
-        message.trouble = self._stuck or self._base.trouble or node.given_up
+        failed = self._jobs.actions.trouble if self._jobs.actions else ""
+        message.trouble = self._stuck or self._base.trouble or failed or node.given_up
+        message.level = [] if (level := self._jobs.battery.reading) is None else [level]
         message.doubt = self._poses.problem() or self._stalls.problem or self._locator.doubt()
         message.discovering = bool(problem) and problem == self._discovering()
         message.peers = self._radio.peers

@@ -54,8 +54,10 @@ class BaseOutput(ABC):
         self._tolerance = tolerance
 
     @abstractmethod
-    def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
-        """Send the agent's goal or velocity, whichever this base takes."""
+    def drive(
+        self, pose: Pose, goal: Point | None, command: Command, heading: float | None
+    ) -> None:
+        """Send the agent's goal or velocity, whichever this base takes. `heading` is at the goal."""
 
     @abstractmethod
     def stop(self, pose: Pose | None) -> None:
@@ -83,7 +85,9 @@ class BaseOutput(ABC):
 class VelocityOutput(BaseOutput):
     """`Twist` or `TwistStamped`."""
 
-    def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
+    def drive(
+        self, pose: Pose, goal: Point | None, command: Command, heading: float | None
+    ) -> None:
         self._send(command)
 
     def stop(self, pose: Pose | None) -> None:
@@ -110,6 +114,7 @@ class GoalOutput(BaseOutput):
         self._attempts = GoalAttempts(0.0)
         self._is_driving = False  # it has sent a goal since its last stop
         self._stopped_at = -math.inf
+        self._heading: float | None = None  # that the last goal was to have
 
     @property
     def given_up(self) -> str:
@@ -131,15 +136,20 @@ class GoalOutput(BaseOutput):
         self._nav2.ask()
         return super().problem() or self._nav2.problem(self._tolerance)
 
-    def drive(self, pose: Pose, goal: Point | None, command: Command) -> None:
+    def drive(
+        self, pose: Pose, goal: Point | None, command: Command, heading: float | None
+    ) -> None:
         now, here, attempts = self._node.now(), pose[:2], self._attempts
         if goal is None:
             attempts.withdraw(now)
-        elif attempts.should_send(now, here, goal, self._stack.status()):
+        elif attempts.should_send(now, here, goal, self._stack.status()) or (
+            heading is not None and heading != self._heading and not attempts.given_up
+        ):
             arrived = math.dist(here, goal) <= (self._tolerance or 0.0)
             bearing = math.atan2(goal[1] - pose.y, goal[0] - pose.x)
-            self._is_driving = True
-            self._send(Pose(*goal, pose.heading if arrived else bearing))
+            facing = pose.heading if arrived else bearing
+            self._is_driving, self._heading = True, heading
+            self._send(Pose(*goal, facing if heading is None else heading))
         if (goal is None or attempts.given_up) and self.may_be_driving:
             self._cancel(pose)
 
@@ -161,7 +171,7 @@ class GoalOutput(BaseOutput):
         now = time.monotonic()
         if not self._is_driving and now - self._stopped_at < STOP_PERIOD:
             return
-        self._is_driving, self._stopped_at = False, now
+        self._is_driving, self._stopped_at, self._heading = False, now, None
         if self._stack.can_cancel:
             self._stack.cancel_all()
         elif pose:

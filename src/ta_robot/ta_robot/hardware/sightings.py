@@ -36,7 +36,8 @@ class ListedTargets:
         self.count = mission.target_count  # how many there have been
         self._reach, self._floor = inclusive(mission.r_sense), mission.floor
         self._present, self._revision = dict(enumerate(targets)), 0
-        self._sensed = dict(enumerate(mission.known_targets))  # and not yet found gone
+        self._first = mission.known_targets
+        self._sensed = dict(enumerate(self._first))  # and not yet found gone
 
     def update(self, revision: int, count: int, present: dict[int, Point]) -> None:
         """Take the list of the targets that are there, unless a later one has come."""
@@ -47,6 +48,10 @@ class ListedTargets:
         new = self._in_view(position, self._present, self._sensed)
         self._sensed.update((target, self._present[target]) for target in new)
         return [TargetAt(target, *self._present[target]) for target in new]
+
+    def forget(self) -> None:
+        """Report again the targets that are there, and as gone any of the first that are not."""
+        self._sensed = dict(enumerate(self._first))
 
     def sense_gone(self, position: Point) -> list[int]:
         gone = self._in_view(position, self._sensed, self._present)

@@ -14,13 +14,15 @@ from ta_core.strategies import load_strategy
 MAX_STEPS = 200
 
 
-def warm_up(mission: Mission) -> None:
+def warm_up(mission: Mission, robot: int = 0) -> None:
     """On a map, step a robot that hears nobody, until it has a goal."""
-    floor = mission.floor
+    floor = mission.for_robot(robot).floor
     if not (mission.map and (place := floor.nearest_free(floor.box.centre))):
         return
     floor.distances(np.array([place]), mission.known_points)
-    agent, now = Agent(0, mission, load_strategy(mission.strategy)), 0.0
+    for each in {mission.for_robot(other).floor for other in range(mission.robot_count)}:
+        each.distance(place, place)
+    agent, now = Agent(robot, mission, load_strategy(mission.strategy)), 0.0
     for _ in range(MAX_STEPS):
         output = agent.step(now, Pose(*place))
         if output.intent.goal or math.isinf(output.wake_at):

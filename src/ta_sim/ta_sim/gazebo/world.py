@@ -32,7 +32,9 @@ def write_world(deployment: Deployment, rate: float, folder: Path) -> Path:
     scenario, wiring = deployment.scenario, deployment.wiring
     lidar = bool(wiring.scan_topic) or wiring.runs_amcl
     robots = (
-        robot_model(f"robot_{robot}", deployment.start(robot), scenario, lidar=lidar)
+        robot_model(
+            f"robot_{robot}", deployment.start(robot), scenario.for_robot(robot), lidar=lidar
+        )
         for robot in range(len(scenario.robots))
     )
     physics = element(

@@ -28,7 +28,7 @@ class BlindCorners:
         self._unheard = unheard_time(settings)
         self._sight = ray_caster(plan)
         silence = clearance.repeats * settings.tick + settings.hop
-        self._open = ray_caster(plan, settings.speed * silence)
+        self._open = ray_caster(plan, settings.for_any_robot().speed * silence)
 
     def pace(self, at: complex) -> float:
         """Return a speed from which the robot stops in time for one that comes round a corner.

@@ -39,7 +39,8 @@ class Neighbours:
         corners: BlindCorners | None = None,
         lidar: bool = False,
     ) -> None:
-        self.lost = LostBodies(settings, clearance, corners)
+        self.lost = LostBodies(settings.for_any_robot(), clearance, corners)
+        self._top_speed = settings.for_any_robot().speed
         self._lidar = lidar
         self._corners = corners  # if walls block the radio
         self._robot, self._settings, self._clearance = robot, settings, clearance
@@ -166,7 +167,7 @@ class Neighbours:
             return
         right = Right(beacon.ticket, beacon.holder, beacon.depth) if beacon.ticket else None
         at, aim = complex(beacon.x, beacon.y), complex(beacon.aim_x, beacon.aim_y)
-        pace = min(abs(beacon.pace), self._settings.speed)
+        pace = min(abs(beacon.pace), self._top_speed)
         body = Body(sender, at, aim, pace, beacon.stance, right, beacon.sequence, now)
         self.lost.hear(body)
         if beacon.stance == Stance.STUCK:
@@ -208,4 +209,4 @@ class Neighbours:
     def _reach(self, body: Body, age: float) -> float:
         """Return how far `body` can have driven `age` seconds after it sent its beacon."""
         unpromised = max(age - self._clearance.notice, 0.0)
-        return body.pace * (age - unpromised) + self._settings.speed * unpromised
+        return body.pace * (age - unpromised) + self._top_speed * unpromised

@@ -25,19 +25,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from enum import IntEnum
-from typing import TypeVar
 
 from ta_core.model.envelope import Envelope
 from ta_core.model.geometry import Point
-from ta_core.model.messages import Call, Member, Orders, Report, Route
+from ta_core.model.messages import Call, Member, Orders, Report
 from ta_core.model.packets import EVERYONE
 from ta_core.strategies.shared.gossip import Gossip
-from ta_core.strategies.shared.parts import Parts
+from ta_core.strategies.shared.parts import Parts, pages
 from ta_core.strategies.shared.timing import Timing
 
-_RowT = TypeVar("_RowT", Member, Route)
 _PAYLOADS = frozenset((Call, Report, Orders))
-_PAGE = 400  # robots and stops in one message, unless one route is longer
 _REMEMBERED = 16  # rounds that have ended
 _LONGEST_PAUSE = 16  # round trips between two questions to a neighbour that answers
 
@@ -298,26 +295,20 @@ class Group:
         )
 
     def _send_report(self) -> None:
-        pages = _pages(self.members)
-        for part, page in enumerate(pages):
-            header = self.leader, self.number, self._gossip.digest, part, len(pages)
+        paged = pages(self.members, _size)
+        for part, page in enumerate(paged):
+            header = self.leader, self.number, self._gossip.digest, part, len(paged)
             self._tell(Report(*header, page), self._parent)
 
     def _send_orders(self, child: int) -> None:
         assert self._orders is not None
         below = {member.robot for member in self._children.get(child) or ()}
-        pages = _pages([route for route in self._orders.routes if route.robot in below])
-        for part, page in enumerate(pages):
-            self._tell(self._orders._replace(part=part, parts=len(pages), routes=page), child)
+        routes = [route for route in self._orders.routes if route.robot in below]
+        paged = pages(routes, lambda route: len(route.stops))
+        for part, page in enumerate(paged):
+            self._tell(self._orders._replace(part=part, parts=len(paged), routes=page), child)
 
 
-def _pages(rows: Sequence[_RowT]) -> list[tuple[_RowT, ...]]:
-    pages: list[list[_RowT]] = [[]]
-    size = 0
-    for row in rows:
-        size += 1 + len(row.stops)
-        if size > _PAGE and pages[-1]:
-            pages.append([])
-            size = 1 + len(row.stops)
-        pages[-1].append(row)
-    return list(map(tuple, pages))
+def _size(member: Member) -> int:
+    held = (row for state in member.work for row in state.held)
+    return len(member.stops) + sum(2 + 2 * len(row.stops) for row in held) + 3 * len(member.work)

@@ -9,6 +9,7 @@ from statistics import median
 from ta_core.model.messages import Member, Orders, Route
 from ta_core.model.mission import Mission
 from ta_core.model.work import Job
+from ta_core.strategies.adaptive.job_planner import JobPlanner
 from ta_core.strategies.adaptive.match_planner import MatchPlanner
 from ta_core.strategies.adaptive.other_robots import OtherRobots
 from ta_core.strategies.adaptive.route_planner import RoutePlanner
@@ -27,7 +28,8 @@ class Leader:
     ) -> None:
         self._mission, self._table, self._search = mission, table, search
         self._jobs_end = Job.at(mission.arena.centre, mission).ends
-        planner = RoutePlanner if self._jobs_end else MatchPlanner
+        by_task = RoutePlanner if self._jobs_end else MatchPlanner
+        planner = JobPlanner if mission.has_jobs else by_task
         self._planner = planner(mission, table, search, others)
 
     def plan(self, now: float, members: Sequence[Member], elapsed: float) -> Orders | None:

@@ -46,7 +46,7 @@ _MOST_BARRED = 16  # jobs in a report
 class Adaptive(FleetBrain):
     """Takes part in rounds, and leads those in which it is the root."""
 
-    joins_late = True
+    joins_late = does_jobs = True
     sends_packets = False
 
     def __init__(self, robot: int, mission: Mission) -> None:
@@ -202,12 +202,13 @@ class Adaptive(FleetBrain):
 
     def _report(self, stuck: bool) -> Member | None:
         self._is_as_reported, table = True, self.table
-        if stuck and not self.route:
+        if stuck and (self.runner or not self.route):
             return None
         jobs = [job for job in self.barred if job in table][-_MOST_BARRED:]
         barred = tuple(TargetAt(job, *table.place(job)) for job in jobs)
         idle_for = self.now - self._idle_since
-        return Member(*self.position, idle_for, self.robot, tuple(self.route), barred)
+        work = (self.runner.state(),) if self.runner else ()
+        return Member(*self.position, idle_for, self.robot, tuple(self.route), barred, work)
 
     def _lead(self) -> None:
         group, orders = self._group, None
@@ -247,6 +248,10 @@ class Adaptive(FleetBrain):
             self._want_plan_now()
         elif route.review_in > 0:
             self._review_at = self.after(route.review_in)
+        if self.runner:
+            self.route = self.runner.align(stops)
+            self._had_route = bool(self.route)
+            return
         table.hear_of(stops)
         if self.jobs_end and self.job != NO_TARGET and self.at(self.route[0][1:]):
             stops.insert(0, self.route[0])  # it finishes the visit that it has begun

@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ta_core.model.fleet import RobotSpec
 from ta_core.model.messages import Member, Route
 from ta_core.model.mission import Mission
 from ta_core.model.packets import TargetAt
@@ -54,7 +53,7 @@ class RoutePlanner:
         self, mission: Mission, table: JobTable, search: FloorSearch, others: OtherRobots
     ) -> None:
         self._mission, self._table, self._search, self._others = mission, table, search, others
-        self._spec = RobotSpec.of(mission)
+        self._spec = mission.spec(0)
         self._parts: list[_Part] = []  # that are yet to be searched
         self._running: RouteSearch | None = None  # for the last of them
         self._routes: dict[int, list[TargetAt]] = {}  # by robot, as are the next two

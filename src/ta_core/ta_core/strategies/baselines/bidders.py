@@ -253,6 +253,7 @@ class Greedy(SwitchingBrain, _Bidder):
     """
 
     successor = NearestFirst
+    does_jobs = True
 
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ta_core.model.geometry import Points
+from ta_core.model.geometry import Point, Points
 from ta_core.model.mission import Mission
 from ta_core.model.packets import NO_TARGET, TargetAt
 from ta_core.robot.brain import Senses
@@ -31,10 +31,12 @@ class Chooser(FleetBrain):
         """Update `targets`, with open jobs."""
 
     def choose(self, senses: Senses) -> None:
-        self.targets = [stop.target for stop in self.route if stop.target != NO_TARGET]
+        if self.runner and self.runner.held:  # it does one job at a time
+            return
+        self.targets = list(dict.fromkeys(s.target for s in self.route if s.target != NO_TARGET))
         self.pick(senses)
         if self.targets or self.job != NO_TARGET:
-            self.route = [TargetAt(job, *self.table.place(job)) for job in self.targets]
+            self.route = [TargetAt(job, *at) for job in self.targets for at in self._places(job)]
         if not (self.route or senses.stuck) and self.search.is_on:
             self.route = self._place_to_search()
 
@@ -52,7 +54,11 @@ class Chooser(FleetBrain):
     def distances(self, targets: Sequence[int]) -> list[float]:
         """Return how far the robot has to drive to each of these open jobs."""
         here = np.array([self.position])
-        return list(self.mission.floor.distances(here, self.points(targets))[0].tolist())
+        return list(
+            self.mission.for_robot(self.robot)
+            .floor.distances(here, self.points(targets))[0]
+            .tolist()
+        )
 
     def nearest(self, targets: Sequence[int], most: int) -> list[tuple[float, int]]:
         """Return the length of the path to each of the `most` nearest by air, shortest first."""
@@ -60,6 +66,10 @@ class Chooser(FleetBrain):
         chosen = [targets[index] for index in gaps.argsort(kind="stable")[:most].tolist()]
         pairs = zip(self.distances(chosen), chosen, strict=True)
         return sorted(pair for pair in pairs if math.isfinite(pair[0]))
+
+    def _places(self, job: int) -> list[Point]:
+        details = self.table.details.get(job)
+        return [stop.place for stop in details.stops] if details else [self.table.place(job)]
 
     def _place_to_search(self) -> list[TargetAt]:
         """Return the nearest unseen place, if possible not in a patch that a lower id searches."""

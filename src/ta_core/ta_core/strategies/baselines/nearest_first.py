@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from ta_core.model.mission import Mission
 from ta_core.robot.brain import Senses
+from ta_core.routing.job_schedule import age
+from ta_core.routing.vehicles import is_fit
 from ta_core.strategies.baselines.chooser import Chooser
 from ta_core.strategies.shared.neighbours import Neighbour
 
@@ -40,10 +43,27 @@ class NearestFirst(Chooser):
             return
         self._tried, self._retry_at = state, self.after(self.timing.period)
         margin = self.mission.speed * self.timing.period  # a rival has come this much nearer since
-        for length, target in self.nearest(self.free_targets(), _CANDIDATES + len(rivals)):
+        for length, target in self._candidates(_CANDIDATES + len(rivals)):
             if target not in rivals or length + margin < self._best(rivals[target])[0]:
                 self.targets = [target]
                 return
+
+    def _candidates(self, most: int) -> Iterator[tuple[float, int]]:
+        """Yield distances and targets, the nearest first. Old jobs, then urgent ones, go before."""
+        if not (runner := self.runner):
+            yield from self.nearest(self.free_targets(), most)
+            return
+        ranks: dict[tuple[float, ...], list[int]] = {}
+        for target in self.free_targets():
+            job = self.table.details[target]
+            early = max(job.stops[0].earliest - self.now - self.timing.patience, 0.0)
+            rank = early, -math.floor(age(job, self.now, self.mission)), -job.priority
+            if is_fit(self.mission.for_robot(self.robot), job):
+                ranks.setdefault(rank, []).append(target)
+        for rank in sorted(ranks):
+            for length, target in self.nearest(ranks[rank], most):
+                if runner.can_do(self.table.details[target]):
+                    yield length, target
 
     def _best(self, rivals: list[tuple[int, Neighbour]]) -> tuple[float, int]:
         distance = self.mission.floor.distance

@@ -11,6 +11,8 @@ subclass chooses. What the robot does follows from these alone, in this order:
     it has a `courier_goal`        drives there, for the sake of whom it will hear
     a job is open or missing       stands, and says that it may yet move
     otherwise                      rests as a spare
+
+In a mission of jobs, `job_runner.py` carries out the route instead.
 """
 
 from __future__ import annotations
@@ -21,13 +23,14 @@ from collections.abc import Collection
 
 from ta_core.model.fleet import Activity
 from ta_core.model.geometry import Point
-from ta_core.model.messages import Ask, Hello, Update
+from ta_core.model.messages import Ask, ChargerClaim, Hello, Update
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, TargetAt
 from ta_core.model.work import Job
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
 from ta_core.strategies.shared import marks
 from ta_core.strategies.shared.gossip import Gossip
+from ta_core.strategies.shared.job_runner import JobRunner
 from ta_core.strategies.shared.neighbours import Neighbours
 from ta_core.strategies.shared.search import FloorSearch
 from ta_core.strategies.shared.search_grid import MAX_CELLS, cells_to_search
@@ -52,6 +55,7 @@ class FleetBrain(Brain):
         self.search = FloorSearch(mission, self.table)
         self.gossip = Gossip(self.table, self.search, self.timing, self.tell)
         self.neighbours = Neighbours(mission, self.table)
+        self.runner = JobRunner(self, self.table) if mission.has_jobs else None
         self.route: list[TargetAt] = []
         self.barred: dict[int, float] = {}  # the jobs that it has given up, and until when
         self.activity = Activity.IDLE
@@ -115,6 +119,12 @@ class FleetBrain(Brain):
         return self.barred.keys()
 
     def think(self, senses: Senses) -> None:
+        runner = self.runner
+        if runner and senses.work:
+            runner.sense(senses.work, senses.blocked)
+            self.table.details.update(senses.work.jobs)
+            if runner.charging and runner.charging.is_empty:
+                senses = senses._replace(stuck=True)
         if senses.targets or senses.gone or senses.target_count > self.table.count:
             self.table.sense(senses.targets, senses.gone, senses.target_count)
         for message, _, sender, _ in senses.messages:
@@ -123,6 +133,8 @@ class FleetBrain(Brain):
                 self.quiet_until = -math.inf
             elif type(message) is Update or type(message) is Ask:
                 self.gossip.hear(self.now, sender, message)
+            elif type(message) is ChargerClaim and runner and runner.charging:
+                runner.charging.hear(self.now, sender, message)
         if senses.swap:
             self._swap(senses.swap.errand)
         if math.isfinite(self.mission.r_sense):
@@ -130,7 +142,10 @@ class FleetBrain(Brain):
         self._drop_finished_stops()
         self._give_up_if_held(senses)
         self.choose(senses)
-        self._act(senses.stuck)
+        if runner:
+            self._run_jobs(runner, senses.stuck)
+        else:
+            self._act(senses.stuck)
         self._speak(self._claim())
 
     def _hear_hello(self, hello: Hello, sender: int) -> None:
@@ -189,7 +204,7 @@ class FleetBrain(Brain):
             del route[1:]  # which a swap has left behind a place to look from
             if self.search.is_seen(route[0][1:]):
                 del route[0]
-        elif route:
+        elif route and not self.runner:
             if table.removals != self._removals or self.job not in table:
                 self._removals = table.removals
                 self.route = route = [stop for stop in route if stop.target in table]
@@ -197,6 +212,10 @@ class FleetBrain(Brain):
             lost = claim and not marks.is_taken(claim) and marks.is_taken(table.mark(self.job))
             if lost and not self.at(route[0][1:]):  # there, it goes by what it hears itself
                 self._step_off(route[0][1:])
+        if self.runner:
+            before, self.route = {stop.target for stop in route}, self.runner.align(route)
+            if self.runner.has_lost_a_job(before):
+                self.on_own_change(swapped=False)
 
     def _give_up_if_held(self, senses: Senses) -> None:
         """Leave to others a job that it cannot get to, or that does not count its visit."""
@@ -206,10 +225,11 @@ class FleetBrain(Brain):
                 for job, until in self.barred.items()
                 if job in self.table and until > self.now
             }
-        mission = self.mission
-        if not self.route or not (
-            self.jobs_end or mission.radius or senses.stuck or senses.blocked
-        ):
+        mission, runner = self.mission, self.runner
+        refused = bool(runner and runner.is_refused(senses.blocked))
+        can_be_held = self.jobs_end or mission.radius or senses.stuck or senses.blocked
+        is_waiting = runner and runner.is_waiting and not (refused or senses.blocked)
+        if not (self.route and can_be_held) or is_waiting:
             self._resting = NO_TARGET, self.position, self.now
             return
         place, (job, position, _) = self.route[0][1:], self._resting
@@ -218,17 +238,37 @@ class FleetBrain(Brain):
             self._resting = self.job, self.position, self.now  # jobs may share a place
         patience = 2 * mission.dwell + 2 * self.timing.patience
         held = not self.wait and self.now >= self._resting[2] + patience
-        if held or (senses.blocked and self.intent.goal == place):
+        blocked = refused or (senses.blocked and self.intent.goal == place)
+        if runner and self.job in runner.held:  # it cannot leave that to others
+            if not blocked or runner.is_put_off(self.job):
+                return
+            self.route = runner.put_off(self.job, self.route)
+        elif held or blocked:
             if self.job == NO_TARGET and self.search.is_on:
                 self.search.look(self.position, place)
             if self.job != NO_TARGET:
                 self.barred[self.job] = self.now + 4 * self.timing.patience
-            del self.route[0]
+            self.route = [stop for stop in self.route[1:] if stop.target != self.job]
         elif senses.stuck and math.dist(self.position, place) > self.mission.tolerance:
             self.route = []
         else:
             return
         self.on_own_change(swapped=False)
+
+    def _run_jobs(self, runner: JobRunner, stuck: bool) -> None:
+        """Set `activity` and `intent`, in a mission of jobs."""
+        self.route = runner.align(self.route)
+        self.intent = runner.act(self.route, self.wait, self._at_rest())
+        self.activity = Activity.WORKING if self.route or runner.is_moving else Activity.IDLE
+        if stuck:
+            self.activity = Activity.STUCK
+
+    def _at_rest(self) -> Intent:
+        if self.is_all_served:
+            role, why = Role.SPARE, "knows of no target that needs it"
+        else:
+            role, why = Role.WAITING, self.wait or "leaves the open targets to others for now"
+        return Intent(role, self._aside, why, Hold.NEAR if self._aside else Hold.LOOSE)
 
     def _act(self, stuck: bool) -> None:
         """Set `activity` and `intent`."""
@@ -242,12 +282,7 @@ class FleetBrain(Brain):
             return
         if not route:
             self.activity = Activity.STUCK if stuck else Activity.IDLE
-            if self.is_all_served:
-                role, why = Role.SPARE, "knows of no target that needs it"
-            else:
-                role, why = Role.WAITING, self.wait or "leaves the open targets to others for now"
-            hold = Hold.NEAR if self._aside else Hold.LOOSE
-            self.intent, self._shown = Intent(role, self._aside, why, hold), None
+            self.intent, self._shown = self._at_rest(), None
             return
         goal, self._aside = route[0][1:], None
         there = job != NO_TARGET and self.at(goal)
@@ -272,13 +307,13 @@ class FleetBrain(Brain):
         table, parked, before = self.table, self.activity is Activity.PARKED, self.table.revision
         renew = self.now >= self._renew_at and not parked
         job = self.job
-        first = job != NO_TARGET and table.mark(job)
+        first = job in table and table.mark(job)
         if (first, parked, self.route) == self._claimed_for and not renew:
             return False
         held, self.claims = self.claims, {}
         if renew or not held:
             self._renew_at = self.now + self.timing.patience / 4
-        for job, _, _ in self.route if self.job != NO_TARGET else ():
+        for job in dict.fromkeys(stop.target for stop in self.route if stop.target in table):
             mark = old = table.mark(job)
             if parked:
                 mark = marks.taken(old)
@@ -293,7 +328,7 @@ class FleetBrain(Brain):
                 was_parked or (table.mark(job) == held[job] and not marks.is_taken(held[job]))
             ):
                 table.set_mark(job, marks.freed(table.mark(job)))
-        self._claimed_for = self.job != NO_TARGET and table.mark(self.job), parked, [*self.route]
+        self._claimed_for = self.job in table and table.mark(self.job), parked, [*self.route]
         return table.revision != before
 
     def _speak(self, has_claimed: bool) -> None:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ta_core.model.messages import Ask, Update
-from ta_core.strategies.shared.parts import Parts
+from ta_core.strategies.shared.parts import Parts, pages
 from ta_core.strategies.shared.search import FloorSearch
 from ta_core.strategies.shared.table import JobTable
 from ta_core.strategies.shared.timing import Timing, next_multiple
@@ -63,6 +63,7 @@ class Gossip:
             self._is_asked |= message.digest != self.digest
             return
         if message.digest != self.digest:
+            self._table.hear_details(now, message.details)
             self._table.merge(message)
             if message.before in (NOTHING, self._merged.get(robot)):
                 for part in self._parts.add(robot, message[:2], message):
@@ -83,9 +84,9 @@ class Gossip:
                 due(now + timing.round_trip)
         if self._is_asked and due(self._whole_sent_at + timing.round_trip):
             self._is_asked, self._whole_sent_at = False, now
-            self._send(whole=True)
+            self._send(now, whole=True)
         elif self._has_news and (urgent or due(self._news_at(now))):
-            self._send(whole=False)
+            self._send(now, whole=False)
 
     @property
     def _has_news(self) -> bool:
@@ -96,13 +97,15 @@ class Gossip:
             self._send_at = next_multiple(now - self._timing.tick / 2, self._timing.news_gap)
         return self._send_at
 
-    def _send(self, whole: bool) -> None:
+    def _send(self, now: float, whole: bool) -> None:
         before, self._send_at = NOTHING if whole else self.digest, math.inf
         self.digest = self._search.digest(self._table.digest()) or NOTHING + 1
         fields: dict[str, Any] = self._table.take_rows(whole) | self._search.take_words(whole)
         columns = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
-        parts = -(-max(1, *map(len, columns.values())) // _PAGE)
+        details = pages(self._table.take_details(now, whole), lambda row: len(row.stops))
+        parts = max(-(-max(map(len, columns.values())) // _PAGE), len(details))
         for part in range(parts):
             if parts > 1:
                 fields |= {name: column[part * _PAGE :][:_PAGE] for name, column in columns.items()}
+            fields["details"] = details[part] if part < len(details) else ()
             self._tell(Update(before, self.digest, part, parts, **fields))

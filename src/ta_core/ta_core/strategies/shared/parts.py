@@ -2,12 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, TypeVar
 
 from ta_core.model.messages import Orders, Report, Update
 
 PartT = TypeVar("PartT", Update, Report, Orders)
+
+_RowT = TypeVar("_RowT")
+_PAGE = 400  # rows and their stops in one message, unless one row is longer
+
+
+def pages(rows: Sequence[_RowT], stops: Callable[[_RowT], int]) -> list[tuple[_RowT, ...]]:
+    """Return `rows` in at least one page."""
+    found: list[list[_RowT]] = [[]]
+    size = 0
+    for row in rows:
+        size += 1 + stops(row)
+        if size > _PAGE and found[-1]:
+            found.append([])
+            size = 1 + stops(row)
+        found[-1].append(row)
+    return list(map(tuple, found))
 
 
 class Parts(Generic[PartT]):

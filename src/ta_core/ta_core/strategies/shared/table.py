@@ -15,11 +15,13 @@ from typing import Any
 import numpy as np
 
 from ta_core.model.geometry import Ids, Point, Points
-from ta_core.model.messages import Update
+from ta_core.model.messages import JobRow, Update
 from ta_core.model.mission import Mission
 from ta_core.model.packets import TargetAt
+from ta_core.model.work import Job
 from ta_core.strategies.shared import marks
 from ta_core.strategies.shared.id_ranges import IdRanges
+from ta_core.strategies.shared.job_rows import from_row, to_row
 from ta_core.strategies.shared.marks import Marks
 
 # Past this many runs, and one for each open job, the oldest are forgotten. At worst a robot then
@@ -38,6 +40,8 @@ class JobTable:
         self.revision = 0  # rises with every change of a mark
         self.merges = 0  # how often another robot's rows have changed one
         self.turn = 0  # the latest courier's, as in `Update`
+        self.details: dict[int, Job] = {}  # of the open jobs, in a mission of jobs
+        self._unsent_details: list[int] = []
         self._mission, self._limited = mission, math.isfinite(mission.r_sense)
         self._listed = len(mission.known_targets)
         self._marks = np.zeros(self._listed, dtype=np.uint16)
@@ -107,11 +111,26 @@ class JobTable:
             self.removals += int(np.count_nonzero(self._open.take(gone)))
             self._open.put(gone, False)
 
+    def hear_details(self, now: float, rows: Iterable[JobRow]) -> None:
+        """Take in jobs that another robot knows of, in a mission of jobs."""
+        for row in rows if self._limited and self._mission.has_jobs else ():
+            is_new = row.job not in self._later and row.job not in self._gone
+            if is_new and row.stops and all(self._mission.arena.contains(s[:2]) for s in row.stops):
+                self.details[row.job] = from_row(row, now, self._mission)
+                self.hear_of([TargetAt(row.job, *row.stops[0][:2])])
+
+    def take_details(self, now: float, whole: bool) -> list[JobRow]:
+        """Return the jobs that are new since the last call, or all."""
+        jobs, self._unsent_details = self.details if whole else self._unsent_details, []
+        known = (job for job in jobs if job in self.details) if self._limited else ()
+        return [to_row(job, self.details[job], now, self._mission) for job in known]
+
     def hear_of(self, rows: Iterable[TargetAt]) -> None:
         """Take in jobs that another robot knows of."""
         for job, x, y in rows if self._limited else ():
             is_new = job >= 0 and job not in self._later and job not in self._gone
-            if is_new and self._mission.arena.contains((x, y)):
+            is_known = job in self.details or not self._mission.has_jobs
+            if is_new and is_known and self._mission.arena.contains((x, y)):
                 self._hearsay.add(job)
                 self._add(job, (x, y))
 
@@ -190,6 +209,7 @@ class JobTable:
         self._later[job], self._later_jobs[row - self._listed] = (row, place), job
         self._marks[row], self._open[row], self._unsent[row] = 0, True, self._limited
         self.additions += 1
+        self._unsent_details += [job] * (self._limited and job in self.details)
         self.has_news |= self._limited
 
     def _remove(self, start: int, end: int) -> None:
@@ -198,6 +218,7 @@ class JobTable:
             if job in self:
                 self._open[self._row(job)] = False
                 self._later.pop(job, None)
+                self.details.pop(job, None)
                 self._hearsay.discard(job)
                 self.removals += 1
         if self._limited and self._gone.first_outside(start) < end:
