@@ -13,6 +13,8 @@ DEMO = "config/demo.yaml"
 EXAMPLES = {  # each is config/examples/NAME.yaml
     "warehouse": "wheeled robots fill places among racks",
     "deliveries": "robots visit targets that keep arriving",
+    "shift": "two kinds of robot on batteries carry orders",
+    "patrol": "robots repeat two rounds of inspections, and charge between them",
     "search": "robots search an office for targets",
     "gazebo": "robots with lidars in Gazebo",
 }

@@ -180,7 +180,7 @@ class Scene:
             return str(robot)
         load, level = self._list.load[robot], self._list.level[robot]
         charge = f" {level:.0%}" if self._scenario.spec(robot).battery else ""
-        return str(robot) + f" [{load:g}]" * (load > 1e-9) + charge
+        return f"{robot} [{load:g}]{charge}" if load > 1e-9 else f"{robot}{charge}"
 
     def _labels(
         self, name: str, texts: Iterable[str], points: Points, side: float, colour: str

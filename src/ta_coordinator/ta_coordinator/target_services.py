@@ -160,7 +160,7 @@ class TargetServices:
     def _add(self, point: Point) -> Answer:
         mission, target = self._mission, self._next_id()
         scenario = mission.targets.extend(mission.referee.scenario)
-        job = Job.at(point, scenario)
+        job = Job.at(point, scenario.settings)
         problem = (
             mission.change_problem()
             or (job_problem(scenario, job, at_the_start(scenario)) if mission.jobs else "")

@@ -125,4 +125,5 @@ def _spec(layers: Sequence[Mapping[str, Any]]) -> RobotSpec:
     for name in ("range", "charge_time") if battery else ():
         if name not in battery:
             raise InputError(f"{name} is missing; it must be {_BATTERY}")
-    return RobotSpec(**keys | {"battery": Battery(**battery) if battery else None})
+    keys["battery"] = Battery(**battery) if battery else None
+    return RobotSpec(**keys)

@@ -153,7 +153,7 @@ class _Orders:
                 with located(f"line {self._line}"):
                     scales(position)
                 points = points_of_rows(self._rows, position, comma_is_usual=self._comma_is_usual)
-                return [Waypoint(*point, points.degrees) for point in points.points.tolist()]
+                return [Waypoint(a, b, points.degrees) for a, b in points.points.tolist()]
         if "place" not in found:
             lone = next(column.name for field, column in found.items() if field in _POSITIONS)
             raise InputError(f"line {self._line}: {brief(lone)} lacks its other coordinate")

@@ -100,7 +100,8 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
     needed = load_strategy(scenario.strategy).time_limit(whole.mission())
     needed += len(whole.targets) * scenario.dwell
     needed += serial_time(scenario) if scenario.has_jobs else 0.0
-    last = max([0.0, *(c.at for c in (*scenario.crashes, *scenario.restarts, *scenario.changes))])
+    outages = (at for _, at in scenario.crashes + scenario.restarts)
+    last = max([0.0, *outages, *(change.at for change in scenario.changes)])
     return replace(scenario, time_limit=float(needed + last))
 
 

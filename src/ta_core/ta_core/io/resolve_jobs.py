@@ -68,7 +68,8 @@ def with_jobs(
     if (count := sum(job.times for job in given)) > MAX_JOBS:
         raise InputError(f"with its repeats it has {count:,} jobs, over the limit of {MAX_JOBS:,}")
     source, start = work.listed.file or "jobs", work.start_time or _default_start(given)
-    jobs, repeats = [], []
+    jobs: list[Job] = []
+    repeats: list[Job] = []
     for index, job in enumerate(given):
         with located(f"{source}: {job.where}" if index < len(work.listed.jobs) else job.where):
             jobs.append(_job(job, places, start, scenario.dwell))

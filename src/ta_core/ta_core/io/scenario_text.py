@@ -41,10 +41,11 @@ def dump_scenario(scenario: Scenario) -> str:
         if scenario.map.zones:
             lines.append(f"keepout: {MAP_STEM}{KEEPOUT_SUFFIX}.yaml")
         lines.append(f"walls_block_radio: {_yaml(scenario.walls_block_radio)}")
+    own = {"crashes": _crashes(scenario), "skills": _names(scenario.skills)}
     for key in (key for key in KEYS if key.name not in _STORED_OTHERWISE):
-        value = _crashes(scenario) if key.name == "crashes" else getattr(scenario, key.name)
+        value = own[key.name] if key.name in own else getattr(scenario, key.name)
         if key.name not in _STORED_IF_SET or value != key.default:
-            lines.append(f"{key.name}: {_yaml(_names(value) if key.name == 'skills' else value)}")
+            lines.append(f"{key.name}: {_yaml(value)}")
     names = iter(scenario.target_names)
     changes = (change for change in scenario.changes if not (scenario.has_jobs and change.add))
     listed: dict[str, list[object]] = {

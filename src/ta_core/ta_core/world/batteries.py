@@ -56,7 +56,7 @@ class Batteries:
         robots, chargers = np.nonzero(near & (levels < 1)[:, None])
         taken = set()
         for since, robot, charger in sorted(
-            zip(rests_since[robots], robots, chargers, strict=True)
+            zip(rests_since[robots].tolist(), robots.tolist(), chargers.tolist(), strict=True)
         ):
             if charger in taken or robot in charged or since >= t:
                 if metres[robot]:

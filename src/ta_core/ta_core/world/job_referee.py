@@ -173,7 +173,7 @@ class JobReferee(Referee):
                 for robot, (x, y) in enumerate(self._positions.tolist())
                 if self._alive[robot] or robot in self.absent
             ]
-            causes = []
+            causes: list[str] = []
             for job in present:
                 if not (why := job_problem(self.scenario, self.targets.jobs[job], robots)):
                     causes = []

@@ -57,7 +57,7 @@ class BaseOutput(ABC):
     def drive(
         self, pose: Pose, goal: Point | None, command: Command, heading: float | None
     ) -> None:
-        """Send the agent's goal or velocity, whichever this base takes. `heading` is at the goal."""
+        """Send the agent's goal or velocity, whichever the base takes. `heading` is at the goal."""
 
     @abstractmethod
     def stop(self, pose: Pose | None) -> None:

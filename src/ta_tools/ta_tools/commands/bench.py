@@ -48,17 +48,21 @@ _PARTS = _USUAL_PARTS | {
     "maps": "adaptive on the fast engine, among walls",
     "missions": "distance, time and traffic of point robots in the unit square",
     "bodies": "differential robots of radius 0.15 m, against point robots",
+    "li-lim": "Li and Lim's pickups and deliveries, beside PyVRP",
+    "shift": "an hour of orders for two kinds of robot on batteries",
+    "shift-large": "eight hours of orders for a large fleet",
     "replay": "frame times in headless Chromium",
 }
 _NEED_ROS = {"relay", "ros", "ros-large"}
 _TABLES = ("missions", "bodies")
-_IN_PROCESS = (*_TABLES, "goals")
+_IN_PROCESS = (*_TABLES, "goals", "li-lim", "shift")
 _FLAG_PARTS = {
     "benchmark": ("solver", "maps"),
     "page": ("replay",),
     "map": ("goals",),
-    "rows": _IN_PROCESS,
-    "runs": (*_IN_PROCESS, "sparse", "visit-large"),
+    "instance": ("li-lim",),
+    "rows": (*_TABLES, "goals", "shift"),
+    "runs": (*_TABLES, "goals", "shift", "sparse", "visit-large"),
     "strategy": _TABLES,
 }
 _QUICK_ROBOTS = 100
@@ -76,10 +80,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for solver: a .tsp or .scen file to be timed on too; for maps: a .scen file to run",
     )
     add("--seed", default="0", help="fixes the points (default: 0)")
-    add("--rows", metavar="A,B", help="for missions, bodies and goals: rows that start so")
+    add("--rows", metavar="A,B", help="for missions, bodies, goals and shift: rows that start so")
     add("--runs", metavar="N", help="seeds for each mean (default: the manual's)")
     add("--map", metavar="FILE", action="append", help="for goals: one more map; repeatable")
     add("--strategy", metavar="NAME", help="for missions and bodies (default: the manual's)")
+    add("--instance", metavar="FILE", nargs="+", help="for li-lim: the instances")
     add("--page", metavar="FILE", action="append", help="for replay: a page to play; repeatable")
     add("--json", action="store_true", help="print one JSON object, and the lines to stderr")
 
@@ -153,6 +158,8 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
             return {"adaptive": fleet.visit_large(5_000 // shrink**2, _seeds(seed, 1, args))}
         case "goals":
             return _goals(seed, args)
+        case "li-lim" | "shift" | "shift-large":
+            return _jobs(part, seed, args)
         case "sparse-large":
             return {"adaptive": fleet.sparse_large(10_000 // shrink**2, seed)}
         case "fast":
@@ -201,6 +208,21 @@ def _goals(seed: int, args: argparse.Namespace) -> _Measurements:
     rows = goals.rows(_seeds(seed, 10, args), {name: read_map(name) for name in args.map or ()})
     names = rows if args.rows is None else _rows("goals", rows, args.rows)
     return {name: rows[name] for name in names}
+
+
+def _jobs(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
+    from ta_tools.bench import li_lim, shifts  # only here, to keep the other parts' parent small
+
+    if part == "shift-large":
+        return {"adaptive": shifts.day(6, 0.4, seed) if args.quick else shifts.day(100, 8, seed)}
+    if part == "shift":
+        orders, seeds, kinds = 24 if args.quick else 240, _seeds(seed, 5, args), ("points", "bodies")
+        names = kinds if args.rows is None else _rows(part, kinds, args.rows)
+        return {name: shifts.hour(orders, seeds, bodies=name == "bodies") for name in names}
+    if not args.instance:
+        raise InputError("the part `li-lim` needs --instance FILE, one or more")
+    instances = [li_lim.read_instance(Path(name).expanduser()) for name in args.instance]
+    return {"instances": li_lim.measure(instances, seed)}
 
 
 def _seeds(first: int, usual: int, args: argparse.Namespace) -> range:

@@ -20,7 +20,6 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ta_core.model.fleet import RobotSpec
 from ta_core.model.geometry import Ids, Point, as_points
 from ta_core.model.mission import Mission
 from ta_core.model.work import Stop
@@ -190,7 +189,7 @@ class Courier:
         lengths = floor.distances(np.array([position]), places)[0]
         near = lengths.argsort(kind="stable")[: min(np.isfinite(lengths).sum(), _MOST_STOPS)]
         stops = [Stop((x, y), 0.0) for x, y in places[near].tolist()]
-        legs = leg_times(floor, RobotSpec.of(self._mission), np.array([position]), stops)
+        legs = leg_times(floor, self._mission.spec(0), np.array([position]), stops)
         search = RouteSearch(legs, [0.0], [[]], power=1, iterations=5 * len(stops))
         search.improve(search.iterations_left)
         return [jobs.item(near[node - 1]) for node in search.routes[0]]

@@ -53,7 +53,7 @@ class NearestFirst(Chooser):
         if not (runner := self.runner):
             yield from self.nearest(self.free_targets(), most)
             return
-        ranks: dict[tuple[float, ...], list[int]] = {}
+        ranks: dict[tuple[float, int, float], list[int]] = {}
         for target in self.free_targets():
             job = self.table.details[target]
             early = max(job.stops[0].earliest - self.now - self.timing.patience, 0.0)
