@@ -22,8 +22,14 @@ _MOST_SECONDS, _MOST_RATIO = 60.0, 1.04
 _PYVRP_ITERATIONS, _PYVRP_UNITS = 3000, 1000  # it takes whole numbers
 # The published distances, for the fewest vehicles. More vehicles can drive less.
 _BEST_KNOWN = {
-    **{"lc101": 828.94, "lc104": 860.01, "lc201": 591.56, "lr101": 1650.80, "lr104": 1013.39},
-    **{"lr201": 1253.23, "lrc101": 1708.80, "lrc201": 1406.94},
+    "lc101": 828.94,
+    "lc104": 860.01,
+    "lc201": 591.56,
+    "lr101": 1650.80,
+    "lr104": 1013.39,
+    "lr201": 1253.23,
+    "lrc101": 1708.80,
+    "lrc201": 1406.94,
 }
 
 

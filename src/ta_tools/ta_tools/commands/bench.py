@@ -216,7 +216,11 @@ def _jobs(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
     if part == "shift-large":
         return {"adaptive": shifts.day(6, 0.4, seed) if args.quick else shifts.day(100, 8, seed)}
     if part == "shift":
-        orders, seeds, kinds = 24 if args.quick else 240, _seeds(seed, 5, args), ("points", "bodies")
+        orders, seeds, kinds = (
+            24 if args.quick else 240,
+            _seeds(seed, 5, args),
+            ("points", "bodies"),
+        )
         names = kinds if args.rows is None else _rows(part, kinds, args.rows)
         return {name: shifts.hour(orders, seeds, bodies=name == "bodies") for name in names}
     if not args.instance:

@@ -53,7 +53,8 @@ class Case(NamedTuple):
         """When the last crash, change, partition, start and healing are over."""
         scenario, faults = self.scenario, self.faults
         times = [event.at for event in scenario.crashes] + [event.at for event in scenario.changes]
-        times += [each.end for each in faults.partitions] + [each.at for each in faults.restarts]
+        times += [each.end for each in faults.partitions]
+        times += [each.at for each in faults.restarts + scenario.restarts]
         return max([faults.heals_at or 0.0, *times, *faults.late_starts.values()])
 
 

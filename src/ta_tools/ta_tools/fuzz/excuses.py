@@ -29,7 +29,7 @@ def is_excused(
     if not targets or not alive.any():
         return bool(targets) or not alive.any()
     places, live, dead = np.array(list(targets.values())), positions[alive], positions[~alive]
-    can_serve = _within_reach(scenario, live, places, dead)
+    can_serve = within_reach(scenario, live, places, dead)
     if scenario.task == "occupy":
         on = cdist(live, places) <= inclusive(scenario.tolerance)
         robots, served = linear_sum_assignment(on, maximize=True)
@@ -58,7 +58,7 @@ def _hears(scenario: Scenario, listeners: Points, places: Points) -> Mask:
     return near
 
 
-def _within_reach(scenario: Scenario, live: Points, places: Points, dead: Points) -> Mask:
+def within_reach(scenario: Scenario, live: Points, places: Points, dead: Points) -> Mask:
     """Return, by robot and target, whether the dead bodies leave a way from one to the other."""
     if not (scenario.radius and len(dead)):
         return np.ones((len(live), len(places)), dtype=bool)

@@ -12,13 +12,14 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist, pdist
 
 from ta_core.io.run import Run
-from ta_core.model.geometry import Points
+from ta_core.model.geometry import Point, Points
 from ta_core.robot.brain import Intent, Role
 from ta_core.strategies import load_strategy
 from ta_sim.world import World
 from ta_tools.fuzz import promises
 from ta_tools.fuzz.cases import Case
 from ta_tools.fuzz.excuses import is_excused
+from ta_tools.fuzz.job_checks import job_violations, jobs_are_excused
 from ta_tools.fuzz.visit_checks import remaining_targets, visit_violations
 from ta_tools.fuzz.wall_checks import WallChecks
 
@@ -43,23 +44,31 @@ class InvariantChecker:
             self._stop_at = _CROSSINGS * self._crossing  # a jam of bodies is slow to simulate
         self._look_for_excuse_at = case.calm_at + self._crossing
         self._walls = WallChecks(case.scenario.map) if case.scenario.map else None
+        specs = map(case.scenario.spec, range(len(case.scenario.robots)))
+        self._speeds, self._radii = np.array([spec[:2] for spec in specs]).T
 
     def __call__(self, world: World, intents: Mapping[int, Intent]) -> str | None:
         self._times.append(world.time)
         self._positions.append(world.positions.copy())
         self._alive.append(world.alive.copy())
-        self._intents = intents
+        self._world, self._intents = world, intents
         if world.time > self._stop_at:
             return "the fuzz cut it short"
         targets = world.targets
         oldest, bound = next(iter(targets.present), None), self._case.longest_wait
         if bound and oldest is not None and world.time > targets.appeared_at[oldest] + bound:
             return f"target {oldest} has waited for over {bound:g} s"
-        if world.time > self._look_for_excuse_at and not world.alive.all():
+        if world.time > self._look_for_excuse_at:
             self._look_for_excuse_at = world.time + self._crossing
-            if is_excused(self._scenario, targets.present, world.positions, world.alive):
+            if self._is_excused(targets.present):
                 return _EXCUSED
         return "overran" if self._overran else None
+
+    def _is_excused(self, targets: Mapping[int, Point]) -> bool:
+        positions, alive = self._positions[-1], self._alive[-1]
+        if self._scenario.has_jobs:
+            return jobs_are_excused(self._world)
+        return not alive.all() and is_excused(self._scenario, targets, positions, alive)
 
     @property
     def _overran(self) -> bool:
@@ -73,13 +82,18 @@ class InvariantChecker:
         yield from self._motion(run)
         yield from self._deliveries(run)
         yield from self._sightings(run)
-        yield from visit_violations(run, self._rounding)
+        if self._scenario.has_jobs:
+            yield from job_violations(
+                run, np.array(self._times), np.array(self._positions), np.array(self._alive)
+            )
+        else:
+            yield from visit_violations(run, self._rounding)
         yield from self._ending(run)
 
     def _motion(self, run: Run) -> Iterator[str]:
         scenario, positions = self._scenario, np.array(self._positions)
         steps = np.linalg.norm(np.diff(positions, axis=0), axis=2)
-        allowed = scenario.speed * np.diff(self._times)[:, None] * np.array(self._alive)[:-1]
+        allowed = self._speeds * np.diff(self._times)[:, None] * np.array(self._alive)[:-1]
         for look, robot in np.argwhere(steps > allowed + self._rounding)[:1]:
             yield f"speed: robot {robot} moved too fast, or when dead, at {self._times[look]:g} s"
         outside = np.maximum(scenario.arena[:2] - positions, positions - scenario.arena[2:])
@@ -90,10 +104,12 @@ class InvariantChecker:
 
     def _overlap(self) -> str | None:
         """Return when two bodies first overlapped, in words, if they did."""
-        if radius := self._scenario.radius:
+        if self._scenario.radius:
+            least = np.add.outer(self._radii, self._radii)[np.triu_indices(len(self._radii), 1)]
+            least *= 1 - 1e-9
             for time, fleet in zip(self._times, self._positions, strict=True):
-                if (gap := pdist(fleet).min(initial=math.inf)) < 2 * radius * (1 - 1e-9):
-                    return f"two robots were {gap:.3f} m apart at {time:g} s"
+                if ((gaps := pdist(fleet)) < least).any():
+                    return f"two robots were {gaps[gaps < least][0]:.3f} m apart at {time:g} s"
         return None
 
     def _wall_contact(self) -> str | None:
@@ -102,7 +118,8 @@ class InvariantChecker:
             positions = np.array(self._positions)
             moved = np.argwhere((positions[1:] != positions[:-1]).any(axis=2))
             starts, ends = positions[:-1][tuple(moved.T)], positions[1:][tuple(moved.T)]
-            wrong = self._walls.touch(ends, self._scenario.radius) | self._walls.cross(starts, ends)
+            wrong = self._walls.touch(ends, self._radii[moved[:, 1]])
+            wrong |= self._walls.cross(starts, ends)
             for look, robot in moved[wrong][:1]:
                 return f"robot {robot} touched a wall at {self._times[look + 1]:g} s"
         return None
@@ -152,10 +169,10 @@ class InvariantChecker:
             yield f"{'false success' if result.complete else 'wall'}: {contact}"
         elif overlap := self._overlap():
             yield f"{'false success' if result.complete else 'collision'}: {overlap}"
-        elif not result.complete and promises.completes(self._case):
-            excused = not alive.all() and is_excused(scenario, remaining, positions, alive)
-            if not excused:
-                yield f"incomplete: {result.reason}"
+        elif promises.completes(self._case) and not (
+            result.complete or self._is_excused(remaining)
+        ):
+            yield f"incomplete: {result.reason}"
         if targets and scenario.task == "occupy" and promises.shares_no_target(self._case):
             held = Counter(
                 goal

@@ -42,7 +42,8 @@ def _smaller(case: Case) -> Iterator[Case]:
     simpler = [
         replace(scenario, loss=0.0),
         replace(scenario, delay=0.0),
-        replace(scenario, crashes=()),
+        replace(scenario, crashes=(), restarts=()),
+        replace(scenario, go_home=False),
         replace(scenario, r_sense=math.inf),
         replace(scenario, walls_block_radio=False),
     ]
@@ -63,6 +64,8 @@ def _without_robot(case: Case, gone: int) -> Case:
         scenario,
         robots=tuple(scenario.robots[robot] for robot in kept),
         crashes=tuple(Crash(ids[robot], at) for robot, at in scenario.crashes if robot in ids),
+        restarts=tuple(Restart(ids[robot], at) for robot, at in scenario.restarts if robot in ids),
+        fleet=scenario.fleet[:gone] + scenario.fleet[gone + 1 :],
     )
     faults = replace(
         faults,
@@ -88,5 +91,6 @@ def _without_targets(case: Case, gone: range) -> Case:
         elif target not in gone:
             changes.append(change)
     targets = tuple(point for i, point in enumerate(scenario.targets) if i not in gone)
-    scenario = replace(scenario, targets=targets, changes=tuple(changes), target_names=())
+    jobs = scenario.jobs[: gone.start] + scenario.jobs[gone.stop :]
+    scenario = replace(scenario, targets=targets, changes=(*changes,), target_names=(), jobs=jobs)
     return case._replace(scenario=scenario)

@@ -7,7 +7,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ta_core.model.floor.plan import FloorPlan
-from ta_core.model.geometry import Mask, Points, ranges
+from ta_core.model.geometry import Lengths, Mask, Points, ranges
 
 _ROUNDING = 1e-6  # cells
 _SAMPLES = 8  # for each cell along a line
@@ -20,7 +20,7 @@ class WallChecks:
         border = ~self._free & ndimage.binary_dilation(self._free, np.ones((3, 3)))
         self._blocked = cKDTree(np.argwhere(border)[:, ::-1] + 0.5)
 
-    def touch(self, points: Points, radius: float) -> Mask:
+    def touch(self, points: Points, radius: float | Lengths) -> Mask:
         """Return at which of `points` a disc of `radius` overlaps a blocked cell."""
         cells = self._in_cells(points)
         nearest = self._blocked.data[self._blocked.query(cells, _NEAREST)[1]]

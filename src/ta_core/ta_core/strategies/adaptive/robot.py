@@ -161,7 +161,7 @@ class Adaptive(FleetBrain):
             if parked or self.jobs_end:
                 self._idle_since = self.now
             if has_news and not parked:  # another robot may have claimed its job too
-                claim = self.claims.get(self.job)
+                claim = self.claims.get(self.job) if self.job in table else None
                 self._wants_plan |= claim is not None and claim != table.mark(self.job)
             if free != before and not self._has_best_plan:
                 wait = self.timing.period * self.mission.robot_count / _NEWS_ROBOTS
