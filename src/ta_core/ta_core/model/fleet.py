@@ -34,7 +34,7 @@ def bounding_spec(fleet: Sequence[RobotSpec]) -> RobotSpec:
 class Activity(IntEnum):
     """What a robot tells its neighbours that it is doing."""
 
-    IDLE = 0  # it has no route
+    IDLE = 0  # it has no route, or only jobs that it has picked up
     WORKING = 1  # it is on its way to a stop, or at one that ends
     PARKED = 2  # at a stop that never ends
     STUCK = 3  # it cannot move, and takes no work

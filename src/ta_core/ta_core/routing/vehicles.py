@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ta_core.model.fleet import RobotSpec
 from ta_core.model.floor.paths import Floor
 from ta_core.model.geometry import Lengths, Point
 from ta_core.model.mission import Settings
@@ -29,7 +30,7 @@ class FreeRobot(NamedTuple):
     goal: int = -1  # the node that it is heading for; a body loses time if it turns to another
 
 
-def is_fit(body: Settings, job: Job) -> bool:
+def is_fit(body: Settings | RobotSpec, job: Job) -> bool:
     """Return whether a robot has the skills and the capacity for `job`."""
     has_skills = all(need in body.skills for need in job.needs)
     return has_skills and job.peak_load <= body.capacity + LOAD_ROUNDING

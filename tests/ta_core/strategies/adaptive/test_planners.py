@@ -33,7 +33,7 @@ class Case:
         self.stops = [TargetAt(job, *place) for job, place in enumerate(scenario.targets)]
         starts = enumerate(scenario.robots[:group])
         self.members = [Member(*place, 0.0, robot, (), ()) for robot, place in starts]
-        others = OtherRobots(mission, Neighbours(mission, self.table))
+        others = OtherRobots(mission, self.table, Neighbours(mission, self.table))
         kind = route_planner.RoutePlanner if task == "visit" else match_planner.MatchPlanner
         self.planner = kind(mission, self.table, FloorSearch(mission, self.table), others)
 

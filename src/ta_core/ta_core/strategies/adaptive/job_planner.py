@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from ta_core.model.geometry import Point
 from ta_core.model.messages import NEVER, Member, Route
 from ta_core.model.mission import Mission
@@ -22,9 +20,9 @@ from ta_core.model.work import Job
 from ta_core.routing.job_schedule import Problem, age, driving_time, importance
 from ta_core.routing.job_search import JobSearch
 from ta_core.routing.vehicles import FreeRobot, add_vehicles, is_fit
+from ta_core.strategies.adaptive.job_interest import JobInterest, prospect
 from ta_core.strategies.adaptive.other_robots import OtherRobots
-from ta_core.strategies.adaptive.pairing import pair, patch_goals, positions
-from ta_core.strategies.shared import marks
+from ta_core.strategies.adaptive.pairing import pair, patch_goals
 from ta_core.strategies.shared.job_rows import RouteStops, align, from_row, targets
 from ta_core.strategies.shared.search import FloorSearch
 from ta_core.strategies.shared.table import JobTable
@@ -36,7 +34,6 @@ _MOST_JOBS, _JOBS_PER_ROBOT = 100, 2  # in one search; the others wait their tur
 _ITERATIONS = 3  # for each pair of a job and a new job
 _WORK_PER_ITERATION = 25  # about so much for each stop
 _SHORT_WAY = 0.02  # of the diameter; a robot that drives less until the orders is taken to stand
-_NEARER_ROBOTS = 3.0  # so many unknown robots are likely to be nearer to a job that is left to them
 
 
 class _Robot(NamedTuple):
@@ -46,11 +43,6 @@ class _Robot(NamedTuple):
     fixed: RouteStops  # the stops that it will have begun
     stops: RouteStops  # the rest of its present route
     held: dict[int, Job]  # what will be left of the jobs that it holds then
-
-
-def first_call_range(mission: Mission) -> float:
-    """Return how near to a new job a robot must be to ask for a plan at once."""
-    return math.sqrt(_NEARER_ROBOTS * mission.floor.area / (math.pi * mission.robot_count))
 
 
 class JobPlanner:
@@ -64,7 +56,7 @@ class JobPlanner:
         self._robots: list[_Robot] = []
         self._rows: list[TargetAt] = []  # by node
         self._owed = self._most_owed = 0  # iterations
-        self._review_in = math.inf  # until a job that was left to others is the group's
+        self._interest = JobInterest(mission)
 
     def plan(self, now: float, members: Sequence[Member], elapsed: float) -> list[Route] | None:
         """Do one tick's work. Return a route for each member, in order, once that is all."""
@@ -83,7 +75,7 @@ class JobPlanner:
         if idle and self._search.is_on:
             places = pair(self._mission, patch_goals(self._mission, self._search, idle))
             stops.update(zip((member.robot for member in idle), places, strict=True))
-        review_in = min(timing(self._mission).patience / 2, self._review_in)
+        review_in = timing(self._mission).patience / 2 if self._search.is_on else -1.0
         routes = [Route(-1.0 if own else review_in, robot, own) for robot, own in stops.items()]
         if self._owed and self._rows:
             routes[-1] = routes[-1]._replace(review_in=0.0)  # the leader's
@@ -125,41 +117,25 @@ class JobPlanner:
     def _own_jobs(self, now: float, members: Sequence[Member], held: set[int]) -> dict[int, Job]:
         """Return the open jobs that are the group's, the most pressing first.
 
-        It leaves a job to other robots while their claim lasts. It also leaves one that is so far
-        off that several are likely to be nearer, until those could have driven there.
+        It leaves a job to other robots while their claim lasts, and as `job_interest.py` says.
         """
         mission, table = self._mission, self._table
-        self._review_in = math.inf
-        jobs, their_marks = table.open_jobs()
-        if not len(jobs):
-            return {}
-        routed = np.isin(jobs, [stop.target for member in members for stop in member.stops])
-        offsets = table.places(jobs)[:, None] - positions(members)
-        gaps = np.hypot(offsets[..., 0], offsets[..., 1]).min(axis=1)
-        details = [table.details[job] for job in jobs.tolist()]
-        left = np.zeros(len(jobs))
-        if self._others.count(members):
-            claimed = ~routed & ~marks.is_free(their_marks)
-            left[claimed] = self._others.time_left(now, jobs[claimed], their_marks[claimed])
-            waited = now - np.array([job.release for job in details])
-            beyond = (gaps - 2 * first_call_range(mission)) / mission.speed - waited
-            left = np.maximum(left, beyond * ~routed)
-            self._review_in = max(left[left > 0].min(initial=math.inf), timing(mission).period)
-        found = sorted(
-            (not is_routed, self._urgency(now, job, gap), serial)
-            for serial, job, gap, is_routed, wait in zip(
-                jobs.tolist(), details, gaps.tolist(), routed.tolist(), left.tolist(), strict=True
-            )
-            if wait <= 0 and serial not in held
-        )
-        most, bodies = _MOST_JOBS + _JOBS_PER_ROBOT * len(members), self._bodies(members)
-        own: dict[int, Job] = {}
-        for _, _, serial in sorted(found, key=lambda row: row[1] / (1 if row[0] else 2)):
-            if any(is_fit(body, table.details[serial]) for body in bodies):
-                own[serial] = table.details[serial]
-                if len(own) == most:
-                    break
-        return own
+        routed = {stop.target for member in members for stop in member.stops}
+        has_rivals = self._others.count(members) > 0
+        group = [prospect(mission, member) for member in members]
+        absent = self._others.absent() - {member.robot for member in members}
+        found = []
+        for serial, job in table.details.items():
+            until = self._interest.left_until(job, group, absent)
+            if serial in held or math.isinf(until):
+                continue
+            if until <= now + mission.tick and has_rivals and serial not in routed:
+                until = self._others.claimed_until(now, serial, table.mark(serial))
+            if until <= now + mission.tick or serial in routed:
+                gap = min(math.dist(member[:2], job.stops[0].place) for member in members)
+                found.append((self._urgency(now, job, gap) / (2 if serial in routed else 1), serial))
+        most = _MOST_JOBS + _JOBS_PER_ROBOT * len(members)
+        return {serial: table.details[serial] for _, serial in sorted(found)[:most]}
 
     def _bodies(self, members: Sequence[Member]) -> list[Mission]:
         bodies = (self._mission.for_robot(member.robot) for member in members)

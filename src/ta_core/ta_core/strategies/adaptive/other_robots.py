@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 
@@ -12,8 +13,9 @@ from ta_core.model.geometry import Ids, Lengths, Point, Points
 from ta_core.model.messages import Member
 from ta_core.model.mission import Mission
 from ta_core.strategies.adaptive.pairing import positions
-from ta_core.strategies.shared.marks import Marks
+from ta_core.strategies.shared.marks import Marks, is_free
 from ta_core.strategies.shared.neighbours import Neighbours
+from ta_core.strategies.shared.table import JobTable
 from ta_core.strategies.shared.timing import timing
 
 MOST_SIGNS = 32  # vanished jobs that are remembered
@@ -22,10 +24,11 @@ MOST_SIGNS = 32  # vanished jobs that are remembered
 class OtherRobots:
     """All that it leaves to them expires, so a robot that has died holds nothing up for long."""
 
-    def __init__(self, mission: Mission, neighbours: Neighbours) -> None:
-        self._mission, self._neighbours = mission, neighbours
+    def __init__(self, mission: Mission, table: JobTable, neighbours: Neighbours) -> None:
+        self._mission, self._table, self._neighbours = mission, table, neighbours
         self._patience = timing(mission).patience
         self._keys, self._since = np.zeros(0, dtype=np.int64), np.zeros(0)  # of `time_left`
+        self._claims: dict[int, tuple[int, float]] = {}  # by job, of `claimed_until`
         self._vanished: deque[tuple[float, Point]] = deque(
             maxlen=min(MOST_SIGNS, 2 * mission.robot_count)
         )
@@ -41,16 +44,29 @@ class OtherRobots:
         self._keys, self._since = keys, since
         return np.asarray(since + self._patience - now)
 
+    def claimed_until(self, now: float, job: int, mark: int) -> float:
+        """Return until when one job is left to other robots, as `time_left` does for many."""
+        if is_free(mark):
+            return -math.inf
+        if self._claims.get(job, (None,))[0] != mark:
+            self._claims = {j: claim for j, claim in self._claims.items() if j in self._table}
+            self._claims[job] = mark, now + self._patience
+        return self._claims[job][1]
+
     def note_vanished(self, now: float, places: Iterable[Point]) -> None:
         """Take the places of jobs that have just been done by others: each shows a robot there."""
         self._vanished.extend((now, place) for place in places)
 
     def count(self, members: Sequence[Member]) -> int:
         """Return how many robots outside the group are not known to be dead or stuck."""
+        known = self.absent() | {member.robot for member in members}
+        return max(self._mission.robot_count - len(known), 0)
+
+    def absent(self) -> set[int]:
+        """Return the robots that are known to be dead or stuck."""
         heard = self._neighbours.heard.items()
         stuck = {robot for robot, other in heard if other.hello.activity == Activity.STUCK}
-        known = self._neighbours.dead | stuck | {member.robot for member in members}
-        return max(self._mission.robot_count - len(known), 0)
+        return self._neighbours.dead | stuck
 
     def places(self, now: float, members: Sequence[Member]) -> Points:
         """Return where robots outside the group have lately been at work, or were bound for."""

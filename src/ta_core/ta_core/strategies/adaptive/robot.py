@@ -27,6 +27,7 @@ from ta_core.model.retries import attempts
 from ta_core.robot.avoidance.plane import dot
 from ta_core.robot.brain import Senses
 from ta_core.strategies.adaptive.group import Group, Phase
+from ta_core.strategies.adaptive.job_calls import JobCalls
 from ta_core.strategies.adaptive.leader import Leader
 from ta_core.strategies.adaptive.other_robots import MOST_SIGNS, OtherRobots
 from ta_core.strategies.adaptive.spares import Courier
@@ -35,6 +36,7 @@ from ta_core.strategies.shared.brain import FleetBrain
 from ta_core.strategies.shared.timing import timing
 
 _HOPS = 12  # that a round spreads through robots that drive
+_JOB_HOPS = 2  # the same with jobs, each of which concerns only the robots near it
 _PARKED_HOPS = 4  # what a parked robot takes off those
 _ROUND_GAP = 2  # periods, at least, between two rounds that a robot calls
 _NEWS_ROBOTS = 100  # a robot plans for other robots' claims a period later for each so many
@@ -52,9 +54,12 @@ class Adaptive(FleetBrain):
     def __init__(self, robot: int, mission: Mission) -> None:
         super().__init__(robot, mission)
         self._group = Group(robot, self.timing, self.gossip, self.tell)
-        self._others = OtherRobots(mission, self.neighbours)
+        self._others = OtherRobots(mission, self.table, self.neighbours)
         self._courier = Courier(robot, mission, self.table)
         self._leader = Leader(mission, self.table, self.search, self._others)
+        runner = self.runner
+        self._calls = runner and JobCalls(robot, mission, self.table, runner, self._others)
+        self._hops = _JOB_HOPS if runner else _HOPS
         self._repeats = attempts(mission.loss, _MISSED_CALL)
         self._wants_plan = True
         self._call_at = self._idle_since = math.nan  # it calls no sooner; as in `Member.idle_for`
@@ -70,7 +75,7 @@ class Adaptive(FleetBrain):
         return 2 * super().time_limit(mission) + mission.tour_time + timing(mission).longest_round
 
     def think(self, senses: Senses) -> None:
-        if senses.gone and self.jobs_end:
+        if senses.gone and self.jobs_end and not self.runner:
             others = set(senses.gone[-MOST_SIGNS:]) - self.claims.keys()
             places = (self.table.place(job) for job in sorted(others) if job in self.table)
             self._others.note_vanished(self.now, places)
@@ -80,7 +85,8 @@ class Adaptive(FleetBrain):
         self._is_as_reported = False
         if not swapped:
             self.quiet_until = -math.inf
-            self._want_plan_now()
+            if not self._calls:
+                self._want_plan_now()
 
     def on_death(self) -> None:
         self._wants_plan, self._idle_since = True, self.now
@@ -94,20 +100,25 @@ class Adaptive(FleetBrain):
         if start_in > 0 and self.now >= self.start_at:
             self.start_at, self._awaited_leader, self._wants_plan = self.now + start_in, None, True
         elif hello.plan != self.plan_id and (self.route or hello.stops):
-            self._wants_plan |= self._group.phase is Phase.OUT
+            calls, are_searching = self._calls, self.search.is_on and self.job == NO_TARGET
+            matters = not calls or are_searching or calls.is_rival(self.now, hello)
+            self._wants_plan |= matters and self._group.phase is Phase.OUT
 
     def choose(self, senses: Senses) -> None:
         group, now = self._group, self.now
         if math.isnan(self._call_at):  # the highest ids call first, so that few calls are in vain
             rank = math.log2(self.mission.robot_count - self.robot)
             self._call_at, self._idle_since = now + rank * self.mission.tick, now
-        self._notice_causes()
+        if self._calls:
+            self._notice_jobs(self._calls)
+        else:
+            self._notice_causes()
         repeats = self._repeats if self.plan_id else self.timing.broadcasts
         if orders := group.hear(now, senses.messages, self._hops_after, repeats):
             self._follow(orders)
         may_call = self._wants_plan and group.phase is Phase.OUT and not senses.stuck
         if may_call and self.due(max(self._call_at, self.start_at)):
-            group.call(now, _HOPS, repeats)
+            group.call(now, self._hops, repeats)
         if group.phase is not Phase.OUT:
             if group.phase is not Phase.DISTRIBUTING:
                 self.quiet_until = -math.inf
@@ -181,6 +192,24 @@ class Adaptive(FleetBrain):
         elif self.due(self._review_at):
             self._wants_plan = True
 
+    def _notice_jobs(self, calls: JobCalls) -> None:
+        """Do as `_notice_causes`, in a mission of jobs."""
+        table, search = self.table, self.search
+        if self.job == NO_TARGET:
+            has_looked = search.is_on and self._had_route and not self.route
+            self._wants_plan |= has_looked or search.is_on != self._planned_for[-1]
+        elif table.merges != self._seen_merges and self.job in table:
+            self._wants_plan |= self.claims.get(self.job) not in (None, table.mark(self.job))
+        self._seen_merges, self._planned_for = table.merges, self._jobs_state()
+        self._had_route = bool(self.route)
+        call_at = calls.next_call(self.now, self.route, self.barred)
+        if not self.route and self.is_all_served:
+            self._wants_plan, self._review_at = False, math.inf
+        elif self._group.phase is Phase.OUT and self.due(call_at):
+            self._want_plan_now()
+        elif self.due(self._review_at):
+            self._wants_plan = True
+
     def _count_free_jobs(self) -> int:
         return int(marks.is_free(self.table.open_jobs()[1]).sum())
 
@@ -188,12 +217,15 @@ class Adaptive(FleetBrain):
         """Return how much further a round would spread from here, or -1 to stay out of it."""
         if not call.hops:
             return -1
+        is_content = self._group.phase is Phase.OUT and not self._wants_plan
+        if self._calls and is_content and not self._calls.is_concerned(self.now):
+            return -1
         if self.now < self.start_at and self._awaited_leader not in (call.leader, None):
             self.owe_hellos(1)  # which says how long it waits
             return -1
         has_waited = self.now <= self.start_at + self.timing.patience / 4
         if self._wants_plan and (self.activity is not Activity.WORKING or has_waited):
-            return _HOPS
+            return self._hops
         if self.activity is not Activity.PARKED or self._group.phase is not Phase.OUT:
             return min(call.hops, _HOPS) - 1
         if self.neighbours.working(self.now).keys() - {sender}:
@@ -204,6 +236,8 @@ class Adaptive(FleetBrain):
         self._is_as_reported, table = True, self.table
         if stuck and (self.runner or not self.route):
             return None
+        if self._calls:
+            self._calls.note_report(self.now)
         jobs = [job for job in self.barred if job in table][-_MOST_BARRED:]
         barred = tuple(TargetAt(job, *table.place(job)) for job in jobs)
         idle_for = self.now - self._idle_since
@@ -285,7 +319,7 @@ class Adaptive(FleetBrain):
         stops_often = self.mission.ideal and not self.jobs_end
         if stops_often and not self.due(self._listen_until):
             return "listens for a robot on its target"
-        if group.phase is Phase.OUT:
+        if group.phase is Phase.OUT or (self.runner and self.route):
             return ""
         here = complex(*self.position)
         goal = complex(*self.route[0][1:]) if self.route else here

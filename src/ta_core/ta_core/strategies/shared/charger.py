@@ -74,13 +74,17 @@ class Charging:
         """Whether it must not even give way. A point never drives further than it has planned."""
         return not self._body.ideal and self.level < _EMPTY
 
-    def promise(self, now: float, position: Point) -> tuple[Point, float, float]:
-        """Return where it will be, after how long and with what reach, once it has charged."""
+    @property
+    def promised_reach(self) -> float:
+        return usable(self._body, self._until if self.is_needed else self.level, self.range)
+
+    def promise(self, now: float, position: Point) -> tuple[Point, float]:
+        """Return where it will be once it has charged as it must, and after how long."""
         if not self.is_needed:
-            return position, 0.0, self.reach
+            return position, 0.0
         place = self._places[self.charger]
         arrives = max(math.dist(position, place) / self._body.speed, self._wait(now, self.charger))
-        return place, arrives + self._seconds_left, usable(self._body, self._until, self.range)
+        return place, arrives + self._seconds_left
 
     def read(self, now: float, position: Point, level: float) -> None:
         """Take the battery's reading. Only what is used while it drives counts for the range."""

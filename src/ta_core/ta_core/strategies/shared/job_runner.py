@@ -113,16 +113,21 @@ class JobRunner:
         self._aligned = None, []
         return sorted(route, key=lambda row: row.target == job)
 
-    def state(self) -> WorkState:
-        """Return where and when the robot is free, and what it must still do then."""
+    def outlook(self) -> tuple[Point, float, float]:
+        """Return where the robot is next free to drive, after how long, and with what load."""
         brain, begun = self._brain, self._begun
-        place, ready_in, reach, full = brain.position, 0.0, NEVER, NEVER
-        if self.charging:
-            place, ready_in, reach = self.charging.promise(brain.now, brain.position)
-            full = self.charging.full
+        place, ready_in = brain.position, 0.0
         if begun:
             place, dwell = begun.details.stops[begun.stop][:2]
             ready_in = max(self._begun_at + dwell - brain.now, 0.0)
+        elif self.charging:
+            place, ready_in = self.charging.promise(brain.now, brain.position)
+        return place, ready_in, -sum(stop.load for stops in self._left().values() for stop in stops)
+
+    def state(self) -> WorkState:
+        """Return where and when the robot is free, and what it must still do then."""
+        brain, charging, (place, ready_in, _) = self._brain, self.charging, self.outlook()
+        reach, full = (charging.promised_reach, charging.full) if charging else (NEVER, NEVER)
         held = tuple(
             to_row(job, self.held[job].details._replace(stops=stops), brain.now, brain.mission)
             for job, stops in self._left().items()
