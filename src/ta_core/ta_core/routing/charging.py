@@ -17,14 +17,14 @@ from ta_core.model.geometry import Lengths
 from ta_core.model.mission import Settings
 
 _RESERVE, _DETOURS = 0.03, 1.15  # for bodies: of the range, and on each length
-_ROUNDING = 1.001
+_ROUNDING, _STEPS_ASIDE = 1.001, 16  # for points: on each length, and tolerances at a charger
 _TOP_UP = 4.0  # diameters of the floor: enough to be worth the way to a charger
 
 
 def usable(body: Settings, level: float, full_range: float) -> float:
     """Return the metres that a robot may plan on, at this share of a full charge."""
     if body.ideal:
-        return level * full_range / _ROUNDING
+        return level * full_range / _ROUNDING - _STEPS_ASIDE * body.tolerance
     return (level - _RESERVE) * full_range / _DETOURS
 
 

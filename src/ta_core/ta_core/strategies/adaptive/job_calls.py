@@ -28,7 +28,6 @@ class JobCalls:
         self._table, self._runner, self._others = table, runner, others
         self._retry = timing(mission).patience / 2
         self._route: list[TargetAt] = []
-        self._prospect: Prospect | None = None  # with that route
         self._until: dict[int, float] = {}  # by open job, as `JobInterest.left_until`
         self._offered: dict[int, tuple[int, float]] = {}  # by job: its mark at a round, and when
         self._state: object = None  # of the table, when `_call_at` was found
@@ -38,18 +37,11 @@ class JobCalls:
         """Return when to call, or to ask again. A robot that becomes free ignores claims once."""
         table, is_freed = self._table, bool(self._route and not route)
         state = table.additions, table.removals, table.revision, len(barred)
-        if route != self._route or not self._prospect:
-            self._prospect = Prospect(self._body, *self._runner.outlook(), route)
+        if route != self._route:
             self._route, self._until = list(route), {}
         elif state == self._state and now < self._call_at - self._body.tick:
             return self._call_at
-        known, group = self._until, [self._prospect]
-        self._until = {
-            job: known[job]
-            if job in known
-            else self._interest.left_until(details, group, self._others.absent())
-            for job, details in table.details.items()
-        }
+        self._update(route)
         if is_freed:
             self._offered = {}
         self._state, self._call_at, own = state, math.inf, {row.target for row in route}
@@ -62,6 +54,15 @@ class JobCalls:
                 until = max(offered, self._others.claimed_until(now, job, table.mark(job)))
             self._call_at = min(self._call_at, until)
         return self._call_at
+
+    def _update(self, route: list[TargetAt]) -> None:
+        details, until = self._table.details, self._until
+        for job in until.keys() - details.keys():
+            del until[job]
+        if len(until) < len(details):
+            own, absent = Prospect(self._body, *self._runner.outlook(), route), self._others.absent()
+            for job in details.keys() - until.keys():
+                until[job] = self._interest.left_until(details[job], [own], absent)
 
     def is_concerned(self, now: float) -> bool:
         """Return whether a round could change the robot's route."""

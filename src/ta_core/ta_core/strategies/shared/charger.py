@@ -24,7 +24,8 @@ _WORTH_CHARGING = 0.1  # of a full charge: the least that an idle robot must gai
 _PRIOR = 0.02  # of a full charge: the weight of the stated range against what was measured
 _EMPTY = 0.005  # a body stands still below this level
 _NO_RISE = 60.0  # seconds on a charger, besides a twentieth of `charge_time`, until it is given up
-_SAY_EVERY = 4  # periods, while it charges
+_FURTHER = 0.1  # of what it gains: how much further an idle robot drives if the nearest is taken
+_SAY_EVERY = 12  # periods, while it charges
 
 
 class _Heard(NamedTuple):
@@ -53,6 +54,7 @@ class Charging:
         self._rose = -math.inf, 0.0  # when its level last rose on the charger, and to what
         self._decided_for: object = None
         self._decide_at = self._say_at = -math.inf
+        self._back: tuple[Point | None, float] = None, 0.0  # of `_way_back`
         self._points = np.reshape(self._places, (-1, 2))
         self._between = self._body.floor.distances(self._points, self._points)
 
@@ -83,7 +85,7 @@ class Charging:
         if not self.is_needed:
             return position, 0.0
         place = self._places[self.charger]
-        arrives = max(math.dist(position, place) / self._body.speed, self._wait(now, self.charger))
+        arrives = max(math.dist(position, place) / self._body.speed, self._wait(now))
         return place, arrives + self._seconds_left
 
     def read(self, now: float, position: Point, level: float) -> None:
@@ -105,7 +107,8 @@ class Charging:
             self._heard[robot] = _Heard(claim, now + min(claim.seconds, longest))
         if not before or before.claim[2:] != claim[2:]:
             self._decide_at = -math.inf
-        if claim.charger == self.charger and self._rank(claim, robot) < self._own_rank():
+        own = self._own_rank(self.charger, self.is_needed)
+        if claim.charger == self.charger and self._rank(claim, robot) < own:
             self._say_at = min(self._say_at, now + self._body.hop)
 
     def bar(self, now: float) -> None:
@@ -134,7 +137,7 @@ class Charging:
             if (self.charger, self.is_needed) != before:
                 self._say_at, self._rose = now, (now, self.level)
                 self._follow(now, position, due)
-        self.is_queued = self.charger >= 0 and self._wait(now, self.charger) > 0
+        self.is_queued = self.charger >= 0 and self._wait(now) > 0
         if self.wants_one or self.refusal or (self.charger >= 0 and not self.is_on_it):
             due(self._decide_at)
 
@@ -179,69 +182,79 @@ class Charging:
     ) -> None:
         floor, reach, full = self._body.floor, self.reach, self.full
         goal = goals[0] if goals else position
+        leg = floor.distance(position, goal) if goals else 0.0
+        is_short = leg > self._body.tolerance and reach < leg + self._way_back(goal)
+        must = is_short or (self.is_needed and self.charger >= 0 and not is_idle)
+        self.refusal, self.wants_one = "", False
+        may_gain = full - (reach - leg) >= _WORTH_CHARGING * full or self.charger >= 0
+        if not (must or (is_idle and may_gain)):
+            self.charger, self.is_needed = -1, False
+            return
         to_chargers = np.zeros((2, 0))
         if self._places:
             to_chargers = floor.distances(np.array([position, goal]), self._points)
         (out, _), (_, onward), (_, back) = ways(to_chargers, self._between, full)
-        leg = floor.distance(position, goal) if goals else 0.0
-        is_short = bool(goals) and leg > self._body.tolerance and reach < leg + back
-        must = is_short or (self.is_needed and self.charger >= 0 and not is_idle)
-        self.refusal, self.wants_one = "", False
         costs = [
             math.inf
             if self._barred.get(charger, -math.inf) > now
-            or out[charger] > self.level * self.range
-            or (out[charger] <= self._body.tolerance and self.level >= 1 - 1e-9)
+            or way > self.level * self.range
+            or (way <= self._body.tolerance and self.level >= 1 - 1e-9)
             else onward[charger] * bool(goals)
-            for charger in range(len(self._places))
+            for charger, way in enumerate(out)
         ]
-        waits = [self._wait(now, c, needed=must) for c in range(len(self._places))]
-        if must:
-            costs = [
-                cost + wait * self._body.speed for cost, wait in zip(costs, waits, strict=True)
-            ]
-            if self.is_on_it or (self.is_needed and self.charger >= 0 and not is_short):
-                charger = self.charger
-            elif (charger := choose_charger(reach, out, costs)) < 0:
-                self.refusal = "has too little charge to get there" * is_short
-            self.charger, self.is_needed = charger, charger >= 0
-            if charger >= 0:
-                rest = sum(math.dist(*leg) for leg in pairwise(goals)) + back
-                wanted = max(onward[charger] + rest, 0.0 if is_loaded else top_up(self._body, full))
-                level = self.level + (wanted + 0.01 * full - reach) / full
-                self._until = 1.0 if is_idle or wanted >= full else min(level, 1.0)
+        waits = self._waits(now, must)
+        if not must:
+            self._choose_while_idle(now, out, costs, waits, full - (reach - leg))
             return
-        # With a home, it compares what it would have there with and without the charge.
-        gains = [full - cost - (reach - leg) for cost in costs]
-        worth = [
-            gain >= _WORTH_CHARGING * full or (charger == self.charger and math.isfinite(gain))
-            for charger, gain in enumerate(gains)
-        ]
-        free = [
-            cost if is_idle and is_worth and not wait else math.inf
-            for cost, is_worth, wait in zip(costs, worth, waits, strict=True)
-        ]
-        keeps = self.charger >= 0 and math.isfinite(free[self.charger])
-        self.charger = self.charger if keeps else choose_charger(reach, out, free)
+        for charger, wait in waits.items():
+            costs[charger] += wait * self._body.speed
+        if self.is_on_it or (self.is_needed and self.charger >= 0 and not is_short):
+            charger = self.charger
+        elif (charger := choose_charger(reach, out, costs)) < 0:
+            self.refusal = "has too little charge to get there" * is_short
+        self.charger, self.is_needed = charger, charger >= 0
+        if charger >= 0:
+            rest = sum(math.dist(*leg) for leg in pairwise(goals)) + back
+            wanted = max(onward[charger] + rest, 0.0 if is_loaded else top_up(self._body, full))
+            level = self.level + (wanted + 0.01 * full - reach) / full
+            self._until = 1.0 if is_idle or wanted >= full else min(level, 1.0)
+
+    def _choose_while_idle(
+        self, now: float, out: list[float], costs: list[float], waits: dict[int, float], gain: float
+    ) -> None:
+        """`gain` less a charger's cost is what it would have more, at its home if it has one."""
+        least, reach = _WORTH_CHARGING * self.full, max(self.reach, min(out, default=0.0))
+        worth = [c for c, cost in enumerate(costs) if gain - cost >= least and out[c] <= reach]
+        furthest = min((out[c] for c in worth), default=0.0) + _FURTHER * gain
+        worth = [charger for charger in worth if out[charger] <= furthest]
+        if self.charger < 0 or self.charger in waits or math.isinf(costs[self.charger]):
+            free = ((out[c] + costs[c], c) for c in worth if c not in waits)
+            self.charger = min(free, default=(0.0, -1))[1]
         self.is_needed, self._until = False, 1.0
-        in_reach = max(reach, min(out, default=0.0))
-        wanted_one = any(w and way <= in_reach for w, way in zip(worth, out, strict=True))
-        self.wants_one = is_idle and self.charger < 0 and wanted_one
+        self.wants_one = self.charger < 0 and bool(worth)
+        if self.wants_one:
+            self._decide_at = max(self._decide_at, now + min(waits[c] for c in worth))
 
-    def _wait(self, now: float, charger: int, needed: bool | None = None) -> float:
-        """Return for how long robots with a better claim will hold `charger`."""
-        own = self._own_rank(charger, needed)
-        return sum(
-            max(until - now, 0.0)
-            for robot, (claim, until) in self._heard.items()
-            if claim.charger == charger and self._rank(claim, robot) > own
-        )
+    def _way_back(self, goal: Point) -> float:
+        """Return the length from `goal` to the nearest charger; 0 if there is none at all."""
+        if goal != self._back[0] and self._places:
+            lengths = self._body.floor.distances(np.array([goal]), self._points)
+            self._back = goal, float(lengths.min())
+        return self._back[1]
 
-    def _own_rank(
-        self, charger: int | None = None, needed: bool | None = None
-    ) -> tuple[bool, bool, float, int]:
-        is_on_it = self.is_on_it and charger in (None, self.charger)
-        is_needed = self.is_needed if needed is None else needed
+    def _wait(self, now: float) -> float:
+        return self._waits(now, self.is_needed).get(self.charger, 0.0)
+
+    def _waits(self, now: float, needed: bool) -> dict[int, float]:
+        """Return for how long robots with a better claim will hold each charger that they do."""
+        waits: dict[int, float] = {}
+        for robot, (claim, until) in self._heard.items():
+            if until > now and self._rank(claim, robot) > self._own_rank(claim.charger, needed):
+                waits[claim.charger] = waits.get(claim.charger, 0.0) + until - now
+        return waits
+
+    def _own_rank(self, charger: int, is_needed: bool) -> tuple[bool, bool, float, int]:
+        is_on_it = self.is_on_it and charger == self.charger
         return self._rank(ChargerClaim(self.level, 0.0, 0, is_needed, is_on_it), self._robot)
 
     @staticmethod

@@ -29,7 +29,7 @@ from ta_core.strategies.shared.table import JobTable
 from ta_core.strategies.shared.timing import timing
 
 _SHOWN_STOPS = 32
-_QUEUE_GAP = 8.0  # radii from a charger at which a body waits for it
+_QUEUE_GAP = 8.0  # radii and tolerances from a charger at which a robot waits for it
 
 
 class JobRunner:
@@ -217,7 +217,7 @@ class JobRunner:
             return Intent(role, None, charging.refusal, Hold.LOOSE)
         place = body.chargers[charging.charger] if charging.charger >= 0 else None
         gap = math.dist(brain.position, place) if place else 0.0
-        if charging.wants_one or (charging.is_queued and gap <= _QUEUE_GAP * body.radius):
+        if charging.wants_one or (charging.is_queued and gap <= _QUEUE_GAP * (body.radius + body.tolerance)):
             self._aside = self._aside or self._off_the_chargers()
             hold = Hold.NEAR if self._aside else Hold.LOOSE
             return Intent(Role.WAITING, self._aside, "waits for a charger", hold)

@@ -43,6 +43,8 @@ class JobTable:
         self.details: dict[int, Job] = {}  # of the open jobs, in a mission of jobs
         self._unsent_details: list[int] = []
         self._mission, self._limited = mission, math.isfinite(mission.r_sense)
+        # Jobs that all robots sense are claimed and gone within moments. What is missed can go.
+        self.holds_lasting_news = self._limited or not mission.has_jobs
         self._listed = len(mission.known_targets)
         self._marks = np.zeros(self._listed, dtype=np.uint16)
         self._open = np.ones(self._listed, dtype=bool)
@@ -193,7 +195,7 @@ class JobTable:
     def _jobs(self, rows: Ids) -> Ids:
         if not len(self._later_jobs):
             return rows
-        return np.where(rows < self._listed, rows, self._later_jobs[(rows - self._listed).clip(0)])
+        return np.where(rows < self._listed, rows, self._later_jobs[np.maximum(rows - self._listed, 0)])
 
     def _add(self, job: int, place: Point) -> None:
         if job < self._listed or job in self._later:
