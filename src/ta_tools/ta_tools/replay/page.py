@@ -25,7 +25,8 @@ from ta_tools.replay import style
 from ta_tools.replay.timeline import RobotHistory, Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
-_SCRIPTS = ("walls.js", "mission.js", "camera.js", "scene.js", "panel.js", "player.js")
+_SCRIPTS = ("walls.js", "work.js", "mission.js", "camera.js", "scene.js", "panel.js", "player.js")
+_OF_JOBS = ("capacity", "skills", "chargers", "objective", "go_home", "stranded")
 _PACE_STEPS = 400
 _DIGITS = 7  # of the arena's side, that positions keep
 
@@ -89,6 +90,7 @@ def _data(timeline: Timeline) -> dict[str, Any]:
                 "routes": _routes(history, decimals),
                 "target": result.assignment[robot],
                 "visits": visits[robot],
+                "radius": scenario.spec(robot).radius,
             }
         )
     return {
@@ -110,7 +112,8 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "walls": timeline.walls and _walls(timeline.walls),
         "clutter": [cylinder._asdict() for cylinder in scenario.clutter],
         "wallsBlockRadio": scenario.walls_block_radio,
-        "radius": scenario.radius,
+        "noun": timeline.noun,
+        "work": timeline.work and timeline.work.data(),
         "rComm": _finite(scenario.r_comm + 2 * 10.0**-decimals),  # rounding cuts no link
         "rSense": _finite(scenario.r_sense),
         "byRegion": timeline.by_region,
@@ -122,6 +125,8 @@ def _data(timeline: Timeline) -> dict[str, Any]:
                 "appearedAt": _finite(target.appeared_at),
                 "foundAt": _finite(target.found_at),
                 "vanishedAt": _finite(target.vanished_at),
+                "doneAt": _finite(target.vanished_at if target.done_at is None else target.done_at),
+                "strandedAt": _finite(target.stranded_at),
                 "visited": target.visited,
                 "name": short_name(scenario.target_name(index)),
             }
@@ -130,7 +135,7 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "stays": [(target, start, _finite(end)) for target, start, end in timeline.stays],
         "roles": glyphs(style.ROBOT_GLYPHS),
         "states": glyphs(style.TARGET_GLYPHS),
-        "colours": SCENE_COLOURS | {"route": style.ROUTE_COLOUR},
+        "colours": SCENE_COLOURS | style.WORK_COLOURS,
         "layers": style.layers(timeline),
     }
 
@@ -171,6 +176,10 @@ def _facts(timeline: Timeline) -> list[tuple[str, str]]:
     facts["datum"] = facts["datum"] and tuple(map(str, facts["datum"]))  # with every digit
     facts["ratio"] = facts["ratio"] if timeline.result.complete else None
     del facts["format"], facts["assignment"], facts["visits"]
+    facts["fleet"] = f"{len(set(facts['fleet']))} kinds of robot" if facts["fleet"] else None
+    facts["chargers"] = len(facts["chargers"])
+    if not timeline.work:
+        facts = {key: value for key, value in facts.items() if key not in _OF_JOBS}
     return [(key, _format_value(value)) for key, value in facts.items() if value is not None]
 
 

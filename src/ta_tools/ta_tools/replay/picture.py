@@ -30,6 +30,7 @@ from ta_tools.replay import style
 from ta_tools.replay.targets import NEVER, REMOVED, TO_COME
 from ta_tools.replay.timeline import Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
+from ta_tools.replay.work_picture import WorkMarks
 
 FRAMES = 120
 _WIDTH, _MAP, _MARGIN = 720, 420, 16
@@ -111,7 +112,7 @@ class _Picture:
             marks.set_offsets(points[names == name])
             marks.set_visible(name in names)  # with no points, matplotlib 3.10 draws one at (0, 0)
         for target, caption in self.captions.items():
-            caption.set_visible(states[target] not in (TO_COME, REMOVED, NEVER))
+            caption.set_visible(states[target] in self.marks)
         if self.layers.get("sensed"):  # a line of no length is not drawn, so each starts a hair off
             hair = 1e-4 * timeline.scenario.arena.side
             self.sensed.set_segments([np.vstack([trail[0] + hair, trail]) for trail in trails])
@@ -127,11 +128,14 @@ class _Picture:
         elif "links" in self.layers and len(positions) <= _MOST_LINKED:
             self._link(positions[np.array(roles) != CRASHED])
 
+        if self.work:
+            self.work.draw(t, positions, states)
+
         counts = Counter(roles + states)
         for name, text in self.counts.items():
             text.set_text(f"{counts[name]:,}")
         if timeline.dynamic:
-            self.progress.set_text(_progress(counts, timeline))
+            self.progress.set_text(_progress(Counter(states), timeline))
         for text in self.waits:
             text.set_visible(t >= timeline.duration)
         ended = f", {result.status}" if t >= timeline.duration else ""
@@ -197,6 +201,8 @@ class _Picture:
         self.routes = LineCollection([], lw=1, alpha=0.55, color=style.ROUTE_COLOUR)
         for lines in (self.sensed, self.links, self.trails, self.routes, self.goals):
             axes.add_collection(lines, autolim=False)
+        work = self.timeline.work
+        self.work = work and WorkMarks(axes, work, scenario.chargers, 1 / points_a_metre)
         self.marks: dict[str, PathCollection] = {}
         crowds = style.crowds(self.timeline)
         for name in (name for name in reversed(_GLYPHS) if _GLYPHS[name].outline):
@@ -227,7 +233,8 @@ class _Picture:
         axes, used = self._axes(0, 0, _WIDTH, self.height), style.legend(self.timeline)
         axes.set(xlim=(0, _WIDTH), ylim=(0, self.height))
         self.counts: dict[str, Text] = {}
-        columns = ("ROBOTS", style.ROBOT_GLYPHS, left), ("TARGETS", style.TARGET_GLYPHS, left + 124)
+        noun = f"{self.timeline.noun.upper()}S"
+        columns = ("ROBOTS", style.ROBOT_GLYPHS, left), (noun, style.TARGET_GLYPHS, left + 124)
         for title, glyphs, x in columns:
             self._text(x, top, title, "muted", size=9.5, weight="bold")
             for row, name in enumerate((name for name in glyphs if name in used), start=1):
@@ -299,7 +306,7 @@ def _add_walls(axes: Axes, walls: WallImage, pixel: float) -> None:
 def _progress(counts: Counter[str], timeline: Timeline) -> str:
     """Say how many are served, of the targets that have appeared and were not removed."""
     served = counts[timeline.served_state]
-    total = served + counts["unseen"] + counts[timeline.found_state]
+    total = counts.total() - counts[NEVER] - counts[REMOVED] - counts[TO_COME]
     return f"{served:,} of {total:,} {timeline.served_state}{' so far' * bool(counts[TO_COME])}"
 
 

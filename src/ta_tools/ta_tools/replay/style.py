@@ -5,17 +5,23 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ta_coordinator.palette import ROBOT_COLOURS, TARGET_COLOURS
+from ta_coordinator.palette import CRASHED, ROBOT_COLOURS, SCENE_COLOURS, TARGET_COLOURS
 from ta_core.model.geometry import Point
-from ta_tools.replay.targets import REMOVED, TO_COME, most_at_once
+from ta_tools.replay.targets import CARRIED, DONE, REMOVED, STRANDED, TO_COME, most_at_once
 from ta_tools.replay.timeline import Timeline
 
 _SMALL_FLEET = 60  # up to here, what is drawn for every robot is still readable
 _LARGE_FLEET = 2000  # past it, links and trails slow the page down
 _MOST_NAMES = 60  # more would hide the map
-_MOST_VISITS = 5000  # past it, trails hide the targets
+_MOST_VISITS, _MOST_JOBS = 5000, 20  # past it, trails hide the targets
 
 ROUTE_COLOUR = TARGET_COLOURS["free"]
+WORK_COLOURS = {
+    "route": ROUTE_COLOUR,
+    "charger": ROBOT_COLOURS["charging"],
+    "lowCharge": ROBOT_COLOURS[CRASHED],
+    "wall": SCENE_COLOURS["wall"],
+}
 
 
 class Glyph(NamedTuple):
@@ -42,6 +48,7 @@ _SHAPES = {
     "driving": (_polygon(24, 1.0), True),
     "arrived": (_polygon(4, 1.05, degrees=45), True),
     "spare": (_polygon(4, 1.1), False),
+    "charging": (_polygon(5, 1.2), True),
     "failed": (_polygon(3, 1.4, degrees=-90), True),
     "crashed": (_polygon(8, 1.6, 0.45, degrees=45), True),
     "unseen": (_polygon(8, 1.2, 0.4), True),
@@ -55,7 +62,9 @@ TARGET_GLYPHS = {
     "unseen": _DRAWN["unseen"],
     "found": _DRAWN["free"],
     **_DRAWN,
-    **dict.fromkeys((REMOVED, TO_COME), Glyph(TARGET_COLOURS["unseen"], [], False)),
+    **dict.fromkeys(
+        (CARRIED, STRANDED, DONE, REMOVED, TO_COME), Glyph(TARGET_COLOURS["unseen"], [], False)
+    ),
 }
 
 
@@ -65,7 +74,7 @@ def legend(timeline: Timeline) -> set[str]:
     states = {
         target.state(t, timeline.found_state)
         for target in timeline.targets
-        for t in (0, target.appeared_at, timeline.duration)
+        for t in (0, target.appeared_at, min(target.vanished_at, timeline.duration), timeline.duration)
     }
     return roles | states | {timeline.found_state, timeline.served_state}
 
@@ -85,7 +94,10 @@ def layers(timeline: Timeline) -> dict[str, bool]:
     """Return the layers that apply to this run, and whether each starts on."""
     count, scenario = len(timeline.histories), timeline.scenario
     small, moderate = count <= _SMALL_FLEET, count <= _LARGE_FLEET
-    on = {"trails": moderate and len(timeline.result.visits) <= _MOST_VISITS, "goals": small}
+    most_visits = _MOST_JOBS if timeline.work else _MOST_VISITS
+    on = {"trails": moderate and len(timeline.result.visits) <= most_visits, "goals": small}
+    if timeline.work:
+        on["jobs"] = True
     if routed := any(history.routes for history in timeline.histories):
         on["routes"] = moderate
     if not timeline.by_region:

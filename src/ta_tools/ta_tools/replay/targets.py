@@ -12,6 +12,7 @@ from ta_core.model.geometry import Point
 from ta_core.world.targets import TrueTargets
 
 TO_COME, REMOVED = "to come", "removed"  # states that are counted and not drawn
+CARRIED, STRANDED, DONE = "carried", "stranded", "done"  # the same, for a job that was picked up
 NEVER = "never"  # the run ended before it appeared, so it is not counted either
 
 
@@ -23,6 +24,8 @@ class TargetHistory(NamedTuple):
     found_at: float
     vanished_at: float
     visited: bool
+    done_at: float | None = None  # of a job, as is the next
+    stranded_at: float = math.inf
 
     def present(self, t: float) -> bool:
         return self.appeared_at <= t < self.vanished_at
@@ -31,6 +34,8 @@ class TargetHistory(NamedTuple):
         """Return its state at `t`. `found` names that of a present target that has been seen."""
         if self.appeared_at == math.inf:
             return NEVER
+        if t >= self.vanished_at and self.visited and self.done_at is not None:
+            return DONE if t >= self.done_at else STRANDED if t >= self.stranded_at else CARRIED
         if t >= self.vanished_at:
             return "visited" if self.visited else REMOVED
         if t < self.appeared_at:
@@ -57,7 +62,7 @@ def target_histories(run: Run) -> list[TargetHistory]:
     appeared_at = {target: min(at, end) for target, at in targets.appeared_at.items()}
     visited_at = {visit.target: visit.time for visit in run.result.visits}
     vanished_at = removed_at | visited_at
-    return [
+    histories = [
         TargetHistory(
             place,
             appeared_at.get(target, math.inf),
@@ -67,6 +72,13 @@ def target_histories(run: Run) -> list[TargetHistory]:
         )
         for target, place in enumerate(scenario.all_targets)
     ]
+    crashed_at = dict(sorted(scenario.crashes))  # each robot's last
+    for job, _, robot, done, *_, outcome in run.work.jobs if run.work else ():
+        stranded_at = min(crashed_at.get(robot or 0, end), end) if outcome == STRANDED else math.inf
+        histories[job] = histories[job]._replace(
+            done_at=math.inf if done is None else done, stranded_at=stranded_at
+        )
+    return histories
 
 
 def most_at_once(targets: Iterable[TargetHistory]) -> int:

@@ -21,9 +21,11 @@ from ta_core.robot.brain import Role
 from ta_core.strategies import load_strategy
 from ta_core.world.intents import PlannedRoute
 from ta_core.world.trajectories import Floats
-from ta_tools.replay.targets import Occupancy, occupancies, target_histories
+from ta_tools.replay.targets import DONE, Occupancy, occupancies, target_histories
 from ta_tools.replay.walls import WallImage
+from ta_tools.replay.work import Work
 
+_SILENT = "stopped and fell silent"
 _PACE_SAMPLES = 1000
 _IDLE_WEIGHT = 0.1  # screen time for a fleet at rest, if one robot that drives gets 1
 _CROWD_POWER = 0.75  # below 1, so that a few couriers are still seen in a fleet of thousands
@@ -135,6 +137,9 @@ class Timeline:
         self.found_state, self.served_state = (
             ("found", "visited") if self.visiting else ("free", "occupied")
         )
+        self.work = Work(run.scenario, run.work) if run.work else None
+        self.noun = "job" if self.work else "target"
+        self.served_state = DONE if self.work else self.served_state
         self.duration = max(run.result.duration, float(run.trajectories.t.max()))
         self.stays = [] if self.visiting else self._stays()
         self.walls = WallImage(run.scenario.map) if run.scenario.map else None
@@ -152,7 +157,7 @@ class Timeline:
     def fleet(self) -> str:
         total = " in all" if self.scenario.changes else ""
         robots, targets = len(self.histories), self.target_count
-        return f"{_counted(robots, 'robot')}, {_counted(targets, 'target')}{total}"
+        return f"{_counted(robots, 'robot')}, {_counted(targets, self.noun)}{total}"
 
     @property
     def baseline(self) -> tuple[str, float]:
@@ -223,12 +228,20 @@ def _histories(run: Run) -> list[RobotHistory]:
     changes: list[list[IntentChange]] = [[] for _ in range(count)]
     for t, robot, role, goal, why in sorted(run.events, key=lambda event: event.t):
         changes[robot].append(IntentChange(t, role.value, goal, why))
+    for robot, until in scenario.restarts:
+        began = max(at for who, at in scenario.crashes if who == robot and at < until)
+        at, until = (scenario.tick_at(t) * scenario.tick for t in (began, until))
+        if until <= run.result.duration:
+            later = [change for change in changes[robot] if change.t >= until]
+            changes[robot] = [change for change in changes[robot] if change.t < at]
+            restart = IntentChange(until, Role.WAITING.value, None, "has started again")
+            changes[robot] += IntentChange(at, CRASHED, None, _SILENT), restart, *later
     for robot in run.result.crashed:
-        planned = (at for who, at in scenario.crashes if who == robot)
-        at = scenario.tick_at(min(planned, default=run.result.duration)) * scenario.tick
+        planned = (t for who, t in scenario.crashes if who == robot and t <= run.result.duration)
+        at = scenario.tick_at(max(planned, default=run.result.duration)) * scenario.tick
         at = min(at, run.result.duration)
         changes[robot] = [change for change in changes[robot] if change.t < at]
-        changes[robot].append(IntentChange(at, CRASHED, None, "stopped and fell silent"))
+        changes[robot].append(IntentChange(at, CRASHED, None, _SILENT))
     for robot in run.result.absent:
         changes[robot] = [IntentChange(0.0, CRASHED, None, "took no part, and may not be here")]
     for own in changes:

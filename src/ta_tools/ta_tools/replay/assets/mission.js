@@ -24,6 +24,7 @@ class Mission {
   constructor(data) {
     Object.assign(this, data);
     this.walls &&= new Walls(this.walls);
+    this.work &&= new Work(this.work);
     const index = (glyphs, wanted) => glyphs.findIndex(({ name }) => name === wanted);
     this.arrived = index(this.roles, "arrived");
     this.crashed = index(this.roles, "crashed");
@@ -32,9 +33,10 @@ class Mission {
     this.served = index(this.states, this.servedState);
     this.removed = index(this.states, "removed");
     this.toCome = index(this.states, "to come");
-    for (const target of this.targets) {
-      for (const time of ["appearedAt", "foundAt", "vanishedAt"]) target[time] ??= Infinity;
-    }
+    this.carried = index(this.states, "carried");
+    this.stranded = index(this.states, "stranded");
+    const times = ["appearedAt", "foundAt", "vanishedAt", "doneAt", "strandedAt"];
+    for (const target of this.targets) for (const time of times) target[time] ??= Infinity;
     for (const robot of this.robots) robot.path.driven = odometer(robot.path);
     this.seek(0);
   }
@@ -69,14 +71,16 @@ class Mission {
 
   stateOf(target, t) {
     if (target.appearedAt === Infinity) return NEVER;
-    if (t >= target.vanishedAt) return target.visited ? this.served : this.removed;
+    if (t >= target.vanishedAt && !target.visited) return this.removed;
+    if (t >= target.doneAt) return this.served;
+    if (t >= target.vanishedAt) return t >= target.strandedAt ? this.stranded : this.carried;
     if (t < target.appearedAt) return this.toCome;
     return t >= target.foundAt ? this.found : this.unseen;
   }
 
   /** Return whether a target has a mark now. */
   shows({ state }) {
-    return state !== NEVER && state !== this.removed && state !== this.toCome;
+    return state !== NEVER && this.states[state].outline.length > 0;
   }
 
   /** Return the distance and the role counts at `count` + 1 even times. */

@@ -48,6 +48,7 @@ class Panel {
     Object.assign(byId("reason"), { textContent: reason, hidden: status === "complete" });
     const waited = Object.entries(waits).map(([name, wait]) => `${name} ${wait.toFixed(1)}\xa0s`);
     setText(byId("waits"), waited.length ? `Whole run: ${waited.join(", ")}` : "");
+    setText(byId("target-title"), `${this.mission.noun}s`);
     byId("service").hidden = !this.mission.dynamic;
     for (const [key, value] of facts) {
       byId("facts").append(element("dt", {}, key), element("dd", {}, value));
@@ -106,7 +107,9 @@ class Panel {
     const { changes, path, target, visits } = robot;
     const label = this.mission.targets[target]?.name, called = label ? ` (${label})` : "";
     const end = target === null ? "ended on no target" : `ended on target ${target}${called}`;
-    const outcome = this.mission.visiting ? `visited ${counted(visits, "target")} in all` : end;
+    const done = this.mission.work?.robots[this.mission.robots.indexOf(robot)].done;
+    const visited = this.mission.visiting ? `visited ${counted(visits, "target")} in all` : end;
+    const outcome = done === undefined ? visited : `did ${counted(done, "job")} in all`;
     const driven = this.coordinate(path.driven.at(-1));
     setText(byId("robot-summary"), `Drove ${driven} m and ${outcome}.`);
     changes.t.forEach((t, k) => {
@@ -140,13 +143,16 @@ class Panel {
     setText(byId("status"), dynamic && t < duration ? `ends ${status}` : status);
     setText(byId("progress"), this.progressText());
     setText(byId("radio"), this.radioText(radio));
+    const { work, robots } = this.mission;
+    byId("time-cursor").style.left = `${duration ? (100 * t) / duration : 0}%`;
+    setText(byId("robot-now"), picked && work ? work.describe(robots.indexOf(picked), t) : "");
     if (picked) this.highlight(byId("history").children[picked.change].firstChild);
   }
 
   /** Say how many are served, of the targets that have appeared and were not removed. */
   progressText() {
-    const { targetCounts: counts, unseen, found, served, toCome, servedState } = this.mission;
-    const total = counted(counts[unseen] + counts[found] + counts[served], "target");
+    const { targetCounts: counts, served, removed, toCome, servedState, noun } = this.mission;
+    const total = counted(counts.reduce((a, b) => a + b) - counts[removed] - counts[toCome], noun);
     const soFar = counts[toCome] ? " so far" : "";
     return `${counts[served].toLocaleString("en")} of ${total} ${servedState}${soFar}`;
   }

@@ -14,6 +14,10 @@ class Player {
     });
     this.scene = new Scene(canvas, mission, this.camera);
     this.panel = new Panel(mission, (t) => this.seek(t));
+    mission.work?.chart(mission.duration, (id, t) => {
+      this.choose(id);
+      this.seek(t);
+    });
     this.addLayers();
     this.addRates();
     this.addControls();

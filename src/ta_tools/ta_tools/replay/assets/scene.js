@@ -49,6 +49,7 @@ class Scene {
     pen.restore();
     this.paint(colours.wall, 1).strokeRect(...floor);
 
+    mission.work?.drawFloor(this, layers.jobs);
     this.paint(colours.link, 0.7);
     for (const [a, b] of links) this.line(a, b);
     this.paint(colours.route, picked ? 0.25 : 0.55);
@@ -61,8 +62,8 @@ class Scene {
       this.paint(colour, 0.8, 1, [3, 4]);
       if (layers.goals) for (const robot of robots) if (robot.goal) this.line(robot, robot.goal);
       this.paint(colour, 0.8);
-      if (mission.radius * this.camera.scale > this.size) {
-        for (const robot of robots) this.circle(robot, mission.radius);
+      for (const robot of robots) {
+        if (robot.radius * this.camera.scale > this.size) this.circle(robot, robot.radius);
       }
     });
     if (picked) this.spotlight(picked);
@@ -70,6 +71,8 @@ class Scene {
 
     this.paint(colours.muted, 1);
     this.marks();
+    mission.work?.drawGauges(this);
+    this.paint(colours.muted, 1);
     if (layers.names) {
       for (const target of mission.targets) {
         if (target.name && mission.shows(target)) this.caption(target.name, target);
@@ -77,7 +80,7 @@ class Scene {
     }
     if (layers.ids) {
       mission.targets.forEach((target, id) => {
-        if (mission.shows(target)) this.label(`T${id}`, target, -1);
+        if (mission.shows(target)) this.label(`${mission.noun[0].toUpperCase()}${id}`, target, -1);
       });
       this.paint(colours.text, 1);
       mission.robots.forEach((robot, id) => this.label(id, robot, 1));
