@@ -139,7 +139,7 @@ class _Orders:
             ]
             with located(where := f"line {line}"):
                 jobs.append(make_job(stops, where, fields[""], is_transport=len(stops) == 2))
-        return JobFile(tuple(jobs), (unused_note(self._unused, "needs"),) * bool(self._unused))
+        return JobFile(tuple(jobs), (unused_note(self._unused, "needs"),) if self._unused else ())
 
     def _cells(self, column: Column) -> list[Field]:
         return [Field(line, "".join(row[column.place :][:1])) for line, row in self._rows]

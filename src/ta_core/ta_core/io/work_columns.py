@@ -83,7 +83,8 @@ def _use(name: str) -> Use:
         return Use(said.axis if is_plain else "", side, said.unit)
     rest = [word for word in words if word not in _FILLERS and (not side or word not in _SIDES)]
     fields = {_BY_WORDS.get(word, "") for word in rest}
-    if side and fields <= {"place", "name"} and not {"time", "date"} & set(words):
+    is_place = fields <= {"place", "name"} and not {"time", "date"} & set(words)
+    if side and is_place and not looks_numeric(name):
         return Use("place", side)
     fields = {_BY_WORDS.get(" ".join(rest), "")} - {""} or fields - {"name"} or fields
     field = fields.pop() if len(fields) == 1 else ""

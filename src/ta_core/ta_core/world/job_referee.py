@@ -116,6 +116,8 @@ class JobReferee(Referee):
         for robot in sorted({robot for robot, _ in self._judge.holders.values()})[:_MOST_NAMED]:
             if self._alive[robot] and (said := self.intents.latest.get(robot)):
                 parts.append(f"robot {robot} has begun a job, and says that it {said.why}")
+        if self.targets.present:
+            parts += self._culprits(list(self.targets.present), self.assignment(), cause)
         return Verdict(False, "; ".join(filter(None, parts)))
 
     def finish(self, verdict: Verdict, **details: Any) -> Score:

@@ -55,6 +55,7 @@ class JobJudge:
         self.time, self._positions = 0.0, np.array(scenario.robots, dtype=float)
         self._headings: Floats | None = None
         self._free_since = np.zeros(robots)  # at rest, and done with its last stop
+        self._able = np.ones(robots, dtype=bool)  # since the last `observe`
         self._has_work = np.zeros(robots, dtype=bool)
         self._commands: dict[int, tuple[Serving, float]] = {}  # and since when
         self._begun: dict[int, tuple[int, float]] = {}  # by robot: the job, and since when
@@ -105,7 +106,7 @@ class JobJudge:
         for robot in sorted(self._commands.keys() | self._begun.keys(), key=self._turn):
             if self._serve(t, robot, headings.item(robot), able.item(robot)):
                 uses[robot] = Use.SERVING
-        uses[~able] = Use.CRASHED
+        uses[~self._able], self._able = Use.CRASHED, able.copy()
         if t > before:
             self.time_use.record(before, uses, levels, loads)
         for robot in self.news:

@@ -74,7 +74,12 @@ def legend(timeline: Timeline) -> set[str]:
     states = {
         target.state(t, timeline.found_state)
         for target in timeline.targets
-        for t in (0, target.appeared_at, min(target.vanished_at, timeline.duration), timeline.duration)
+        for t in (
+            0,
+            target.appeared_at,
+            min(target.vanished_at, timeline.duration),
+            timeline.duration,
+        )
     }
     return roles | states | {timeline.found_state, timeline.served_state}
 

@@ -233,9 +233,9 @@ def _histories(run: Run) -> list[RobotHistory]:
         at, until = (scenario.tick_at(t) * scenario.tick for t in (began, until))
         if until <= run.result.duration:
             later = [change for change in changes[robot] if change.t >= until]
-            changes[robot] = [change for change in changes[robot] if change.t < at]
-            restart = IntentChange(until, Role.WAITING.value, None, "has started again")
-            changes[robot] += IntentChange(at, CRASHED, None, _SILENT), restart, *later
+            before = [change for change in changes[robot] if change.t < at]
+            again = [change._replace(t=until) for change in before[-1:]]  # until it says otherwise
+            changes[robot] = [*before, IntentChange(at, CRASHED, None, _SILENT), *again, *later]
     for robot in run.result.crashed:
         planned = (t for who, t in scenario.crashes if who == robot and t <= run.result.duration)
         at = scenario.tick_at(max(planned, default=run.result.duration)) * scenario.tick

@@ -47,6 +47,9 @@ class WorkMarks:
             ([(x - 9 * point, y - 10 * point), (x + (18 * share - 9) * point, y - 10 * point)], key)
             for (x, y), (_, level) in zip(positions.tolist(), gauges, strict=True)
             if level is not None
-            for share, key in ((1, "wall"), (level, "charger" if level >= _LOW_CHARGE else "lowCharge"))
+            for share, key in (
+                (1, "wall"),
+                (level, "charger" if level >= _LOW_CHARGE else "lowCharge"),
+            )
         ]
         self._bars.set(segments=[bar for bar, _ in bars], color=[WORK_COLOURS[k] for _, k in bars])

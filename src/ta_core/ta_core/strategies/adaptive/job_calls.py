@@ -60,7 +60,10 @@ class JobCalls:
         for job in until.keys() - details.keys():
             del until[job]
         if len(until) < len(details):
-            own, absent = Prospect(self._body, *self._runner.outlook(), route), self._others.absent()
+            own, absent = (
+                Prospect(self._body, *self._runner.outlook(), route),
+                self._others.absent(),
+            )
             for job in details.keys() - until.keys():
                 until[job] = self._interest.left_until(details[job], [own], absent)
 

@@ -56,7 +56,9 @@ class JobInterest:
         self._kinds = Counter(mission.spec(robot) for robot in range(mission.robot_count))
         self._able: dict[tuple[tuple[str, ...], float], int] = {}
 
-    def left_until(self, job: Job, group: Sequence[Prospect], absent: Collection[int] = ()) -> float:
+    def left_until(
+        self, job: Job, group: Sequence[Prospect], absent: Collection[int] = ()
+    ) -> float:
         """Return when `job` becomes the group's, or infinity if none of its robots can do it.
 
         The robots that are `absent` are outside the group, and are known to be dead or stuck.
@@ -85,4 +87,6 @@ class JobInterest:
 
 def _duration(job: Job, mission: Mission) -> float:
     """Return the least time from the beginning of its first stop to that of its last."""
-    return sum(a.dwell + math.dist(a.place, b.place) / mission.speed for a, b in pairwise(job.stops))
+    return sum(
+        a.dwell + math.dist(a.place, b.place) / mission.speed for a, b in pairwise(job.stops)
+    )

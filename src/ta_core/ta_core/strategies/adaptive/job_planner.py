@@ -133,7 +133,9 @@ class JobPlanner:
                 until = self._others.claimed_until(now, serial, table.mark(serial))
             if until <= now + mission.tick or serial in routed:
                 gap = min(math.dist(member[:2], job.stops[0].place) for member in members)
-                found.append((self._urgency(now, job, gap) / (2 if serial in routed else 1), serial))
+                found.append(
+                    (self._urgency(now, job, gap) / (2 if serial in routed else 1), serial)
+                )
         most = _MOST_JOBS + _JOBS_PER_ROBOT * len(members)
         return {serial: table.details[serial] for _, serial in sorted(found)[:most]}
 

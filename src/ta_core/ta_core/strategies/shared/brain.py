@@ -260,7 +260,9 @@ class FleetBrain(Brain):
         self.route = runner.align(self.route)
         self.intent = runner.act(self.route, self.wait, self._at_rest())
         # Others need to hear often only of open jobs: its own, and those that it may come across.
-        has_news = math.isfinite(self.mission.r_sense) or any(row.target in self.table for row in self.route)
+        has_news = math.isfinite(self.mission.r_sense) or any(
+            row.target in self.table for row in self.route
+        )
         is_busy = bool(self.route or runner.is_moving)
         self.activity = Activity.WORKING if is_busy and has_news else Activity.IDLE
         if stuck:

@@ -55,7 +55,9 @@ class Gossip:
         if digest in (self.digest, NOTHING, self._merged.get(robot)):
             self._merged[robot] = digest
             self._behind.pop(robot, None)
-        elif self._table.holds_lasting_news and robot not in self._behind:  # the update may only have been overtaken
+        elif (
+            self._table.holds_lasting_news and robot not in self._behind
+        ):  # the update may only have been overtaken
             self._behind[robot] = now + self._timing.round_trip / 2 - self._timing.tick, 0
 
     def hear(self, now: float, robot: int, message: Update | Ask) -> None:

@@ -217,7 +217,9 @@ class JobRunner:
             return Intent(role, None, charging.refusal, Hold.LOOSE)
         place = body.chargers[charging.charger] if charging.charger >= 0 else None
         gap = math.dist(brain.position, place) if place else 0.0
-        if charging.wants_one or (charging.is_queued and gap <= _QUEUE_GAP * (body.radius + body.tolerance)):
+        if charging.wants_one or (
+            charging.is_queued and gap <= _QUEUE_GAP * (body.radius + body.tolerance)
+        ):
             self._aside = self._aside or self._off_the_chargers()
             hold = Hold.NEAR if self._aside else Hold.LOOSE
             return Intent(Role.WAITING, self._aside, "waits for a charger", hold)

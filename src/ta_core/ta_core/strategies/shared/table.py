@@ -195,7 +195,9 @@ class JobTable:
     def _jobs(self, rows: Ids) -> Ids:
         if not len(self._later_jobs):
             return rows
-        return np.where(rows < self._listed, rows, self._later_jobs[np.maximum(rows - self._listed, 0)])
+        return np.where(
+            rows < self._listed, rows, self._later_jobs[np.maximum(rows - self._listed, 0)]
+        )
 
     def _add(self, job: int, place: Point) -> None:
         if job < self._listed or job in self._later:

@@ -1,0 +1,33 @@
+"""One small mission of jobs for every engine: two kinds of robot, two pickups and a charge."""
+
+KEYS = {
+    "arena": [0, 0, 3, 2.4],
+    "robots": [[0.4, 0.4], [2.6, 0.4]],
+    "r_comm": 4,
+    "drive": "differential",
+    "radius": 0.15,
+    "speed": 0.4,
+    "tolerance": 0.1,
+    "dwell": 0.5,
+    "fleet": [
+        {
+            "robots": [0],
+            "skills": ["tote"],
+            "battery": {"range": 30, "charge_time": 10, "level": 0.1},
+        },
+        {"robots": [1], "speed": 0.25, "skills": ["lift"]},
+    ],
+    "chargers": [[0.4, 1.1]],
+    "jobs": [
+        {"from": [0.5, 1.9], "to": [1.5, 1.9], "needs": ["tote"]},
+        {"from": {"place": [2.0, 0.5], "action": "lift"}, "to": [2.5, 1.4], "needs": ["lift"]},
+    ],
+}
+
+
+def assert_done(run):
+    assert run.result.complete, run.result.reason
+    assert [(job.robot, job.outcome) for job in run.work.jobs] == [(0, "done"), (1, "done")]
+    assert len(run.work.stops) == 4
+    quick = run.work.robots[0]
+    assert quick.charging > 0 and quick.least_charge > 0
