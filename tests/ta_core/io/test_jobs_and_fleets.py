@@ -51,7 +51,7 @@ def test_a_group_overrides_only_what_it_names():
     [
         "from_x,from_y,to_x,to_y,release_s,due_s\n1,2,3,4,60,660\n",
         "Order;From X;From Y;To X;To Y;Release;Due\nO1;1,0;2,0;3;4;60;660\n",
-        "Orders of Monday\n\nPickup\tDrop-off\tRelease (min)\tDeadline (min)\ndock  a\tSHELF\t1\t11\n",
+        "Monday\n\nPickup\tDrop-off\tRelease (min)\tDeadline (min)\ndock  a\tSHELF\t1\t11\n",
         'from,to,release,due\n"(1, 2)",shelf,1 min,11 min\n',
         "x1 (mm),y1 (mm),x2 (mm),y2 (mm),release,due\n1000,2000,3000,4000,60,660\n",
         "from,to,release,due\nDock A,shelf,08:01,8:11 am\n",

@@ -76,7 +76,7 @@ class Result:
             stopped = f"work done at {self.served_at:.1f} s; {stopped}"
         robots = len(self.assignment)
         lines = {
-            "fleet": f"{robots:,} robot{'s' * (robots != 1)}, {self.strategy}, {self.engine} engine",
+            "fleet": f"{robots} robot{'s' * (robots != 1)}, {self.strategy}, {self.engine} engine",
             "distance": f"{self.distance:.3f} m; {least}",
             "time": f"{stopped}; {self.wall_seconds:.1f} s on the wall clock",
             "radio": f"{self.packets_sent:,} packets sent, {self.messages:,} deliveries, "

@@ -225,3 +225,16 @@ def test_a_folder_keeps_its_tables(tmp_path):
     assert [list(table) for table in again.work] == [list(table) for table in mission.work]
     assert (tmp_path / "run" / "stops.csv").read_text().startswith("job,stop,robot,begin,end\n")
     assert all(a.t <= b.t for a, b in pairwise(again.work.periods))
+
+
+def test_a_robot_whose_drop_is_covered_by_a_dead_body_does_other_work():
+    errand = {"stops": [[19, 9], [1, 9], [19, 1]], "release": 200}
+    mission = run(
+        robots=[[1, 5], [6, 5]],
+        jobs=[order(2, 6), errand],
+        crashes=[{"robot": 1, "at": 0.1}],
+        radius=0.2,
+        time_limit=900,
+    )
+    assert [job.outcome for job in mission.work.jobs] == ["carried", "done"]
+    assert "cannot reach the target at (6.00, 5.00)" in mission.result.reason

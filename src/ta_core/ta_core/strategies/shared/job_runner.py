@@ -29,6 +29,7 @@ from ta_core.strategies.shared.table import JobTable
 from ta_core.strategies.shared.timing import timing
 
 _SHOWN_STOPS = 32
+_DOUBLINGS = 5
 _QUEUE_GAP = 8.0  # radii and tolerances from a charger at which a robot waits for it
 
 
@@ -49,6 +50,7 @@ class JobRunner:
         self._begun: Held | None = None
         self._begun_at = 0.0
         self._put_off: dict[int, float] = {}  # held jobs whose next stop is blocked, and until when
+        self._tries: dict[int, int] = {}  # how often each was put off
         self._stops: RouteStops = []
         self._aligned: tuple[object, list[TargetAt]] = None, []
         self._leave_at: tuple[object, float] = None, 0.0  # for which stop
@@ -108,8 +110,13 @@ class JobRunner:
         return self._brain.now < self._put_off.get(job, -math.inf)
 
     def put_off(self, job: int, route: list[TargetAt]) -> list[TargetAt]:
-        """Return the route, with a held job whose next stop is blocked at its end."""
-        self._put_off[job] = self._brain.now + timing(self._brain.mission).patience
+        """Return the route, with a held job whose next stop is blocked at its end.
+
+        The pause doubles each time, until other jobs fit into it.
+        """
+        self._tries = {each: self._tries.get(each, 0) + (each == job) for each in self.held}
+        pause = timing(self._brain.mission).patience * 2 ** min(self._tries[job] - 1, _DOUBLINGS)
+        self._put_off[job] = self._brain.now + pause
         self._aligned = None, []
         return sorted(route, key=lambda row: row.target == job)
 
