@@ -55,6 +55,8 @@ def test_a_group_overrides_only_what_it_names():
         'from,to,release,due\n"(1, 2)",shelf,1 min,11 min\n',
         "x1 (mm),y1 (mm),x2 (mm),y2 (mm),release,due\n1000,2000,3000,4000,60,660\n",
         "from,to,release,due\nDock A,shelf,08:01,8:11 am\n",
+        "from,to,release,due\nDock A,shelf,2/3/2026 08:01,2/3/2026 08:11\n",
+        "from,to,release,due\nDock A,shelf,31/01/26 08:01,31 Jan 2026 08:11\n",
         "from,to,release,due\r\nDock A,shelf,2026-01-31 08:01:00,2026-01-31T08:11\r\n".encode(
             "utf-16"
         ),
@@ -70,6 +72,12 @@ def test_a_night_shift_runs_past_midnight(tmp_path, caplog):
     text = "from,to,release\nshelf,Dock A,00:10\nshelf,Dock A,23:50\n"
     assert [job.release for job in jobs_of(tmp_path, text, places=PLACES)] == [1200, 0]
     assert "starts at 23:50" in caplog.text
+
+
+@pytest.mark.parametrize("dates", [("31/1/2026", "1/2/2026"), ("1/31/2026", "2/1/2026")])
+def test_one_date_shows_how_to_read_the_others(tmp_path, dates):
+    text = "from,to,release\n" + "".join(f"shelf,Dock A,{date} 23:00\n" for date in dates)
+    assert [job.release for job in jobs_of(tmp_path, text, places=PLACES)] == [0, 86_400]
 
 
 def test_a_column_is_named_in_a_warning_until_a_key_says_what_it_means(tmp_path, caplog):
@@ -138,6 +146,9 @@ def test_columns_of_targets_and_robots_are_used(tmp_path, caplog):
         ("from,to,release,due\nshelf,shelf,600,60\n", "line 2: stop 1: it is due at 60 s, before"),
         ("from,to,due\nshelf,shelf,08:30\n", "is a clock time, so give the key start_time"),
         ("from,to\n", "no orders"),
+        ("from,to,release,due\nshelf,shelf,2/3/2026 8:00,3/3/2026 8:00\n", "line 2: .* unclear"),
+        ("from,to,release\nshelf,shelf,46053.3333\n", "line 2: .* number for a date"),
+        ("from;to;release\nshelf;shelf;1.621\n", "line 2: '1.621' could be a decimal or"),
         ("1,2,3,4\n", "no header of orders"),
     ],
 )

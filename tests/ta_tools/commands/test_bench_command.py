@@ -181,3 +181,19 @@ def test_distances_on_a_map_are_set_beside_the_optimum(tmp_path, capsys, monkeyp
     assert [figure["met"] for figure in figures] == [True] * 4
     (tmp_path / "a.map").unlink()
     assert main(["bench", "maps", "--benchmark", str(tmp_path / "a.scen")]) == 2
+
+
+def test_an_instance_of_pickups_and_deliveries_is_driven_beside_pyvrp(tmp_path, capsys):
+    pytest.importorskip("pyvrp")
+    rows = ["2 10 1", "0 0 0 0 0 200 0 0 0", "1 3 0 5 0 100 1 0 2", "2 3 4 -5 0 100 1 1 0"]
+    (tmp_path / "tiny.txt").write_text("\n".join(rows))
+    assert main(["bench", "li-lim", "--instance", str(tmp_path / "tiny.txt"), "--json"]) == 0
+    distance = json.loads(capsys.readouterr().out)["figures"][0]
+    assert (distance["value"], distance["baseline"]) == pytest.approx((12, 12), abs=0.01)
+
+
+def test_a_short_shift_is_measured_beside_greedy_and_a_connected_fleet(capsys):
+    assert main(["bench", "shift", "--quick", "--rows", "quiet", "--json"]) == 0
+    greedy, connected, *_ = json.loads(capsys.readouterr().out)["figures"]
+    assert (greedy["against"], connected["against"]) == ("greedy", "connected")
+    assert 16 < greedy["value"] == connected["value"] != greedy["baseline"]  # two stops of 8 s

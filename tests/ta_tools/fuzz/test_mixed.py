@@ -112,3 +112,8 @@ def test_a_written_case_is_read_back_whole(tmp_path, capsys):
 def test_mixed_seeds_hold_every_invariant(capsys):
     status = main(["fuzz", "--mixed", "--seeds", "2", "--jobs", "1"])
     assert status == 0, capsys.readouterr().out
+
+
+def test_missions_of_jobs_are_clean(capsys):
+    assert main(["fuzz", "--orders", "--seeds", "40", "--jobs", "1"]) == 0
+    assert "40 seeds from 0: 0 failed" in capsys.readouterr().out

@@ -44,6 +44,20 @@ def parse_numbers(fields: list[Field], *, comma_is_usual: bool) -> list[float]:
     return numbers
 
 
+def refuse_doubtful_points(fields: list[Field]) -> None:
+    """Refuse a column of a file with decimal commas, if its only points are as in 1.234."""
+    pointed = [field for field in fields if "." in field.text]
+    if pointed and all(_EITHER.fullmatch(field.text) for field in pointed):
+        raise _doubtful(pointed[0])
+
+
+def _doubtful(field: Field) -> InputError:
+    return InputError(
+        f"line {field.line}: {field.text!r} could be a decimal or hold a thousands separator; "
+        "save the numbers with one decimal mark and no thousands separators"
+    )
+
+
 def _decimal_mark(fields: list[Field], comma_is_usual: bool) -> str:
     if not any("," in text or text.count(".") > 1 for _, text in fields):
         return "."
@@ -69,8 +83,5 @@ def _decimal_mark(fields: list[Field], comma_is_usual: bool) -> str:
     mark = next(iter(shown), "," if comma_is_usual else ".")
     other = doubtful.get("," if mark == "." else ".")
     if other and not grouped:
-        raise InputError(
-            f"line {other.line}: {other.text!r} could be a decimal or hold a thousands separator; "
-            "save the numbers with one decimal mark and no thousands separators"
-        )
+        raise _doubtful(other)
     return mark

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from ta_core.io.cells import Row, points_of_rows
 from ta_core.io.column_names import UNITS
+from ta_core.io.dates import with_iso_dates
 from ta_core.io.decimals import Field
 from ta_core.io.given_jobs import MAX_JOBS, GivenJob, GivenStop, job_list, make_job
 from ta_core.io.header import Column, Columns, scales
@@ -81,7 +82,7 @@ def _parse_orders(text: str, columns: Mapping[str, str], *, sheet: bool) -> JobF
             raise NoTable("it has a header, but no orders")
         if len(rows) > MAX_JOBS:
             raise InputError(f"it has {len(rows):,} orders, over the limit of {MAX_JOBS:,}")
-        return _Orders(index + 1, names, uses, rows, separator == ";").read()
+        return _Orders(index + 1, names, uses, with_iso_dates(rows), separator == ";").read()
     raise NoTable(f"it has no header of orders; {_HEADER}, or say what they are in the key columns")
 
 

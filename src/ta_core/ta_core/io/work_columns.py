@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ta_core.io import values
 from ta_core.io.column_names import PER_METRE, meaning, split_words
-from ta_core.io.decimals import Field, looks_numeric, parse_numbers
+from ta_core.io.decimals import Field, looks_numeric, parse_numbers, refuse_doubtful_points
 from ta_core.io.names import clean_name, from_cell
 from ta_core.io.plain_yaml import parse_value
 from ta_core.io.point_set import OtherColumn
@@ -147,6 +147,13 @@ def read_cells(column: OtherColumn, use: Use) -> list[Any]:
             rows = [row for row, text in enumerate(cells) if looks_numeric(text)]
             numeric = [Field(column.cells[row].line, cells[row]) for row in rows]
             numbers = parse_numbers(numeric, comma_is_usual=column.comma_is_usual) if rows else []
+            if column.comma_is_usual:
+                refuse_doubtful_points(numeric)
+            if field == "release" and not use.unit and numbers and _are_days(numbers):
+                raise InputError(
+                    f"line {numeric[0].line}: {numeric[0].text} looks like a spreadsheet's number "
+                    "for a date; format the column as times, or name it release_s for seconds"
+                )
             is_percent = max(numbers, default=0) > 1 or any("%" in text for text in texts)
             scale = units.get(use.unit, 0.01 if field == "battery" and is_percent else 1.0)
             for row, number in zip(rows, numbers, strict=True):
@@ -155,6 +162,11 @@ def read_cells(column: OtherColumn, use: Use) -> list[Any]:
             with located(f"line {line}" if line > 0 else f"point {-line}"):
                 cells[row] = parse(cells[row]) if text else None
     return cells
+
+
+def _are_days(numbers: list[float]) -> bool:
+    """Return whether all could be dates of one month, from 2009 to 2064, counted from 1900."""
+    return min(numbers) >= 40_000 and max(numbers) < min(min(numbers) + 31, 60_000)
 
 
 def share(value: object) -> float:

@@ -47,12 +47,18 @@ def find_optimum(
 
 
 def _job_bound(scenario: Scenario) -> float:
-    """Return the length of the longest job, by straight lines from tolerance to tolerance."""
-    jobs = (scenario.jobs[job].stops for job in scenario.kept_targets)
-    gaps = ((math.dist(a.place, b.place) for a, b in pairwise(stops)) for stops in jobs)
-    return max(
-        (sum(max(gap - 2 * scenario.tolerance, 0.0) for gap in each) for each in gaps), default=0.0
-    )
+    """Return the length of the longest job, or of all loads' ways in the largest robot, if longer.
+
+    Ways are straight lines, from tolerance to tolerance.
+    """
+    longest = carried = 0.0
+    for job in (scenario.jobs[job] for job in scenario.kept_targets):
+        gaps = (math.dist(a.place, b.place) for a, b in pairwise(job.stops))
+        legs = [max(gap - 2 * scenario.tolerance, 0.0) for gap in gaps]
+        longest = max(longest, sum(legs))
+        carried += sum(leg * job.load_before(stop) for stop, leg in enumerate(legs, 1))
+    capacity = max(spec.capacity for spec in scenario.fleet or [scenario.spec(0)])
+    return max(longest, carried / capacity if capacity else 0.0)
 
 
 def _starts(scenario: Scenario, without: Collection[int]) -> list[Point]:

@@ -18,7 +18,12 @@ from ta_tools.bench.child import Usage, measure_module
 from ta_tools.bench.figure import Figure, MeasurementError
 
 HOUR = 3600.0
-_BODIES = {"drive": "differential", "radius": 0.25}
+# A stop takes 20 s in a busy shift, in which robots are seldom idle, and 8 s in a quiet one.
+HOURS: dict[str, dict[str, Any]] = {
+    "busy": {"dwell": 20},
+    "quiet": {},
+    "bodies": {"drive": "differential", "radius": 0.25},
+}
 
 
 def shift_keys(seed: int, robots: int, orders: int, seconds: float) -> dict[str, Any]:
@@ -64,14 +69,14 @@ def shift_keys(seed: int, robots: int, orders: int, seconds: float) -> dict[str,
     }
 
 
-def hour(orders: int, seeds: Sequence[int], *, bodies: bool) -> Iterator[Figure]:
+def hour(name: str, orders: int, seeds: Sequence[int]) -> Iterator[Figure]:
     """Measure six robots beside `greedy`, and beside the same fleet always connected."""
 
     def runs(**other: Any) -> list[Run]:
-        more = other | (_BODIES if bodies else {})
+        more = HOURS[name] | other
         return [_run(shift_keys(seed, 6, orders, orders * 15.0) | more) for seed in seeds]
 
-    name, ours = "bodies" if bodies else "points", runs()
+    ours = runs()
     wait = _mean_wait(ours)
     greedy, connected = (
         _mean_wait(runs(**keys)) for keys in ({"strategy": "greedy"}, {"r_comm": 100})

@@ -216,13 +216,9 @@ def _jobs(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
     if part == "shift-large":
         return {"adaptive": shifts.day(6, 0.4, seed) if args.quick else shifts.day(100, 8, seed)}
     if part == "shift":
-        orders, seeds, kinds = (
-            24 if args.quick else 240,
-            _seeds(seed, 5, args),
-            ("points", "bodies"),
-        )
+        orders, seeds, kinds = 24 if args.quick else 240, _seeds(seed, 5, args), tuple(shifts.HOURS)
         names = kinds if args.rows is None else _rows(part, kinds, args.rows)
-        return {name: shifts.hour(orders, seeds, bodies=name == "bodies") for name in names}
+        return {name: shifts.hour(name, orders, seeds) for name in names}
     if not args.instance:
         raise InputError("the part `li-lim` needs --instance FILE, one or more")
     instances = [li_lim.read_instance(Path(name).expanduser()) for name in args.instance]

@@ -50,6 +50,7 @@ def test_two_loads_ride_together_only_if_they_fit(capacity, distance):
     jobs = [order(2, 18), order(3, 19)]
     mission = done(robots=[[1, 5]], jobs=jobs, capacity=capacity, objective="distance")
     assert mission.result.distance == pytest.approx(distance, abs=0.01)
+    assert mission.result.lower_bound == pytest.approx(32 / capacity, abs=0.02)
 
 
 @BOTH
