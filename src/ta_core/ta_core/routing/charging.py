@@ -28,6 +28,11 @@ def usable(body: Settings, level: float, full_range: float) -> float:
     return (level - _RESERVE) * full_range / _DETOURS
 
 
+def reserve(body: Settings) -> float:
+    """Return the metres that a robot has left when it has none that are `usable`."""
+    return -usable(body, 0.0, body.battery.range) if body.battery else 0.0
+
+
 def top_up(body: Settings, full: float) -> float:
     """Return the least charge with which a robot that carries nothing leaves a charger."""
     return min(full / 2, _TOP_UP * body.floor.diameter)

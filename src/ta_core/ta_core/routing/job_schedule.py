@@ -63,6 +63,7 @@ class Charge(NamedTuple):
     full: float
     seconds_per_metre: float
     top_up: float
+    reserve: float
     ways: Ways  # by node
 
 
@@ -144,7 +145,8 @@ def _recharge(
 ) -> tuple[float, float]:
     """Return the length of the way to the first of `rest` by a charger, and the charge gained."""
     out, onward, back = charge.ways.out[at], charge.ways.onward[rest[0]], charge.ways.back
-    if (charger := choose_charger(reach, out, onward)) < 0:
+    charger = choose_charger(reach, out, onward)
+    if charger < 0 or out[charger] > reach + charge.reserve:
         return math.inf, 0.0
     wanted = sum(vehicle.lengths[a][b] for a, b in pairwise(rest))
     wanted = max(wanted + back[rest[-1]], 0.0 if load > 0 else charge.top_up - onward[charger])

@@ -13,7 +13,7 @@ from ta_core.model.floor.paths import Floor
 from ta_core.model.geometry import Lengths, Point
 from ta_core.model.mission import Settings
 from ta_core.model.work import LOAD_ROUNDING, Job
-from ta_core.routing.charging import top_up, usable, ways
+from ta_core.routing.charging import reserve, top_up, usable, ways
 from ta_core.routing.job_schedule import Charge, Problem, Vehicle, driving_time, metre_price
 
 
@@ -65,7 +65,8 @@ def add_vehicles(problem: Problem, stops: Sequence[Point], robots: Sequence[Free
                 charging[floor, robot.full] = ways(table[:first], table[first:], robot.full)
             rate = body.battery.charge_time / robot.full
             own = charging[floor, robot.full]
-            charge = Charge(robot.reach, robot.full, rate, top_up(body, robot.full), own)
+            least = top_up(body, robot.full)
+            charge = Charge(robot.reach, robot.full, rate, least, reserve(body), own)
         pace, overhead = driving_time(body)
         problem.vehicles.append(
             Vehicle(

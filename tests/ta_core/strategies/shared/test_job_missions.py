@@ -7,6 +7,7 @@ import pytest
 
 from ta_core.io import make_scenario
 from ta_core.io.run import Run
+from ta_core.model.errors import InputError
 from ta_sim.fast import simulate
 
 BOTH = pytest.mark.parametrize("strategy", ["adaptive", "greedy"])
@@ -239,3 +240,22 @@ def test_a_robot_whose_drop_is_covered_by_a_dead_body_does_other_work():
     )
     assert [job.outcome for job in mission.work.jobs] == ["carried", "done"]
     assert "cannot reach the target at (6.00, 5.00)" in mission.result.reason
+
+
+def test_a_full_robot_whose_drop_is_covered_does_the_jobs_that_need_no_room():
+    jobs = [order(2, 6, due=1), order(7, 9), {"stops": [[19, 9]]}]
+    mission = run(
+        robots=[[1, 5], [6, 5]],
+        jobs=jobs,
+        crashes=[{"robot": 1, "at": 0.1}],
+        radius=0.2,
+        time_limit=900,
+    )
+    assert [job.outcome for job in mission.work.jobs] == ["carried", "unserved", "done"]
+
+
+def test_a_job_is_refused_if_its_only_robot_cannot_reach_a_charger():
+    keys = {"robots": [[19, 5]], "jobs": [order(15, 16)], "chargers": [[1, 5]]}
+    with pytest.raises(InputError, match="out of range"):
+        run(**keys, battery={"range": 100, "charge_time": 10, "level": 0.17})
+    done(**keys, battery={"range": 100, "charge_time": 10, "level": 0.19})

@@ -85,7 +85,7 @@ class Adaptive(FleetBrain):
         self._is_as_reported = False
         if not swapped:
             self.quiet_until = -math.inf
-            if not self._calls:
+            if not self.runner or any(map(self.runner.is_put_off, self.runner.held)):
                 self._want_plan_now()
 
     def on_death(self) -> None:
