@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ta_core.io.run import Run
 from ta_core.model.geometry import Mask, Points
 from ta_core.model.scenario import Scenario
+from ta_core.routing.vehicles import rated_charge
 from ta_core.world.jobs import ServedStop
 from ta_core.world.refusals import Candidate, job_problem
 from ta_sim.world import World
@@ -103,8 +104,14 @@ def _can_go_on(world: World, scenario: Scenario, robot: int, index: int, stop: i
     dead = world.positions[~world.alive]
     if not within_reach(scenario, np.array([here]), np.array(places), dead).all():
         return False
-    # With chargers, a robot must not have driven itself out of range of a job.
+    # With chargers, a robot must not have driven itself out of range of a job. But one that can
+    # be done only on the way from the start to the first charger must have been known there.
     robots = [Candidate(body, here, world.jobs.batteries.levels.item(robot))]
     if scenario.chargers and body.battery:
-        robots.append(Candidate(body, scenario.robots[robot], body.battery.level))
+        start = Candidate(body, scenario.robots[robot], body.battery.level)
+        if not job.release and math.isinf(scenario.r_sense):
+            robots.append(start)
+        reach = rated_charge(body, start.level)[0]
+        near = (at for at in scenario.chargers if body.floor.distance(start.place, at) <= reach)
+        robots += (Candidate(body, at, 1.0) for at in near)
     return not job_problem(scenario, job, robots)
