@@ -39,6 +39,16 @@ while not all(own[-1:] > [0.05] if moving else len(own) > 150 for own in speeds)
     rclpy.spin_once(node)
 assert moving or all(max(own[25:]) < 1e-3 for own in speeds), speeds
 """
+ASK_FOR_TOLERANCE = """
+import rclpy
+from ta_robot.hardware.nav2_check import Nav2Check
+rclpy.init()
+check = Nav2Check(node := rclpy.create_node("asker"), "/robot_0")
+while "below" not in check.problem(0.12):
+    check.ask()
+    rclpy.spin_once(node, timeout_sec=0.2)
+print(check.problem(0.12), repr(check.problem(0.35)))
+"""
 
 
 def said(folder):
@@ -102,3 +112,14 @@ def test_the_emergency_stop_halts_both(tmp_path):
     assert "robots 0, 1 stopped" in stop.stdout
     mission = Run.read(tmp_path / "run")
     assert 0 < mission.result.distance < 4  # of about 9 m to the targets
+
+
+def test_the_goal_tolerance_is_read_from_the_running_controller(tmp_path):
+    process = start(tmp_path, CROSSING | {"speed": 0.1}, NAV2)
+    try:
+        until(lambda: "running" in said(tmp_path), "the mission starts")
+        answer = ros(tmp_path, sys.executable, "-c", ASK_FOR_TOLERANCE).stdout
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+    assert "xy_goal_tolerance, 0.25" in answer and answer.strip().endswith("''")
