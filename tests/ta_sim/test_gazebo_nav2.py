@@ -40,13 +40,14 @@ while not all(own[-1:] > [0.05] if moving else len(own) > 150 for own in speeds)
 assert moving or all(max(own[25:]) < 1e-3 for own in speeds), speeds
 """
 ASK_FOR_TOLERANCE = """
-import rclpy
+import time, rclpy
 from ta_robot.hardware.nav2_check import Nav2Check
 rclpy.init()
 check = Nav2Check(node := rclpy.create_node("asker"), "/robot_0")
-while "below" not in check.problem(0.12):
-    check.ask()
-    rclpy.spin_once(node, timeout_sec=0.2)
+node.create_timer(0.5, check.ask)
+end = time.monotonic() + 20
+while "below" not in check.problem(0.12) and time.monotonic() < end:
+    rclpy.spin_once(node)
 print(check.problem(0.12), repr(check.problem(0.35)))
 """
 
