@@ -9,5 +9,14 @@ find_package(std_msgs REQUIRED)
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES action_msgs std_msgs)
 
+# Each message's C++ files include the same large headers, so compiling them together is far quicker.
+option(TA_UNITY_BUILD "Compile the C++ type support in batches" OFF)
+foreach(kind c cpp fastrtps_c fastrtps_cpp)
+  set(target ${PROJECT_NAME}__rosidl_typesupport_${kind})
+  if(TA_UNITY_BUILD AND TARGET ${target})
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
+endforeach()
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -53,7 +53,7 @@ class Instance(NamedTuple):
 def read_instance(path: Path) -> Instance:
     """Line 1 has vehicles, capacity and speed. A row is an id, a `Row`, and two partners' ids."""
     with located(path):
-        table = []
+        table: list[list[float]] = []
         for number, line in enumerate(read_text(path).splitlines(), 1):
             try:
                 cells = [float(cell) for cell in line.split()]

@@ -151,6 +151,7 @@ def _colcon(sources: Path, packages: list[str]) -> list[str]:
         *("--merge-install", "--symlink-install", "--event-handlers", "desktop_notification-"),
         *("--cmake-args", "--no-warn-unused-cli", "-Wno-dev", "-DBUILD_TESTING=OFF"),
         f"-DPython3_EXECUTABLE={sys.executable}",
+        f"-DTA_UNITY_BUILD={'ON' if wheels.installed() else 'OFF'}",  # tried with these alone
     ]
 
 
