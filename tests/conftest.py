@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import sys
 from pathlib import Path
 
@@ -18,6 +19,10 @@ os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 # The workers use every core already.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A run under nohup or in the background ignores these, and so would the nodes that tests signal.
+for ending in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
+    if signal.getsignal(ending) is signal.SIG_IGN:
+        signal.signal(ending, signal.SIG_DFL)
 
 
 @pytest.fixture

@@ -20,6 +20,7 @@
   <exec_depend>ta_interfaces</exec_depend>
   <exec_depend>ta_robot</exec_depend>
   <exec_depend>ta_ros</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

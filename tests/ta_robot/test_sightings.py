@@ -88,7 +88,7 @@ def test_targets_are_translated_at_any_depth_of_a_payload():
 
 
 def test_the_jobs_of_an_update_are_translated_by_their_positions():
-    targets, blank = detector(), Update(*[0] * len(Update._fields))
+    targets, blank = detector(), Update(*[0] * len(Update._fields))._replace(details=())
     targets.translate(Packet("x", targets=tuple(TargetAt(0, x, 5) for x in range(3))))
     columns = {"jobs": [0, 1, 2], "marks": [7, 8, 9], "x": [2.01, 3, 1], "y": [5, 5, 5.01]}
     update = blank._replace(**{name: np.array(column) for name, column in columns.items()})

@@ -38,7 +38,7 @@ HUMBLE = {
         resolve_service_name resolve_topic_name services set_descriptor set_parameters
         set_parameters_atomically subscriptions timers undeclare_parameter waitables""",
 }
-HUMBLE_MODULES = """callback_groups client clock context duration executors node parameter
+HUMBLE_MODULES = """action callback_groups client clock context duration executors node parameter
     publisher qos serialization signals subscription task time timer utilities"""
 GUARDED = {("endpoints.py", "get_publisher_count"), ("process.py", "rclpy.experimental")}
 

@@ -18,7 +18,7 @@ ROSDEP_KEYS = {"PIL": "python3-pil", "tf2_ros": "tf2_ros_py"} | {
     name: f"python3-{name}"
     for name in ("matplotlib", "numpy", "openpyxl", "psutil", "pyproj", "scipy", "tqdm", "yaml")
 }
-OPTIONAL = {"dask", "distributed", "numba", "playwright", "pyvrp"}
+OPTIONAL = {"nav2_msgs", "dask", "distributed", "numba", "playwright", "pyvrp"}
 
 
 def imported(package):

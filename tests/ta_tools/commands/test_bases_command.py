@@ -74,5 +74,5 @@ def test_start_estop_and_a_restart(bench, capsys):
 
 
 def test_a_navigation_stack_is_not_imitated(capsys):
-    assert main(["bases", "turtlebot3", "--command-type=goal_pose"]) == 2
+    assert main(["bases", "turtlebot3", "--command-type=goal_pose", "--tolerance=0.35"]) == 2
     assert "stand-in bases do not navigate" in capsys.readouterr().err

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from ta_core.io import make_scenario
 from ta_core.robot.brain import Role
-from ta_core.strategies.adaptive import group, leader
+from ta_core.strategies.adaptive import leader
 from ta_core.strategies.shared import marks
 from ta_core.strategies.shared.table import JobTable
 from ta_core.world.faults import Faults, Partition, Restart
@@ -69,7 +69,7 @@ def test_it_is_exactly_optimal_under_theorem_4(keys):
 
 
 def test_a_large_fleet_gets_its_optimum_in_messages_of_several_parts(monkeypatch):
-    monkeypatch.setattr(group, "_PAGE", 20)
+    monkeypatch.setattr("ta_core.strategies.shared.parts._PAGE", 20)
     mission = scenario(robots=90, r_comm=2.3, loss=0.05)
     assert groups(mission) == 1
     assert complete(mission).result.distance == pytest.approx(least_cost(mission))

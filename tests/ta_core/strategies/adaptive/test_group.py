@@ -5,7 +5,6 @@ import pytest
 from ta_core import TargetAt, make_scenario
 from ta_core.model.messages import Member, Orders, Route
 from ta_core.robot.brain import Brain
-from ta_core.strategies.adaptive import group
 from ta_core.strategies.adaptive.group import Group, Phase
 from ta_core.strategies.shared.gossip import Gossip
 from ta_core.strategies.shared.search import FloorSearch
@@ -82,7 +81,7 @@ def test_one_leader_gets_every_report_and_each_robot_its_own_route(
     network, monkeypatch, radio, in_parts
 ):
     if in_parts:
-        monkeypatch.setattr(group, "_PAGE", 4)
+        monkeypatch.setattr("ta_core.strategies.shared.parts._PAGE", 4)
     for seed in range(6):
         size = [1, 2, ROBOTS][min(seed, 2)]
         net = network(Participant, mission(size, **radio), seed)
