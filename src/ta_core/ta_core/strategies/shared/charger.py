@@ -194,10 +194,11 @@ class Charging:
         if self._places:
             to_chargers = floor.distances(np.array([position, goal]), self._points)
         (out, _), (_, onward), (_, back) = ways(to_chargers, self._between, full)
+        metres_left = self.level * self.range
         costs = [
             math.inf
             if self._barred.get(charger, -math.inf) > now
-            or way > self.level * self.range
+            or way > metres_left
             or (way <= self._body.tolerance and self.level >= 1 - 1e-9)
             else onward[charger] * bool(goals)
             for charger, way in enumerate(out)
@@ -243,13 +244,15 @@ class Charging:
         return self._back[1]
 
     def _wait(self, now: float) -> float:
-        return self._waits(now, self.is_needed).get(self.charger, 0.0)
+        return self._waits(now, self.is_needed, self.charger).get(self.charger, 0.0)
 
-    def _waits(self, now: float, needed: bool) -> dict[int, float]:
+    def _waits(self, now: float, needed: bool, only: int | None = None) -> dict[int, float]:
         """Return for how long robots with a better claim will hold each charger that they do."""
         waits: dict[int, float] = {}
         for robot, (claim, until) in self._heard.items():
-            if until > now and self._rank(claim, robot) > self._own_rank(claim.charger, needed):
+            if until <= now or only not in (None, claim.charger):
+                continue
+            if self._rank(claim, robot) > self._own_rank(claim.charger, needed):
                 waits[claim.charger] = waits.get(claim.charger, 0.0) + until - now
         return waits
 
