@@ -90,8 +90,8 @@ class JobPlanner:
         new = len(jobs) + len(routed) - 2 * len(set(routed))
         count = len(jobs) + sum(map(len, held))
         if not self._owed:
-            self._most_owed = 0
-        self._owed = min(self._owed + _ITERATIONS * count * (new + 1), _ITERATIONS * count**2)
+            self._most_owed, new = 0, new + 1  # a round that only goes on adds nothing
+        self._owed = min(self._owed + _ITERATIONS * count * new, _ITERATIONS * count**2)
         self._most_owed = max(self._most_owed, self._owed, 1)
         work = self._owed * _WORK_PER_ITERATION * 2 * count
         steps = min(1 + work // WORK_PER_STEP, _MOST_STEPS)
