@@ -12,6 +12,7 @@ from ta_core.robot.avoidance.body import Stance
 from ta_core.robot.avoidance.neighbours import Neighbours
 from ta_core.robot.brain import Role
 from ta_core.robot.clearance import Clearance
+from ta_core.robot.steering import Wheels
 from ta_sim.fast import simulate
 
 LAB = {"arena": [0, 0, 10, 10], "r_comm": 2, "radius": 0.15, "drive": "differential"}
@@ -186,3 +187,13 @@ def test_robots_abreast_on_slowly_closing_paths_keep_their_margin(script, spread
     script()
     robots, targets = [(1, 5 - spread), (1, 5 + spread)], [(9, 5 + spread), (9, 5 - spread)]
     assert safely(robots=robots, targets=targets).result.min_separation >= 0.325
+
+
+@pytest.mark.parametrize(("to_the_wall", "turns"), [(0.45, False), (0.65, True)])
+def test_a_robot_at_speed_turns_only_where_it_can_brake(to_the_wall, turns):
+    """From 1 m/s it needs 0.5 m, and a tick."""
+    keys = {"robots": 1, "drive": "differential", "radius": 0.3, "speed": 1, "r_comm": 8}
+    wheels = Wheels(make_scenario(**keys).settings)
+    wheels.speed = 1.0
+    command = wheels.steer(0.0, -4 + 0.1j, 1.0, lambda way: to_the_wall if way.imag else 9.0)
+    assert (command.forward, command.turn > 0) == (0, turns)

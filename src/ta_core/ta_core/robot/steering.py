@@ -140,7 +140,8 @@ class Wheels:
         ahead = room(facing)
         swing = turn * (settings.tick + abs(turn) / settings.turn_acceleration / 2)
         turned = room(facing * cmath.rect(1, swing))
-        if turned < min(ahead, stopping_distance(self.speed, settings) / 2):
+        braking = self.speed * (settings.tick + self.speed / settings.acceleration / 2)
+        if turned < min(ahead, max(braking, stopping_distance(self.speed, settings) / 2)):
             turn, turned = 0.0, ahead  # too fast to turn that way: brake in a straight line first
         aligned = max(0.0, 1 - (error / _WIDEST_ERROR) ** 2)
         self._commanded = self._speed(min(abs(way), ahead, turned), limit * aligned)
