@@ -15,6 +15,7 @@ foreach(kind c cpp fastrtps_c fastrtps_cpp)
   set(target ${PROJECT_NAME}__rosidl_typesupport_${kind})
   if(TA_UNITY_BUILD AND TARGET ${target})
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_compile_options(${target} PRIVATE -Wno-redundant-decls)
   endif()
 endforeach()
 
