@@ -8,7 +8,7 @@ import pytest
 from ta_core.io import make_scenario
 from ta_core.io.run import Run
 from ta_core.model.errors import InputError
-from ta_sim.fast import simulate
+from ta_sim.fast import Engine, simulate
 
 BOTH = pytest.mark.parametrize("strategy", ["adaptive", "greedy"])
 FLOOR = {"arena": [0, 0, 20, 10], "r_comm": 30, "speed": 1, "tick": 0.1}
@@ -259,3 +259,13 @@ def test_a_job_is_refused_if_its_only_robot_cannot_reach_a_charger():
     with pytest.raises(InputError, match="out of range"):
         run(**keys, battery={"range": 100, "charge_time": 10, "level": 0.17})
     done(**keys, battery={"range": 100, "charge_time": 10, "level": 0.19})
+
+
+def test_an_idle_robot_does_not_go_back_to_a_charger_that_it_found_covered():
+    keys = {"robots": [[1, 5], [10, 5]], "jobs": [order(2, 3)], "chargers": [[10, 5]]}
+    battery = {"range": 100, "charge_time": 10, "level": 0.5}
+    crashes = [{"robot": 1, "at": 0}]
+    engine = Engine(make_scenario(**FLOOR | keys, battery=battery, radius=0.2, crashes=crashes))
+    result = engine.run(None).result
+    assert result.complete and engine.run_on(300).distance == 0
+    assert engine.referee.intents.events[-1].t <= result.duration

@@ -51,6 +51,7 @@ class Charging:
         self._counted: tuple[float, Point, float] | None = None  # time, place and level
         self._heard: dict[int, _Heard] = {}
         self._barred: dict[int, float] = {}
+        self._shunned: dict[int, float] = {}  # barred when it fell idle, and its level then
         self._rose = -math.inf, 0.0  # when its level last rose on the charger, and to what
         self._decided_for: object = None
         self._decide_at = self._say_at = -math.inf
@@ -186,6 +187,10 @@ class Charging:
         is_short = leg > self._body.tolerance and reach < leg + self._way_back(goal)
         must = is_short or (self.is_needed and self.charger >= 0 and not is_idle)
         self.refusal, self.wants_one = "", False
+        # An idle robot comes to rest for good, unless its battery drains as it stands.
+        barred = {charger: self.level for charger, until in self._barred.items() if until > now}
+        kept = {c: level for c, level in self._shunned.items() if level < self.level + 0.1}
+        self._shunned = barred | kept if is_idle and not must else {}
         may_gain = full - (reach - leg) >= _WORTH_CHARGING * full or self.charger >= 0
         if not (must or (is_idle and may_gain)):
             self.charger, self.is_needed = -1, False
@@ -197,7 +202,8 @@ class Charging:
         metres_left = self.level * self.range
         costs = [
             math.inf
-            if self._barred.get(charger, -math.inf) > now
+            if charger in barred
+            or charger in self._shunned
             or way > metres_left
             or (way <= self._body.tolerance and self.level >= 1 - 1e-9)
             else onward[charger] * bool(goals)
