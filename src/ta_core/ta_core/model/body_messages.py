@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ta_core.model.field_types import Int32, RobotId, UInt8, UInt32
+from ta_core.model.field_types import Int32, RobotId, UInt32
 from ta_core.model.packets import TargetAt
 
 
@@ -17,6 +17,21 @@ class LostRobot(NamedTuple):
     x: float
     y: float
     robot: RobotId
+
+
+class Waypoint(NamedTuple):
+    """A point of a path."""
+
+    x: float
+    y: float
+
+
+class QueuePlace(NamedTuple):
+    """The stop that a robot is near to, and its turn there: the lowest first, and 0 at work."""
+
+    x: float
+    y: float
+    turn: UInt32
 
 
 class Beacon(NamedTuple):
@@ -31,7 +46,9 @@ class Beacon(NamedTuple):
     stance: Int32  # -2 stuck, -1 idle, 0 resting, 1 parked on its target, 2 held up, 3 moving
     ticket: UInt32  # its right of way, the lowest first; 0 for none
     holder: RobotId  # who drew that ticket
-    depth: UInt8  # how often the right has been passed on
+    depth: float  # how far the sender is from the holder, along the paths that they claim
+    claim: tuple[Waypoint, ...]  # the path that it needs kept clear, from where it is
+    stop: tuple[QueuePlace, ...]  # at most one
     lost: tuple[LostRobot, ...]  # those that the sender knows of at first hand
 
 

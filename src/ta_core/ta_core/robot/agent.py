@@ -56,8 +56,10 @@ class Agent:
             self._pilot = Pilot(robot, body, lidar)
         elif body.map:
             self._follower = PathFollower(body, body.map.epsilon / 4)
+        self._stall = 0.0 if body.ideal else Clearance.of(mission).stall
+        self._arrival: tuple[Intent | None, float] = None, 0.0  # and until when it counts as work
         if mission.has_narrow_places and not mission.has_jobs:
-            self._swapper = swaps.Swapper(robot, mission, Clearance.of(mission).stall / 2)
+            self._swapper = swaps.Swapper(robot, mission, self._stall / 2)
 
     @property
     def bodies(self) -> Discs:
@@ -127,6 +129,12 @@ class Agent:
         intent, sent, wake_at = self.brain.step(senses._replace(messages=others, stuck=True))
         return Actions(intent, [*sent, *pilot.stand(senses.now, pose, beacons)], wake_at)
 
+    def _is_at_work(self, now: float, intent: Intent) -> bool:
+        """Return whether the robot is on a stop, for no longer than that can take."""
+        if intent != self._arrival[0]:
+            self._arrival = intent, now + self.mission.dwell + self._stall
+        return intent.role is Role.ARRIVED and bool(intent.serves or now < self._arrival[1])
+
     def _step_body(
         self,
         pilot: Pilot,
@@ -154,7 +162,9 @@ class Agent:
         )
         intent, sent, wake_at = brain.step(senses)
         command, beacons, holds = pilot.step(
-            now, pose, intent.goal, intent.hold, beacons, scan, seen
+            *(now, pose, intent.goal, intent.hold, beacons, scan, seen),
+            at_work=self._is_at_work(now, intent),
+            may_swap=swapper is not None and brain.errand() is not None,
         )
         if intent.heading is not None and command == STOP and pilot.reached:
             command = face(pose.heading, intent.heading, self._body)

@@ -22,6 +22,9 @@ class Clearance:
     tight: float  # a body this near to a path is in the way
     clear: float  # paths are planned this far from bodies
     look: float  # and this far ahead
+    passing: float  # two bodies pass each other where a centre has this much room across
+    approach: float  # a robot claims a narrow place, or its turn at a stop, from this far off
+    longest_claim: float
     sight: float  # a simulated body senses others this far off, which is enough to stop for them
     verge: float  # aims are this far inside the walls, so that a robot can drive along one
     notice: float  # a robot keeps to the pace that it announced for this long
@@ -42,6 +45,9 @@ class Clearance:
             tight=2.4 * radius,
             clear=2.6 * radius,
             look=6 * radius + 2 * braking,
+            passing=3.4 * radius,
+            approach=8 * radius + braking,
+            longest_claim=150 * radius,
             sight=min(3 * radius + 2 * (braking + settings.speed * settings.tick), settings.r_comm),
             verge=settings.tolerance / 8,
             notice=notice,

@@ -21,15 +21,11 @@ class Stance(IntEnum):
 
 
 class Right(NamedTuple):
-    """A right of way. The least comes first. A robot that gives way borrows it, one step deeper."""
+    """A right of way. The least comes first. A robot that gives way borrows it, at a `depth`."""
 
     ticket: int
     holder: int
-    depth: int = 0
-
-    @property
-    def borrowed(self) -> Right:
-        return self._replace(depth=self.depth + 1)
+    depth: float = 0.0  # metres from the holder, along the paths that robots claim
 
 
 @dataclass
@@ -44,6 +40,9 @@ class Body:
     right: Right | None
     sequence: int
     heard_at: float
+    path: tuple[complex, ...] = ()  # that it claims, from `at` on
+    stop: complex | None = None  # that it queues for
+    turn: int = 0  # in that queue
     farthest: float = 0.0  # the listener's greatest distance from `at` since then
     drift: float = 0.0  # how far from `at` it may be by now
     lost: bool = False  # it is dead or stuck, and is taken to stay there
@@ -51,3 +50,8 @@ class Body:
     @property
     def quiet(self) -> bool:
         return self.stance <= Stance.PARKED
+
+    @property
+    def is_at_work(self) -> bool:
+        """Whether it is on its stop, and will not leave that before it has done."""
+        return self.stop is not None and not self.turn

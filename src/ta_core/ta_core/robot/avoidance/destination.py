@@ -11,7 +11,7 @@ from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.body import Body, Stance
-from ta_core.robot.avoidance.plane import clamp, passes, unit
+from ta_core.robot.avoidance.plane import Path, clamp, cut, passes, unit
 from ta_core.robot.avoidance.tracking import PathTracker
 from ta_core.robot.avoidance.walls import STOP_MARGIN, ArenaEdge, Bounds, MapWalls
 from ta_core.robot.brain import Hold
@@ -29,6 +29,7 @@ class Destination:
     ) -> None:
         self.key = goal, hold
         self.firm, self._stays = hold is Hold.EXACT and goal is not None, hold is not Hold.LOOSE
+        self.is_stop = self.firm and settings.task == "visit"  # robots use it one after another
         self.reached = False
         self.point: complex | None = None
         self.walls: Bounds  # that the body must never cross
@@ -49,6 +50,16 @@ class Destination:
             self.walls = ArenaEdge(box)
         self._rest: complex | None = None
         self._nearest, self._gained_at = math.inf, math.inf
+
+    @classmethod
+    def along(cls, path: Path, settings: Settings, clearance: Clearance) -> Destination:
+        """Return the end of `path` as a goal, which the robot drives to by that path."""
+        goal = cls(path[0], None, Hold.NEAR, settings, clearance)
+        goal.point, goal._tracker = path[-1], PathTracker(settings, clearance)
+        goal._tolerance = clearance.clear / 16
+        goal._tracker.follow(path)
+        goal.follow(path[0])
+        return goal
 
     def _plan(self, at: complex, goal: Point) -> bool:
         """Make `goal` the point to stand on if there is a path. Return whether so."""
@@ -96,6 +107,16 @@ class Destination:
             return self._tracker.ahead(at)
         way = 0j if self.point is None else self.point - at
         return [at, at + unit(way) * min(abs(way), self._clearance.look)]
+
+    def way(self, at: complex, most: float) -> Path:
+        """Return the path from `at`, for a length of `most`."""
+        if self._tracker:
+            return self._tracker.way(at, most)
+        return () if self.point is None else cut([at, self.point], most)
+
+    def narrow_ahead(self) -> float:
+        """See `PathTracker.narrow_ahead`."""
+        return self._tracker.narrow_ahead() if self._tracker else 0.0
 
     def distance(self, at: complex) -> float:
         """Return how far the robot has yet to drive."""

@@ -15,16 +15,15 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from ta_core.model.body_messages import Beacon, LostRobot
+from ta_core.model.body_messages import Beacon, LostRobot, QueuePlace, Waypoint
 from ta_core.model.envelope import Envelope
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.body import UNKNOWN, Body, Right, Stance
 from ta_core.robot.avoidance.lost_bodies import LostBodies
-from ta_core.robot.avoidance.plane import dot
+from ta_core.robot.avoidance.plane import Path, dot
 from ta_core.robot.clearance import Clearance
 
-_LAST_TICKET = 2**32 - 1  # that a beacon can hold
 _MOST_REPORTED = 8  # lost bodies in one beacon
 
 
@@ -45,6 +44,7 @@ class Neighbours:
         self._corners = corners  # if walls block the radio
         self._robot, self._settings, self._clearance = robot, settings, clearance
         self._bodies: dict[int, Body] = {}
+        self.speakers: list[Body] = []  # those whose beacons came at the last step
         self._seen: Sequence[complex] | None = None
         self._owed = clearance.repeats  # every body announces where it starts, and where it stops
         self._asking_since = math.inf
@@ -67,14 +67,14 @@ class Neighbours:
 
         `seen` is where the bodies in sight are, or None if the robot has no such sense.
         """
-        self._seen = seen
+        self._seen, self.speakers = seen, []
         for envelope in beacons:
             self._note(now, envelope.sender, envelope.payload)
         reach, near = self._clearance.look + self._clearance.clear, []
         for body in list(self._bodies.values()):
             if not self._age(now, body, at):
                 del self._bodies[body.robot]
-            elif abs(body.at - at) - body.drift < reach or body.right:
+            elif abs(body.at - at) - body.drift < reach:
                 near.append(body)
         if seen is None:
             self.lost.recall(now, at)
@@ -132,6 +132,8 @@ class Neighbours:
         pace: float,
         stance: Stance,
         right: Right | None,
+        claim: Path = (),
+        stop: QueuePlace | None = None,
     ) -> list[Envelope]:
         """Return this tick's beacon, if the robot asks for answers or owes one."""
         wanted = self._owed or math.isfinite(self._asking_since)
@@ -140,7 +142,7 @@ class Neighbours:
         self._owed, self._sent_at = max(self._owed - 1, 0), now
         self._sequence += 1
         self._promises.append((now + self._clearance.notice, pace))
-        (at, aim), (ticket, holder, depth) = lane, right or (0, 0, 0)
+        (at, aim), (ticket, holder, depth) = lane, right or (0, 0, 0.0)
         lost = sorted(self.lost.witnessed(), key=lambda body: abs(body.at - at))[:_MOST_REPORTED]
         beacon = Beacon(
             x=at.real,
@@ -150,9 +152,11 @@ class Neighbours:
             pace=pace,
             sequence=self._sequence,
             stance=int(stance),
-            ticket=min(ticket, _LAST_TICKET),
+            ticket=ticket,
             holder=holder,
             depth=depth,
+            claim=tuple(Waypoint(point.real, point.imag) for point in claim[1:]),
+            stop=(stop,) if stop else (),
             lost=tuple(LostRobot(body.at.real, body.at.imag, body.robot) for body in lost),
         )
         return [Envelope(beacon)]
@@ -169,6 +173,11 @@ class Neighbours:
         at, aim = complex(beacon.x, beacon.y), complex(beacon.aim_x, beacon.aim_y)
         pace = min(abs(beacon.pace), self._top_speed)
         body = Body(sender, at, aim, pace, beacon.stance, right, beacon.sequence, now)
+        if right and beacon.claim:
+            body.path = (at, *(complex(*point) for point in beacon.claim))
+        for x, y, turn in beacon.stop[:1]:
+            body.stop, body.turn = complex(x, y), turn
+        self.speakers.append(body)
         self.lost.hear(body)
         if beacon.stance == Stance.STUCK:
             self._bodies.pop(sender, None)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ta_core.model.body_messages import QueuePlace
 from ta_core.model.envelope import Envelope
 from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.floor.rays import ray_caster
@@ -18,11 +19,12 @@ from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.blockage import Blockage
 from ta_core.robot.avoidance.body import Body, Stance
 from ta_core.robot.avoidance.destination import Destination
+from ta_core.robot.avoidance.giving_way import GivingWay
 from ta_core.robot.avoidance.neighbours import Neighbours
 from ta_core.robot.avoidance.obstacles import LEAST_GAP, Obstacles
 from ta_core.robot.avoidance.plane import unit
 from ta_core.robot.avoidance.routes import blockers
-from ta_core.robot.avoidance.traffic import Manoeuvre, RightOfWay
+from ta_core.robot.avoidance.traffic import Manoeuvre, Traffic
 from ta_core.robot.avoidance.walls import AIM_MARGIN, ArenaEdge, Bounds, MapWalls, WithObstacles
 from ta_core.robot.brain import Hold
 from ta_core.robot.clearance import Clearance
@@ -49,7 +51,8 @@ class Pilot:
         self._obstacles = Obstacles(settings, clearance) if lidar else None
         self._walls: Bounds = WithObstacles(walls, self._obstacles) if self._obstacles else walls
         self._neighbours = Neighbours(robot, settings, clearance, self._corners, lidar)
-        self._traffic = RightOfWay(robot, clearance, self._walls, settings.has_narrow_places)
+        self._order = GivingWay(robot, settings, clearance, walls)
+        self._traffic = Traffic(robot, clearance, self._walls, self._order)
         self._goal = Destination(0j, None, Hold.NEAR, settings, clearance)
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
         self.displaced = False  # it gave way, and has yet to come back to within tolerance
@@ -81,8 +84,15 @@ class Pilot:
         beacons: Sequence[Envelope],
         scan: Scan | None = None,
         seen: Sequence[Point] | None = None,
+        *,
+        at_work: bool = False,
+        may_swap: bool = False,
     ) -> tuple[Command, list[Envelope], float]:
-        """Return the command, the beacons to send, and for how long nothing needs to change."""
+        """Return the command, the beacons to send, and for how long nothing needs to change.
+
+        A robot `at_work` on its goal gives way to none. One that `may_swap` goals with a robot in
+        its way claims no door or lane until it is stuck.
+        """
         settings, neighbours, wheels = self._settings, self._neighbours, self._wheels
         at = complex(pose.x, pose.y)
         wheels.advance(now)
@@ -90,13 +100,14 @@ class Pilot:
             neighbours.lost.scan(scan)
         places = None if seen is None else [complex(*place) for place in seen]
         near = neighbours.hear(now, at, beacons, places)
+        self._order.claims.hear(now, at, neighbours.speakers)
         if self._obstacles and scan:
             self._obstacles.see(now, scan, near)
         if (point, hold) != self._goal.key:
             self._goal = Destination(at, point, hold, settings, self._clearance)
             self._blockage = Blockage(now, self._goal, settings, self._clearance, self._obstacles)
             self._replan_at = -math.inf
-            self._traffic.hand_in_ticket()
+            self._traffic.start_afresh()
         goal, was_reached = self._goal, self._goal.reached
         if wheels.speed == 0:
             goal.anchor(at)
@@ -105,7 +116,14 @@ class Pilot:
         was_blocked = self.blocked
         self._blockage.judge(now, at, near, self._planned_round)
 
-        plan = self._traffic.plan(now, at, cmath.rect(1, pose.heading), goal, near)
+        at_work = at_work and goal.is_stop and goal.settled(now, at, near) and goal.reached
+        if at_work:
+            self._order.stand()
+            plan = Manoeuvre()
+        else:
+            obstacles = self._obstacles.unheard if self._obstacles else NO_DISCS
+            facing = cmath.rect(1, pose.heading)
+            plan = self._traffic.plan(now, (at, facing), goal, near, obstacles, not may_swap)
         active = plan.aim is not None or wheels.speed > 0
         self._moving = (now, at, near) if active else None
         away = goal.reached and goal.distance(at) > settings.tolerance
@@ -129,7 +147,9 @@ class Pilot:
         else:
             stance = Stance.IDLE if hold is Hold.LOOSE else Stance.RESTING
         lane = at, at if plan.aim is None else plan.aim
-        sent = neighbours.beacons(now, lane, pace, stance, plan.right)
+        turn = 0 if at_work else self._order.turn
+        stop = QueuePlace(*point, turn) if point and turn is not None else None
+        sent = neighbours.beacons(now, lane, pace, stance, plan.right, plan.claim, stop)
         return command, sent, settings.tick if neighbours.owes_beacons else holds
 
     def stand(self, now: float, pose: Pose, beacons: Sequence[Envelope]) -> list[Envelope]:
@@ -137,7 +157,7 @@ class Pilot:
         at = complex(pose.x, pose.y)
         self._wheels.advance(now)
         self._wheels.stop()
-        self._traffic.hand_in_ticket()
+        self._order.stand()
         self._moving = None
         self._neighbours.hear(now, at, beacons)
         self._neighbours.ask(now, False)
@@ -148,7 +168,7 @@ class Pilot:
         if not self._moving or not self._moving[2]:
             return []
         (now, at, near), goal = self._moving, self._goal
-        stuck = self._traffic.has_ticket or goal.stalls(now, at) > 0.5
+        stuck = self._order.insists(now) or goal.stalls(now, at) > 0.5
         return blockers(goal.ahead(at), near, None if stuck else self._walls, self._clearance)
 
     def _plan_round_obstacles(self, now: float, at: complex) -> None:

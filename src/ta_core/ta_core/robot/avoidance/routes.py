@@ -1,4 +1,4 @@
-"""Where to aim next: round the bodies ahead, or out of another robot's lane.
+"""Where to aim next, round the bodies ahead, and which of them cannot be passed.
 
 Nothing here is needed for safety, which the Voronoi cell gives whatever the aim.
 """
@@ -20,8 +20,6 @@ _RIGHT_HAND = 0.05  # radians in favour of passing on the right, which breaks a 
 _OUTWARD = 0.03  # radians off a tangent, so that a robot which turns slowly still clears it
 _ALMOST = 0.9999  # lets a lane touch what it was drawn to touch
 _LOYALTY = 0.4  # the weight of the last direction against the goal's
-_DIRECTIONS = [cmath.rect(1, math.tau * k / 24) for k in range(24)]
-_STEPS = (0.2, 0.4, 0.7, 1.0, 1.4, 2.0, 3.0)  # of `clear`
 
 
 class Disc(NamedTuple):
@@ -67,42 +65,6 @@ def detour(
         if room >= reach and free(at + direction * min(length, room, reach + clearance.clear)):
             return at + direction * reach
     return None
-
-
-def in_lane(point: complex, body: Body, width: float) -> bool:
-    ahead = dot(point - body.at, body.aim - body.at) > 0
-    return ahead and passes(body.at, body.aim, point) < width
-
-
-def is_refuge(at: complex, point: complex, fixed: Sequence[Body], clearance: Clearance) -> bool:
-    """Return whether `point` is out of the lanes of `fixed`, and not beyond one of them."""
-    return all(
-        passes(body.at, body.aim, point) >= clearance.clear
-        and passes(at, point, body.at) >= min(clearance.tight, abs(body.at - at) * _ALMOST)
-        for body in fixed
-    )
-
-
-def find_refuge(
-    at: complex,
-    facing: complex,
-    fixed: Sequence[Body],
-    near: Sequence[Body],
-    walls: Bounds,
-    clearance: Clearance,
-) -> complex | None:
-    """Return the refuge that costs this robot, and those that it would displace, the least."""
-    clear = clearance.clear
-    best, least = None, math.inf
-    for direction in _DIRECTIONS:
-        points = (walls.towards(at, at + direction * step * clear) for step in _STEPS)
-        point = next((p for p in points if is_refuge(at, p, fixed, clearance)), None)
-        if point is not None:
-            crowding = sum(max(clear - passes(at, point, body.at), 0) for body in near)
-            cost = abs(point - at) + 2 * crowding - 0.1 * clear * dot(direction, facing)
-            if cost < least:
-                best, least = point, cost
-    return best
 
 
 def blockers(

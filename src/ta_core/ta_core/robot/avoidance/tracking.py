@@ -7,6 +7,7 @@ a radius or the middle of a gap, and a robot cuts a corner only while that leave
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -16,12 +17,14 @@ from ta_core.model.floor.paths import Floor
 from ta_core.model.floor.rays import RayCaster, ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
-from ta_core.robot.avoidance.walls import AIM_MARGIN
+from ta_core.robot.avoidance.plane import Path, cut, passes, unit
+from ta_core.robot.avoidance.walls import AIM_MARGIN, MapWalls, is_narrow, push_off_walls
 from ta_core.robot.clearance import Clearance
 
 _PREFERRED, _WIDE = 5.0, 3.5  # times `wall_margin`: for points, and for the lines to them
 _POINTS_IN_LOOK = 16  # at most
 _SHORT = 4  # spacings: how far ahead a robot aims where it has no wide line
+_MOST_BENDS = 12  # of a way, which a beacon may hold
 _SPARE_ROOM = 0.5  # radii: what a path keeps from obstacles, beyond the least, if it can
 
 
@@ -53,7 +56,12 @@ class PathTracker:
             return ray_caster(plan, radius + margins * margin) if plan else _NoWalls()
 
         self._spacing = max(7 * margin, clearance.look / _POINTS_IN_LOOK)
-        self._narrow, self._wide, self._preferred = map(rays, (AIM_MARGIN, _WIDE, _PREFERRED))
+        self._narrow, self._wide = rays(AIM_MARGIN), rays(_WIDE)
+        self._preferred = ray_caster(plan, radius + _PREFERRED * margin) if plan else None
+        self._walls = MapWalls(ray_caster(plan, self._narrow.radius)) if plan else None
+        self._clearance = clearance
+        self._bends: list[int] = []  # the points that give the path its shape
+        self._is_narrow: dict[int, bool] = {}  # by point
         self._points: list[complex] = []
         self._pushed: dict[int, complex] = {}
         self._to_go: list[float] = []  # from each point
@@ -85,15 +93,25 @@ class PathTracker:
                     self._avoided = Discs(centres, radii + spare * 0.6).outside(goal)
                     path, self.cut_off = detour, False
                     break
-        points = [at]
-        for start, end in pairwise(complex(*point) for point in path):
+        self.follow([at, *(complex(*point) for point in path[1:])])
+        return True
+
+    def follow(self, path: Path) -> None:
+        """Take `path`, which begins where the robot is."""
+        points, ends = [path[0]], []
+        for start, end in pairwise(path):
             count = math.ceil(abs(end - start) / self._spacing)
             points += (start + (end - start) * (step / count) for step in range(1, count + 1))
+            ends.append(len(points) - 1)
         legs = (abs(end - start) for start, end in pairwise(reversed(points)))
         self._points, self._to_go = points, [*accumulate(legs, initial=0.0)][::-1]
-        self._pushed = {0: at, len(points) - 1: goal}
-        self._index = 0
-        return True
+        self._pushed = {0: path[0], len(points) - 1: path[-1]}
+        self._index, self._is_narrow, self._bends, last = 0, {}, [], 0
+        for position, (end, after) in enumerate(pairwise(ends)):
+            skipped = (points[each] for each in ends[: position + 1] if each > last)
+            if any(passes(points[last], points[after], p) > self._spacing / 3 for p in skipped):
+                self._bends.append(last := end)
+        self._bends.append(len(points) - 1)
 
     def avoid(self, at: complex, obstacles: Discs) -> None:
         """Take the obstacles that are known now, and plan again if they bear on the path."""
@@ -127,6 +145,31 @@ class PathTracker:
         while end < len(self._points) and self.remaining - self._to_go[end] < self._look:
             end += 1
         return [at, *map(self._aim_point, range(self._index, end))]
+
+    def way(self, at: complex, most: float) -> Path:
+        """Return the path from `at`, for a length of `most`, in a few points."""
+        bends = self._bends[bisect_right(self._bends, self._index) :][: _MOST_BENDS - 1]
+        return cut([at, self.toward, *map(self._aim_point, bends)], most)
+
+    def narrow_ahead(self) -> float:
+        """Return how far it is to open floor, if the robot is in or near a door or a lane; or 0.
+
+        Open floor has room for one body to wait, and for another to pass it.
+        """
+        to_go, clearance, found = self._to_go, self._clearance, 0.0
+        limit = clearance.approach
+        here = bisect_left(to_go, -self.remaining, key=lambda length: -length)
+        for index in range(max(here, 1), len(to_go) if self._walls else 0):
+            if (along := self.remaining - to_go[index]) > min(limit, clearance.longest_claim):
+                break
+            if index not in self._is_narrow and self._walls:
+                point = self._points[index]
+                direction = unit(point - self._points[index - 1])
+                self._is_narrow[index] = is_narrow(self._walls, point, direction, clearance)
+            if self._is_narrow[index]:
+                found = along + 2 * clearance.clear
+                limit = max(limit, found)
+        return min(found, self.remaining)
 
     def _aim(self, at: complex) -> bool:
         """Choose the point to aim at. Return False if none of those nearby is in reach."""
@@ -172,19 +215,9 @@ class PathTracker:
     def _aim_point(self, index: int) -> complex:
         if index not in self._pushed:
             point = self._points[index]
-            pushed = self._push(point)
+            pushed = push_off_walls(self._preferred, point) if self._preferred else point
             self._pushed[index] = pushed if self._reaches_past_obstacles(point, pushed) else point
         return self._pushed[index]
-
-    def _push(self, point: complex) -> complex:
-        rays = self._preferred
-        for _ in range(2):
-            distance, away = rays.nearest_wall(point)
-            if (lack := rays.radius - distance) <= 0:
-                break
-            tries = [point + away * lack * share for share in (1.0, 0.5, 0.25, 0.1, 0.0)]
-            point = max(tries, key=lambda place: rays.nearest_wall(place)[0])
-        return point
 
 
 def _point(vector: complex) -> Point:

@@ -8,6 +8,7 @@ from ta_core.model.floor.rays import RayCaster
 from ta_core.model.geometry import Box
 from ta_core.robot.avoidance.obstacles import Obstacles
 from ta_core.robot.avoidance.plane import clamp, to_wall, unit
+from ta_core.robot.clearance import Clearance
 
 # Shares of `wall_margin`, which planned paths keep from walls.
 AIM_MARGIN = 0.6  # a robot aims along no line that is nearer
@@ -58,3 +59,21 @@ class WithObstacles(NamedTuple):
 
 
 Bounds = ArenaEdge | MapWalls | WithObstacles
+
+
+def is_narrow(walls: Bounds, at: complex, direction: complex, clearance: Clearance) -> bool:
+    """Return whether two bodies that drive along a unit `direction` cannot pass each other `at`."""
+    width = clearance.passing
+    left = walls.room(at, direction * 1j, width)
+    return left < width and left + walls.room(at, direction * -1j, width) < width
+
+
+def push_off_walls(rays: RayCaster, point: complex) -> complex:
+    """Return `point`, moved until the disc has room, or else to about the middle of the gap."""
+    for _ in range(2):
+        distance, away = rays.nearest_wall(point)
+        if (lack := rays.radius - distance) <= 0:
+            break
+        tries = [point + away * lack * share for share in (1.0, 0.5, 0.25, 0.1, 0.0)]
+        point = max(tries, key=lambda place: rays.nearest_wall(place)[0])
+    return point

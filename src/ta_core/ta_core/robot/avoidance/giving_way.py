@@ -1,0 +1,277 @@
+"""Who goes first, and what the others do meanwhile. docs/traffic.md has the rules.
+
+This is priority inheritance, as in PIBT (Okumura and others, 2022), for paths in place of cells.
+A robot with a ticket claims the path that it needs. One that stands on a claim borrows that right
+of way until it is off it, and so clears its own way out.
+
+    the robot                                        then
+    is at work on its stop                           stays
+    is on an earlier claim, and its path leads off   drives on
+    is on an earlier claim                           backs out to a refuge
+    is on an earlier claim, and has no refuge        takes the right of way over
+    has another before it at its stop                waits where it is, and yields to all
+    would meet an earlier claim head-on              waits short of it
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from random import Random
+
+import numpy as np
+
+from ta_core.model.floor.detours import Discs
+from ta_core.model.mission import Settings
+from ta_core.robot.avoidance.body import Body, Right, Stance
+from ta_core.robot.avoidance.claims import Claims
+from ta_core.robot.avoidance.destination import Destination
+from ta_core.robot.avoidance.lattice import lattice
+from ta_core.robot.avoidance.plane import Path, Samples, locate, sample
+from ta_core.robot.avoidance.refuge import Scene, find_refuge, is_refuge
+from ta_core.robot.avoidance.walls import ArenaEdge, MapWalls
+from ta_core.robot.clearance import Clearance
+
+_HEAD_ON = -0.5  # the cosine between two paths
+_STALLS_TO_WAIT = 30  # for robots that are clearing its way
+_WAITING, _PARKING = 3.0, 25.0  # of `clear`: how far a robot drives so as not to stand in a lane
+
+
+class GivingWay:
+    """Call `decide` at each step, after `claims.hear`. It sets the attributes."""
+
+    def __init__(
+        self, robot: int, settings: Settings, clearance: Clearance, walls: ArenaEdge | MapWalls
+    ) -> None:
+        self.claims = Claims(settings, clearance)
+        self.right: Right | None = None  # its own or a borrowed one
+        self.path: Path = ()  # what it claims; if empty, the lane that it drives in
+        self.retreat: Destination | None = None  # where it goes in place of its goal
+        self.wait_at = -math.inf  # the distance from the goal, or the refuge, at which to stop
+        self.turn: int | None = None  # its ticket in the queue for its goal
+        self.is_queued = self.is_in_the_way = False
+        self._waits_for: list[int] = []  # robots that are clearing its way
+        self._robot, self._settings, self._clearance = robot, settings, clearance
+        self._lattice, self._random = lattice(walls, clearance), Random(-robot)
+        self._ticket: Right | None = None
+        self._insists_until = -math.inf
+        self._has_taken_over = False  # its retreat is under its own ticket
+        self._takes_over_at = self._patient_until = math.inf
+        self._decided: tuple[float, object] = -math.inf, None  # until when, and on what grounds
+
+    @property
+    def is_cornered(self) -> bool:
+        """Whether it is in the way, and has no way out but through those who come first."""
+        return self._takes_over_at < math.inf
+
+    def waits_for_a_stalled_robot(self, near: Sequence[Body]) -> bool:
+        return any(body.robot in self._waits_for and body.stance == Stance.HELD for body in near)
+
+    def insists(self, now: float) -> bool:
+        """Return whether the robot has been stuck of late."""
+        return now < self._insists_until
+
+    def insist(self, now: float) -> None:
+        """Claim the way for a while, as there is no other."""
+        self._insists_until = now + self._clearance.stall
+
+    def hand_in_ticket(self) -> None:
+        self._ticket, self.turn, self._insists_until = None, None, -math.inf
+        self._decided, self._patient_until = (-math.inf, None), math.inf
+        if self._has_taken_over:
+            self.retreat, self._has_taken_over = None, False
+
+    def stand(self) -> None:
+        """Claim nothing, and give way to none."""
+        self.hand_in_ticket()
+        self.right, self.path, self.retreat = None, (), None
+        self.is_queued = self.is_in_the_way = False
+        self._takes_over_at = math.inf
+
+    def decide(
+        self,
+        now: float,
+        pose: tuple[complex, complex],
+        goal: Destination,
+        near: Sequence[Body],
+        obstacles: Discs,
+        *,
+        is_settled: bool,
+        looks_ahead: bool,
+    ) -> None:
+        """`pose` is where it is and faces. If it `looks_ahead`, it claims lanes before it is stuck."""
+        at, claimants, insists = pose[0], self.claims.paths(), self.insists(now)
+        if retreat := self.retreat:
+            retreat.follow(at)
+            if retreat.settled(now, at, ()) or retreat.stalls(now, at) > 2:
+                self.retreat, self._decided = None, (-math.inf, None)
+                if self._has_taken_over:
+                    self.hand_in_ticket()
+        grounds = is_settled, insists, [body.right and body.right[:2] for body in claimants]
+        if now < self._decided[0] and grounds == self._decided[1]:
+            return
+        self._decided = now + self._clearance.notice, grounds
+
+        lane = 0.0 if is_settled else goal.narrow_ahead()
+        self._join_queue(at, goal, lane, is_settled)
+        lane *= looks_ahead or insists
+        own = None
+        if self._has_taken_over or ((lane or insists) and not (is_settled or self.is_queued)):
+            own = self._ticket = self._ticket or Right(self.claims.ticket(), self._robot)
+        claimants = [body for body in claimants if body.right]
+        borrowed = self._borrow(at, own, claimants)
+        self.right, self.is_in_the_way = borrowed or own, borrowed is not None
+        seniors = [body for body in claimants if self.comes_first(body)]
+        way = () if is_settled else goal.way(at, self._clearance.longest_claim)
+        self.path = goal.way(at, lane) if lane and self.right else ()
+        if borrowed:
+            self._clear_the_way(now, pose, goal, way, self._scene(seniors, near, obstacles))
+        else:
+            self._takes_over_at = math.inf
+            if goal.point is not None and not self._has_taken_over:  # an idle robot goes to park
+                self.retreat = None
+        if retreat := self.retreat:
+            way = retreat.way(at, self._clearance.longest_claim)
+            self.path = way if self.right else ()
+        leg = self.retreat or goal
+        reach = max(lane, self._clearance.look + self._clearance.clear)
+        self.wait_at = leg.distance(at) - self._room(now, leg, way, reach, claimants)
+        if self.is_queued and not (borrowed or self.retreat):
+            self.wait_at = math.inf
+
+    def comes_first(self, body: Body) -> bool:
+        """Return whether `body` has the right of way over this robot."""
+        right = body.right
+        if right is None or right.holder == self._robot:
+            return False
+        return self.right is None or right < self.right
+
+    def _join_queue(self, at: complex, goal: Destination, lane: float, is_settled: bool) -> None:
+        """Take a turn at the goal once it is near, or only a lane away."""
+        self.is_queued = False
+        if goal.point is None or not goal.is_stop or is_settled:
+            self.turn = None
+            return
+        is_near = goal.distance(at) <= max(lane, self._clearance.approach) * 1.01
+        if is_near or self.turn is not None:
+            self.turn = self.turn or self.claims.ticket()
+            queue, mine = self.claims.queue(goal.point), (self.turn, self._robot)
+            self.is_queued = any((body.turn, body.robot) < mine for body in queue)
+
+    def _borrow(self, at: complex, own: Right | None, claimants: Sequence[Body]) -> Right | None:
+        """Return the first right of those that come before `own`, and whose path it is on."""
+        clearance, rights = self._clearance, []
+        width = (clearance.tight + clearance.clear) / 2 if self.is_in_the_way else clearance.tight
+        for body in claimants:
+            right = body.right
+            if right and right.holder != self._robot and (own is None or right < own):
+                gap, along = locate(body.path, at)
+                depth = right.depth + max(along, clearance.keep)
+                if gap < width and along > 0 and depth < 2 * clearance.longest_claim:
+                    rights.append(right._replace(depth=depth))
+        return min(rights, default=None)
+
+    def _scene(self, seniors: list[Body], near: Sequence[Body], obstacles: Discs) -> Scene:
+        fixed = {body.robot: body for body in (*near, *seniors) if self.comes_first(body)}
+        others = [body for body in near if not body.lost and body.robot not in fixed]
+        lost = [body for body in near if body.lost]
+        claims = [body.path for body in seniors]
+        return Scene(claims, [*fixed.values(), *lost], others, obstacles=obstacles)
+
+    def _clear_the_way(
+        self, now: float, pose: tuple[complex, complex], goal: Destination, way: Path, scene: Scene
+    ) -> None:
+        at, clearance, self._has_taken_over = pose[0], self._clearance, False
+        if way and not self.is_queued and self._leads_off(way, scene, ends_at_work=goal.is_stop):
+            self.retreat, self._takes_over_at = None, math.inf
+            return
+        if self.retreat and self._leads_off(self.retreat.way(at, math.inf), scene, whole=True):
+            return
+        nuisance = clearance.clear * (_PARKING if goal.point is None else _WAITING)
+        if self._back_out(pose, scene._replace(own_path=way, nuisance=nuisance)):
+            self._takes_over_at = math.inf
+            return
+        self.path = way
+        pause = 2 * clearance.notice + self._random.uniform(0, clearance.stall / 2)
+        self._takes_over_at = min(self._takes_over_at, now + pause)
+        if now >= self._takes_over_at and self.right:
+            self._take_over(now, self.right, pose, way, scene)
+
+    def _take_over(
+        self, now: float, right: Right, pose: tuple[complex, complex], way: Path, scene: Scene
+    ) -> None:
+        """Go before the robots that shut this one in: to its goal if that is beyond them."""
+        self._takes_over_at = math.inf
+        live = [body for body in scene.fixed if not body.lost]
+        if not way or all(locate(way, body.at)[0] >= self._clearance.tight for body in live):
+            lost = [body for body in scene.fixed if body.lost]
+            nuisance = _PARKING * self._clearance.clear
+            if not self._back_out(pose, scene._replace(fixed=lost, nuisance=nuisance)):
+                return
+            self._has_taken_over = True
+        self.right = self._ticket = Right(max(right.ticket - 1, 1), self._robot)
+        self.is_in_the_way = False
+        self.insist(now)
+
+    def _back_out(self, pose: tuple[complex, complex], scene: Scene) -> bool:
+        path = find_refuge(*pose, scene, self._lattice, self._clearance)
+        self.retreat = path and Destination.along(path, self._settings, self._clearance) or None
+        return path is not None
+
+    def _leads_off(
+        self, way: Path, scene: Scene, *, ends_at_work: bool = False, whole: bool = False
+    ) -> bool:
+        """Return whether `way` takes the robot off the claims, with no fixed body in it so far."""
+        clearance = self._clearance
+        points = sample(way, clearance.clear / 2)
+        gaps = np.min([points.beside(path)[0] for path in scene.claims], axis=0, initial=math.inf)
+        off = np.flatnonzero(gaps >= clearance.clear)
+        ends_off = is_refuge(way[-1], scene.claims, (clearance.tight + clearance.clear) / 2)
+        if not (ends_off or ends_at_work or (len(off) and not whole)):
+            return False
+        places = points.places if whole or not len(off) else points.places[: off[0] + 1]
+        return all(
+            np.abs(places - body.at).min() >= min(clearance.keep, 0.99 * abs(way[0] - body.at))
+            for body in scene.fixed
+        )
+
+    def _room(
+        self, now: float, leg: Destination, way: Path, reach: float, claimants: Sequence[Body]
+    ) -> float:
+        """Return how far along `way` the robot may go before it must wait for another."""
+        self._waits_for = []
+        if not (way and claimants):
+            self._patient_until = math.inf
+            return math.inf
+        clearance, room = self._clearance, math.inf
+        points = sample(way, clearance.clear / 2, reach)
+        for body in claimants:
+            if self.comes_first(body):
+                room = min(room, self._short_of(points, body, leg))
+            elif self._is_clearing_the_way(body, way):
+                self._waits_for.append(body.robot)
+                if now < self._patient_until:
+                    room = min(room, self._short_of(points, body, None))
+        until = min(self._patient_until, now + _STALLS_TO_WAIT * clearance.stall)
+        self._patient_until = until if self._waits_for else math.inf
+        return room
+
+    def _is_clearing_the_way(self, body: Body, way: Path) -> bool:
+        mine, its = self.right, body.right
+        if not (mine and its and mine[:2] == its[:2]):
+            return False
+        return locate(way, body.at)[0] < self._clearance.clear
+
+    def _short_of(self, points: Samples, body: Body, leg: Destination | None) -> float:
+        """Return the distance to the path of `body`. With `leg`, only if following it is no use."""
+        clearance, (gaps, cosines) = self._clearance, points.beside(body.path)
+        if gaps[0] < clearance.tight and locate(body.path, complex(points.places[0]))[1] > 0:
+            return math.inf  # it is on that path already
+        on = gaps < clearance.tight
+        if leg:
+            ends_on = leg.point is not None and on[-1] and abs(points.places[-1] - leg.point) < 1e-6
+            on &= (cosines < _HEAD_ON) | ends_on
+        if not on.any():
+            return math.inf
+        first = int(np.argmax(gaps < clearance.clear))
+        return float(points.along[max(first - 1, 0)])

@@ -1,0 +1,4 @@
+# A point of a path.
+
+float64 x
+float64 y
