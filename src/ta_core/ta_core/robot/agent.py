@@ -25,6 +25,7 @@ from ta_core.robot.following import PathFollower
 from ta_core.robot.steering import STOP, Command, face, steer_point
 
 _DISPLACED = "has left its target to let another robot pass"
+_CLEARING = "clears the way for other robots"
 _BLOCKED = "cannot reach the target at ({:.2f}, {:.2f}): an obstacle covers it, or the way to it"
 
 
@@ -180,6 +181,8 @@ class Agent:
             holds = self.mission.tick if swapper.offering else holds
         if intent.role is Role.ARRIVED and pilot.displaced:
             intent = Intent(Role.DRIVING, intent.goal, _DISPLACED, intent.hold, intent.route)
+        if intent.role is Role.SPARE and pilot.gives_way:
+            intent = Intent(Role.WAITING, intent.goal, _CLEARING, intent.hold)
         if intent.role is Role.ARRIVED:
             self.given_up = ""
         elif self.given_up and (pilot.blocked or intent.goal in (None, refused)):

@@ -55,6 +55,7 @@ class GivingWay:
         self._lattice, self._random = lattice(walls, clearance), Random(-robot)
         self._ticket: Right | None = None
         self._insists_until = -math.inf
+        self._wants_to_park = False
         self._has_taken_over = False  # its retreat is under its own ticket
         self._takes_over_at = self._patient_until = math.inf
         self._decided: tuple[float, object] = -math.inf, None  # until when, and on what grounds
@@ -81,9 +82,10 @@ class GivingWay:
         if self._has_taken_over:
             self.retreat, self._has_taken_over = None, False
 
-    def stand(self) -> None:
-        """Claim nothing, and give way to none."""
+    def stand(self, at_work: bool = False) -> None:
+        """Claim nothing, and give way to none. After work it parks, unless it gets a new goal."""
         self.hand_in_ticket()
+        self._wants_to_park = at_work
         self.right, self.path, self.retreat = None, (), None
         self.is_queued = self.is_in_the_way = False
         self._takes_over_at = math.inf
@@ -121,15 +123,17 @@ class GivingWay:
         claimants = [body for body in claimants if body.right]
         borrowed = self._borrow(at, own, claimants)
         self.right, self.is_in_the_way = borrowed or own, borrowed is not None
-        seniors = [body for body in claimants if self.comes_first(body)]
         way = () if is_settled else goal.way(at, self._clearance.longest_claim)
         self.path = goal.way(at, lane) if lane and self.right else ()
         if borrowed:
-            self._clear_the_way(now, pose, goal, way, self._scene(seniors, near, obstacles))
+            self._clear_the_way(now, pose, goal, way, self._scene(at, claimants, near, obstacles))
         else:
             self._takes_over_at = math.inf
             if goal.point is not None and not self._has_taken_over:  # an idle robot goes to park
                 self.retreat = None
+            if self._wants_to_park and goal.point is None and not self.retreat:
+                self._park(pose, self._scene(at, claimants, near, obstacles))
+        self._wants_to_park = False
         if retreat := self.retreat:
             way = retreat.way(at, self._clearance.longest_claim)
             self.path = way if self.right else ()
@@ -171,12 +175,15 @@ class GivingWay:
                     rights.append(right._replace(depth=depth))
         return min(rights, default=None)
 
-    def _scene(self, seniors: list[Body], near: Sequence[Body], obstacles: Discs) -> Scene:
-        fixed = {body.robot: body for body in (*near, *seniors) if self.comes_first(body)}
-        others = [body for body in near if not body.lost and body.robot not in fixed]
+    def _scene(
+        self, at: complex, claimants: Sequence[Body], near: Sequence[Body], obstacles: Discs
+    ) -> Scene:
+        """A robot that comes first is an obstacle, unless it drives away from this one."""
+        seniors = [b for b in claimants if self.comes_first(b) and locate(b.path, at)[1] > 0]
+        robots = {body.robot for body in seniors}
+        others = [body for body in near if not body.lost and body.robot not in robots]
         lost = [body for body in near if body.lost]
-        claims = [body.path for body in seniors]
-        return Scene(claims, [*fixed.values(), *lost], others, obstacles=obstacles)
+        return Scene([body.path for body in seniors], seniors + lost, others, obstacles=obstacles)
 
     def _clear_the_way(
         self, now: float, pose: tuple[complex, complex], goal: Destination, way: Path, scene: Scene
@@ -212,6 +219,14 @@ class GivingWay:
         self.right = self._ticket = Right(max(right.ticket - 1, 1), self._robot)
         self.is_in_the_way = False
         self.insist(now)
+
+    def _park(self, pose: tuple[complex, complex], scene: Scene) -> None:
+        """Leave a lane, claiming the way out of it."""
+        if any(self._lattice.nuisance(cell) for cell, _ in self._lattice.around(pose[0])[:1]):
+            nuisance = _PARKING * self._clearance.clear
+            if self._back_out(pose, scene._replace(nuisance=nuisance)):
+                self._has_taken_over = True
+                self.right = self._ticket = Right(self.claims.ticket(), self._robot)
 
     def _back_out(self, pose: tuple[complex, complex], scene: Scene) -> bool:
         path = find_refuge(*pose, scene, self._lattice, self._clearance)

@@ -81,12 +81,14 @@ class Lattice:
 
     def _is_in_lane(self, cell: Cell) -> bool:
         if cell not in self._in_lane:
-            at, walls, clear = self._place(cell), self._walls, self._clearance.clear
-            self._in_lane[cell] = at is not None and any(
-                is_narrow(walls, at, axis, self._clearance)
-                and max(walls.room(at, axis, 2 * clear), walls.room(at, -axis, 2 * clear))
-                >= 2 * clear
-                and min(walls.room(at, axis, clear), walls.room(at, -axis, clear)) >= clear / 2
-                for axis in _AXES
-            )
+            at = self._place(cell)
+            self._in_lane[cell] = at is not None and any(self._runs(at, axis) for axis in _AXES)
         return self._in_lane[cell]
+
+    def _runs(self, at: complex, axis: complex) -> bool:
+        """Return whether a door or a lane runs along `axis`, unlike a room's corner."""
+        walls, clearance, depth = self._walls, self._clearance, 1.5 * self._clearance.clear
+        if not is_narrow(walls, at, axis, clearance):
+            return False
+        ends = [at + way * depth for way in (axis, -axis) if walls.room(at, way, depth) >= depth]
+        return len(ends) == 2 or any(is_narrow(walls, end, axis, clearance) for end in ends)

@@ -71,6 +71,11 @@ class Pilot:
         return self._goal.reached
 
     @property
+    def gives_way(self) -> bool:
+        """Whether the body is on its way to a refuge, or to a place to park."""
+        return self._order.retreat is not None
+
+    @property
     def bodies(self) -> Discs:
         """Where the live neighbours were at the latest scan."""
         return self._obstacles.bodies if self._obstacles else NO_DISCS
@@ -118,7 +123,7 @@ class Pilot:
 
         at_work = at_work and goal.is_stop and goal.settled(now, at, near) and goal.reached
         if at_work:
-            self._order.stand()
+            self._order.stand(at_work=True)
             plan = Manoeuvre()
         else:
             obstacles = self._obstacles.unheard if self._obstacles else NO_DISCS
