@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+from ta_core.model.body_messages import Beacon
+
 UNKNOWN = -1  # in place of the id of a body that is seen, and not heard
 
 
@@ -28,7 +30,7 @@ class Right(NamedTuple):
     depth: float = 0.0  # metres from the holder, along the paths that robots claim
 
 
-@dataclass
+@dataclass(slots=True)
 class Body:
     """A neighbour, as of its latest beacon, or a body that sends none."""
 
@@ -41,17 +43,21 @@ class Body:
     sequence: int
     heard_at: float
     path: tuple[complex, ...] = ()  # that it claims, from `at` on
-    stop: complex | None = None  # that it queues for
-    turn: int = 0  # in that queue
+    is_at_work: bool = False  # it is on its stop, and will not leave that before it has done
     farthest: float = 0.0  # the listener's greatest distance from `at` since then
     drift: float = 0.0  # how far from `at` it may be by now
+    seen_at: complex | None = None  # where it is now, if it is in sight
     lost: bool = False  # it is dead or stuck, and is taken to stay there
+
+    @classmethod
+    def of(cls, robot: int, beacon: Beacon, now: float) -> Body:
+        x, y, aim_x, aim_y, pace, sequence, stance, ticket, holder, depth, claim, stop, _ = beacon
+        at, right = complex(x, y), Right(ticket, holder, depth) if ticket else None
+        path = (at, *[complex(*point) for point in claim]) if claim else ()
+        is_at_work = bool(stop) and not stop[0].turn
+        aim = complex(aim_x, aim_y)
+        return cls(robot, at, aim, abs(pace), stance, right, sequence, now, path, is_at_work)
 
     @property
     def quiet(self) -> bool:
         return self.stance <= Stance.PARKED
-
-    @property
-    def is_at_work(self) -> bool:
-        """Whether it is on its stop, and will not leave that before it has done."""
-        return self.stop is not None and not self.turn

@@ -6,9 +6,10 @@ robot withdraws it, or has had the time to use it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Sequence
 
+from ta_core.model.body_messages import Beacon
+from ta_core.model.envelope import Envelope
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.body import Body
 from ta_core.robot.avoidance.plane import length, locate
@@ -19,55 +20,57 @@ _FIRST_TICKET = 1000  # those below are for robots that take a right of way over
 _LAST_TICKET = 2**32 - 1  # that a beacon can hold
 
 
-class Claim(NamedTuple):
-    body: Body
-    path_until: float
-    stop_until: float
-
-
 class Claims:
     """Call `hear` at each step. It also hands out tickets, which are times on a logical clock."""
 
     def __init__(self, settings: Settings, clearance: Clearance) -> None:
         self._settings, self._clearance = settings, clearance
-        self._claims: dict[int, Claim] = {}
+        self._heard: dict[int, tuple[Beacon, float]] = {}  # by robot, and when
         self._now = 0.0
         self._epoch: float | None = None  # when the logical clock showed 0
 
-    def hear(self, now: float, at: complex, speakers: Iterable[Body]) -> None:
-        """Take the bodies whose beacons have just come."""
-        self._now = now
-        highest = _FIRST_TICKET
-        for body in speakers:
-            self._claims.pop(body.robot, None)
-            if body.path or body.stop is not None:
-                self._claims[body.robot] = self._claim(at, body)
-            highest = max(highest, body.turn, body.right.ticket if body.right else 0)
-        epoch = now - highest / _TICKETS_A_SECOND
-        self._epoch = epoch if self._epoch is None else min(self._epoch, epoch)
-        for robot in [r for r, claim in self._claims.items() if now > max(claim[1:])]:
-            del self._claims[robot]
+    def hear(self, now: float, beacons: Sequence[Envelope]) -> None:
+        self._now, heard = now, self._heard
+        if self._epoch is None:
+            self._epoch = now - _FIRST_TICKET / _TICKETS_A_SECOND
+        for beacon, _, sender, _ in beacons:
+            if sender in heard and beacon.sequence < heard[sender][0].sequence:
+                if now - heard[sender][1] <= self._clearance.notice:
+                    continue  # it came late
+            if beacon.claim or beacon.stop:
+                heard[sender] = beacon, now
+            else:
+                heard.pop(sender, None)
 
     def ticket(self) -> int:
-        """Return a ticket that comes after all that were heard, or drawn earlier out of hearing."""
-        return min(round((self._now - (self._epoch or 0.0)) * _TICKETS_A_SECOND) + 1, _LAST_TICKET)
+        """Return a ticket that comes after all that it hears, or that were drawn earlier."""
+        beacons = [beacon for beacon, _ in self._heard.values()]
+        tickets = [b.ticket for b in beacons] + [row.turn for b in beacons for row in b.stop]
+        epoch = self._now - max(tickets, default=0) / _TICKETS_A_SECOND
+        self._epoch = min(epoch, epoch if self._epoch is None else self._epoch)
+        return min(round((self._now - self._epoch) * _TICKETS_A_SECOND) + 1, _LAST_TICKET)
 
-    def paths(self) -> list[Body]:
-        """Return the bodies that claim a path."""
-        return [c.body for c in self._claims.values() if c.body.path and self._now <= c.path_until]
+    def paths(self, at: complex, reach: float) -> list[Body]:
+        """Return the bodies that claim a path within `reach` of a robot `at` this point."""
+        found = []
+        for robot, (beacon, heard_at) in list(self._heard.items()):
+            silence = self._now - heard_at - self._clearance.stall
+            if silence > 0 and silence > self._there_and_back(Body.of(robot, beacon, heard_at)):
+                del self._heard[robot]
+            elif beacon.claim and beacon.ticket:
+                gap, along = locate((body := Body.of(robot, beacon, heard_at)).path, at)
+                if gap <= reach and silence <= along / self._settings.least_speed:
+                    found.append(body)
+        return found
 
-    def queue(self, stop: complex) -> list[Body]:
-        """Return the bodies that are on `stop`, or on their way to it."""
+    def queue(self, stop: complex) -> list[tuple[int, int]]:
+        """Return the turn and the id of each robot that is on `stop`, or on its way to it."""
         return [
-            body
-            for body, _, until in self._claims.values()
-            if body.stop is not None
-            and abs(body.stop - stop) < self._clearance.tight
-            and self._now <= until
+            (turn, robot)
+            for robot, (beacon, _) in self._heard.items()
+            for x, y, turn in beacon.stop
+            if abs(complex(x, y) - stop) < self._clearance.tight
         ]
 
-    def _claim(self, at: complex, body: Body) -> Claim:
-        settings, lapses_at = self._settings, self._now + self._clearance.stall
-        along = locate(body.path, at)[1] if body.path else 0.0
-        there_and_back = settings.travel_time(2 * length(body.path)) + settings.dwell
-        return Claim(body, lapses_at + along / settings.least_speed, lapses_at + there_and_back)
+    def _there_and_back(self, body: Body) -> float:
+        return self._settings.travel_time(2 * length(body.path)) + self._settings.dwell

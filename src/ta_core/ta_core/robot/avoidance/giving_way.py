@@ -102,28 +102,29 @@ class GivingWay:
         looks_ahead: bool,
     ) -> None:
         """`pose` is where it is and faces. If it `looks_ahead`, it claims lanes before it is stuck."""
-        at, claimants, insists = pose[0], self.claims.paths(), self.insists(now)
+        at, insists, clearance = pose[0], self.insists(now), self._clearance
         if retreat := self.retreat:
             retreat.follow(at)
             if retreat.settled(now, at, ()) or retreat.stalls(now, at) > 2:
                 self.retreat, self._decided = None, (-math.inf, None)
                 if self._has_taken_over:
                     self.hand_in_ticket()
-        grounds = is_settled, insists, [body.right and body.right[:2] for body in claimants]
+        grounds = is_settled, insists
         if now < self._decided[0] and grounds == self._decided[1]:
             return
         self._decided = now + self._clearance.notice, grounds
 
         lane = 0.0 if is_settled else goal.narrow_ahead()
+        reach = max(lane, clearance.look + clearance.clear)
+        claimants = self.claims.paths(at, reach + clearance.clear)
         self._join_queue(at, goal, lane, is_settled)
         lane *= looks_ahead or insists
         own = None
         if self._has_taken_over or ((lane or insists) and not (is_settled or self.is_queued)):
             own = self._ticket = self._ticket or Right(self.claims.ticket(), self._robot)
-        claimants = [body for body in claimants if body.right]
         borrowed = self._borrow(at, own, claimants)
         self.right, self.is_in_the_way = borrowed or own, borrowed is not None
-        way = () if is_settled else goal.way(at, self._clearance.longest_claim)
+        way = goal.way(at, clearance.longest_claim) if claimants and not is_settled else ()
         self.path = goal.way(at, lane) if lane and self.right else ()
         if borrowed:
             self._clear_the_way(now, pose, goal, way, self._scene(at, claimants, near, obstacles))
@@ -138,7 +139,6 @@ class GivingWay:
             way = retreat.way(at, self._clearance.longest_claim)
             self.path = way if self.right else ()
         leg = self.retreat or goal
-        reach = max(lane, self._clearance.look + self._clearance.clear)
         self.wait_at = leg.distance(at) - self._room(now, leg, way, reach, claimants)
         if self.is_queued and not (borrowed or self.retreat):
             self.wait_at = math.inf
@@ -159,8 +159,8 @@ class GivingWay:
         is_near = goal.distance(at) <= max(lane, self._clearance.approach) * 1.01
         if is_near or self.turn is not None:
             self.turn = self.turn or self.claims.ticket()
-            queue, mine = self.claims.queue(goal.point), (self.turn, self._robot)
-            self.is_queued = any((body.turn, body.robot) < mine for body in queue)
+            mine = self.turn, self._robot
+            self.is_queued = any(other < mine for other in self.claims.queue(goal.point))
 
     def _borrow(self, at: complex, own: Right | None, claimants: Sequence[Body]) -> Right | None:
         """Return the first right of those that come before `own`, and whose path it is on."""
@@ -286,6 +286,8 @@ class GivingWay:
         if leg:
             ends_on = leg.point is not None and on[-1] and abs(points.places[-1] - leg.point) < 1e-6
             on &= (cosines < _HEAD_ON) | ends_on
+        else:
+            on &= cosines < -_HEAD_ON
         if not on.any():
             return math.inf
         first = int(np.argmax(gaps < clearance.clear))

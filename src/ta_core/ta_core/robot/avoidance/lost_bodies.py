@@ -91,7 +91,7 @@ class LostBodies:
     ) -> list[complex]:
         """Take in the bodies in sight. Return those that are neither `heard` nor lost as yet.
 
-        Silence counts only while the robot is `asking` for beacons.
+        Each of `heard` that is in sight gets `seen_at`. Silence counts only while the robot is `asking` for beacons.
         """
         same, others, kept = _SAME_PLACE * self._settings.radius, list(seen), []
         for place in self._places:
@@ -168,14 +168,13 @@ def _lost(robot: int, at: complex, drift: float = 0.0) -> Body:
 def _unmatched(points: Sequence[complex], heard: Sequence[Body], slack: float) -> list[complex]:
     """Return the `points` that are left when each body has taken the nearest that it can be at."""
     pairs = sorted(
-        (distance, index, body.robot)
+        (distance, index, other)
         for index, point in enumerate(points)
-        for body in heard
+        for other, body in enumerate(heard)
         if (distance := abs(point - body.at)) <= body.drift + slack
     )
-    left, matched = dict(enumerate(points)), set()
-    for _, index, robot in pairs:
-        if index in left and robot not in matched:
-            del left[index]
-            matched.add(robot)
+    left = dict(enumerate(points))
+    for _, index, other in pairs:
+        if index in left and heard[other].seen_at is None:
+            heard[other].seen_at = left.pop(index)
     return list(left.values())

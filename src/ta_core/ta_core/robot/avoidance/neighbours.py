@@ -5,7 +5,7 @@ to each neighbour. Beacons come late or not at all, so the gap is first shortene
 that the neighbour can have moved. To keep that small, a beacon promises a top speed, its pace.
 Ages are measured on the listener's clock alone.
 
-A body that is seen bounds the cell too, whether or not it is heard. `LostBodies` keeps those that
+A body that is seen bounds the cell by where it is, heard or not. `LostBodies` keeps those that
 do not answer.
 """
 
@@ -22,7 +22,7 @@ from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.body import UNKNOWN, Body, Right, Stance
 from ta_core.robot.avoidance.lost_bodies import LostBodies
 from ta_core.robot.avoidance.plane import Path, dot
-from ta_core.robot.clearance import Clearance
+from ta_core.robot.clearance import Clearance, shortest_range
 
 _MOST_REPORTED = 8  # lost bodies in one beacon
 
@@ -44,7 +44,9 @@ class Neighbours:
         self._corners = corners  # if walls block the radio
         self._robot, self._settings, self._clearance = robot, settings, clearance
         self._bodies: dict[int, Body] = {}
-        self.speakers: list[Body] = []  # those whose beacons came at the last step
+        self._reach_of_interest = clearance.look + clearance.clear
+        # With sight of bodies, a robot learns nothing from one that is further off than this.
+        self._far = 1.5 * max(self._reach_of_interest, shortest_range(settings.for_any_robot()))
         self._seen: Sequence[complex] | None = None
         self._owed = clearance.repeats  # every body announces where it starts, and where it stops
         self._asking_since = math.inf
@@ -67,15 +69,21 @@ class Neighbours:
 
         `seen` is where the bodies in sight are, or None if the robot has no such sense.
         """
-        self._seen, self.speakers = seen, []
-        for envelope in beacons:
-            self._note(now, envelope.sender, envelope.payload)
-        reach, near = self._clearance.look + self._clearance.clear, []
+        self._seen = seen
+        far = math.inf if seen is None or self.lost.bodies() else self._far
+        for beacon, _, sender, _ in beacons:
+            is_news = beacon.stop or beacon.stance == Stance.STUCK
+            if is_news or abs(complex(beacon.x, beacon.y) - at) < far:
+                self._note(now, sender, beacon)
+            else:
+                self._bodies.pop(sender, None)
+        reach, near = self._reach_of_interest, []
         for body in list(self._bodies.values()):
             if not self._age(now, body, at):
                 del self._bodies[body.robot]
             elif abs(body.at - at) - body.drift < reach:
                 near.append(body)
+                body.seen_at = None
         if seen is None:
             self.lost.recall(now, at)
         else:
@@ -100,6 +108,8 @@ class Neighbours:
         """Return the distance to the edge of the robot's cell in a unit `direction`."""
         room = math.inf
         for body in near:
+            if body.seen_at is not None:
+                continue
             offset = body.at - at
             # A body that was abreast or just behind when it spoke may be ahead by now.
             if (closing := dot(offset, direction) + (0.0 if body.lost else body.drift)) > 0:
@@ -115,7 +125,8 @@ class Neighbours:
     def pace(self, at: complex, near: Sequence[Body]) -> float:
         """Return a speed at which the doubt about this robot leaves its neighbours room to move."""
         settings = self._settings
-        gaps = (abs(body.at - at) - self._clearance.keep for body in near if not body.quiet)
+        unseen = (body for body in near if not body.quiet and body.seen_at is None)
+        gaps = (abs(body.at - at) - self._clearance.keep for body in unseen)
         pace = min(gaps, default=math.inf) / (2 * settings.hop)
         return min(max(pace, settings.speed / 10), settings.speed)
 
@@ -169,19 +180,12 @@ class Neighbours:
         old = known is not None and beacon.sequence <= known.sequence
         if known and old and now - known.heard_at <= self._clearance.notice:
             return
-        right = Right(beacon.ticket, beacon.holder, beacon.depth) if beacon.ticket else None
-        at, aim = complex(beacon.x, beacon.y), complex(beacon.aim_x, beacon.aim_y)
-        pace = min(abs(beacon.pace), self._top_speed)
-        body = Body(sender, at, aim, pace, beacon.stance, right, beacon.sequence, now)
-        if right and beacon.claim:
-            body.path = (at, *(complex(*point) for point in beacon.claim))
-        for x, y, turn in beacon.stop[:1]:
-            body.stop, body.turn = complex(x, y), turn
-        self.speakers.append(body)
+        body = Body.of(sender, beacon, now)
+        body.pace = min(body.pace, self._top_speed)
         self.lost.hear(body)
         if beacon.stance == Stance.STUCK:
             self._bodies.pop(sender, None)
-            self.lost.add(now, sender, at)
+            self.lost.add(now, sender, body.at)
         else:
             self._bodies[sender] = body
         for x, y, robot in beacon.lost if self._blind else ():

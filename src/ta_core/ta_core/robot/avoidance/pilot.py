@@ -57,6 +57,7 @@ class Pilot:
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
         self.displaced = False  # it gave way, and has yet to come back to within tolerance
         self._blockage = Blockage(-math.inf, self._goal, settings, clearance, self._obstacles)
+        self._ready_until = -math.inf  # after a stop so short, it drives on without asking again
         self._replan_at = -math.inf
         self._planned_round: list[Body] = []  # the lost bodies at the last plan
 
@@ -105,7 +106,7 @@ class Pilot:
             neighbours.lost.scan(scan)
         places = None if seen is None else [complex(*place) for place in seen]
         near = neighbours.hear(now, at, beacons, places)
-        self._order.claims.hear(now, at, neighbours.speakers)
+        self._order.claims.hear(now, beacons)
         if self._obstacles and scan:
             self._obstacles.see(now, scan, near)
         if (point, hold) != self._goal.key:
@@ -133,15 +134,18 @@ class Pilot:
         self._moving = (now, at, near) if active else None
         away = goal.reached and goal.distance(at) > settings.tolerance
         self.displaced = away and (active or self.displaced)
-        asking = active or self._blockage.asks(now, at)
+        if not at_work:
+            self._ready_until = now + 2 * self._clearance.notice
+        is_ready = active or (at_work and now < self._ready_until)
+        asking = is_ready or self._blockage.asks(now, at)
         news = goal.reached != was_reached or self.blocked != was_blocked
         holds = settings.tick if asking or news else math.inf
         if not settings.radius:
             return self._steer(pose, plan, settings.speed, near), [], holds
 
         neighbours.ask(now, asking)
-        limit = neighbours.pace(at, near) if active else 0.0
-        if self._corners and active:
+        limit = neighbours.pace(at, near) if is_ready else 0.0
+        if self._corners and is_ready:
             limit = min(limit, self._corners.pace(at))
         command = self._steer(pose, plan, min(limit, neighbours.promised(now)), near)
         pace = max(limit, wheels.speed)  # it may still be slowing down

@@ -148,6 +148,8 @@ class Traffic:
         clearance, order, room = self._clearance, self._order, math.inf
         right = order.right
         for body in near:
+            if body.stance == Stance.MOVING and dot(unit(body.aim - body.at), self._direction) > 0.8:
+                continue  # following it takes no more than keeping apart
             is_senior = order.comes_first(body)
             if (is_senior and not order.is_in_the_way) or self._crosses(at, body):
                 offset = nearest_on(body.at, body.aim, at) - at
