@@ -14,11 +14,11 @@ from ta_core.model.scenario import Scenario
 _ROWS = {
     "fleet": ("robots", "strategy", "drive", "radius", "speed"),
     "work": ("targets", "task", "changes", "tolerance", "seed"),
-    "floor": ("arena", "map", "datum"),
+    "floor": ("arena", "map", "one_way", "datum"),
     "ranges": ("r_comm", "r_sense", "loss", "delay", "crashes"),
 }
 _JOB_ROWS = {"work": ("jobs", "objective", "chargers", "tolerance", "seed")}
-_ONLY_IF_SET = ("chargers", "changes", "crashes", "datum", "delay", "loss")
+_ONLY_IF_SET = ("chargers", "changes", "crashes", "datum", "delay", "loss", "one_way")
 
 
 def overview(scenario: Scenario, typed: str | None, overrides: Mapping[str, object]) -> str:

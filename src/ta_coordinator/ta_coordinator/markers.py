@@ -62,6 +62,7 @@ _LAYERS = {
     "arena": 2,
     "clutter": 2,
     "chargers": 2,
+    "lanes": 2,
     "jobs": 2,
     "routes": 2,
     "goals": 2,
@@ -89,6 +90,7 @@ class Scene:
         self._z["loads"] = self._z["robots"] + self._size / 2 + step
         self._text_z = self._z["robots"] + self._size + 2 * step
         chargers = (Cylinder(*place, self._size) for place in scenario.chargers)
+        arrows = (line for lane in scenario.one_way for line in lane.arrows())
         scene, ground = palette.SCENE_COLOURS, None if scenario.map else scenario.arena
         self._fixed = [
             shapes.sheet("floor", ground, scene["floor"], self._z["floor"]),  # to click on
@@ -96,6 +98,7 @@ class Scene:
             self._lines("cells", _cell_borders(scenario), scene["cell"], 0.08),
             self._lines("clutter", _circles(scenario.clutter), scene["clutter"], 0.15),
             self._lines("chargers", _circles(chargers), LINE_COLOURS["charger"], 0.15),
+            self._lines("lanes", arrows, scene["muted"], 0.15),
             *self._legend(),
         ]
 

@@ -31,6 +31,7 @@ SCENE_COLOURS = {
     "sensed": "#1b2636",
     "wall": "#55627a",
     "clutter": "#e8743b",
+    "waited": "#ff7a59",
     "cell": "#2b3547",
     "link": "#8b93a3",
     "text": "#e8ecf3",

@@ -12,4 +12,4 @@ int32 holder      # who drew that ticket
 float64 depth     # how far the sender is from the holder, along the paths that they claim
 Waypoint[] claim  # the path that it needs kept clear, from where it is
 QueuePlace[] stop # at most one
-LostRobot[] lost  # those that the sender knows of at first hand
+LostRobot[] lost

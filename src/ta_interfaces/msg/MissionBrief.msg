@@ -41,6 +41,8 @@ float64[] start_y
 float64[] target_x
 float64[] target_y
 
+float64[] one_way  # five numbers for each lane: x and y of its start and of its end, and its width
+
 # For a mission of jobs, and for robots that differ.
 string objective  # empty unless the mission has jobs
 bool go_home

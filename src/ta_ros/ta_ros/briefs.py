@@ -8,12 +8,16 @@ from dataclasses import fields
 from ta_interfaces.msg import MissionBrief
 
 from ta_core.io.deployment import Deployment
+from ta_core.model.floor.lanes import Lane
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
 from ta_core.model.mission import Mission, SharedKeys
 from ta_ros import jobs
 
-_CONVERTED = ("arena", "cells", "map", "chargers", "capacity", "skills", "battery", "fleet")
+_CONVERTED = (
+    *("arena", "cells", "map", "one_way"),
+    *("chargers", "capacity", "skills", "battery", "fleet"),
+)
 _COPIED = [key.name for key in fields(SharedKeys) if key.name not in _CONVERTED]
 
 
@@ -32,6 +36,7 @@ def make_brief(deployment: Deployment) -> MissionBrief:
         start_y=[y for _, y in starts],
         target_x=[x for x, _ in targets],
         target_y=[y for _, y in targets],
+        one_way=[n for start, end, width in scenario.one_way for n in (*start, *end, width)],
         charger_x=[x for x, _ in scenario.chargers],
         charger_y=[y for _, y in scenario.chargers],
         spec=[] if scenario.fleet else [jobs.spec_message(scenario.spec(0))],
@@ -44,11 +49,13 @@ def mission(brief: MissionBrief, plan: FloorPlan | None) -> Mission:
     """Return what a robot with the map `plan` may know of the brief."""
     arena = Box(*map(float, brief.arena))
     common = next((jobs.spec(each)._asdict() for each in brief.spec), {})
+    lanes = zip(*(brief.one_way[index::5] for index in range(5)), strict=False)
     return Mission(
         id=brief.id,
         arena=arena,
         cells=brief.cells or None,
         map=plan and plan.within(arena),
+        one_way=tuple(Lane((x, y), (far_x, far_y), width) for x, y, far_x, far_y, width in lanes),
         robot_count=brief.robot_count,
         target_count=brief.target_count,
         known_targets=targets(brief) if math.isinf(brief.r_sense) else (),

@@ -159,6 +159,10 @@ def _objection(deployment: Deployment, *, simulated: bool) -> str | None:
             f"tolerance {scenario.tolerance:g} is too tight for pose_noise {wiring.pose_noise:g}: "
             f"robots would never settle; make it at least {6 * wiring.pose_noise:g}"
         )
+    if scenario.one_way and wiring.command_type == "goal_pose":
+        return (
+            "with command_type goal_pose the navigation stack plans the path, and knows no one_way"
+        )
     stops_within = (wiring.command_type == "goal_pose" and wiring.goal_tolerance) or 0.0
     if short := tolerance_problem(scenario.tolerance, stops_within, "goal_tolerance"):
         return short

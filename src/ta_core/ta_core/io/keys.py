@@ -13,6 +13,7 @@ from ta_core.io.degrees import parse_datum
 from ta_core.io.fleet_keys import battery_fields, group_list
 from ta_core.io.given_jobs import given_place, job_list
 from ta_core.io.maps import parse_keepout, parse_map
+from ta_core.io.one_way import parse_lanes
 from ta_core.io.plain_yaml import parse_value
 from ta_core.io.point_set import PointSet
 from ta_core.io.points import read_point_set
@@ -118,6 +119,14 @@ KEYS = (
         "keepout",
         "floor of the map that robots stay off: a Nav2 keepout mask's .yaml file, or none",
         parse_keepout,
+        derived="none",
+    ),
+    Key(
+        "one_way",
+        "lanes of the map: a list of {from: [x, y], to: [x, y], width: METRES}, a Nav2 route "
+        "graph's .geojson file, or none",
+        parse_lanes,
+        (),
         derived="none",
     ),
     Key(

@@ -14,6 +14,7 @@ from ta_core.io.datum import warn_of_unused
 from ta_core.io.given_points import metric_keys, point_sets, refuse_indistinct, target_names
 from ta_core.io.keys import KEYS, find_key
 from ta_core.io.maps.keepout import take_keepout
+from ta_core.io.one_way import lanes_problem, with_widths
 from ta_core.io.placement import place
 from ta_core.io.point_set import PointSet
 from ta_core.io.resolve_jobs import Places, charger_places, jobs_objection, serial_time, with_jobs
@@ -65,7 +66,9 @@ def resolve(parsed: Mapping[str, Any], *, stored: bool = False, physical: bool =
     if implied_map:
         keys["map"] = scen_map(scen)
     implied_map = implied_map and not keys["keepout"]  # so that it is never dropped
+    implied_map = implied_map and not keys["one_way"]
     take_keepout(keys)
+    keys["one_way"] = with_widths(keys["one_way"], keys["map"])
     author = keys.pop(WRITTEN_BY, None)
     work, chargers = WorkKeys(keys, parsed), keys["chargers"]
     if not isinstance(chargers, PointSet):
@@ -244,6 +247,8 @@ def _removal_problem(scenario: Scenario) -> str | None:
 
 def _unfit(scenario: Scenario) -> str | None:
     """Return why the bodies or the strategy cannot run the scenario, if they cannot."""
+    if problem := lanes_problem(scenario):
+        return problem
     if scenario.has_jobs:
         if problem := _strategy_objection(scenario) or jobs_objection(scenario):
             return problem

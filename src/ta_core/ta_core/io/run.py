@@ -9,7 +9,7 @@ import os
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import count, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +25,7 @@ from ta_core.world.intents import Event, PlannedRoute
 from ta_core.world.job_referee import WorkLog
 from ta_core.world.radio import Delivery
 from ta_core.world.trajectories import Trajectories
+from ta_core.world.waits import Wait, find_waits
 
 
 class RunOn(NamedTuple):
@@ -50,6 +51,11 @@ class Run:
     run_on: RunOn | None = None  # from `simulate`, if it was asked for; it is not stored
     work: WorkLog | None = None  # in a mission of jobs
 
+    @cached_property
+    def waits(self) -> Sequence[Wait]:
+        """When and where bodies were held up, as the trajectories and the events show."""
+        return find_waits(self.scenario, self.trajectories, self.events)
+
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write into a new or empty folder, or into the one that `claim_folder` made for it."""
         folder = Path(folder)
@@ -74,6 +80,7 @@ class Run:
             ),
             "routes.csv": _route_rows(self.routes) if self.routes else None,
             "messages.csv": self.messages,
+            "waits.csv": self.waits if self.scenario.radius else None,
             **(_work_tables(self.work, self.scenario) if self.work else {}),
         }
         files = {

@@ -24,6 +24,7 @@ from ta_core.world.job_referee import JobOutcome, RobotSummary, WorkLog
 from ta_core.world.jobs import ServedStop
 from ta_core.world.time_use import Period, Use
 from ta_core.world.trajectories import Trajectories
+from ta_core.world.waits import Wait
 
 HEADERS = {
     "trajectories.csv": ["t", "robot", "x", "y"],
@@ -31,6 +32,7 @@ HEADERS = {
     "targets.csv": ["target", "found_at"],
     "routes.csv": ["t", "robot", "stop", "stop_x", "stop_y"],
     "messages.csv": ["t", "sender", "receiver", "kind"],
+    "waits.csv": [*Wait._fields],
     "stops.csv": [*ServedStop._fields],
     "jobs.csv": [*JobOutcome._fields, "name"],
     "robots.csv": [*RobotSummary._fields],

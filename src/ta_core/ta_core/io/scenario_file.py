@@ -12,6 +12,7 @@ from ta_core.io import values
 from ta_core.io.benchmarks import as_scen, is_benchmark, read_benchmark
 from ta_core.io.keys import names_a_file
 from ta_core.io.maps import map_files, names_no_map
+from ta_core.io.one_way import names_a_graph
 from ta_core.io.plain_yaml import parse_document
 from ta_core.io.point_set import PointSet
 from ta_core.io.resolve import SCEN, WRITTEN_BY, parse_keys, resolve
@@ -123,6 +124,7 @@ def yaml_keys(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
                     raise InputError(f"format {value} is unknown; this version reads {FORMAT}")
             elif name not in given and name != HARDWARE_SECTION:
                 is_map = name in _MAP_KEYS and isinstance(value, str) and not names_no_map(value)
+                is_map |= name == "one_way" and names_a_graph(value)
                 if is_map or (name in _FILE_KEYS and names_a_file(value)):
                     value = path.parent / os.path.expanduser(value.replace("\\", "/"))
                 keys |= parse_keys({name: value})

@@ -22,7 +22,7 @@ _STORED_IF_SET = (
 )
 _STORED_OTHERWISE = (
     *("map", "keepout", "walls_block_radio", "robots", "targets", "changes", "jobs", "fleet"),
-    *("placement", "places", "columns", "start_time"),
+    *("placement", "places", "columns", "start_time", "one_way"),
 )
 
 
@@ -52,6 +52,7 @@ def dump_scenario(scenario: Scenario) -> str:
         "robots": [*scenario.robots],
         "targets": [_target(point, next(names, "")) for point in scenario.targets],
         "changes": [_change(change, names) for change in changes],
+        "one_way": [{"from": start, "to": end, "width": w} for start, end, w in scenario.one_way],
         "fleet": [*_groups(scenario)],
         "jobs": [_job(job) for job in scenario.jobs],
     }

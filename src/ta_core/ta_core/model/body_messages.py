@@ -12,11 +12,12 @@ from ta_core.model.packets import TargetAt
 
 
 class LostRobot(NamedTuple):
-    """Where a robot is that has died or is stuck."""
+    """Where a robot is that has died or is stuck, or something else that closes a lane."""
 
     x: float
     y: float
-    robot: RobotId
+    age: float  # seconds since some robot last had it before it
+    robot: Int32  # -1 if the sender does not know that at first hand
 
 
 class Waypoint(NamedTuple):
@@ -49,7 +50,7 @@ class Beacon(NamedTuple):
     depth: float  # how far the sender is from the holder, along the paths that they claim
     claim: tuple[Waypoint, ...]  # the path that it needs kept clear, from where it is
     stop: tuple[QueuePlace, ...]  # at most one
-    lost: tuple[LostRobot, ...]  # those that the sender knows of at first hand
+    lost: tuple[LostRobot, ...]
 
 
 class SwapOffer(NamedTuple):

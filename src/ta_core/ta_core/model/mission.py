@@ -10,6 +10,7 @@ from typing import TypeVar, cast
 import numpy as np
 
 from ta_core.model.fleet import Battery, RobotSpec, bounding_spec
+from ta_core.model.floor.lanes import Lane
 from ta_core.model.floor.paths import Floor, MappedFloor
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point, Points
@@ -19,9 +20,11 @@ _PASSING_WIDTH = 5.0  # radii: two bodies and the gap that they plan to keep bet
 
 
 @lru_cache(maxsize=32)
-def floor_of(plan: FloorPlan | None, arena: Box, radius: float) -> Floor:
+def floor_of(
+    plan: FloorPlan | None, arena: Box, radius: float, lanes: tuple[Lane, ...] = ()
+) -> Floor:
     """Return the floor for a body of `radius`, which all callers in a process share."""
-    return Floor(arena) if plan is None else MappedFloor(plan, radius)
+    return Floor(arena) if plan is None else MappedFloor(plan, radius, lanes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +51,7 @@ class SharedKeys:
     turn_acceleration: float = math.inf
     map: FloorPlan | None = None  # cells outside `arena` are blocked
     walls_block_radio: bool = False
+    one_way: tuple[Lane, ...] = ()
     pose_noise: float = 0.0  # of physical robots on a map; from the `hardware` section
     task: str = "occupy"
     dwell: float = 0.0
@@ -103,7 +107,7 @@ class SharedKeys:
     @property
     def floor(self) -> Floor:
         """Paths and lines of sight as a robot plans them, `wall_margin` further from walls."""
-        return floor_of(self.map, self.arena, self.radius + self.wall_margin)
+        return floor_of(self.map, self.arena, self.radius + self.wall_margin, self.one_way)
 
     @property
     def wall_margin(self) -> float:

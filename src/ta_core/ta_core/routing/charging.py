@@ -46,12 +46,12 @@ class Ways(NamedTuple):
     back: list[float]  # to the nearest charger; 0 if there is none at all
 
 
-def ways(to_chargers: Lengths, between: Lengths, full: float) -> Ways:
-    """Take the lengths from places to chargers, and between chargers. `full` is `usable`."""
+def ways(to_chargers: Lengths, from_chargers: Lengths, between: Lengths, full: float) -> Ways:
+    """Take the lengths by place and charger, and between chargers. `full` is `usable`."""
     if not len(between):
         return Ways([[]] * len(to_chargers), [[]] * len(to_chargers), [0.0] * len(to_chargers))
     back = to_chargers.min(axis=1)
-    last = np.where(to_chargers + back[:, None] <= full, to_chargers, math.inf)
+    last = np.where(from_chargers + back[:, None] <= full, from_chargers, math.inf)
     hops = np.where(between <= full, between, math.inf)
     while np.isinf(last).any():
         shorter = np.minimum(last, (last[:, None, :] + hops).min(axis=2))

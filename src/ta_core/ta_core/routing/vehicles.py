@@ -61,8 +61,8 @@ def add_vehicles(problem: Problem, stops: Sequence[Point], robots: Sequence[Free
         if body.battery:
             if (floor, robot.full) not in charging:
                 first = len(stops) + len(others)
-                table = tables[floor][:-1, first:-1]
-                charging[floor, robot.full] = ways(table[:first], table[first:], robot.full)
+                to, back = tables[floor][:-1, first:-1], tables[floor][first:-1, :first].T
+                charging[floor, robot.full] = ways(to[:first], back, to[first:], robot.full)
             rate = body.battery.charge_time / robot.full
             own = charging[floor, robot.full]
             least = top_up(body, robot.full)

@@ -51,18 +51,21 @@ _PARTS = _USUAL_PARTS | {
     "li-lim": "Li and Lim's pickups and deliveries, beside PyVRP",
     "shift": "an hour of orders for two kinds of robot on batteries",
     "shift-large": "eight hours of orders for a large fleet",
+    "kiva": "the Kiva warehouse's service times, beside planners that see every robot",
+    "traffic": "24 loaded robots with a poor radio, in rooms and in a maze",
+    "traffic-large": "500 bodies in a warehouse",
     "replay": "frame times in headless Chromium",
 }
 _NEED_ROS = {"relay", "ros", "ros-large"}
 _TABLES = ("missions", "bodies")
-_IN_PROCESS = (*_TABLES, "goals", "li-lim", "shift")
+_IN_PROCESS = (*_TABLES, "goals", "li-lim", "shift", "kiva", "traffic", "traffic-large")
 _FLAG_PARTS = {
     "benchmark": ("solver", "maps"),
     "page": ("replay",),
-    "map": ("goals",),
-    "instance": ("li-lim",),
-    "rows": (*_TABLES, "goals", "shift"),
-    "runs": (*_TABLES, "goals", "shift", "sparse", "visit-large"),
+    "map": ("goals", "traffic"),
+    "instance": ("li-lim", "kiva"),
+    "rows": (*_TABLES, "goals", "shift", "kiva", "traffic"),
+    "runs": (*_TABLES, "goals", "shift", "traffic", "sparse", "visit-large"),
     "strategy": _TABLES,
 }
 _QUICK_ROBOTS = 100
@@ -80,11 +83,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for solver: a .tsp or .scen file to be timed on too; for maps: a .scen file to run",
     )
     add("--seed", default="0", help="fixes the points (default: 0)")
-    add("--rows", metavar="A,B", help="for missions, bodies, goals and shift: rows that start so")
+    add("--rows", metavar="A,B", help="for a part with rows: those that start so")
     add("--runs", metavar="N", help="seeds for each mean (default: the manual's)")
-    add("--map", metavar="FILE", action="append", help="for goals: one more map; repeatable")
+    add("--map", metavar="FILE", action="append", help="for goals and traffic: one more map")
     add("--strategy", metavar="NAME", help="for missions and bodies (default: the manual's)")
-    add("--instance", metavar="FILE", nargs="+", help="for li-lim: the instances")
+    add("--instance", metavar="FILE", nargs="+", help="for li-lim and kiva: their files")
     add("--page", metavar="FILE", action="append", help="for replay: a page to play; repeatable")
     add("--json", action="store_true", help="print one JSON object, and the lines to stderr")
 
@@ -160,6 +163,8 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
             return _goals(seed, args)
         case "li-lim" | "shift" | "shift-large":
             return _jobs(part, seed, args)
+        case "kiva" | "traffic" | "traffic-large":
+            return _traffic(part, seed, args)
         case "sparse-large":
             return {"adaptive": fleet.sparse_large(10_000 // shrink**2, seed)}
         case "fast":
@@ -223,6 +228,20 @@ def _jobs(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
         raise InputError("the part `li-lim` needs --instance FILE, one or more")
     instances = [li_lim.read_instance(Path(name).expanduser()) for name in args.instance]
     return {"instances": li_lim.measure(instances, seed)}
+
+
+def _traffic(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
+    from ta_tools.bench import kiva, traffic  # only here, to keep the other parts' parent small
+
+    if part == "traffic-large":
+        return {"adaptive": traffic.large(3 if args.quick else 500, seed)}
+    if part == "kiva":
+        rows = kiva.rows([Path(name).expanduser() for name in args.instance or ()], seed)
+    else:
+        plans = {Path(name).stem: read_map(name) for name in args.map or ()}
+        rows = traffic.rows(_seeds(seed, 20, args), plans, 6 if args.quick else 1)
+    names = rows if args.rows is None else _rows(part, rows, args.rows)
+    return {name: rows[name] for name in names}
 
 
 def _seeds(first: int, usual: int, args: argparse.Namespace) -> range:

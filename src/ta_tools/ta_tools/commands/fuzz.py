@@ -22,12 +22,20 @@ from tqdm import tqdm
 from ta_core.io import dump_scenario, values
 from ta_core.io.text import located
 from ta_core.model.errors import InputError
-from ta_tools.fuzz import Case, make_case, make_job_case, make_mixed_case, make_shift, run_case
+from ta_tools.fuzz import (
+    Case,
+    make_case,
+    make_job_case,
+    make_mixed_case,
+    make_shift,
+    make_traffic_case,
+    run_case,
+)
 from ta_tools.fuzz.case_files import read_case, write_case
 from ta_tools.fuzz.shrink import shrink
 
 _BATCH = 1000  # seeds that wait for a worker at once
-_KINDS = ("maps", "bodies", "changing", "mixed", "shift", "orders")
+_KINDS = ("maps", "bodies", "changing", "mixed", "shift", "orders", "traffic")
 _Checked = tuple[int, str, list[str]]  # the seed, how its mission ended, and what went wrong
 
 
@@ -42,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--mixed", action="store_true", help="all of those at once, with faults that then heal")
     add("--shift", action="store_true", help="long shifts: 20 bodies make 2,000 visits in aisles")
     add("--orders", action="store_true", help="jobs, mixed fleets, batteries and restarts")
+    add("--traffic", action="store_true", help="loaded bodies among doors, lanes and dead ends")
     add("--case", metavar="PATH", help="check a folder from --out, or a scenario file")
     add("--shrink", action="store_true", help="for one case: leave out what its failure can spare")
     add("--jobs", metavar="N", help="processes (default: one a core)")
@@ -95,6 +104,7 @@ def _generator(kinds: list[str], strategy: str | None) -> Callable[[int], Case]:
         ("mixed", make_mixed_case),
         ("shift", make_shift),
         ("orders", make_job_case),
+        ("traffic", make_traffic_case),
     ):
         if kinds == [name]:
             return partial(make, strategy=strategy)

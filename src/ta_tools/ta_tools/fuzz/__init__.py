@@ -3,6 +3,7 @@
 from ta_tools.fuzz.cases import Case, make_case
 from ta_tools.fuzz.mixed import make_mixed_case, make_shift
 from ta_tools.fuzz.orders import make_job_case
+from ta_tools.fuzz.traffic import make_traffic_case
 from ta_tools.fuzz.trial import Outcome, run_case
 
 __all__ = [
@@ -12,5 +13,6 @@ __all__ = [
     "make_job_case",
     "make_mixed_case",
     "make_shift",
+    "make_traffic_case",
     "run_case",
 ]

@@ -68,6 +68,13 @@ def halls_plan(random: Random, rows: int, columns: int) -> FloorPlan:
     return _plan(height > np.quantile(height, 0.4))
 
 
+def maze_plan(random: Random, corridors: int, width: int) -> FloorPlan:
+    """Return a square maze, so many corridors across, each `width` cells of 1 m wide."""
+    free = _maze(random, 2 * corridors - 1, 2 * corridors - 1)
+    sizes = np.resize([width, 1], len(free))
+    return _plan(free.repeat(sizes, axis=0).repeat(sizes, axis=1))
+
+
 def aisles_plan(random: Random) -> FloorPlan:
     """Return two blocks of shelves, in cells of 1 m. Aisles are one cell wide, and roads two."""
     shelves, length = random.randint(8, 11), random.randint(14, 18)

@@ -25,7 +25,10 @@ from ta_tools.replay import style
 from ta_tools.replay.timeline import RobotHistory, Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
-_SCRIPTS = ("walls.js", "work.js", "mission.js", "camera.js", "scene.js", "panel.js", "player.js")
+_SCRIPTS = (
+    *("walls.js", "work.js", "traffic.js", "mission.js"),
+    *("camera.js", "scene.js", "panel.js", "player.js"),
+)
 _OF_JOBS = ("capacity", "skills", "chargers", "objective", "go_home", "stranded")
 _PACE_STEPS = 400
 _DIGITS = 7  # of the arena's side, that positions keep
@@ -114,6 +117,7 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "wallsBlockRadio": scenario.walls_block_radio,
         "noun": timeline.noun,
         "work": timeline.work and timeline.work.data(),
+        "traffic": timeline.traffic.data(),
         "rComm": _finite(scenario.r_comm + 2 * 10.0**-decimals),  # rounding cuts no link
         "rSense": _finite(scenario.r_sense),
         "byRegion": timeline.by_region,
@@ -178,6 +182,7 @@ def _facts(timeline: Timeline) -> list[tuple[str, str]]:
     del facts["format"], facts["assignment"], facts["visits"]
     facts["fleet"] = f"{len(set(facts['fleet']))} kinds of robot" if facts["fleet"] else None
     facts["chargers"] = len(facts["chargers"])
+    facts["one_way"] = len(facts["one_way"]) or None
     if not timeline.work:
         facts = {key: value for key, value in facts.items() if key not in _OF_JOBS}
     return [(key, _format_value(value)) for key, value in facts.items() if value is not None]

@@ -63,7 +63,7 @@ def gif(timeline: Timeline) -> bytes:
 def _palette() -> Image.Image:
     """Return the scene's colours, and each mark's as it fades into the floor."""
     mark_colours = {glyph.colour for glyph in _GLYPHS.values()} | {
-        SCENE_COLOURS[key] for key in ("link", "text")
+        SCENE_COLOURS[key] for key in ("link", "text", "waited")
     }
     floor = np.array(rgb(SCENE_COLOURS["floor"]))
     fades = [np.linspace(rgb(colour), floor, 7, endpoint=False) for colour in sorted(mark_colours)]
@@ -128,6 +128,8 @@ class _Picture:
         elif "links" in self.layers and len(positions) <= _MOST_LINKED:
             self._link(positions[np.array(roles) != CRASHED])
 
+        for spot, circle in zip(timeline.traffic.spots, self.spots, strict=True):
+            circle.set_radius(timeline.traffic.radius(spot, t))
         if self.work:
             self.work.draw(t, positions, states)
 
@@ -201,6 +203,12 @@ class _Picture:
         self.routes = LineCollection([], lw=1, alpha=0.55, color=style.ROUTE_COLOUR)
         for lines in (self.sensed, self.links, self.trails, self.routes, self.goals):
             axes.add_collection(lines, autolim=False)
+        traffic, colour = self.timeline.traffic, SCENE_COLOURS["waited"]
+        arrows = LineCollection(traffic.arrows, lw=1, color=SCENE_COLOURS["muted"], zorder=1.5)
+        axes.add_collection(arrows, autolim=False)
+        self.spots = [Circle(spot.place, 0, fc=colour, alpha=0.4) for spot in traffic.spots]
+        for circle in self.spots:
+            axes.add_patch(circle).set_zorder(1.5)
         work = self.timeline.work
         self.work = work and WorkMarks(axes, work, scenario.chargers, 1 / points_a_metre)
         self.marks: dict[str, PathCollection] = {}

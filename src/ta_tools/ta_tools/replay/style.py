@@ -103,6 +103,8 @@ def layers(timeline: Timeline) -> dict[str, bool]:
     on = {"trails": moderate and len(timeline.result.visits) <= most_visits, "goals": small}
     if timeline.work:
         on["jobs"] = True
+    if timeline.traffic.spots:
+        on["waits"] = True
     if routed := any(history.routes for history in timeline.histories):
         on["routes"] = moderate
     if not timeline.by_region:

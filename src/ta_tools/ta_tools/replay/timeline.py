@@ -22,6 +22,7 @@ from ta_core.strategies import load_strategy
 from ta_core.world.intents import PlannedRoute
 from ta_core.world.trajectories import Floats
 from ta_tools.replay.targets import DONE, Occupancy, occupancies, target_histories
+from ta_tools.replay.traffic import Traffic
 from ta_tools.replay.walls import WallImage
 from ta_tools.replay.work import Work
 
@@ -138,6 +139,7 @@ class Timeline:
             ("found", "visited") if self.visiting else ("free", "occupied")
         )
         self.work = Work(run.scenario, run.work) if run.work else None
+        self.traffic = Traffic(run)
         self.noun = "job" if self.work else "target"
         self.served_state = DONE if self.work else self.served_state
         self.duration = max(run.result.duration, float(run.trajectories.t.max()))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ta_core.model.floor.lanes import Lane
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import (
@@ -42,6 +43,15 @@ class Floor:
         """About the longest that a shortest path can be."""
         return self.box.diagonal
 
+    @property
+    def two_way(self) -> Floor:
+        """The floor without its one-way lanes."""
+        return self
+
+    def allows(self, start: complex, end: complex) -> bool:
+        """Return whether a straight drive leads against no one-way lane."""
+        return True
+
     def distance(self, start: Point, goal: Point) -> float:
         """Return the length of the shortest path, or infinity if there is none."""
         return math.dist(start, goal)
@@ -69,7 +79,10 @@ class Floor:
         return np.asarray(((points >= self.box[:2]) & (points <= self.box[2:])).all(axis=1))
 
     def graph_with(self, places: Vectors) -> tuple[Vectors, Ids, Ids]:
-        """Return the nodes of a graph of clear paths, `places` first, and each edge's two ends."""
+        """Return the nodes of a graph of clear paths, `places` first, and each edge's two ends.
+
+        It ignores one-way lanes.
+        """
         first, second = np.triu_indices(len(places), 1)
         return places, first, second
 
@@ -93,8 +106,9 @@ class Floor:
 class MappedFloor(Floor):
     """The floor of a map, for a body whose centre keeps `radius` from every wall."""
 
-    def __init__(self, plan: FloorPlan, radius: float) -> None:
+    def __init__(self, plan: FloorPlan, radius: float, lanes: tuple[Lane, ...] = ()) -> None:
         super().__init__(plan.free_box)
+        self._lanes = lanes
         self.plan, self.radius, self.area = plan, radius, plan.free_area
         self._sites: dict[Grid, tuple[Ids, Points]] = {}
 
@@ -102,7 +116,16 @@ class MappedFloor(Floor):
     def _roadmap(self) -> Roadmap:
         from ta_core.model.floor.roadmap import roadmap
 
-        return roadmap(self.plan, self.radius)
+        return roadmap(self.plan, self.radius, self._lanes)
+
+    @property
+    def two_way(self) -> Floor:
+        return MappedFloor(self.plan, self.radius) if self._lanes else self
+
+    def allows(self, start: complex, end: complex) -> bool:
+        if not self._lanes:
+            return True
+        return bool(self._roadmap.one_way.allows(np.array([start]), np.array([end]))[0])
 
     @property
     def diameter(self) -> float:
@@ -125,13 +148,13 @@ class MappedFloor(Floor):
         return np.array(list(map(rays.reaches, starts.tolist(), ends.tolist())), dtype=bool)
 
     def graph_with(self, places: Vectors) -> tuple[Vectors, Ids, Ids]:
-        return self._roadmap.graph_with(places)
+        return self.two_way.graph_with(places) if self._lanes else self._roadmap.graph_with(places)
 
     def sees(self, start: Point, point: Point) -> bool:
         return ray_caster(self.plan.solid).reaches(complex(*start), complex(*point))
 
     def regions(self, points: Points) -> Ids:
-        return self._roadmap.regions(points)
+        return self.two_way.regions(points) if self._lanes else self._roadmap.regions(points)
 
     def has_room(self, points: Points) -> Mask:
         rays = ray_caster(self.plan, max(self.radius, self.plan.epsilon))

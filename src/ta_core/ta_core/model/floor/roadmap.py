@@ -3,6 +3,8 @@
 A shortest path bends only where it wraps a corner. So the graph's nodes stand round the corners,
 and its edges are the clear segments that are tangent at both ends. For a point that is exact. For
 a disc, a quarter of a 16-gon stands in for the arc round each corner, and is 1.3% longer.
+
+One-way lanes add a node at each of their corners, and take out the edges that lead against them.
 """
 
 from __future__ import annotations
@@ -19,6 +21,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 
 from ta_core.model.errors import InputError
+from ta_core.model.floor.lanes import Lane, OneWay
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.floor.rays import ray_caster
 from ta_core.model.floor.sweep import pairs_in_sight
@@ -32,10 +35,11 @@ _Value = TypeVar("_Value", bound="tuple[NDArray[np.generic], ...]")
 
 
 class _Links(NamedTuple):
-    """The nodes that a path from some point can start with."""
+    """The nodes that a path from some point can start with, or one to it end with."""
 
     nodes: Ids
-    lengths: Lengths
+    lengths: Lengths  # from the point; infinite against a lane
+    inward: Lengths  # to it
 
 
 class _Tree(NamedTuple):
@@ -46,15 +50,16 @@ class _Tree(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def roadmap(plan: FloorPlan, radius: float) -> Roadmap:
+def roadmap(plan: FloorPlan, radius: float, lanes: tuple[Lane, ...] = ()) -> Roadmap:
     """Return the roadmap for discs of `radius`, which all callers in a process share."""
-    return Roadmap(plan, radius)
+    return Roadmap(plan, radius, lanes)
 
 
 class Roadmap:
     """Answers do not depend on what was asked before, so robots may share one."""
 
-    def __init__(self, plan: FloorPlan, radius: float) -> None:
+    def __init__(self, plan: FloorPlan, radius: float, lanes: tuple[Lane, ...] = ()) -> None:
+        self.one_way = OneWay(lanes)
         self.plan, self.rays = plan, ray_caster(plan, max(radius, plan.epsilon))
         self._kept = self.rays.radius + 2 * plan.epsilon  # the distance of paths from walls
         count = _NODES_PER_ARC if radius > plan.epsilon else 1
@@ -67,6 +72,8 @@ class Roadmap:
         self._nodes, self._normals = nodes[free], normals[free]
         self._sine = math.sin(half_width) + 1e-6
         self._graph = self._connect(half_width)
+        if lanes:
+            self._add_lanes()
         self._links: _Cache[_Links] = _Cache()
         self._trees: _Cache[_Tree] = _Cache()
 
@@ -85,7 +92,7 @@ class Roadmap:
         if counts.any():
             linked = np.flatnonzero(counts)
             begins = (counts.cumsum() - counts)[linked]
-            nodes, first_legs = map(np.concatenate, zip(*links, strict=True))
+            nodes, first_legs, _ = map(np.concatenate, zip(*links, strict=True))
             for column, end in enumerate(ends):
                 totals = self._tree(end).lengths[nodes] + first_legs
                 lengths[linked, column] = np.minimum.reduceat(totals, begins)
@@ -97,6 +104,7 @@ class Roadmap:
             straight = np.abs(here[first : first + step, None] - there)
             rows, columns = np.nonzero(straight < part)  # false for a point in a wall
             clear = self.rays.clear(here[first + rows], there[columns])
+            clear &= self.one_way.allows(here[first + rows], there[columns])
             part[rows[clear], columns[clear]] = straight[rows[clear], columns[clear]]
         return np.asarray(lengths + np.add.outer(start_steps, end_steps))
 
@@ -106,7 +114,8 @@ class Roadmap:
         if start != start or end != end:
             return None
         bends = []
-        if not self.rays.clear(np.array([start]), np.array([end]))[0]:
+        straight = np.array([start]), np.array([end])
+        if not (self.rays.clear(*straight) & self.one_way.allows(*straight))[0]:
             (links,), tree = self._links_of([start]), self._tree(end)
             totals = tree.lengths[links.nodes] + links.lengths
             if not np.isfinite(totals).any():
@@ -212,6 +221,24 @@ class Roadmap:
         lengths = np.maximum(np.abs(nodes[far] - nodes[near]), 1e-300)  # 0 would mean no edge
         return csr_matrix((lengths, (near, far)), (len(nodes) + 1,) * 2)
 
+    def _add_lanes(self) -> None:
+        """An edge is stored from where it ends to where it starts, as trees grow from a goal."""
+        corners, old = self.one_way.corners, self._graph.tocoo()
+        corners = corners[self.rays.clearances(corners) >= self.rays.radius]
+        count, nodes = len(self._nodes), np.append(self._nodes, corners)
+        self._nodes, self._normals = nodes, np.append(self._normals, 0 * corners)
+        ends, starts = [old.row], [old.col]
+        for new in range(count, len(nodes)):
+            others = np.flatnonzero(self._is_tangent(nodes[:new] - nodes[new], self._normals[:new]))
+            others = others[self.rays.clear(nodes[others], nodes[new : new + 1])]
+            ends += [others, 0 * others + new]
+            starts += [0 * others + new, others]
+        end, start = np.concatenate(ends), np.concatenate(starts)
+        allowed = self.one_way.allows(nodes[start], nodes[end])
+        end, start = end[allowed], start[allowed]
+        lengths = np.maximum(np.abs(nodes[end] - nodes[start]), 1e-300)
+        self._graph = csr_matrix((lengths, (end, start)), (len(nodes) + 1,) * 2)
+
     def _links_of(self, places: list[complex]) -> list[_Links]:
         known = {place: links for place in places if (links := self._links.get(place))}
         new = [place for place in dict.fromkeys(places) if place not in known and place == place]
@@ -225,10 +252,15 @@ class Roadmap:
             clear = self.rays.clear(self._nodes[nodes], batch[rows])
             rows, nodes = rows[clear], nodes[clear]
             bounds = np.searchsorted(rows, np.arange(len(batch) + 1))
+            ends, lengths = (batch[rows], self._nodes[nodes]), np.abs(offsets[rows, nodes])
+            out, back = (
+                np.where(self.one_way.allows(*way), lengths, math.inf) for way in (ends, ends[::-1])
+            )
             for row, place in enumerate(batch.tolist()):
-                mine = nodes[bounds[row] : bounds[row + 1]].copy()
-                known[place] = self._links.put(place, _Links(mine, np.abs(offsets[row, mine])))
-        none = _Links(np.zeros(0, dtype=np.int64), np.zeros(0))
+                mine = slice(bounds[row], bounds[row + 1])
+                links = _Links(nodes[mine].copy(), out[mine].copy(), back[mine].copy())
+                known[place] = self._links.put(place, links)
+        none = _Links(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
         return [known.get(place, none) for place in places]
 
     def _tree(self, goal: complex) -> _Tree:
@@ -237,7 +269,7 @@ class Roadmap:
         (links,), graph = self._links_of([goal]), self._graph
         begins = graph.indptr.copy()
         begins[-1] += len(links.nodes)
-        lengths = np.append(graph.data, np.maximum(links.lengths, 1e-300))
+        lengths = np.append(graph.data, np.maximum(links.inward, 1e-300))
         nodes = np.append(graph.indices, links.nodes.astype(graph.indices.dtype))
         with_goal = csr_matrix((lengths, nodes, begins), graph.shape)
         tree = _Tree(*dijkstra(with_goal, indices=len(self._nodes), return_predecessors=True))

@@ -26,10 +26,9 @@ from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.body import Body, Right, Stance
 from ta_core.robot.avoidance.claims import Claims
 from ta_core.robot.avoidance.destination import Destination
-from ta_core.robot.avoidance.lattice import lattice
+from ta_core.robot.avoidance.lattice import Lattice
 from ta_core.robot.avoidance.plane import Path, Samples, locate, sample
 from ta_core.robot.avoidance.refuge import Scene, find_refuge, is_refuge
-from ta_core.robot.avoidance.walls import ArenaEdge, MapWalls
 from ta_core.robot.clearance import Clearance
 
 _HEAD_ON = -0.5  # the cosine between two paths
@@ -41,7 +40,7 @@ class GivingWay:
     """Call `decide` at each step, after `claims.hear`. It sets the attributes."""
 
     def __init__(
-        self, robot: int, settings: Settings, clearance: Clearance, walls: ArenaEdge | MapWalls
+        self, robot: int, settings: Settings, clearance: Clearance, lattice: Lattice
     ) -> None:
         self.claims = Claims(settings, clearance)
         self.right: Right | None = None  # its own or a borrowed one
@@ -52,7 +51,7 @@ class GivingWay:
         self.is_queued = self.is_in_the_way = False
         self._waits_for: list[int] = []  # robots that are clearing its way
         self._robot, self._settings, self._clearance = robot, settings, clearance
-        self._lattice, self._random = lattice(walls, clearance), Random(-robot)
+        self._lattice, self._random = lattice, Random(-robot)
         self._ticket: Right | None = None
         self._insists_until = -math.inf
         self._wants_to_park = False

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 from ta_core.model.floor.rays import ray_caster
@@ -57,6 +58,15 @@ class Lattice:
             beside = (self._is_in_lane((cell[0] + x, cell[1] + y)) for x, y in _NEAR)
             self._nuisance[cell] = 1.0 if self._is_in_lane(cell) else _BESIDE_A_LANE * any(beside)
         return self._nuisance[cell]
+
+    def in_lanes(self, points: Sequence[complex]) -> list[complex]:
+        """Return those of `points` that lie in a door or a lane, thinned to one for each spot."""
+        found: list[complex] = []
+        for point in points:
+            cell = round(point.real / self._side), round(point.imag / self._side)
+            if self._is_in_lane(cell) and all(abs(point - p) > 3 * self._side for p in found):
+                found.append(point)
+        return found
 
     def _reached(self, at: complex, cell: Cell, steps: list[Cell]) -> list[tuple[Cell, complex]]:
         found = []

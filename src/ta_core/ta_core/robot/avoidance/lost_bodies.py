@@ -9,7 +9,10 @@
 With beacons alone, a robot that was left at rest and is silent on return may have died or driven
 off. It is suspected: avoided, unless that closes every way to a goal that it does not cover.
 
-No goal is given up on an old memory. A place that cuts it off is set aside until it is near again.
+A robot with sight or a lidar also plans round the places that others tell it of, for a few minutes.
+
+No goal is given up on an old memory, or on hearsay. A place that cuts it off is set aside until it
+is near again.
 """
 
 from __future__ import annotations
@@ -20,6 +23,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ta_core.model.body_messages import LostRobot
 from ta_core.model.mission import Settings
 from ta_core.model.scan import Scan
 from ta_core.robot.avoidance.blind_corners import BlindCorners
@@ -27,14 +31,19 @@ from ta_core.robot.avoidance.body import UNKNOWN, Body, Stance
 from ta_core.robot.clearance import Clearance
 
 _SAME_PLACE = 0.1  # radii
+_NEWS_LASTS = 300.0  # seconds
+_LONG_AGO = -1e18
+_MOST_PLACES = 64  # that it takes on hearsay
 _ACROSS = np.linspace(-0.9, 0.9, 7)  # radii: where beams must cross a place, to show it empty
 
 
-@dataclass
+@dataclass(eq=False)
 class _Place:
     body: Body
     checked_at: float  # when the robot last had news of it, or was near; -inf while set aside
     sure_until: float = math.inf  # after this it is only suspected
+    seen_at: float = -math.inf  # by any robot, as far as this one knows
+    is_hearsay: bool = False
 
     @property
     def set_aside(self) -> bool:
@@ -50,20 +59,45 @@ class LostBodies:
         self._settings, self._clearance, self._corners = settings, clearance, corners
         self._near = min(settings.r_comm, clearance.look)
         self._places: list[_Place] = []
+        self._gone: dict[complex, float] = {}  # places that it has found empty, and when
+        self._now = 0.0
         self._unanswered: dict[complex, float] = {}  # bodies that stand in sight, and since when
 
     def bodies(self) -> list[Body]:
         """Return the bodies to keep clear of, however far off they are."""
         return [place.body for place in self._places if not place.set_aside]
 
-    def witnessed(self) -> list[Body]:
-        """Return the robots that this one knows at first hand to be lost."""
-        sure = (place.body for place in self._places if place.sure_until == math.inf)
-        return [body for body in sure if body.robot != UNKNOWN]
+    def news(self, now: float, *, at_first_hand: bool) -> list[LostRobot]:
+        """Return the places to tell others of; or only the robots that it knows to be lost."""
+        return [
+            LostRobot(place.body.at.real, place.body.at.imag, now - place.seen_at, place.body.robot)
+            for place in self._places
+            if place.sure_until == math.inf
+            and (place.body.robot != UNKNOWN or not at_first_hand)
+            and (place.body.robot != UNKNOWN or now - place.seen_at < _NEWS_LASTS)
+        ]
+
+    def take_news(self, now: float, at: complex, age: float) -> None:
+        """Take another robot's word that something stood `at` this point, `age` seconds ago."""
+        seen_at, width = now - max(age, 0.0) - self._settings.hop, 2 * self._settings.radius
+        if any(abs(at - there) < width and seen_at < t for there, t in self._gone.items()):
+            return
+        if known := [place for place in self._places if abs(place.body.at - at) < width]:
+            known[0].seen_at = max(known[0].seen_at, seen_at)
+        elif age < _NEWS_LASTS and len(self._places) < _MOST_PLACES:
+            self._places.append(_Place(_lost(UNKNOWN, at), _LONG_AGO, math.inf, seen_at, True))
+
+    def expire(self, now: float) -> None:
+        """Forget old hearsay. Call it at each step, before anything else."""
+        self._now, oldest = now, now - _NEWS_LASTS
+        if self._places:
+            self._places = [p for p in self._places if not p.is_hearsay or p.seen_at > oldest]
+        if self._gone:
+            self._gone = {at: t for at, t in self._gone.items() if t > oldest}
 
     def add(self, now: float, robot: int, at: complex, drift: float = 0.0) -> None:
         """Take `robot` for lost, within `drift` of `at`."""
-        self._places.append(_Place(_lost(robot, at, drift), now))
+        self._places.append(_Place(_lost(robot, at, drift), now, seen_at=now))
 
     def suspect(self, robot: int, at: complex) -> None:
         """Note where `robot` was at rest when it was last in range."""
@@ -71,7 +105,7 @@ class LostBodies:
 
     def take_report(self, now: float, robot: int, at: complex) -> None:
         """Take a neighbour's word that `robot` is lost, for as long as that is repeated."""
-        if all(body.robot != robot for body in self.witnessed()):
+        if all(row.robot != robot for row in self.news(now, at_first_hand=True)):
             body = _lost(robot, at, self._settings.speed * self._clearance.notice)
             self._places = [place for place in self._places if place.body.robot != robot]
             self._places.append(_Place(body, now, now + self._clearance.patience))
@@ -79,12 +113,10 @@ class LostBodies:
     def hear(self, speaker: Body) -> None:
         """Forget where `speaker` was, and any body that it would now overlap."""
         width = 2 * self._settings.radius
-        self._places = [
-            place
-            for place in self._places
-            if place.body.robot != speaker.robot
-            and abs(place.body.at - speaker.at) + place.body.drift >= width
-        ]
+        for place in list(self._places):
+            body = place.body
+            if body.robot == speaker.robot or abs(body.at - speaker.at) + body.drift < width:
+                self._forget(place)
 
     def see(
         self, now: float, at: complex, seen: Sequence[complex], heard: Sequence[Body], asking: bool
@@ -93,15 +125,15 @@ class LostBodies:
 
         Each of `heard` that is in sight gets `seen_at`. Silence counts only while the robot is `asking` for beacons.
         """
-        same, others, kept = _SAME_PLACE * self._settings.radius, list(seen), []
-        for place in self._places:
+        same, others = _SAME_PLACE * self._settings.radius, list(seen)
+        for place in list(self._places):
             there = place.body.at
             if found := [point for point in others if abs(point - there) <= same]:
                 others.remove(found[0])
-                place.checked_at = now
-            if found or not self._in_sight(at, there):
-                kept.append(place)
-        self._places = kept
+                place.checked_at = place.seen_at = now
+                place.is_hearsay = False
+            elif self._in_sight(at, there):
+                self._forget(place)
 
         before, self._unanswered, unheard = self._unanswered, {}, []
         for point in _unmatched(others, heard, same):
@@ -126,7 +158,8 @@ class LostBodies:
 
     def scan(self, scan: Scan) -> None:
         """Forget the places nearby that the beams of `scan` pass through."""
-        self._places = [place for place in self._places if not self._is_empty(place.body, scan)]
+        for place in [place for place in self._places if self._is_empty(place.body, scan)]:
+            self._forget(place)
 
     def reconsider(self, now: float, since: float, covering: Sequence[Body]) -> bool:
         """Doubt what keeps the robot from the goal that it took at `since`. Return whether any.
@@ -145,6 +178,10 @@ class LostBodies:
         for place in doubted:
             place.checked_at = -math.inf
         return bool(doubted)
+
+    def _forget(self, place: _Place) -> None:
+        self._places.remove(place)
+        self._gone[place.body.at] = self._now
 
     def _in_sight(self, at: complex, point: complex) -> bool:
         near = abs(point - at) < self._clearance.sight - _SAME_PLACE * self._settings.radius

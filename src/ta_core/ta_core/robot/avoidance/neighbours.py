@@ -24,6 +24,7 @@ from ta_core.robot.avoidance.lost_bodies import LostBodies
 from ta_core.robot.avoidance.plane import Path, dot
 from ta_core.robot.clearance import Clearance, shortest_range
 
+_NEWS_EVERY = 10  # beacons
 _MOST_REPORTED = 8  # lost bodies in one beacon
 
 
@@ -47,6 +48,7 @@ class Neighbours:
         self._reach_of_interest = clearance.look + clearance.clear
         # With sight of bodies, a robot learns nothing from one that is further off than this.
         self._far = 1.5 * max(self._reach_of_interest, shortest_range(settings.for_any_robot()))
+        self.closed: list[LostRobot] = []  # the obstacles in lanes that its lidar shows
         self._seen: Sequence[complex] | None = None
         self._owed = clearance.repeats  # every body announces where it starts, and where it stops
         self._asking_since = math.inf
@@ -70,9 +72,10 @@ class Neighbours:
         `seen` is where the bodies in sight are, or None if the robot has no such sense.
         """
         self._seen = seen
+        self.lost.expire(now)
         far = math.inf if seen is None or self.lost.bodies() else self._far
         for beacon, _, sender, _ in beacons:
-            is_news = beacon.stop or beacon.stance == Stance.STUCK
+            is_news = beacon.stop or beacon.lost or beacon.stance == Stance.STUCK
             if is_news or abs(complex(beacon.x, beacon.y) - at) < far:
                 self._note(now, sender, beacon)
             else:
@@ -154,7 +157,9 @@ class Neighbours:
         self._sequence += 1
         self._promises.append((now + self._clearance.notice, pace))
         (at, aim), (ticket, holder, depth) = lane, right or (0, 0, 0.0)
-        lost = sorted(self.lost.witnessed(), key=lambda body: abs(body.at - at))[:_MOST_REPORTED]
+        has_room = self._sequence % _NEWS_EVERY == 1
+        lost = self.lost.news(now, at_first_hand=not has_room) + self.closed * has_room
+        lost.sort(key=lambda row: abs(complex(row.x, row.y) - at))
         beacon = Beacon(
             x=at.real,
             y=at.imag,
@@ -168,7 +173,7 @@ class Neighbours:
             depth=depth,
             claim=tuple(Waypoint(point.real, point.imag) for point in claim[1:]),
             stop=(stop,) if stop else (),
-            lost=tuple(LostRobot(body.at.real, body.at.imag, body.robot) for body in lost),
+            lost=tuple(lost[:_MOST_REPORTED]),
         )
         return [Envelope(beacon)]
 
@@ -188,8 +193,12 @@ class Neighbours:
             self.lost.add(now, sender, body.at)
         else:
             self._bodies[sender] = body
-        for x, y, robot in beacon.lost if self._blind else ():
-            if robot != self._robot and robot not in self._bodies:
+        for x, y, age, robot in beacon.lost:
+            if robot == self._robot or robot in self._bodies:
+                continue
+            if not self._blind:
+                self.lost.take_news(now, complex(x, y), age)
+            elif robot >= 0:
                 self.lost.take_report(now, robot, complex(x, y))
 
     @property

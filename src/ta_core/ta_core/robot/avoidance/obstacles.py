@@ -44,6 +44,11 @@ class Obstacles:
         self._walls = settings.map and ray_caster(settings.map, _ON_WALL * settings.radius)
         self._cells: dict[complex, tuple[complex, float, float]] = {}  # where; first, last seen
 
+    def lasting_in_sight(self, now: float) -> list[complex]:
+        """Return the things that stay, and that it has just seen again."""
+        cells = self._cells.values()
+        return [at for at, first, last in cells if last - first >= _STAYS and now - last < _STAYS]
+
     def see(self, now: float, scan: Scan, near: Sequence[Body]) -> None:
         radius, cell = self._radius, _CELL * self._radius
         points = scan.points(self._look + 2 * radius)

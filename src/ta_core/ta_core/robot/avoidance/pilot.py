@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ta_core.model.body_messages import QueuePlace
+from ta_core.model.body_messages import LostRobot, QueuePlace
 from ta_core.model.envelope import Envelope
 from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.model.floor.rays import ray_caster
@@ -17,9 +17,10 @@ from ta_core.model.mission import Settings
 from ta_core.model.scan import Scan
 from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.blockage import Blockage
-from ta_core.robot.avoidance.body import Body, Stance
+from ta_core.robot.avoidance.body import UNKNOWN, Body, Stance
 from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.giving_way import GivingWay
+from ta_core.robot.avoidance.lattice import lattice
 from ta_core.robot.avoidance.neighbours import Neighbours
 from ta_core.robot.avoidance.obstacles import LEAST_GAP, Obstacles
 from ta_core.robot.avoidance.plane import unit
@@ -51,7 +52,8 @@ class Pilot:
         self._obstacles = Obstacles(settings, clearance) if lidar else None
         self._walls: Bounds = WithObstacles(walls, self._obstacles) if self._obstacles else walls
         self._neighbours = Neighbours(robot, settings, clearance, self._corners, lidar)
-        self._order = GivingWay(robot, settings, clearance, walls)
+        self._lattice = lattice(walls, clearance)
+        self._order = GivingWay(robot, settings, clearance, self._lattice)
         self._traffic = Traffic(robot, clearance, self._walls, self._order)
         self._goal = Destination(0j, None, Hold.NEAR, settings, clearance)
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
@@ -185,6 +187,9 @@ class Pilot:
         if now < self._replan_at and lost.bodies() == self._planned_round:
             return
         self._replan_at = now + _REPLAN_PERIOD
+        if self._obstacles and self._settings.map:
+            closing = self._lattice.in_lanes(self._obstacles.lasting_in_sight(now))
+            self._neighbours.closed = [LostRobot(p.real, p.imag, 0.0, UNKNOWN) for p in closing]
         while True:
             self._planned_round = bodies = lost.bodies()
             covering = [body for body in bodies if goal.covered_by(body)]

@@ -60,6 +60,7 @@ class PathTracker:
         self._preferred = ray_caster(plan, radius + _PREFERRED * margin) if plan else None
         self._walls = MapWalls(ray_caster(plan, self._narrow.radius)) if plan else None
         self._clearance = clearance
+        self._keeps_to_lanes = False  # a path to a refuge, or round an obstacle, does not
         self._bends: list[int] = []  # the points that give the path its shape
         self._is_narrow: dict[int, bool] = {}  # by point
         self._points: list[complex] = []
@@ -94,6 +95,7 @@ class PathTracker:
                     path, self.cut_off = detour, False
                     break
         self.follow([at, *(complex(*point) for point in path[1:])])
+        self._keeps_to_lanes = not len(self._avoided.centres)
         return True
 
     def follow(self, path: Path) -> None:
@@ -204,6 +206,8 @@ class PathTracker:
 
     def _reaches(self, at: complex, point: complex, wide: bool = False) -> bool:
         if not (self._wide if wide else self._narrow).reaches(at, point):
+            return False
+        if self._keeps_to_lanes and not self._floor.allows(at, point):
             return False
         return self._reaches_past_obstacles(at, point)
 

@@ -63,7 +63,9 @@ class Traffic:
         """`pose` is where the robot is, and which way it faces."""
         at, order = pose[0], self._order
         is_settled = goal.settled(now, at, near)
-        order.decide(now, pose, goal, near, obstacles, is_settled=is_settled, looks_ahead=looks_ahead)
+        order.decide(
+            now, pose, goal, near, obstacles, is_settled=is_settled, looks_ahead=looks_ahead
+        )
         leg = order.retreat or goal
         if order.retreat:
             goal.leave()
@@ -148,7 +150,10 @@ class Traffic:
         clearance, order, room = self._clearance, self._order, math.inf
         right = order.right
         for body in near:
-            if body.stance == Stance.MOVING and dot(unit(body.aim - body.at), self._direction) > 0.8:
+            if (
+                body.stance == Stance.MOVING
+                and dot(unit(body.aim - body.at), self._direction) > 0.8
+            ):
                 continue  # following it takes no more than keeping apart
             is_senior = order.comes_first(body)
             if (is_senior and not order.is_in_the_way) or self._crosses(at, body):

@@ -195,10 +195,12 @@ class Charging:
         if not (must or (is_idle and may_gain)):
             self.charger, self.is_needed = -1, False
             return
-        to_chargers = np.zeros((2, 0))
+        there = here = np.zeros((2, 0))
         if self._places:
-            to_chargers = floor.distances(np.array([position, goal]), self._points)
-        (out, _), (_, onward), (_, back) = ways(to_chargers, self._between, full)
+            there = here = floor.distances(np.array([position, goal]), self._points)
+            if self._body.one_way:
+                here = floor.distances(self._points, np.array([goal, goal])).T
+        (out, _), (_, onward), (_, back) = ways(there, here, self._between, full)
         metres_left = self.level * self.range
         costs = [
             math.inf

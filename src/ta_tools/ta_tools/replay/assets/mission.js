@@ -25,6 +25,7 @@ class Mission {
     Object.assign(this, data);
     this.walls &&= new Walls(this.walls);
     this.work &&= new Work(this.work);
+    this.traffic = new Traffic(this.traffic);
     const index = (glyphs, wanted) => glyphs.findIndex(({ name }) => name === wanted);
     this.arrived = index(this.roles, "arrived");
     this.crashed = index(this.roles, "crashed");

@@ -49,6 +49,7 @@ class Scene {
     pen.restore();
     this.paint(colours.wall, 1).strokeRect(...floor);
 
+    mission.traffic.draw(this, layers.waits);
     mission.work?.drawFloor(this, layers.jobs);
     this.paint(colours.link, 0.7);
     for (const [a, b] of links) this.line(a, b);
