@@ -81,7 +81,7 @@ class Scenario(SharedKeys):
 
     @property
     def exact_floor(self) -> Floor:
-        """The floor with no `wall_margin` and no one-way lanes, on which the optimum is measured."""
+        """The floor with no `wall_margin` or one-way lane, on which the optimum is measured."""
         return floor_of(self.map, self.arena, self.radius)
 
     def mission(self, mission_id: int = 0) -> Mission:

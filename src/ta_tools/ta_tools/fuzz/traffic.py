@@ -1,4 +1,4 @@
-"""From a seed to loaded robots among doors, one-lane aisles and dead ends, with faults that heal."""
+"""From a seed to loaded robots among doors, lanes and dead ends, with faults that heal."""
 
 from __future__ import annotations
 

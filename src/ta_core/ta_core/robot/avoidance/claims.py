@@ -34,9 +34,9 @@ class Claims:
         if self._epoch is None:
             self._epoch = now - _FIRST_TICKET / _TICKETS_A_SECOND
         for beacon, _, sender, _ in beacons:
-            if sender in heard and beacon.sequence < heard[sender][0].sequence:
-                if now - heard[sender][1] <= self._clearance.notice:
-                    continue  # it came late
+            is_old = sender in heard and beacon.sequence < heard[sender][0].sequence
+            if is_old and now - heard[sender][1] <= self._clearance.notice:
+                continue  # it came late; after longer than that, its robot has restarted
             if beacon.claim or beacon.stop:
                 heard[sender] = beacon, now
             else:

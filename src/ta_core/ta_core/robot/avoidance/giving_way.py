@@ -100,7 +100,7 @@ class GivingWay:
         is_settled: bool,
         looks_ahead: bool,
     ) -> None:
-        """`pose` is where it is and faces. If it `looks_ahead`, it claims lanes before it is stuck."""
+        """`pose` is where it is and faces. One that `looks_ahead` claims lanes early."""
         at, insists, clearance = pose[0], self.insists(now), self._clearance
         if retreat := self.retreat:
             retreat.follow(at)
@@ -113,6 +113,8 @@ class GivingWay:
             return
         self._decided = now + self._clearance.notice, grounds
 
+        if is_settled and not self._has_taken_over:
+            self._ticket = None
         lane = 0.0 if is_settled else goal.narrow_ahead()
         reach = max(lane, clearance.look + clearance.clear)
         claimants = self.claims.paths(at, reach + clearance.clear)
@@ -229,7 +231,7 @@ class GivingWay:
 
     def _back_out(self, pose: tuple[complex, complex], scene: Scene) -> bool:
         path = find_refuge(*pose, scene, self._lattice, self._clearance)
-        self.retreat = path and Destination.along(path, self._settings, self._clearance) or None
+        self.retreat = Destination.along(path, self._settings, self._clearance) if path else None
         return path is not None
 
     def _leads_off(

@@ -123,7 +123,8 @@ class LostBodies:
     ) -> list[complex]:
         """Take in the bodies in sight. Return those that are neither `heard` nor lost as yet.
 
-        Each of `heard` that is in sight gets `seen_at`. Silence counts only while the robot is `asking` for beacons.
+        Each of `heard` that is in sight gets `seen_at`. Silence counts only while the robot is
+        `asking` for beacons.
         """
         same, others = _SAME_PLACE * self._settings.radius, list(seen)
         for place in list(self._places):

@@ -47,9 +47,9 @@ def find_refuge(
         return along if gap < clear else math.nan
 
     def is_open(start: complex, end: complex) -> bool:
-        if len(scene.obstacles.centres):
-            if scene.obstacles.room(start, unit(end - start)) < abs(end - start):
-                return False
+        echoes = scene.obstacles
+        if len(echoes.centres) and echoes.room(start, unit(end - start)) < abs(end - start):
+            return False
         return all(passes(start, end, centre) >= radius for centre, radius in fixed)
 
     def crowding(place: complex) -> float:
