@@ -197,3 +197,21 @@ def test_a_short_shift_is_measured_beside_greedy_and_a_connected_fleet(capsys):
     greedy, connected, *_ = json.loads(capsys.readouterr().out)["figures"]
     assert (greedy["against"], connected["against"]) == ("greedy", "connected")
     assert 16 < greedy["value"] == connected["value"] != greedy["baseline"]  # two stops of 8 s
+
+
+def test_a_kiva_task_takes_its_way_round_a_rack(tmp_path, capsys):
+    (tmp_path / "a.map").write_text("3,7\n2\n1\n100\n.......\nre@@@e.\n.......\n")
+    (tmp_path / "a.task").write_text("1\n0\t0\t1\t0\t0\n")
+    files = ["--instance", str(tmp_path / "a.map"), str(tmp_path / "a.task")]
+    assert main(["bench", "kiva", "--json", *files]) == 0
+    figures = json.loads(capsys.readouterr().out)["figures"]
+    assert [6 < figure["value"] < 9 for figure in figures] == [True, True]
+    (tmp_path / "a.task").write_text("1\n0\t0\t2\t0\t0\n")
+    assert main(["bench", "kiva", *files]) == 2
+    assert "a.task: line 2: must be a time and two of 2 endpoints" in capsys.readouterr().err
+
+
+def test_small_fleets_get_through_a_maze_and_a_warehouse(capsys):
+    assert main(["bench", "traffic", "traffic-large", "--quick", "--rows=maze", "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)["figures"]
+    assert [figure["unit"] for figure in figures] == ["s", "s", "µs"]

@@ -117,3 +117,8 @@ def test_mixed_seeds_hold_every_invariant(capsys):
 def test_missions_of_jobs_are_clean(capsys):
     assert main(["fuzz", "--orders", "--seeds", "40", "--jobs", "1"]) == 0
     assert "40 seeds from 0: 0 failed" in capsys.readouterr().out
+
+
+def test_traffic_gets_through(capsys):
+    assert main(["fuzz", "--traffic", "--seeds", "4", "--jobs", "1"]) == 0
+    assert "4 seeds from 0: 0 failed, 4 complete" in capsys.readouterr().out
