@@ -22,5 +22,8 @@ def loaded(starts, ends, **more):
 
 def crossing(scale=1.0):
     """Return the starts and the ends of four robots that cross `DOOR` from both sides."""
-    starts, ends = [(2.5, 1.5), (2.5, 3.5), (6.5, 1.5), (6.5, 3.5)], [(8, 4), (8, 1), (1, 4), (1, 1)]
+    starts, ends = (
+        [(2.5, 1.5), (2.5, 3.5), (6.5, 1.5), (6.5, 3.5)],
+        [(8, 4), (8, 1), (1, 4), (1, 1)],
+    )
     return [[[scale * x, scale * y] for x, y in points] for points in (starts, ends)]
