@@ -72,7 +72,7 @@ def test_robots_queue_for_a_dock_outside_its_dead_end():
     assert all(furthest_x(mission, stop.robot, first.end) < 4 for stop in later)
 
 
-@pytest.mark.parametrize("strategy", ["greedy", "cbaa", "adaptive"])
+@pytest.mark.parametrize("strategy", ["greedy", "cbba", "adaptive"])
 def test_targets_at_the_end_of_a_lane_cause_no_jam(strategy):
     robots, targets = [[1, 0.6], [1, 2.4], [2, 1.5], [3, 0.6]], [[9.4, 1.5]] * 4
     keys = {"map": DEAD_END, "task": "visit", "dwell": 5, "r_comm": 4, "strategy": strategy}

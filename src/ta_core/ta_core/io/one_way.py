@@ -55,7 +55,7 @@ def with_widths(lanes: Sequence[Lane], plan: FloorPlan | None) -> tuple[Lane, ..
         return ()
     if plan is None:
         raise InputError("one_way: lanes need a map to lie on; give map, or set one_way to none")
-    starts, ends = (np.array([complex(*lane[side]) for lane in lanes]) for side in (0, 1))
+    starts, ends = (np.array([lane[:2] for lane in lanes]) @ (1, 1j)).T
     rays, found = ray_caster(plan), []
     for index, lane in enumerate(lanes):
         way, middle = ends[index] - starts[index], complex(starts[index] + ends[index]) / 2

@@ -190,10 +190,10 @@ class GivingWay:
         self, now: float, pose: tuple[complex, complex], goal: Destination, way: Path, scene: Scene
     ) -> None:
         at, clearance, self._has_taken_over = pose[0], self._clearance, False
+        if self.retreat and self._leads_off(self.retreat.way(at, math.inf), scene, whole=True):
+            return
         if way and not self.is_queued and self._leads_off(way, scene, ends_at_work=goal.is_stop):
             self.retreat, self._takes_over_at = None, math.inf
-            return
-        if self.retreat and self._leads_off(self.retreat.way(at, math.inf), scene, whole=True):
             return
         nuisance = clearance.clear * (_PARKING if goal.point is None else _WAITING)
         if self._back_out(pose, scene._replace(own_path=way, nuisance=nuisance)):
@@ -246,8 +246,9 @@ class GivingWay:
         if not (ends_off or ends_at_work or (len(off) and not whole)):
             return False
         places = points.places if whole or not len(off) else points.places[: off[0] + 1]
+        least = clearance.keep if whole else clearance.clear
         return all(
-            np.abs(places - body.at).min() >= min(clearance.keep, 0.99 * abs(way[0] - body.at))
+            np.abs(places - body.at).min() >= min(least, 0.99 * abs(way[0] - body.at))
             for body in scene.fixed
         )
 
@@ -264,7 +265,7 @@ class GivingWay:
         for body in claimants:
             if self.comes_first(body):
                 room = min(room, self._short_of(points, body, leg))
-            elif self._is_clearing_the_way(body, way):
+            elif self.path and self._is_clearing_the_way(body, way):
                 self._waits_for.append(body.robot)
                 if now < self._patient_until:
                     room = min(room, self._short_of(points, body, None))

@@ -34,7 +34,7 @@ class Lattice:
     """A square cell has one place, or none. Near a wall, that is off the cell's centre."""
 
     def __init__(self, walls: ArenaEdge | MapWalls, clearance: Clearance) -> None:
-        self._walls, self._clearance, self._side = walls, clearance, 0.4 * clearance.clear
+        self._walls, self._clearance, self._side = walls, clearance, 0.4 * clearance.clear or 1.0
         self._places: dict[Cell, complex | None] = {}
         self._links: dict[Cell, list[tuple[Cell, complex]]] = {}
         self._in_lane: dict[Cell, bool] = {}

@@ -117,7 +117,7 @@ class Pilot:
             self._replan_at = -math.inf
             self._traffic.start_afresh()
         goal, was_reached = self._goal, self._goal.reached
-        if wheels.speed == 0:
+        if wheels.speed == 0 or self.gives_way:
             goal.anchor(at)
         self._plan_round_obstacles(now, at)
         goal.follow(at)
@@ -126,12 +126,12 @@ class Pilot:
 
         at_work = at_work and goal.is_stop and goal.settled(now, at, near) and goal.reached
         if at_work:
-            self._order.stand(at_work=True)
+            self._order.stand(at_work=settings.radius > 0)
             plan = Manoeuvre()
         else:
             obstacles = self._obstacles.unheard if self._obstacles else NO_DISCS
-            facing = cmath.rect(1, pose.heading)
-            plan = self._traffic.plan(now, (at, facing), goal, near, obstacles, not may_swap)
+            facing, looks_ahead = cmath.rect(1, pose.heading), settings.radius > 0 and not may_swap
+            plan = self._traffic.plan(now, (at, facing), goal, near, obstacles, looks_ahead)
         active = plan.aim is not None or wheels.speed > 0
         self._moving = (now, at, near) if active else None
         away = goal.reached and goal.distance(at) > settings.tolerance

@@ -90,7 +90,7 @@ class Traffic:
             room = math.inf
         self._direction = unit(aim - at)
         plan = self._wait_for_others(at, aim, near)
-        if plan.aim == at or self._is_behind_work(at, leg, near):
+        if plan.aim == at or self._is_behind_work(at, near):
             leg.excuse()
         return plan._replace(room=min(plan.room, room))
 
@@ -150,11 +150,8 @@ class Traffic:
         clearance, order, room = self._clearance, self._order, math.inf
         right = order.right
         for body in near:
-            if (
-                body.stance == Stance.MOVING
-                and dot(unit(body.aim - body.at), self._direction) > 0.8
-            ):
-                continue  # following it takes no more than keeping apart
+            if self._follows(at, body):
+                continue
             is_senior = order.comes_first(body)
             if (is_senior and not order.is_in_the_way) or self._crosses(at, body):
                 offset = nearest_on(body.at, body.aim, at) - at
@@ -168,10 +165,16 @@ class Traffic:
                 room = min(room, abs(body.at - at) - 1.4 * clearance.clear)
         return Manoeuvre(aim, room, right, order.path or ((at, aim) if right else ()))
 
-    def _is_behind_work(self, at: complex, leg: Destination, near: Sequence[Body]) -> bool:
+    def _is_behind_work(self, at: complex, near: Sequence[Body]) -> bool:
         """Return whether a robot at work on its stop stands ahead, which is worth waiting for."""
         reach = 3 * self._clearance.clear
         return any(body.is_at_work and abs(body.at - at) < reach for body in near)
+
+    def _follows(self, at: complex, body: Body) -> bool:
+        ways = body.aim - body.at, body.at - at
+        return body.stance == Stance.MOVING and all(
+            dot(unit(way), self._direction) > 0.8 for way in ways
+        )
 
     def _crosses(self, at: complex, body: Body) -> bool:
         return (
