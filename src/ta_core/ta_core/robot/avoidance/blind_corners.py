@@ -30,18 +30,20 @@ class BlindCorners:
         silence = clearance.repeats * settings.tick + settings.hop
         self._open = ray_caster(plan, settings.for_any_robot().speed * silence)
 
-    def pace(self, at: complex) -> float:
+    def pace(self, at: complex, has_sight: bool) -> float:
         """Return a speed from which the robot stops in time for one that comes round a corner.
 
         When two robots come into sight, a corner lies between them. So each may use its own
-        distance from the nearest corner, less its radius.
+        distance from the nearest corner, less its radius. One that `has_sight` of bodies need not
+        wait to hear the other.
         """
         settings = self._settings
         gap = max(float(self._corners.query((at.real, at.imag))[0]) - settings.radius, 0.0)
         if math.isinf(gap):
             return settings.speed
         braking = safe_speed(gap, settings)
-        return max(braking / (1 + braking * self._unheard / (gap or 1)), _SLOWEST * settings.speed)
+        unheard = 0.0 if has_sight else self._unheard
+        return max(braking / (1 + braking * unheard / (gap or 1)), _SLOWEST * settings.speed)
 
     def may_hide(self, at: complex, other: complex, moving: bool) -> bool:
         """Return whether a wall may be why a robot that was last heard at `other` is silent."""

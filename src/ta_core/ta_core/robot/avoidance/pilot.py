@@ -148,7 +148,7 @@ class Pilot:
         neighbours.ask(now, asking)
         limit = neighbours.pace(at, near) if is_ready else 0.0
         if self._corners and is_ready:
-            limit = min(limit, self._corners.pace(at))
+            limit = min(limit, self._corners.pace(at, seen is not None))
         command = self._steer(pose, plan, min(limit, neighbours.promised(now)), near)
         pace = max(limit, wheels.speed)  # it may still be slowing down
         if asking:
