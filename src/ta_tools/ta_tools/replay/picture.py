@@ -251,6 +251,10 @@ class _Picture:
                     self._marks(axes, name, 4.5).set_offsets([(x + 6, y + 4)])
                 self._text(x + 18, y, name)
                 self.counts[name] = self._text(x + 112, y, "", ha="right")
+        if self.timeline.traffic.spots:
+            low = top - 19 * (1 + len(used & style.ROBOT_GLYPHS.keys()))
+            axes.add_patch(Circle((left + 6, low + 4), 6, fc=SCENE_COLOURS["waited"], alpha=0.4))
+            self._text(left + 18, low, "time held up")
         self.waits: list[Text] = []
         for name, wait in self.timeline.waits.items():  # under the last column, the targets'
             y -= 19

@@ -41,7 +41,7 @@ class JobCalls:
             self._route, self._until = list(route), {}
         elif state == self._state and now < self._call_at - self._body.tick:
             return self._call_at
-        self._update(route)
+        self._update(now, route)
         if is_freed:
             self._offered = {}
         self._state, self._call_at, own = state, math.inf, {row.target for row in route}
@@ -55,14 +55,14 @@ class JobCalls:
             self._call_at = min(self._call_at, until)
         return self._call_at
 
-    def _update(self, route: list[TargetAt]) -> None:
+    def _update(self, now: float, route: list[TargetAt]) -> None:
         details, until = self._table.details, self._until
         for job in until.keys() - details.keys():
             del until[job]
         if len(until) < len(details):
             own, absent = (
                 Prospect(self._body, *self._runner.outlook(), route),
-                self._others.absent(),
+                self._others.accounted_for(now),
             )
             for job in details.keys() - until.keys():
                 until[job] = self._interest.left_until(details[job], [own], absent)

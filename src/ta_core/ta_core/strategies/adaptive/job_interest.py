@@ -61,7 +61,8 @@ class JobInterest:
     ) -> float:
         """Return when `job` becomes the group's, or infinity if none of its robots can do it.
 
-        The robots that are `absent` are outside the group, and are known to be dead or stuck.
+        The robots that are `absent` are outside the group, and are known not to be near the job
+        out of hearing: they are dead or stuck, or rest within range.
         """
         mission, able = self._mission, [each for each in group if is_fit(each.body, job)]
         if not able:

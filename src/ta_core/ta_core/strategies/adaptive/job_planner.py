@@ -123,7 +123,7 @@ class JobPlanner:
         routed = {stop.target for member in members for stop in member.stops}
         has_rivals = self._others.count(members) > 0
         group = [prospect(mission, member) for member in members]
-        absent = self._others.absent() - {member.robot for member in members}
+        absent = self._others.accounted_for(now) - {member.robot for member in members}
         found = []
         for serial, job in table.details.items():
             until = self._interest.left_until(job, group, absent)

@@ -68,6 +68,15 @@ class OtherRobots:
         stuck = {robot for robot, other in heard if other.hello.activity == Activity.STUCK}
         return self._neighbours.dead | stuck
 
+    def accounted_for(self, now: float) -> set[int]:
+        """Return the robots that cannot be elsewhere: the `absent`, and neighbours at rest."""
+        since = now - 1.5 * timing(self._mission).heartbeat
+        return self.absent() | {
+            robot
+            for robot, (heard_at, hello) in self._neighbours.heard.items()
+            if heard_at > since and hello.activity == Activity.IDLE and not hello.stops
+        }
+
     def places(self, now: float, members: Sequence[Member]) -> Points:
         """Return where robots outside the group have lately been at work, or were bound for."""
         mission, inside = self._mission, {member.robot for member in members}
