@@ -48,13 +48,13 @@ class GivingWay:
         self.retreat: Destination | None = None  # where it goes in place of its goal
         self.wait_at = -math.inf  # the distance from the goal, or the refuge, at which to stop
         self.turn: int | None = None  # its ticket in the queue for its goal
+        self.parks_at = math.inf  # unless it gets a goal before
         self.is_queued = self.is_in_the_way = False
         self._waits_for: list[int] = []  # robots that are clearing its way
         self._robot, self._settings, self._clearance = robot, settings, clearance
         self._lattice, self._random = lattice, Random(-robot)
         self._ticket: Right | None = None
         self._insists_until = -math.inf
-        self._wants_to_park = False
         self._has_taken_over = False  # its retreat is under its own ticket
         self._takes_over_at = self._patient_until = math.inf
         self._decided: tuple[float, object] = -math.inf, None  # until when, and on what grounds
@@ -81,10 +81,15 @@ class GivingWay:
         if self._has_taken_over:
             self.retreat, self._has_taken_over = None, False
 
-    def stand(self, at_work: bool = False) -> None:
-        """Claim nothing, and give way to none. After work it parks, unless it gets a new goal."""
+    def park_soon(self, now: float, at: complex) -> None:
+        """Leave this place if it is in or before a lane, unless a new goal comes first."""
+        if any(self._lattice.nuisance(cell) for cell, _ in self._lattice.around(at)[:1]):
+            self.parks_at = now + self._clearance.stall
+
+    def stand(self) -> None:
+        """Claim nothing, and give way to none."""
         self.hand_in_ticket()
-        self._wants_to_park = at_work
+        self.parks_at = math.inf
         self.right, self.path, self.retreat = None, (), None
         self.is_queued = self.is_in_the_way = False
         self._takes_over_at = math.inf
@@ -133,9 +138,10 @@ class GivingWay:
             self._takes_over_at = math.inf
             if goal.point is not None and not self._has_taken_over:  # an idle robot goes to park
                 self.retreat = None
-            if self._wants_to_park and goal.point is None and not self.retreat:
+            if now >= self.parks_at and goal.point is None and not self.retreat:
                 self._park(pose, self._scene(at, claimants, near, obstacles))
-        self._wants_to_park = False
+        if now >= self.parks_at or goal.point is not None:
+            self.parks_at = math.inf
         if retreat := self.retreat:
             way = retreat.way(at, self._clearance.longest_claim)
             self.path = way if self.right else ()
@@ -222,12 +228,9 @@ class GivingWay:
         self.insist(now)
 
     def _park(self, pose: tuple[complex, complex], scene: Scene) -> None:
-        """Leave a lane, claiming the way out of it."""
-        if any(self._lattice.nuisance(cell) for cell, _ in self._lattice.around(pose[0])[:1]):
-            nuisance = _PARKING * self._clearance.clear
-            if self._back_out(pose, scene._replace(nuisance=nuisance)):
-                self._has_taken_over = True
-                self.right = self._ticket = Right(self.claims.ticket(), self._robot)
+        if self._back_out(pose, scene._replace(nuisance=_PARKING * self._clearance.clear)):
+            self._has_taken_over = True
+            self.right = self._ticket = Right(self.claims.ticket(), self._robot)
 
     def _back_out(self, pose: tuple[complex, complex], scene: Scene) -> bool:
         path = find_refuge(*pose, scene, self._lattice, self._clearance)

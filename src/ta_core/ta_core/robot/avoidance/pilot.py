@@ -59,6 +59,7 @@ class Pilot:
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
         self.displaced = False  # it gave way, and has yet to come back to within tolerance
         self._blockage = Blockage(-math.inf, self._goal, settings, clearance, self._obstacles)
+        self._was_at_work = False
         self._ready_until = -math.inf  # after a stop so short, it drives on without asking again
         self._replan_at = -math.inf
         self._planned_round: list[Body] = []  # the lost bodies at the last plan
@@ -76,7 +77,7 @@ class Pilot:
     @property
     def gives_way(self) -> bool:
         """Whether the body is on its way to a refuge, or to a place to park."""
-        return self._order.retreat is not None
+        return self._order.retreat is not None or self._order.parks_at < math.inf
 
     @property
     def bodies(self) -> Discs:
@@ -99,7 +100,7 @@ class Pilot:
         """Return the command, the beacons to send, and for how long nothing needs to change.
 
         A robot `at_work` on its goal gives way to none. One that `may_swap` goals with a robot in
-        its way claims no door or lane until it is stuck.
+        its way claims no door or lane until it is stuck, and does not leave one to park.
         """
         settings, neighbours, wheels = self._settings, self._neighbours, self._wheels
         at = complex(pose.x, pose.y)
@@ -125,12 +126,16 @@ class Pilot:
         self._blockage.judge(now, at, near, self._planned_round)
 
         at_work = at_work and goal.is_stop and goal.settled(now, at, near) and goal.reached
+        looks_ahead = settings.radius > 0 and not may_swap
+        if looks_ahead and self._was_at_work and not at_work and goal.point is None:
+            self._order.park_soon(now, at)
+        self._was_at_work = at_work
         if at_work:
-            self._order.stand(at_work=settings.radius > 0)
+            self._order.stand()
             plan = Manoeuvre()
         else:
             obstacles = self._obstacles.unheard if self._obstacles else NO_DISCS
-            facing, looks_ahead = cmath.rect(1, pose.heading), settings.radius > 0 and not may_swap
+            facing = cmath.rect(1, pose.heading)
             plan = self._traffic.plan(now, (at, facing), goal, near, obstacles, looks_ahead)
         active = plan.aim is not None or wheels.speed > 0
         self._moving = (now, at, near) if active else None
@@ -141,7 +146,7 @@ class Pilot:
         is_ready = active or (at_work and now < self._ready_until)
         asking = is_ready or self._blockage.asks(now, at)
         news = goal.reached != was_reached or self.blocked != was_blocked
-        holds = settings.tick if asking or news else math.inf
+        holds = settings.tick if asking or news or self.gives_way else math.inf
         if not settings.radius:
             return self._steer(pose, plan, settings.speed, near), [], holds
 
