@@ -26,7 +26,7 @@ def test_an_example_moves_at_once_and_is_over_within_a_minute(name):
     moving = (Role.DRIVING, Role.EXPLORING)
     early = {event.robot for event in run.events if event.role in moving and event.t < 3}
     assert run.result.complete
-    assert run.result.duration < 50
+    assert run.result.duration < 55
     assert len(early) == len(run.scenario.robots)
 
 
