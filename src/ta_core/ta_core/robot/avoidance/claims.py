@@ -6,15 +6,19 @@ robot withdraws it, or has had the time to use it.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from ta_core.model.body_messages import Beacon
 from ta_core.model.envelope import Envelope
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.body import Body
-from ta_core.robot.avoidance.plane import length, locate
+from ta_core.robot.avoidance.plane import Samples, length, locate
 from ta_core.robot.clearance import Clearance
 
+_ALONG = 0.5  # the cosine between two paths that run together
 _TICKETS_A_SECOND = 10
 _FIRST_TICKET = 1000  # those below are for robots that take a right of way over
 _LAST_TICKET = 2**32 - 1  # that a beacon can hold
@@ -74,3 +78,26 @@ class Claims:
 
     def _there_and_back(self, body: Body) -> float:
         return self._settings.travel_time(2 * length(body.path)) + self._settings.dwell
+
+
+def room_before(
+    body: Body,
+    way: Samples,
+    clearance: Clearance,
+    *,
+    goal: complex | None = None,
+    crossing: bool = False,
+) -> float:
+    """Return how far a robot can drive along `way` before it is in the way of `body`.
+
+    It is in the way if it meets that one's claim head-on, or its `goal` lies on it. With
+    `crossing`, it may only follow.
+    """
+    gaps, cosines = way.beside(body.path)
+    on = gaps < clearance.tight
+    if on[0] and locate(body.path, complex(way.places[0]))[1] > 0:
+        return math.inf  # it is on that claim already
+    ends_on = goal is not None and on[-1] and abs(way.places[-1] - goal) < 1e-6
+    if not (ends_on or (on & (cosines < (_ALONG if crossing else -_ALONG))).any()):
+        return math.inf
+    return float(way.along[max(int(np.argmax(gaps < clearance.clear)) - 1, 0)])

@@ -19,19 +19,16 @@ import math
 from collections.abc import Sequence
 from random import Random
 
-import numpy as np
-
 from ta_core.model.floor.detours import Discs
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.body import Body, Right, Stance
-from ta_core.robot.avoidance.claims import Claims
+from ta_core.robot.avoidance.claims import Claims, room_before
 from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.lattice import Lattice
-from ta_core.robot.avoidance.plane import Path, Samples, locate, sample
-from ta_core.robot.avoidance.refuge import Scene, find_refuge, is_refuge
+from ta_core.robot.avoidance.plane import Path, locate, sample
+from ta_core.robot.avoidance.refuge import Scene, find_refuge, leads_off
 from ta_core.robot.clearance import Clearance
 
-_HEAD_ON = -0.5  # the cosine between two paths
 _STALLS_TO_WAIT = 30  # for robots that are clearing its way
 _WAITING, _PARKING = 3.0, 25.0  # of `clear`: how far a robot drives so as not to stand in a lane
 
@@ -55,7 +52,7 @@ class GivingWay:
         self._lattice, self._random = lattice, Random(-robot)
         self._ticket: Right | None = None
         self._insists_until = -math.inf
-        self._has_taken_over = False  # its retreat is under its own ticket
+        self._leads_retreat = False  # it retreats or parks under its own ticket
         self._takes_over_at = self._patient_until = math.inf
         self._decided: tuple[float, object] = -math.inf, None  # until when, and on what grounds
 
@@ -78,8 +75,8 @@ class GivingWay:
     def hand_in_ticket(self) -> None:
         self._ticket, self.turn, self._insists_until = None, None, -math.inf
         self._decided, self._patient_until = (-math.inf, None), math.inf
-        if self._has_taken_over:
-            self.retreat, self._has_taken_over = None, False
+        if self._leads_retreat:
+            self.retreat, self._leads_retreat = None, False
 
     def park_soon(self, now: float, at: complex) -> None:
         """Leave this place if it is in or before a lane, unless a new goal comes first."""
@@ -111,14 +108,14 @@ class GivingWay:
             retreat.follow(at)
             if retreat.settled(now, at, ()) or retreat.stalls(now, at) > 2:
                 self.retreat, self._decided = None, (-math.inf, None)
-                if self._has_taken_over:
+                if self._leads_retreat:
                     self.hand_in_ticket()
         grounds = is_settled, insists
         if now < self._decided[0] and grounds == self._decided[1]:
             return
         self._decided = now + self._clearance.notice, grounds
 
-        if is_settled and not self._has_taken_over:
+        if is_settled and not self._leads_retreat:
             self._ticket = None
         lane = 0.0 if is_settled else goal.narrow_ahead()
         reach = max(lane, clearance.look + clearance.clear)
@@ -126,7 +123,7 @@ class GivingWay:
         self._join_queue(at, goal, lane, is_settled)
         lane *= looks_ahead or insists
         own = None
-        if self._has_taken_over or ((lane or insists) and not (is_settled or self.is_queued)):
+        if self._leads_retreat or ((lane or insists) and not (is_settled or self.is_queued)):
             own = self._ticket = self._ticket or Right(self.claims.ticket(), self._robot)
         borrowed = self._borrow(at, own, claimants)
         self.right, self.is_in_the_way = borrowed or own, borrowed is not None
@@ -136,7 +133,7 @@ class GivingWay:
             self._clear_the_way(now, pose, goal, way, self._scene(at, claimants, near, obstacles))
         else:
             self._takes_over_at = math.inf
-            if goal.point is not None and not self._has_taken_over:  # an idle robot goes to park
+            if goal.point is not None and not self._leads_retreat:  # an idle robot goes to park
                 self.retreat = None
             if now >= self.parks_at and goal.point is None and not self.retreat:
                 self._park(pose, self._scene(at, claimants, near, obstacles))
@@ -195,10 +192,14 @@ class GivingWay:
     def _clear_the_way(
         self, now: float, pose: tuple[complex, complex], goal: Destination, way: Path, scene: Scene
     ) -> None:
-        at, clearance, self._has_taken_over = pose[0], self._clearance, False
-        if self.retreat and self._leads_off(self.retreat.way(at, math.inf), scene, whole=True):
+        at, clearance, self._leads_retreat = pose[0], self._clearance, False
+        if self.retreat and leads_off(self.retreat.way(at, math.inf), scene, clearance, whole=True):
             return
-        if way and not self.is_queued and self._leads_off(way, scene, ends_at_work=goal.is_stop):
+        if (
+            way
+            and not self.is_queued
+            and leads_off(way, scene, clearance, ends_at_work=goal.is_stop)
+        ):
             self.retreat, self._takes_over_at = None, math.inf
             return
         nuisance = clearance.clear * (_PARKING if goal.point is None else _WAITING)
@@ -222,38 +223,20 @@ class GivingWay:
             nuisance = _PARKING * self._clearance.clear
             if not self._back_out(pose, scene._replace(fixed=lost, nuisance=nuisance)):
                 return
-            self._has_taken_over = True
+            self._leads_retreat = True
         self.right = self._ticket = Right(max(right.ticket - 1, 1), self._robot)
         self.is_in_the_way = False
         self.insist(now)
 
     def _park(self, pose: tuple[complex, complex], scene: Scene) -> None:
         if self._back_out(pose, scene._replace(nuisance=_PARKING * self._clearance.clear)):
-            self._has_taken_over = True
+            self._leads_retreat = True
             self.right = self._ticket = Right(self.claims.ticket(), self._robot)
 
     def _back_out(self, pose: tuple[complex, complex], scene: Scene) -> bool:
         path = find_refuge(*pose, scene, self._lattice, self._clearance)
         self.retreat = Destination.along(path, self._settings, self._clearance) if path else None
         return path is not None
-
-    def _leads_off(
-        self, way: Path, scene: Scene, *, ends_at_work: bool = False, whole: bool = False
-    ) -> bool:
-        """Return whether `way` takes the robot off the claims, with no fixed body in it so far."""
-        clearance = self._clearance
-        points = sample(way, clearance.clear / 2)
-        gaps = np.min([points.beside(path)[0] for path in scene.claims], axis=0, initial=math.inf)
-        off = np.flatnonzero(gaps >= clearance.clear)
-        ends_off = is_refuge(way[-1], scene.claims, (clearance.tight + clearance.clear) / 2)
-        if not (ends_off or ends_at_work or (len(off) and not whole)):
-            return False
-        places = points.places if whole or not len(off) else points.places[: off[0] + 1]
-        least = clearance.keep if whole else clearance.clear
-        return all(
-            np.abs(places - body.at).min() >= min(least, 0.99 * abs(way[0] - body.at))
-            for body in scene.fixed
-        )
 
     def _room(
         self, now: float, leg: Destination, way: Path, reach: float, claimants: Sequence[Body]
@@ -267,11 +250,11 @@ class GivingWay:
         points = sample(way, clearance.clear / 2, reach)
         for body in claimants:
             if self.comes_first(body):
-                room = min(room, self._short_of(points, body, leg))
+                room = min(room, room_before(body, points, clearance, goal=leg.point))
             elif self.path and self._is_clearing_the_way(body, way):
                 self._waits_for.append(body.robot)
                 if now < self._patient_until:
-                    room = min(room, self._short_of(points, body, None))
+                    room = min(room, room_before(body, points, clearance, crossing=True))
         until = min(self._patient_until, now + _STALLS_TO_WAIT * clearance.stall)
         self._patient_until = until if self._waits_for else math.inf
         return room
@@ -281,19 +264,3 @@ class GivingWay:
         if not (mine and its and mine[:2] == its[:2]):
             return False
         return locate(way, body.at)[0] < self._clearance.clear
-
-    def _short_of(self, points: Samples, body: Body, leg: Destination | None) -> float:
-        """Return the distance to the path of `body`. With `leg`, only if following it is no use."""
-        clearance, (gaps, cosines) = self._clearance, points.beside(body.path)
-        if gaps[0] < clearance.tight and locate(body.path, complex(points.places[0]))[1] > 0:
-            return math.inf  # it is on that path already
-        on = gaps < clearance.tight
-        if leg:
-            ends_on = leg.point is not None and on[-1] and abs(points.places[-1] - leg.point) < 1e-6
-            on &= (cosines < _HEAD_ON) | ends_on
-        else:
-            on &= cosines < -_HEAD_ON
-        if not on.any():
-            return math.inf
-        first = int(np.argmax(gaps < clearance.clear))
-        return float(points.along[max(first - 1, 0)])

@@ -7,10 +7,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ta_core.model.floor.detours import NO_DISCS, Discs
 from ta_core.robot.avoidance.body import Body
 from ta_core.robot.avoidance.lattice import Cell, Lattice
-from ta_core.robot.avoidance.plane import Path, dot, locate, passes, unit
+from ta_core.robot.avoidance.plane import Path, dot, locate, passes, sample, unit
 from ta_core.robot.clearance import Clearance
 
 _MOST_CELLS = 1500  # in one search
@@ -79,7 +81,7 @@ def find_refuge(
         if cell in settled:
             continue
         settled[cell] = place, before
-        if is_refuge(place, scene.claims, clear):
+        if _is_refuge(place, scene.claims, clear):
             total = cost + clear * known[cell][1]
             total += scene.nuisance * lattice.nuisance(cell) if total < least else 0.0
             if total < least:
@@ -94,5 +96,31 @@ def find_refuge(
     return [at, *reversed(path)]
 
 
-def is_refuge(place: complex, claims: Sequence[Path], width: float) -> bool:
+def _is_refuge(place: complex, claims: Sequence[Path], width: float) -> bool:
     return all(locate(path, place)[0] >= width for path in claims)
+
+
+def leads_off(
+    way: Path,
+    scene: Scene,
+    clearance: Clearance,
+    *,
+    ends_at_work: bool = False,
+    whole: bool = False,
+) -> bool:
+    """Return whether `way` takes the robot off the claims, and passes no fixed body before that.
+
+    A way that `ends_at_work` may end on a claim. With `whole`, it must end off them.
+    """
+    points = sample(way, clearance.clear / 2)
+    gaps = np.min([points.beside(path)[0] for path in scene.claims], axis=0, initial=math.inf)
+    off = np.flatnonzero(gaps >= clearance.clear)
+    ends_off = _is_refuge(way[-1], scene.claims, (clearance.tight + clearance.clear) / 2)
+    if not (ends_off or ends_at_work or (len(off) and not whole)):
+        return False
+    places = points.places if whole or not len(off) else points.places[: off[0] + 1]
+    least = clearance.keep if whole else clearance.clear
+    return all(
+        np.abs(places - body.at).min() >= min(least, 0.99 * abs(way[0] - body.at))
+        for body in scene.fixed
+    )
