@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import math
 import os
 from collections.abc import Mapping, Sequence
@@ -33,6 +34,8 @@ def parse_lanes(value: object) -> tuple[Lane, ...]:
     if names_a_graph(value):
         with located(path := Path(str(value)).expanduser()):
             lanes = _one_way_edges(path)
+        if not lanes:
+            logging.getLogger(__name__).warning("%s: every edge has one back: no lane", path)
     else:
         lanes = []
         for index, item in enumerate(values.mappings(value, f"a list of {_FORM}")):

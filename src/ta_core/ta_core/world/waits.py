@@ -12,7 +12,7 @@ from ta_core.world.intents import UNDER_WAY, Event
 from ta_core.world.trajectories import Trajectories
 
 _SLOW = 0.1  # of a robot's top speed
-_SHORTEST = 1.0  # seconds, beyond the time that it takes to turn round
+_SHORTEST = 2.0  # seconds, beyond the time that it takes to turn round
 
 
 class Wait(NamedTuple):
