@@ -121,7 +121,7 @@ class GivingWay:
         reach = max(lane, clearance.look + clearance.clear)
         claimants = self.claims.paths(at, reach + clearance.clear)
         self._join_queue(at, goal, lane, is_settled)
-        lane *= looks_ahead or insists
+        lane *= looks_ahead or insists or self._ticket is not None
         own = None
         if self._leads_retreat or ((lane or insists) and not (is_settled or self.is_queued)):
             own = self._ticket = self._ticket or Right(self.claims.ticket(), self._robot)

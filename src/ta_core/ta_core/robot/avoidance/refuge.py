@@ -123,4 +123,5 @@ def leads_off(
     return all(
         np.abs(places - body.at).min() >= min(least, 0.99 * abs(way[0] - body.at))
         for body in scene.fixed
+        if whole or not body.lost  # its own path leads round those already
     )
