@@ -25,6 +25,7 @@ from ta_core.robot.avoidance.body import Body, Right, Stance
 from ta_core.robot.avoidance.claims import Claims, room_before
 from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.lattice import Lattice
+from ta_core.robot.avoidance.lost_bodies import LostBodies
 from ta_core.robot.avoidance.plane import Path, locate, sample
 from ta_core.robot.avoidance.refuge import Scene, find_refuge, leads_off
 from ta_core.robot.clearance import Clearance
@@ -37,7 +38,12 @@ class GivingWay:
     """Call `decide` at each step, after `claims.hear`. It sets the attributes."""
 
     def __init__(
-        self, robot: int, settings: Settings, clearance: Clearance, lattice: Lattice
+        self,
+        robot: int,
+        settings: Settings,
+        clearance: Clearance,
+        lattice: Lattice,
+        lost: LostBodies,
     ) -> None:
         self.claims = Claims(settings, clearance)
         self.right: Right | None = None  # its own or a borrowed one
@@ -49,7 +55,7 @@ class GivingWay:
         self.is_queued = self.is_in_the_way = False
         self._waits_for: list[int] = []  # robots that are clearing its way
         self._robot, self._settings, self._clearance = robot, settings, clearance
-        self._lattice, self._random = lattice, Random(-robot)
+        self._lattice, self._lost, self._random = lattice, lost, Random(-robot)
         self._ticket: Right | None = None
         self._insists_until = -math.inf
         self._leads_retreat = False  # it retreats or parks under its own ticket
@@ -122,8 +128,11 @@ class GivingWay:
         claimants = self.claims.paths(at, reach + clearance.clear)
         self._join_queue(at, goal, lane, is_settled)
         lane *= looks_ahead or insists or self._ticket is not None
-        own = None
-        if self._leads_retreat or ((lane or insists) and not (is_settled or self.is_queued)):
+        own, needs_one = (
+            None,
+            lane or insists or (self._ticket and self._borrow(at, None, claimants)),
+        )
+        if self._leads_retreat or (needs_one and not (is_settled or self.is_queued)):
             own = self._ticket = self._ticket or Right(self.claims.ticket(), self._robot)
         borrowed = self._borrow(at, own, claimants)
         self.right, self.is_in_the_way = borrowed or own, borrowed is not None
@@ -186,8 +195,8 @@ class GivingWay:
         seniors = [b for b in claimants if self.comes_first(b) and locate(b.path, at)[1] > 0]
         robots = {body.robot for body in seniors}
         others = [body for body in near if not body.lost and body.robot not in robots]
-        lost = [body for body in near if body.lost]
-        return Scene([body.path for body in seniors], seniors + lost, others, obstacles=obstacles)
+        fixed = seniors + self._lost.bodies()
+        return Scene([body.path for body in seniors], fixed, others, obstacles=obstacles)
 
     def _clear_the_way(
         self, now: float, pose: tuple[complex, complex], goal: Destination, way: Path, scene: Scene

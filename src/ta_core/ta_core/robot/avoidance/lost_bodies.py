@@ -11,7 +11,7 @@ off. It is suspected: avoided, unless that closes every way to a goal that it do
 
 A robot with sight or a lidar also plans round the places that others tell it of, for a few minutes.
 
-No goal is given up on an old memory, or on hearsay. A place that cuts it off is set aside until it
+No goal is given up on an old memory, or on old news. A place that cuts it off is set aside until it
 is near again.
 """
 
@@ -31,7 +31,7 @@ from ta_core.robot.avoidance.body import UNKNOWN, Body, Stance
 from ta_core.robot.clearance import Clearance
 
 _SAME_PLACE = 0.1  # radii
-_NEWS_LASTS = 300.0  # seconds
+_NEWS_IS_FRESH, _NEWS_LASTS = 60.0, 300.0  # seconds
 _LONG_AGO = -1e18
 _MOST_PLACES = 64  # that it takes on hearsay
 _ACROSS = np.linspace(-0.9, 0.9, 7)  # radii: where beams must cross a place, to show it empty
@@ -48,6 +48,9 @@ class _Place:
     @property
     def set_aside(self) -> bool:
         return math.isinf(self.checked_at)
+
+    def is_fresh_news(self, now: float) -> bool:
+        return self.is_hearsay and now < self.seen_at + _NEWS_IS_FRESH
 
 
 class LostBodies:
@@ -84,6 +87,8 @@ class LostBodies:
             return
         if known := [place for place in self._places if abs(place.body.at - at) < width]:
             known[0].seen_at = max(known[0].seen_at, seen_at)
+            if known[0].is_fresh_news(now):
+                known[0].checked_at = _LONG_AGO  # it is no longer set aside
         elif age < _NEWS_LASTS and len(self._places) < _MOST_PLACES:
             self._places.append(_Place(_lost(UNKNOWN, at), _LONG_AGO, math.inf, seen_at, True))
 
@@ -170,7 +175,7 @@ class LostBodies:
         places = [place for place in self._places if not place.set_aside]
         if covering:
             places = [place for place in places if place.body in covering]
-        doubted = [place for place in places if place.checked_at < since]
+        doubted = [p for p in places if p.checked_at < since and not p.is_fresh_news(now)]
         if not (doubted or covering):
             doubted = [place for place in places if now > place.sure_until]
             if near := [place for place in doubted if place.checked_at == now]:

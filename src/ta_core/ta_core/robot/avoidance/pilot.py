@@ -53,7 +53,7 @@ class Pilot:
         self._walls: Bounds = WithObstacles(walls, self._obstacles) if self._obstacles else walls
         self._neighbours = Neighbours(robot, settings, clearance, self._corners, lidar)
         self._lattice = lattice(walls, clearance)
-        self._order = GivingWay(robot, settings, clearance, self._lattice)
+        self._order = GivingWay(robot, settings, clearance, self._lattice, self._neighbours.lost)
         self._traffic = Traffic(robot, clearance, self._walls, self._order)
         self._goal = Destination(0j, None, Hold.NEAR, settings, clearance)
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
