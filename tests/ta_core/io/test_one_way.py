@@ -84,6 +84,10 @@ def test_a_route_graph_gives_the_edges_with_none_back_and_a_run_keeps_them(tmp_p
         ({"one_way": [[[3, 2], [9, 2]]]}, "not on the map's free floor"),
         ({"one_way": [EAST, [[9, 0.5], [3, 0.5]]]}, "lies on a lane that runs the other way"),
         ({"one_way": [EAST, [[3, 3.5], [9, 3.5]]]}, "has no way back"),
+        (
+            {"one_way": [[[1, 1], [1, 3], 1], [[5, 0.5], [5.55, 0.5], 9]]},
+            "no way there and back between .1.0, 0.5.",
+        ),
         ({"one_way": [[[4, 1.5], [9, 1.5]]], "map": DEAD_END, "robots": 1}, "has no way back"),
     ],
 )

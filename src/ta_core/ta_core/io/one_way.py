@@ -77,7 +77,7 @@ def with_widths(lanes: Sequence[Lane], plan: FloorPlan | None) -> tuple[Lane, ..
 
 
 def lanes_problem(scenario: Scenario) -> str | None:
-    """Return which lane leaves a robot that has driven it no way back, if one does."""
+    """Return where the lanes leave a robot no way back, if they do anywhere."""
     for lane in scenario.one_way:
         (x, y), (far_x, far_y) = lane.start, lane.end
         first, last = ((x + (far_x - x) * s, y + (far_y - y) * s) for s in (0.1, 0.9))
@@ -85,6 +85,19 @@ def lanes_problem(scenario: Scenario) -> str | None:
             is_cut = math.isinf(scenario.floor.distance(one, other))
             if is_cut and math.isfinite(scenario.floor.two_way.distance(one, other)):
                 return f"one_way: a robot that has driven {_text(lane)} has no way back"
+    if not scenario.one_way:
+        return None
+    stops = (stop.place for job in scenario.jobs for stop in job.stops)
+    places = np.unique(
+        [*scenario.robots, *scenario.all_targets, *stops, *scenario.chargers], axis=0
+    )
+    floor, regions = scenario.floor, scenario.floor.regions(places)
+    for joined in (places[regions == region] for region in np.unique(regions[regions >= 0])):
+        there_and_back = floor.distances(joined[:1], joined)[0]
+        there_and_back += floor.distances(joined, joined[:1])[:, 0]
+        for cut_off in joined[np.isinf(there_and_back)][:1]:
+            both = f"{joined[0].tolist()} and {cut_off.tolist()}"
+            return f"one_way: the lanes leave no way there and back between {both}"
     return None
 
 
