@@ -226,3 +226,11 @@ def draw_faults(random: Random, count: int, horizon: float) -> Faults:
         chosen = random.sample(names, random.randint(1, len(names)))
         faults = replace(faults, **{name: getattr(every, name) for name in chosen})
     return faults
+
+
+def healing_case(random: Random, scenario: Scenario, horizon: float) -> Case:
+    """Return the scenario with faults that end at about `horizon`, and with the time for that."""
+    faults = draw_faults(random, len(scenario.robots), horizon)
+    heals_at = max([horizon, *(partition.end for partition in faults.partitions)])
+    scenario = replace(scenario, time_limit=scenario.time_limit + heals_at)
+    return Case(scenario.seed, scenario, replace(faults, heals_at=heals_at))

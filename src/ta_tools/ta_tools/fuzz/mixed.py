@@ -13,7 +13,7 @@ from ta_core.io import make_scenario
 from ta_core.model.errors import InputError
 from ta_core.strategies import load_strategy
 from ta_core.world.faults import NO_FAULTS
-from ta_tools.fuzz.cases import ATTEMPTS, Case, draw_faults, mapped_mission, open_mission
+from ta_tools.fuzz.cases import ATTEMPTS, Case, healing_case, mapped_mission, open_mission
 from ta_tools.fuzz.floors import aisles_plan
 from ta_tools.fuzz.work import changing_keys
 
@@ -54,10 +54,7 @@ def make_mixed_case(seed: int, strategy: str | None = None) -> Case:
         except InputError as error:
             refusal = error
             continue
-        faults = draw_faults(random, count, horizon)
-        heals_at = max([horizon, *(partition.end for partition in faults.partitions)])
-        scenario = replace(scenario, time_limit=scenario.time_limit + heals_at)
-        return Case(seed, scenario, replace(faults, heals_at=heals_at))
+        return healing_case(random, scenario, horizon)
     raise InputError(f"{strategy} refuses every mission drawn from seed {seed}: {refusal}")
 
 

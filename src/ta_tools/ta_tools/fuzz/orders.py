@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from random import Random
 from typing import Any
 
 from ta_core.io import make_scenario
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Box, Point
-from ta_tools.fuzz.cases import ATTEMPTS, Case, draw_faults
+from ta_tools.fuzz.cases import ATTEMPTS, Case, healing_case
 from ta_tools.fuzz.floors import draw_floor
 
 _SKILLS = "lift", "camera"
@@ -43,10 +42,7 @@ def make_job_case(seed: int, strategy: str | None = None) -> Case:
         except InputError as error:
             refusal = error
             continue
-        faults = draw_faults(random, count, horizon)
-        heals_at = max([horizon, *(partition.end for partition in faults.partitions)])
-        scenario = replace(scenario, time_limit=scenario.time_limit + heals_at)
-        return Case(seed, scenario, replace(faults, heals_at=heals_at))
+        return healing_case(random, scenario, horizon)
     raise InputError(f"{strategy} refuses every mission drawn from seed {seed}: {refusal}")
 
 
