@@ -151,6 +151,8 @@ def _may_be_long(payload: Any) -> bool:
     if type(payload) is Update:
         entries = len(payload.jobs) + len(payload.gone) + len(payload.words)
         return entries > MAX_BYTES // 32 or bool(payload.details)
+    if type(payload) is Beacon:
+        return len(payload.claim) + len(payload.stop) + len(payload.lost) > MAX_BYTES // 64
     return type(payload) is not Call and (type(payload) is not Hello or len(payload.stops) > 8)
 
 

@@ -109,7 +109,7 @@ class SharedKeys:
         """Paths and lines of sight as a robot plans them, `wall_margin` further from walls."""
         return floor_of(self.map, self.arena, self.radius + self.wall_margin, self.one_way)
 
-    @property
+    @cached_property
     def wall_margin(self) -> float:
         """The gap that a path leaves between a body and a wall, where it can leave no more."""
         if self.ideal or self.map is None:

@@ -84,17 +84,19 @@ class Vehicle:
     kind: object = None  # equal for vehicles that cannot be told apart
 
 
-def metre_price(body: Settings) -> float:
+def metre_price(body: Settings, backlog: float = 0.0) -> float:
+    """`backlog` is how many open jobs, for each robot, wait for their turn to be planned."""
     if body.objective == "distance":
         return 1.0
     charging = body.battery.charge_time / body.battery.range if body.battery else 0.0
-    return _DRIVING * (driving_time(body)[0] + charging)
+    return (_DRIVING + backlog) * (driving_time(body)[0] + charging)
 
 
 class Problem:
     """Call `add` for each job. Its stops become the next nodes; all other nodes come after them."""
 
-    def __init__(self, now: float, settings: Settings) -> None:
+    def __init__(self, now: float, settings: Settings, backlog: float = 0.0) -> None:
+        self.backlog = backlog  # as in `metre_price`
         self.requests: list[Request] = []
         self.vehicles: list[Vehicle] = []
         self.request_of: list[int] = []  # by stop, as is the next
@@ -102,13 +104,22 @@ class Problem:
         self.stops: list[tuple[float, float, float, float, float, float]] = []
         self._now, self._settings = now, settings
 
-    def add(self, job: Job, vehicles: Sequence[int], *, is_held: bool = False) -> Request:
+    def add(
+        self,
+        job: Job,
+        vehicles: Sequence[int],
+        *,
+        is_held: bool = False,
+        free_in: Sequence[float] = (),
+    ) -> Request:
+        """`free_in` has, for each stop, the time for which other robots will keep it busy."""
         now, first, old = self._now, len(self.stops), age(job, self._now, self._settings) ** 2
         weight = late = importance(job) * (1 + old)
         if self._settings.objective == "distance":  # a due time keeps a job from starving
             weight = importance(job) * (_TIE_BREAK + old * math.isinf(job.stops[-1].due))
         for index, stop in enumerate(job.stops, 1):
-            times = stop.earliest - now, stop.due - now
+            busy = free_in[index - 1] if free_in else 0.0
+            times = max(stop.earliest - now, busy or -math.inf), stop.due - now
             own = weight * (index == len(job.stops))
             self.stops.append((stop.dwell, stop.load, *times, own, LATE * max(late, 1.0)))
             self.request_of.append(len(self.requests))

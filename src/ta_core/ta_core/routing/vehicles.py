@@ -78,7 +78,7 @@ def add_vehicles(problem: Problem, stops: Sequence[Point], robots: Sequence[Free
                 capacity=body.capacity,
                 pace=pace,
                 overhead=overhead,
-                metre=metre_price(body),
+                metre=metre_price(body, problem.backlog),
                 charge=charge,
                 kind=(id(body), *robot[1:]),
             )

@@ -70,7 +70,7 @@ class Radio:
         self._positions, self._alive = positions, alive
         self._tree_checked = False
         self._regions: dict[int, Ids] = {}
-        self._sight: dict[int, dict[int, bool]] = {}  # by sender and listener
+        self._sight: dict[tuple[int, int], bool] = {}  # by two robots, the lower id first
 
     def transmit(
         self, tick: int, sender: int, receiver: int, level: int, size: int
@@ -114,11 +114,12 @@ class Radio:
         return [receiver] if hears and receiver != sender and self._alive[receiver] else []
 
     def _in_sight(self, sender: int, listeners: list[int]) -> list[int]:
-        known, positions = self._sight.setdefault(sender, {}), self._positions
-        if new := [robot for robot in listeners if robot not in known]:
-            seen = self._scenario.floor.in_sight(positions[sender].tolist(), positions[new])
-            known.update(zip(new, seen.tolist(), strict=True))
-        return [robot for robot in listeners if known[robot]]
+        known, positions, floor = self._sight, self._positions, self._scenario.floor
+        pairs = [(robot, sender) if robot < sender else (sender, robot) for robot in listeners]
+        for pair in pairs:
+            if pair not in known:
+                known[pair] = floor.sees(positions[pair[0]].tolist(), positions[pair[1]].tolist())
+        return [robot for robot, pair in zip(listeners, pairs, strict=True) if known[pair]]
 
     def _others(self, robots: Ids, sender: int) -> list[int]:
         others: list[int] = robots[self._alive[robots]].tolist()
@@ -143,7 +144,8 @@ class Radio:
         return near
 
     def _in_reach(self, points: Points, centre: Points) -> Ids:
-        dx, dy = points[:, 0] - centre[0], points[:, 1] - centre[1]
+        x, y = centre.tolist()
+        dx, dy = points[:, 0] - x, points[:, 1] - y
         rows: Ids = (dx * dx + dy * dy <= self._reach**2).nonzero()[0]
         return rows
 

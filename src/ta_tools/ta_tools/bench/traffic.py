@@ -45,7 +45,8 @@ def rows(
     seeds: Sequence[int], maps: Mapping[str, FloorPlan], shrink: int
 ) -> dict[str, Iterator[Figure]]:
     plans = {"rooms": rooms_plan(Random(0), 31, 31), "maze": maze_plan(Random(0), 10, 2), **maps}
-    return {name: _crowded(name, plan, seeds, shrink) for name, plan in plans.items()}
+    crowds = {name: _crowded(name, plan, seeds, shrink) for name, plan in plans.items()}
+    return crowds | {"dock": _more_robots(seeds[0], shrink)}
 
 
 def _crowded(name: str, plan: FloorPlan, seeds: Sequence[int], shrink: int) -> Iterator[Figure]:
@@ -58,6 +59,33 @@ def _crowded(name: str, plan: FloorPlan, seeds: Sequence[int], shrink: int) -> I
     yield Figure(
         f"{name}, all done after", fmean(took), "s", max(took), f"the worst of {len(took)}"
     )
+
+
+def dock(robots: int, jobs: int, seed: int) -> Scenario:
+    """Return jobs that all end at one dock behind one door, which eight robots keep busy."""
+    random, cells = Random(f"dock {seed}"), np.full((16, 30), FREE, np.int8)
+    cells[:8, 22] = cells[9:, 22] = OCCUPIED
+    places = [(x + 0.5, y + 0.5) for x in range(1, 19, 2) for y in range(1, 16, 2)]
+    return make_scenario(
+        map=FloorPlan(cells, 1.0, (0, 0)),
+        jobs=[{"from": random.choice(places), "to": (26.5, 8.5)} for _ in range(jobs)],
+        robots=random.sample(places, robots),
+        drive="differential",
+        radius=0.35,
+        speed=1,
+        dwell=3,
+        r_comm=8,
+        strategy="adaptive",
+        seed=seed,
+    )
+
+
+def _more_robots(seed: int, shrink: int) -> Iterator[Figure]:
+    results = [simulate(dock(n // shrink, 40 // shrink**2, seed)).result for n in (8, 32)]
+    if failed := [result.reason for result in results if not result.complete]:
+        raise MeasurementError("; ".join(failed))
+    few, many = (result.mean_wait or 0.0 for result in results)
+    yield Figure("dock, wait of 32 robots", many, "s", few, "8 robots", at_most=1.25 * few)
 
 
 def warehouse(robots: int, seed: int) -> Scenario:

@@ -12,6 +12,7 @@ import numpy as np
 from ta_core.model.floor.lanes import Lane
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.floor.rays import ray_caster
+from ta_core.model.floor.slow_spots import SlowSpots
 from ta_core.model.geometry import (
     Box,
     Grid,
@@ -64,6 +65,15 @@ class Floor:
 
     def path(self, start: Point, goal: Point) -> list[Point] | None:
         """Return the points of the shortest path, both ends included, or None if there is none."""
+        return [start, goal]
+
+    def quickest_path(
+        self, start: Point, goal: Point, spots: SlowSpots, longest: float
+    ) -> list[Point] | None:
+        """Return `path`, with the delay in `spots` added to its length.
+
+        It bends only at corners, and only at those that a path of length `longest` could reach.
+        """
         return [start, goal]
 
     def in_sight(self, start: Point | Points, points: Points) -> Mask:
@@ -139,6 +149,11 @@ class MappedFloor(Floor):
 
     def path(self, start: Point, goal: Point) -> list[Point] | None:
         return self._roadmap.path(start, goal)
+
+    def quickest_path(
+        self, start: Point, goal: Point, spots: SlowSpots, longest: float
+    ) -> list[Point] | None:
+        return self._roadmap.quickest_path(start, goal, spots, longest)
 
     def in_sight(self, start: Point | Points, points: Points) -> Mask:
         rays = ray_caster(self.plan.solid)

@@ -42,7 +42,7 @@ class RayCaster:
         self._columns = int(box.width / self._side) + 1
         self._rows = int(box.height / self._side) + 1
         self._first, self._listed = self._sort_walls(self._starts + directions * self._lengths)
-        self._buckets: dict[int, list[_Wall]] = {}  # the same as Python values, made on first use
+        self._buckets: dict[tuple[float, float], list[_Wall]] = {}  # the same, made on first use
 
     def clear(self, starts: Vectors, ends: Vectors) -> Mask:
         """Return which segments cross no wall, and pass every corner at `radius` or more.
@@ -78,18 +78,18 @@ class RayCaster:
 
         A disc that already overlaps a wall may move away from it.
         """
-        radius, side, along = self.radius, self._side, 0.0
+        radius, side, along, back = self.radius, self._side, 0.0, direction.conjugate()
         while along < limit:
-            for wall, turn, length in self._bucket(
-                start + direction * min(along + side / 2, limit)
-            ):
-                here, way = (start - wall) * turn, direction * turn
-                if way.imag < -1e-12 and here.imag >= 0:
+            middle = along + side / 2
+            walls = self._bucket(start + direction * (middle if middle < limit else limit))
+            for wall, turn, length in walls:
+                way = direction * turn
+                if way.imag < -1e-12 and (here := (start - wall) * turn).imag >= 0:
                     to_face = (here.imag - radius) / -way.imag if here.imag > radius else 0.0
                     if to_face < limit and 0 <= here.real + to_face * way.real <= length:
                         limit = to_face
-                corner = -here * way.conjugate()
-                if corner.real > 0 and -radius < corner.imag < radius:
+                corner = (wall - start) * back
+                if -radius < corner.imag < radius and corner.real > 0:
                     to_corner = corner.real - math.sqrt(radius * radius - corner.imag**2)
                     limit = min(limit, max(to_corner, 0.0))
             along += side
@@ -171,10 +171,10 @@ class RayCaster:
 
     def _bucket(self, point: complex) -> list[_Wall]:
         scaled = (point - self._origin) / self._side
-        column = min(max(int(scaled.real), 0), self._columns - 1)
-        bucket = min(max(int(scaled.imag), 0), self._rows - 1) * self._columns + column
-        if (walls := self._buckets.get(bucket)) is None:
+        if (walls := self._buckets.get(cell := (scaled.real // 1, scaled.imag // 1))) is None:
+            column = min(max(int(cell[0]), 0), self._columns - 1)
+            bucket = min(max(int(cell[1]), 0), self._rows - 1) * self._columns + column
             ids = self._listed[self._first[bucket] : self._first[bucket + 1]]
             columns = (self._starts[ids], self._turns[ids], self._lengths[ids])
-            walls = self._buckets[bucket] = list(zip(*(c.tolist() for c in columns), strict=True))
+            walls = self._buckets[cell] = list(zip(*(c.tolist() for c in columns), strict=True))
         return walls

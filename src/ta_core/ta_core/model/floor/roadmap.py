@@ -24,6 +24,7 @@ from ta_core.model.errors import InputError
 from ta_core.model.floor.lanes import Lane, OneWay
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.floor.rays import ray_caster
+from ta_core.model.floor.slow_spots import SlowSpots
 from ta_core.model.floor.sweep import pairs_in_sight
 from ta_core.model.geometry import Ids, Lengths, Mask, Point, Points, Vectors, as_points, as_vectors
 
@@ -124,8 +125,30 @@ class Roadmap:
             while node < len(self._nodes):
                 bends.append(complex(self._nodes[node]))
                 node = int(tree.following[node])
-        points = [source, *((z.real, z.imag) for z in (start, *bends, end)), goal]
-        return list(dict.fromkeys(points))
+        return _joined(source, [start, *bends, end], goal)
+
+    def quickest_path(
+        self, source: Point, goal: Point, spots: SlowSpots, longest: float
+    ) -> list[Point] | None:
+        """See `Floor.quickest_path`."""
+        start, end = self._enter(np.array([source, goal]))[0]
+        near = np.flatnonzero(np.abs(self._nodes - start) + np.abs(self._nodes - end) <= longest)
+        nodes, count = np.append(self._nodes[near], [start, end]), len(near)
+        edges = self._graph[near][:, near].tocoo()
+        (out, _, _), (into, _, _) = out_of, in_to = self._links_of([start, end])
+        firsts = np.flatnonzero(np.isin(near, out[np.isfinite(out_of.lengths)]))
+        lasts = np.flatnonzero(np.isin(near, into[np.isfinite(in_to.inward)]))
+        straight = nodes[count:-1], nodes[-1:]
+        direct = np.flatnonzero(self.rays.clear(*straight) & self.one_way.allows(*straight))
+        tails = np.concatenate([edges.col, 0 * firsts + count, lasts, direct + count])
+        heads = np.concatenate([edges.row, firsts, 0 * lasts + count + 1, direct + count + 1])
+        costs = np.abs(nodes[heads] - nodes[tails]) + spots.delay(nodes[tails], nodes[heads])
+        graph = csr_matrix((np.maximum(costs, 1e-300), (heads, tails)), (count + 2,) * 2)
+        following = dijkstra(graph, indices=count + 1, return_predecessors=True)[1].tolist()
+        order = [count]
+        while following[order[-1]] >= 0:
+            order.append(following[order[-1]])
+        return _joined(source, nodes[order].tolist(), goal) if len(order) > 1 else None
 
     def graph_with(self, places: Vectors) -> tuple[Vectors, Ids, Ids]:
         """Return `places` and then the roadmap's nodes, and each edge's two ends among those."""
@@ -274,6 +297,10 @@ class Roadmap:
         with_goal = csr_matrix((lengths, nodes, begins), graph.shape)
         tree = _Tree(*dijkstra(with_goal, indices=len(self._nodes), return_predecessors=True))
         return self._trees.put(goal, tree) if goal == goal else tree
+
+
+def _joined(source: Point, bends: list[complex], goal: Point) -> list[Point]:
+    return list(dict.fromkeys([source, *((z.real, z.imag) for z in bends), goal]))
 
 
 class _Cache(Generic[_Value]):

@@ -46,7 +46,7 @@ class Body:
     is_at_work: bool = False  # it is on its stop, and will not leave that before it has done
     farthest: float = 0.0  # the listener's greatest distance from `at` since then
     drift: float = 0.0  # how far from `at` it may be by now
-    seen_at: complex | None = None  # where it is now, if it is in sight
+    is_in_sight: bool = False
     lost: bool = False  # it is dead or stuck, and is taken to stay there
 
     @classmethod

@@ -95,8 +95,6 @@ def room_before(
     """
     gaps, cosines = way.beside(body.path)
     on = gaps < clearance.tight
-    if on[0] and locate(body.path, complex(way.places[0]))[1] > 0:
-        return math.inf  # it is on that claim already
     ends_on = goal is not None and on[-1] and abs(way.places[-1] - goal) < 1e-6
     if not (ends_on or (on & (cosines < (_ALONG if crossing else -_ALONG))).any()):
         return math.inf

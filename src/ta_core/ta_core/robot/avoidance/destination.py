@@ -11,6 +11,7 @@ from ta_core.model.floor.rays import ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
 from ta_core.robot.avoidance.body import Body, Stance
+from ta_core.robot.avoidance.congestion import Congestion
 from ta_core.robot.avoidance.plane import Path, clamp, cut, passes, unit
 from ta_core.robot.avoidance.tracking import PathTracker
 from ta_core.robot.avoidance.walls import STOP_MARGIN, ArenaEdge, Bounds, MapWalls
@@ -25,7 +26,13 @@ class Destination:
     """A target is `firm`: no other spot will do. For any other goal, beside it is near enough."""
 
     def __init__(
-        self, at: complex, goal: Point | None, hold: Hold, settings: Settings, clearance: Clearance
+        self,
+        at: complex,
+        goal: Point | None,
+        hold: Hold,
+        settings: Settings,
+        clearance: Clearance,
+        congestion: Congestion | None = None,
     ) -> None:
         self.key = goal, hold
         self.firm, self._stays = hold is Hold.EXACT and goal is not None, hold is not Hold.LOOSE
@@ -35,6 +42,7 @@ class Destination:
         self.walls: Bounds  # that the body must never cross
         self._settings, self._tolerance, self._clearance = settings, settings.tolerance, clearance
         self._tracker: PathTracker | None = None
+        self._congestion = congestion
         if plan := settings.map:
             kept = settings.radius + STOP_MARGIN * settings.wall_margin
             self.walls = MapWalls(ray_caster(plan, kept))
@@ -63,7 +71,7 @@ class Destination:
 
     def _plan(self, at: complex, goal: Point) -> bool:
         """Make `goal` the point to stand on if there is a path. Return whether so."""
-        tracker = PathTracker(self._settings, self._clearance)
+        tracker = PathTracker(self._settings, self._clearance, self._congestion)
         if tracker.plan(at, place := tracker.standing_place(complex(*goal))):
             self.point, self._tracker = place, tracker
         return self._tracker is not None

@@ -31,6 +31,7 @@ from ta_core.robot.avoidance.refuge import Scene, find_refuge, leads_off
 from ta_core.robot.clearance import Clearance
 
 _STALLS_TO_WAIT = 30  # for robots that are clearing its way
+_QUEUE_GAP = 4.0  # of `clear`: how much further off a robot waits for each one before it
 _WAITING, _PARKING = 3.0, 25.0  # of `clear`: how far a robot drives so as not to stand in a lane
 
 
@@ -66,6 +67,12 @@ class GivingWay:
     def is_cornered(self) -> bool:
         """Whether it is in the way, and has no way out but through those who come first."""
         return self._takes_over_at < math.inf
+
+    @property
+    def _claim_width(self) -> float:
+        """Nearer than this to a claim, it is on it. Once on it, it has to get a little further."""
+        clearance = self._clearance
+        return (clearance.tight + clearance.clear) / 2 if self.is_in_the_way else clearance.tight
 
     def waits_for_a_stalled_robot(self, near: Sequence[Body]) -> bool:
         return any(body.robot in self._waits_for and body.stance == Stance.HELD for body in near)
@@ -164,21 +171,23 @@ class GivingWay:
         return self.right is None or right < self.right
 
     def _join_queue(self, at: complex, goal: Destination, lane: float, is_settled: bool) -> None:
-        """Take a turn at the goal once it is near, or only a lane away."""
+        """Take a turn at the goal once it is near, or only a lane away.
+
+        The more robots come before it, the further off it waits, so that they do not crowd.
+        """
         self.is_queued = False
         if goal.point is None or not goal.is_stop or is_settled:
             self.turn = None
             return
-        is_near = goal.distance(at) <= max(lane, self._clearance.approach) * 1.01
-        if is_near or self.turn is not None:
-            self.turn = self.turn or self.claims.ticket()
-            mine = self.turn, self._robot
-            self.is_queued = any(other < mine for other in self.claims.queue(goal.point))
+        mine, clearance = (self.turn or math.inf, self._robot), self._clearance
+        before = sum(other < mine for other in self.claims.queue(goal.point))
+        end_of_queue = clearance.approach + _QUEUE_GAP * clearance.clear * max(before - 1, 0)
+        if goal.distance(at) <= max(lane, end_of_queue) * 1.01:
+            self.turn, self.is_queued = self.turn or self.claims.ticket(), before > 0
 
     def _borrow(self, at: complex, own: Right | None, claimants: Sequence[Body]) -> Right | None:
         """Return the first right of those that come before `own`, and whose path it is on."""
-        clearance, rights = self._clearance, []
-        width = (clearance.tight + clearance.clear) / 2 if self.is_in_the_way else clearance.tight
+        clearance, rights, width = self._clearance, [], self._claim_width
         for body in claimants:
             right = body.right
             if right and right.holder != self._robot and (own is None or right < own):
@@ -258,11 +267,14 @@ class GivingWay:
         clearance, room = self._clearance, math.inf
         points = sample(way, clearance.clear / 2, reach)
         for body in claimants:
+            gap, along = locate(body.path, way[0])
+            is_on_it = gap < self._claim_width and along > 0
             if self.comes_first(body):
-                room = min(room, room_before(body, points, clearance, goal=leg.point))
+                if not is_on_it and gap < reach + clearance.tight:
+                    room = min(room, room_before(body, points, clearance, goal=leg.point))
             elif self.path and self._is_clearing_the_way(body, way):
                 self._waits_for.append(body.robot)
-                if now < self._patient_until:
+                if now < self._patient_until and not is_on_it:
                     room = min(room, room_before(body, points, clearance, crossing=True))
         until = min(self._patient_until, now + _STALLS_TO_WAIT * clearance.stall)
         self._patient_until = until if self._waits_for else math.inf

@@ -42,8 +42,7 @@ class Lattice:
 
     def around(self, at: complex) -> list[tuple[Cell, complex]]:
         """Return the cells nearby, with their places, to which a body can drive from `at`."""
-        cell = round(at.real / self._side), round(at.imag / self._side)
-        return self._reached(at, cell, [(0, 0), *_AROUND])
+        return self._reached(at, self._cell(at), [(0, 0), *_AROUND])
 
     def links(self, cell: Cell) -> list[tuple[Cell, complex]]:
         """Return `around` for the place of `cell`."""
@@ -63,10 +62,13 @@ class Lattice:
         """Return those of `points` that lie in a door or a lane, thinned to one for each spot."""
         found: list[complex] = []
         for point in points:
-            cell = round(point.real / self._side), round(point.imag / self._side)
+            cell = self._cell(point)
             if self._is_in_lane(cell) and all(abs(point - p) > 3 * self._side for p in found):
                 found.append(point)
         return found
+
+    def _cell(self, point: complex) -> Cell:
+        return round(point.real / self._side), round(point.imag / self._side)
 
     def _reached(self, at: complex, cell: Cell, steps: list[Cell]) -> list[tuple[Cell, complex]]:
         found = []

@@ -128,7 +128,7 @@ class LostBodies:
     ) -> list[complex]:
         """Take in the bodies in sight. Return those that are neither `heard` nor lost as yet.
 
-        Each of `heard` that is in sight gets `seen_at`. Silence counts only while the robot is
+        Each of `heard` that is seen gets `is_in_sight`. Silence counts only while the robot is
         `asking` for beacons.
         """
         same, others = _SAME_PLACE * self._settings.radius, list(seen)
@@ -218,6 +218,7 @@ def _unmatched(points: Sequence[complex], heard: Sequence[Body], slack: float) -
     )
     left = dict(enumerate(points))
     for _, index, other in pairs:
-        if index in left and heard[other].seen_at is None:
-            heard[other].seen_at = left.pop(index)
+        if index in left and not heard[other].is_in_sight:
+            heard[other].is_in_sight = True
+            del left[index]
     return list(left.values())

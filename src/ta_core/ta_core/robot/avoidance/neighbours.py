@@ -86,7 +86,7 @@ class Neighbours:
                 del self._bodies[body.robot]
             elif abs(body.at - at) - body.drift < reach:
                 near.append(body)
-                body.seen_at = None
+                body.is_in_sight = False
         if seen is None:
             self.lost.recall(now, at)
         else:
@@ -111,7 +111,7 @@ class Neighbours:
         """Return the distance to the edge of the robot's cell in a unit `direction`."""
         room = math.inf
         for body in near:
-            if body.seen_at is not None:
+            if body.is_in_sight:
                 continue
             offset = body.at - at
             # A body that was abreast or just behind when it spoke may be ahead by now.
@@ -128,7 +128,7 @@ class Neighbours:
     def pace(self, at: complex, near: Sequence[Body]) -> float:
         """Return a speed at which the doubt about this robot leaves its neighbours room to move."""
         settings = self._settings
-        unseen = (body for body in near if not body.quiet and body.seen_at is None)
+        unseen = (body for body in near if not (body.quiet or body.is_in_sight))
         gaps = (abs(body.at - at) - self._clearance.keep for body in unseen)
         pace = min(gaps, default=math.inf) / (2 * settings.hop)
         return min(max(pace, settings.speed / 10), settings.speed)

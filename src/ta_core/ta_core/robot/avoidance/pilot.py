@@ -18,6 +18,7 @@ from ta_core.model.scan import Scan
 from ta_core.robot.avoidance.blind_corners import BlindCorners
 from ta_core.robot.avoidance.blockage import Blockage
 from ta_core.robot.avoidance.body import UNKNOWN, Body, Stance
+from ta_core.robot.avoidance.congestion import Congestion
 from ta_core.robot.avoidance.destination import Destination
 from ta_core.robot.avoidance.giving_way import GivingWay
 from ta_core.robot.avoidance.lattice import lattice
@@ -55,6 +56,8 @@ class Pilot:
         self._lattice = lattice(walls, clearance)
         self._order = GivingWay(robot, settings, clearance, self._lattice, self._neighbours.lost)
         self._traffic = Traffic(robot, clearance, self._walls, self._order)
+        saves_time = bool(settings.map and settings.radius) and settings.objective == "wait"
+        self._congestion = Congestion(settings, clearance) if saves_time else None
         self._goal = Destination(0j, None, Hold.NEAR, settings, clearance)
         self._moving: tuple[float, complex, list[Body]] | None = None  # when, where, among whom
         self.displaced = False  # it gave way, and has yet to come back to within tolerance
@@ -110,10 +113,12 @@ class Pilot:
         places = None if seen is None else [complex(*place) for place in seen]
         near = neighbours.hear(now, at, beacons, places)
         self._order.claims.hear(now, beacons)
+        if self._congestion:
+            self._congestion.hear(now, beacons)
         if self._obstacles and scan:
             self._obstacles.see(now, scan, near)
         if (point, hold) != self._goal.key:
-            self._goal = Destination(at, point, hold, settings, self._clearance)
+            self._goal = Destination(at, point, hold, settings, self._clearance, self._congestion)
             self._blockage = Blockage(now, self._goal, settings, self._clearance, self._obstacles)
             self._replan_at = -math.inf
             self._traffic.start_afresh()

@@ -26,7 +26,8 @@ def nearest_on(start: complex, end: complex, point: complex) -> complex:
     """Return the point of a segment that is nearest to `point`."""
     if start == end:
         return start
-    return start + (end - start) * min(max(((point - start) / (end - start)).real, 0.0), 1.0)
+    share = ((point - start) / (end - start)).real
+    return start if share <= 0 else end if share >= 1 else start + (end - start) * share
 
 
 def passes(start: complex, end: complex, point: complex) -> float:

@@ -17,6 +17,7 @@ from ta_core.model.floor.paths import Floor
 from ta_core.model.floor.rays import RayCaster, ray_caster
 from ta_core.model.geometry import Point
 from ta_core.model.mission import Settings
+from ta_core.robot.avoidance.congestion import Congestion
 from ta_core.robot.avoidance.plane import Path, cut, passes, unit
 from ta_core.robot.avoidance.walls import AIM_MARGIN, MapWalls, is_narrow, push_off_walls
 from ta_core.robot.clearance import Clearance
@@ -43,7 +44,9 @@ class _NoWalls:
 class PathTracker:
     """Call `update` at each step. It sets `toward` and `remaining`."""
 
-    def __init__(self, settings: Settings, clearance: Clearance) -> None:
+    def __init__(
+        self, settings: Settings, clearance: Clearance, congestion: Congestion | None = None
+    ) -> None:
         self.toward = 0j  # the point to aim at
         self.remaining = math.inf  # to the goal, through that point
         self.cut_off = False  # obstacles leave no path, so it follows the map's up to them
@@ -59,7 +62,7 @@ class PathTracker:
         self._narrow, self._wide = rays(AIM_MARGIN), rays(_WIDE)
         self._preferred = ray_caster(plan, radius + _PREFERRED * margin) if plan else None
         self._walls = MapWalls(ray_caster(plan, self._narrow.radius)) if plan else None
-        self._clearance = clearance
+        self._clearance, self._congestion = clearance, congestion
         self._keeps_to_lanes = False  # a path to a refuge, or round an obstacle, does not
         self._bends: list[int] = []  # the points that give the path its shape
         self._is_narrow: dict[int, bool] = {}  # by point
@@ -85,6 +88,8 @@ class PathTracker:
         path = self._floor.path(_point(at), _point(goal))
         if path is None:
             return False
+        if self._congestion and not len(centres):
+            path = self._congestion.quickest(path)
         if len(centres):
             self.cut_off = True
             covered = (np.abs(centres - goal) < radii - self._spare / 4).any()

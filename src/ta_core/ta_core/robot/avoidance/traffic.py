@@ -90,7 +90,7 @@ class Traffic:
             room = math.inf
         self._direction = unit(aim - at)
         plan = self._wait_for_others(at, aim, near)
-        if plan.aim == at or self._is_behind_work(at, near):
+        if plan.aim == at or self._is_near_work(at, near):
             leg.excuse()
         return plan._replace(room=min(plan.room, room))
 
@@ -165,8 +165,8 @@ class Traffic:
                 room = min(room, abs(body.at - at) - 1.4 * clearance.clear)
         return Manoeuvre(aim, room, right, order.path or ((at, aim) if right else ()))
 
-    def _is_behind_work(self, at: complex, near: Sequence[Body]) -> bool:
-        """Return whether a robot at work on its stop stands ahead, which is worth waiting for."""
+    def _is_near_work(self, at: complex, near: Sequence[Body]) -> bool:
+        """Return whether a robot at work on its stop stands nearby, which is worth waiting for."""
         reach = 3 * self._clearance.clear
         return any(body.is_at_work and abs(body.at - at) < reach for body in near)
 

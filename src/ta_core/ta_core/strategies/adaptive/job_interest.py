@@ -10,13 +10,15 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
+from ta_core.model.fleet import RobotSpec
 from ta_core.model.geometry import Point
 from ta_core.model.messages import Member
 from ta_core.model.mission import Mission
 from ta_core.model.packets import TargetAt
-from ta_core.model.work import Job
+from ta_core.model.work import Job, Stop
 from ta_core.routing.vehicles import is_fit
 
 _NEARER = 3.0  # so many robots are likely to be nearer to a job that is left to them
@@ -36,8 +38,8 @@ class Prospect:
             self._ends_in += math.dist(self._end, (x, y)) / body.speed + body.dwell
             self._end = x, y
 
-    def begins_in(self, job: Job) -> float:
-        first, speed = job.stops[0], self.body.speed
+    def begins_in(self, first: Stop) -> float:
+        speed = self.body.speed
         last = self._ends_in + math.dist(self._end, first.place) / speed
         if first.load > self._room:
             return last
@@ -51,43 +53,53 @@ def prospect(mission: Mission, member: Member) -> Prospect:
 
 
 class JobInterest:
-    def __init__(self, mission: Mission) -> None:
-        self._mission = mission
-        self._kinds = Counter(mission.spec(robot) for robot in range(mission.robot_count))
-        self._able: dict[tuple[tuple[str, ...], float], int] = {}
+    """The interest of one `group` of robots, as they are now.
 
-    def left_until(
-        self, job: Job, group: Sequence[Prospect], absent: Collection[int] = ()
-    ) -> float:
-        """Return when `job` becomes the group's, or infinity if none of its robots can do it.
+    The robots that are `absent` are outside the group, and are known not to be near a job out of
+    hearing: they are dead or stuck, or rest within range.
+    """
 
-        The robots that are `absent` are outside the group, and are known not to be near the job
-        out of hearing: they are dead or stuck, or rest within range.
-        """
-        mission, able = self._mission, [each for each in group if is_fit(each.body, job)]
+    def __init__(
+        self, mission: Mission, group: Sequence[Prospect], absent: Collection[int] = ()
+    ) -> None:
+        self._mission, self._group, self._absent = mission, group, absent
+        self._by_need: dict[tuple[tuple[str, ...], float], tuple[list[Prospect], float]] = {}
+
+    def left_until(self, job: Job) -> float:
+        """Return when `job` becomes the group's, or infinity if none of its robots can do it."""
+        need, latest = _terms(job, self._mission.speed)
+        able, usual = self._by_need.get(need) or self._by_need.setdefault(need, self._able(job))
         if not able:
             return math.inf
-        others = self._count_able(job) - len(able)
-        others -= sum(is_fit(mission.spec(robot), job) for robot in absent)
-        if others <= 0 or mission.r_comm >= mission.floor.diameter:
+        if usual == math.inf:
             return job.release
-        begins_in, first = min(each.begins_in(job) for each in able), job.stops[0]
-        usual = math.sqrt(_NEARER * mission.floor.area / (math.pi * others)) / mission.speed
+        first = job.stops[0]
+        begins_in = min([each.begins_in(first) for each in able])
         excess = max(begins_in - usual, 0.0) / (1 + max(job.priority, 0.0))
         wait = _PATIENCE * excess + min(first.dwell, 2 * excess)
-        latest = min(stop.due for stop in job.stops) - 2 * begins_in - 2 * _duration(job, mission)
-        return min(max(job.release, first.earliest - 2 * begins_in) + wait, latest)
+        return min(max(job.release, first.earliest - 2 * begins_in) + wait, latest - 2 * begins_in)
 
-    def _count_able(self, job: Job) -> int:
-        if (key := (job.needs, job.peak_load)) not in self._able:
-            if len(self._able) > 64:
-                self._able.clear()
-            self._able[key] = sum(n for body, n in self._kinds.items() if is_fit(body, job))
-        return self._able[key]
+    def _able(self, job: Job) -> tuple[list[Prospect], float]:
+        """Return the group's robots that can do `job`, and how soon others usually begin it."""
+        mission, able = self._mission, [each for each in self._group if is_fit(each.body, job)]
+        others = sum(count for spec, count in _kinds(mission) if is_fit(spec, job)) - len(able)
+        others -= sum(is_fit(mission.for_robot(robot), job) for robot in self._absent)
+        if others <= 0 or mission.r_comm >= mission.floor.diameter:
+            return able, math.inf
+        return able, math.sqrt(_NEARER * mission.floor.area / (math.pi * others)) / mission.speed
 
 
-def _duration(job: Job, mission: Mission) -> float:
+@lru_cache(maxsize=8)
+def _kinds(mission: Mission) -> list[tuple[RobotSpec, int]]:
+    return list(Counter(map(mission.spec, range(mission.robot_count))).items())
+
+
+@lru_cache(maxsize=4096)
+def _terms(job: Job, speed: float) -> tuple[tuple[tuple[str, ...], float], float]:
+    """Return what a robot needs for `job`, and when it is high time to begin it."""
+    return (job.needs, job.peak_load), min(s.due for s in job.stops) - 2 * duration(job, speed)
+
+
+def duration(job: Job, speed: float) -> float:
     """Return the least time from the beginning of its first stop to that of its last."""
-    return sum(
-        a.dwell + math.dist(a.place, b.place) / mission.speed for a, b in pairwise(job.stops)
-    )
+    return sum(a.dwell + math.dist(a.place, b.place) / speed for a, b in pairwise(job.stops))

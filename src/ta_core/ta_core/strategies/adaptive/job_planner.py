@@ -3,6 +3,9 @@
 A search starts from the present routes, as they will stand when its orders arrive. It does
 `WORK_PER_STEP` at a step, for `_MOST_STEPS` at most. If that leaves iterations undone, the leader
 calls the next round at once, so a large plan goes on improving while the robots drive.
+
+A group that is a share of the fleet takes that share of the open jobs, and of the effort: its plan
+lasts only until its robots meet others.
 """
 
 from __future__ import annotations
@@ -20,9 +23,10 @@ from ta_core.model.work import Job
 from ta_core.routing.job_schedule import Problem, age, driving_time, importance
 from ta_core.routing.job_search import JobSearch
 from ta_core.routing.vehicles import FreeRobot, add_vehicles, is_fit
-from ta_core.strategies.adaptive.job_interest import JobInterest, prospect
+from ta_core.strategies.adaptive.job_interest import JobInterest, duration, prospect
 from ta_core.strategies.adaptive.other_robots import OtherRobots
 from ta_core.strategies.adaptive.pairing import pair, patch_goals
+from ta_core.strategies.adaptive.queues import Queues
 from ta_core.strategies.shared.job_rows import RouteStops, align, from_row, targets
 from ta_core.strategies.shared.search import FloorSearch
 from ta_core.strategies.shared.table import JobTable
@@ -32,6 +36,7 @@ WORK_PER_STEP = 60_000
 _MOST_STEPS = 16
 _MOST_JOBS, _JOBS_PER_ROBOT = 100, 2  # in one search; the others wait their turn
 _ITERATIONS = 3  # for each pair of a job and a new job
+_LEAST_EFFORT = 0.1  # of that, in a small part of the fleet
 _WORK_PER_ITERATION = 25  # about so much for each stop
 _SHORT_WAY = 0.02  # of the diameter; a robot that drives less until the orders is taken to stand
 
@@ -56,7 +61,6 @@ class JobPlanner:
         self._robots: list[_Robot] = []
         self._rows: list[TargetAt] = []  # by node
         self._owed = self._most_owed = 0  # iterations
-        self._interest = JobInterest(mission)
 
     def plan(self, now: float, members: Sequence[Member], elapsed: float) -> list[Route] | None:
         """Do one tick's work. Return a route for each member, in order, once that is all."""
@@ -84,17 +88,19 @@ class JobPlanner:
     def _begin(self, now: float, members: Sequence[Member], elapsed: float) -> JobSearch:
         mission = self._mission
         held = [{row.job: from_row(row, now, mission) for row in m.work[0].held} for m in members]
-        jobs = self._own_jobs(now, members, {job for own in held for job in own})
+        share = len(members) / (len(members) + self._others.count(members))
+        jobs = self._own_jobs(now, members, share, {job for own in held for job in own})
         routed = [job for member in members for job in {stop.target for stop in member.stops}]
         routed = [job for job in routed if job in jobs]
         new = len(jobs) + len(routed) - 2 * len(set(routed))
         count = len(jobs) + sum(map(len, held))
         if not self._owed:
             self._most_owed, new = 0, new + 1  # a round that only goes on adds nothing
-        self._owed = min(self._owed + _ITERATIONS * count * new, _ITERATIONS * count**2)
+        for_each = math.ceil(_ITERATIONS * count * max(share, _LEAST_EFFORT))
+        self._owed = min(self._owed + for_each * new, for_each * count)
         self._most_owed = max(self._most_owed, self._owed, 1)
         work = self._owed * _WORK_PER_ITERATION * 2 * count
-        steps = min(1 + work // WORK_PER_STEP, _MOST_STEPS)
+        steps = min(1 + work // WORK_PER_STEP, math.ceil(share * _MOST_STEPS))
         horizon = (steps - 1) * mission.tick + elapsed / 2 + mission.hop
 
         self._robots, unrouted = [], dict(jobs)
@@ -104,7 +110,8 @@ class JobPlanner:
                 unrouted.pop(job, None)
         by_index = dict(zip(_nearest_first(members), self._robots, strict=True))
         self._robots = [by_index[index] for index in range(len(members))]
-        problem, routes = self._problem(now, members, jobs)
+        backlog = max(share * len(self._table.details) - len(jobs), 0.0) / len(members)
+        problem, routes = self._problem(now, members, jobs, backlog)
         return JobSearch(
             problem,
             routes,
@@ -114,29 +121,30 @@ class JobPlanner:
             seed=round(now / mission.tick),
         )
 
-    def _own_jobs(self, now: float, members: Sequence[Member], held: set[int]) -> dict[int, Job]:
+    def _own_jobs(
+        self, now: float, members: Sequence[Member], share: float, held: set[int]
+    ) -> dict[int, Job]:
         """Return the open jobs that are the group's, the most pressing first.
 
         It leaves a job to other robots while their claim lasts, and as `job_interest.py` says.
         """
         mission, table = self._mission, self._table
         routed = {stop.target for member in members for stop in member.stops}
-        has_rivals = self._others.count(members) > 0
         group = [prospect(mission, member) for member in members]
         absent = self._others.accounted_for(now) - {member.robot for member in members}
-        found = []
+        interest, found = JobInterest(mission, group, absent), []
         for serial, job in table.details.items():
-            until = self._interest.left_until(job, group, absent)
+            until = interest.left_until(job)
             if serial in held or math.isinf(until):
                 continue
-            if until <= now + mission.tick and has_rivals and serial not in routed:
+            if until <= now + mission.tick and share < 1 and serial not in routed:
                 until = self._others.claimed_until(now, serial, table.mark(serial))
             if until <= now + mission.tick or serial in routed:
                 gap = min(math.dist(member[:2], job.stops[0].place) for member in members)
                 found.append(
                     (self._urgency(now, job, gap) / (2 if serial in routed else 1), serial)
                 )
-        most = _MOST_JOBS + _JOBS_PER_ROBOT * len(members)
+        most = min(int(share * len(table.details)), _MOST_JOBS) + _JOBS_PER_ROBOT * len(members)
         return {serial: table.details[serial] for _, serial in sorted(found)[:most]}
 
     def _bodies(self, members: Sequence[Member]) -> list[Mission]:
@@ -146,7 +154,7 @@ class JobPlanner:
     def _urgency(self, now: float, job: Job, gap: float) -> float:
         """Return a time that is less for a job that should be planned sooner."""
         mission, first = self._mission, job.stops[0]
-        way = (gap + mission.floor.diameter / 2) / mission.speed
+        way = (gap + mission.floor.diameter / 8) / mission.speed + duration(job, mission.speed)
         by_weight = way / (importance(job) * (1 + age(job, now, mission) ** 2))
         slack = max(min(stop.due for stop in job.stops) - now, 0.0)
         return min(by_weight, slack / 16) + max(first.earliest - now, 0.0) / 16
@@ -188,13 +196,15 @@ class JobPlanner:
         return _Robot(free, stops[:fixed], stops[fixed:], held)
 
     def _problem(
-        self, now: float, members: Sequence[Member], jobs: dict[int, Job]
+        self, now: float, members: Sequence[Member], jobs: dict[int, Job], backlog: float
     ) -> tuple[Problem, list[list[int]]]:
         """Return the problem, and the present routes in its nodes."""
-        problem, robots, self._rows = Problem(now, self._mission), self._robots, []
+        problem, robots, self._rows = Problem(now, self._mission, backlog), self._robots, []
         nodes: dict[tuple[int, int], list[int]] = {}  # by the index of its holder or -1, and job
         taken = {job for robot in robots for job in robot.held}
         barred = [{stop.target for stop in member.barred} for member in members]
+        present = [member.stops for member in members] + self._others.routes(now, members)
+        queues = Queues(self._mission, present)
         work = [(i, *each) for i, robot in enumerate(robots) for each in robot.held.items()]
         for holder, serial, job in work + [(-1, *each) for each in jobs.items()]:
             if holder >= 0:
@@ -209,7 +219,9 @@ class JobPlanner:
                     and serial not in barred[index]
                 ]
             if able:
-                nodes[holder, serial] = list(problem.add(job, able, is_held=holder >= 0).nodes)
+                free_in = () if holder >= 0 else queues.free_in(serial, job)
+                request = problem.add(job, able, is_held=holder >= 0, free_in=free_in)
+                nodes[holder, serial] = list(request.nodes)
                 self._rows += (TargetAt(serial, *stop.place) for stop in job.stops)
         routes = []
         for index, robot in enumerate(robots):

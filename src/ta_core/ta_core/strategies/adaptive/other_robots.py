@@ -12,6 +12,7 @@ from ta_core.model.fleet import Activity
 from ta_core.model.geometry import Ids, Lengths, Point, Points
 from ta_core.model.messages import Member
 from ta_core.model.mission import Mission
+from ta_core.model.packets import TargetAt
 from ta_core.strategies.adaptive.pairing import positions
 from ta_core.strategies.shared.marks import Marks, is_free
 from ta_core.strategies.shared.neighbours import Neighbours
@@ -49,7 +50,8 @@ class OtherRobots:
         if is_free(mark):
             return -math.inf
         if self._claims.get(job, (None,))[0] != mark:
-            self._claims = {j: claim for j, claim in self._claims.items() if j in self._table}
+            if len(self._claims) > 2 * len(self._table):
+                self._claims = {j: claim for j, claim in self._claims.items() if j in self._table}
             self._claims[job] = mark, now + self._patience
         return self._claims[job][1]
 
@@ -77,15 +79,19 @@ class OtherRobots:
             if heard_at > since and hello.activity == Activity.IDLE and not hello.stops
         }
 
-    def places(self, now: float, members: Sequence[Member]) -> Points:
-        """Return where robots outside the group have lately been at work, or were bound for."""
-        mission, inside = self._mission, {member.robot for member in members}
-        since, starts = now - self._patience / 2, positions(members)
-        places = [
-            other.hello.stops[-1][1:]
+    def routes(self, now: float, members: Sequence[Member]) -> list[tuple[TargetAt, ...]]:
+        """Return the next stops that robots outside the group have lately told of."""
+        inside, since = {member.robot for member in members}, now - self._patience / 2
+        return [
+            other.hello.stops
             for robot, other in self._neighbours.heard.items()
             if robot not in inside and other.heard_at > since and other.hello.stops
         ]
+
+    def places(self, now: float, members: Sequence[Member]) -> Points:
+        """Return where robots outside the group have lately been at work, or were bound for."""
+        mission, since, starts = self._mission, now - self._patience / 2, positions(members)
+        places = [route[-1][1:] for route in self.routes(now, members)]
         for time, place in self._vanished:
             by_a_member = np.hypot(*(starts - place).T).min() <= mission.speed * (now - time)
             if time > since and not by_a_member:

@@ -202,7 +202,7 @@ class JobTable:
     def _add(self, job: int, place: Point) -> None:
         if job < self._listed or job in self._later:
             return
-        if self._open[self._listed :].all():
+        if len(self._later) == len(self._later_jobs):
             more = 0, len(self._later_jobs) // 2 + 4
             self._marks, self._later_jobs = (
                 np.pad(self._marks, more),
