@@ -12,14 +12,13 @@ from functools import partial
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import LogInfo, OpaqueFunction
 
-from ta_bringup import launching, loopback, plan
-from ta_bringup.examples import ENGINE_DEFAULT, SCENARIO_HELP, default_engine, find_scenario
+from ta_bringup import launching, loopback, operating, plan
+from ta_bringup.examples import ENGINE_DEFAULT, SCENARIO_HELP
 from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
 from ta_bringup.overview import overview
 from ta_bringup.staying import STAY_HELP, check_stay, stay_defaults
 from ta_coordinator import ending
 from ta_core.io import KEYS, load_scenario, values
-from ta_core.io.run import claim_folder
 from ta_core.io.text import located
 
 ARGUMENTS = {
@@ -34,6 +33,7 @@ ARGUMENTS = {
     "rate": ("1.0", "times real time, or max"),
     "processes": ("", plan.PROCESSES_HELP),
     "node_timeout": ("", plan.TIMEOUT_HELP),
+    **operating.ARGUMENTS,
     **{key.name: ("", key.help) for key in (*KEYS, *GAZEBO_KEYS)},
 }
 
@@ -45,12 +45,12 @@ def generate_launch_description() -> LaunchDescription:
 def _fleet(context: LaunchContext) -> list[Action]:
     plan.check_simulator()
     given = launching.read(context, list(ARGUMENTS), __file__)
-    switches = "rviz", "trace", "gui", "stay", "use_sim_time"
-    rviz, trace, gui, stay, _ = (launching.is_on(name, given[name]) for name in switches)
+    switches = "rviz", "trace", "gui", "stay", "page", "use_sim_time"
+    rviz, trace, gui, stay, serves, _ = (launching.is_on(name, given[name]) for name in switches)
+    source = operating.Source(given["scenario"], given["continue"], stay=stay)
+    page = operating.Page.parse(serves, given["page_address"])
     with located("engine"):
-        engine = values.one_of("ros", "gazebo")(
-            given["engine"] or default_engine(given["scenario"])
-        )
+        engine = values.one_of("ros", "gazebo")(given["engine"] or source.engine)
     options = plan.Options.parse(
         given["rate"],
         given["processes"] or None,
@@ -58,8 +58,7 @@ def _fleet(context: LaunchContext) -> list[Action]:
         trace=trace,
         stay=stay,
     )
-    path = find_scenario(given["scenario"])
-    scans = False
+    path, scans = source.path, False
     if engine == "gazebo":
         gazebo = GazeboRun(path, given, gui=gui, stay=stay)
         scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
@@ -77,14 +76,14 @@ def _fleet(context: LaunchContext) -> list[Action]:
     atexit.register(held.close)
     domain = held.enter_context(loopback.private_domain())
     environment = loopback.environment(domain)
-    folder = claim_folder(given["out"] or None, scenario)
+    folder = source.claim(given["out"] or None, scenario)
 
     actions = launching.plan_actions(
-        make_plan(folder),
+        make_plan(folder) + operating.page_plan(page, folder),
         environment=environment,
         rviz=launching.rviz_command(scenario, sim_time=True, scans=scans) if rviz else None,
         on_exit=lambda node, status: ending.leave_note(folder, ending.death(node.name, status)),
-        failure=lambda: launching.mission_failure(scenario, folder, engine),
+        failure=lambda: launching.mission_failure(folder, engine),
     )
-    said = overview(scenario, given["scenario"], given), loopback.announcement(domain)
+    said = overview(scenario, source.name, given), loopback.announcement(domain)
     return [*(LogInfo(msg=text) for text in said), *actions]

@@ -10,5 +10,5 @@ setup(
         ("share/ta_tools", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["ta = ta_tools.cli:main"]},
+    entry_points={"console_scripts": ["ta = ta_tools.cli:main", "page = ta_tools.page:main"]},
 )

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -34,16 +35,28 @@ class FleetProcess:
     @classmethod
     def run(cls, folder, scenario, *flags):
         path = claim_folder(folder.with_suffix(".given"), scenario) / "scenario.yaml"
-        ta = [sys.executable, "-m", "ta_bringup", "run", path, "--out", folder]
-        return cls(folder, [*ta, *flags])
+        return cls.start(folder, path, *flags)
+
+    @classmethod
+    def start(cls, folder, *flags):
+        return cls(folder, [sys.executable, "-m", "ta_bringup", "run", *flags, "--out", folder])
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        for process in self.nodes():
-            process.kill()
+        self.kill()
+
+    def kill(self):
+        """End every process at once, as a power cut does."""
+        nodes = self.nodes()
+        for process in nodes:
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()
         self.process.kill()
+        for process in nodes:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
         self.process.wait()
 
     @property
@@ -99,7 +112,12 @@ class FleetProcess:
 
 def ta_target(domain, *words):
     """Run `ta target` on the simulation in `domain`. Return its exit status and what it said."""
-    command = [sys.executable, "-m", "ta_bringup", "target", *map(str, words), "--timeout", "60"]
+    return ta(domain, "target", *words)
+
+
+def ta(domain, *words):
+    """Run an operator's command, as `ta_target` does."""
+    command = [sys.executable, "-m", "ta_bringup", *map(str, words), "--timeout", "60"]
     environment = loopback.environment(int(domain))
     ended = subprocess.run(
         command, env=environment, timeout=PATIENCE, capture_output=True, text=True
@@ -137,7 +155,7 @@ def assert_same_as_fast(folder, but=()):
     assert (ours["engine"], theirs["engine"]) == ("ros", "fast")
     for field in asdict(fast.result).keys() - {"engine", "wall_seconds", *but}:
         assert ours[field] == theirs[field], field
-    assert sorted(os.listdir(folder)) == sorted(os.listdir(twin))
+    assert sorted(os.listdir(folder)) == sorted([*os.listdir(twin), "timeline.csv"])
     for table in twin.glob("*.csv"):
         assert rows(folder / table.name) == rows(table), table.name
 

@@ -18,4 +18,4 @@ def add_lab_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def lab_from_args(args: argparse.Namespace) -> Lab:
-    return Lab(args.config, vars(args), args.stay)
+    return Lab(args.config, vars(args), args.stay, args.earlier)

@@ -10,6 +10,8 @@ from ta_bringup.share import share_path
 from ta_bringup.staying import check_stay, stay_defaults
 from ta_core.io import KEYS, values
 from ta_core.io.deployment import DETECTOR_LIMIT, load_deployment, load_robot_config
+from ta_core.io.run import claim_folder
+from ta_core.io.runs.continuing import WORK_FROM, Continuation, with_work
 from ta_core.io.text import located
 from ta_core.io.wiring import HARDWARE_KEYS
 from ta_core.model.errors import InputError
@@ -79,26 +81,40 @@ class Lab(ConfigFile):
     """A config that holds a whole mission, checked before any node starts."""
 
     def __init__(
-        self, config: str, arguments: Mapping[str, str | None], stay: bool = False
+        self,
+        config: str,
+        arguments: Mapping[str, str | None],
+        stay: bool = False,
+        earlier: str | None = None,
     ) -> None:
         super().__init__(config, arguments)
         deployment = load_deployment(self.path, self.given, defaults=stay_defaults(stay))
         self.scenario, self.wiring, self.surveyed, _ = deployment
-        self._stay = stay
+        self._stay, self._earlier = stay, Continuation(earlier) if earlier else None
+        if self._earlier:
+            if self.wiring.detector_topic:
+                raise InputError(f"continue cannot run with a detector_topic: {DETECTOR_LIMIT}")
+            with located(earlier):
+                self.scenario = with_work(self.scenario, self._earlier.scenario)
         security.check(security.STATION)  # before a folder is made
         check_stay(self.scenario, stay)
         if stay and self.wiring.detector_topic:
             raise InputError(f"stay cannot run with a detector_topic: {DETECTOR_LIMIT}")
 
+    def claim(self, out: str | None) -> Path:
+        """Make the run's folder."""
+        return (self._earlier.claim if self._earlier else claim_folder)(out, self.scenario)
+
     def station_plan(self, folder: Path, *, viewer: bool) -> list[NodeSpec]:
         """Return the base station's processes. `folder` is from `claim_folder`."""
-        limit = [f"time_limit={self.scenario.time_limit!r}"] if self._stay else []
+        more = [f"time_limit={self.scenario.time_limit!r}"] if self._stay else []
+        more += [f"{WORK_FROM}={folder.resolve() / 'scenario.yaml'}"] * bool(self._earlier)
         station = NodeSpec(
             package="ta_coordinator",
             executable="station",
             name="station",
             ros_arguments=enclave(security.STATION),
-            arguments=[*self.node_arguments, *limit],
+            arguments=[*self.node_arguments, *more],
             parameters={"out": str(folder.resolve()), "stay": self._stay, **self.clock},
             leads=True,
         )

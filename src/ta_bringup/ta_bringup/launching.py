@@ -96,9 +96,9 @@ def plan_actions(
     return [*map(RegisterEventHandler, handlers), *processes, *missing]
 
 
-def mission_failure(scenario: Scenario, folder: Path, engine: str = "ros") -> str:
+def mission_failure(folder: Path, engine: str = "ros") -> str:
     """Call once the monitor has ended. Return why the mission is incomplete, or "" if it is not."""
-    if unrecorded := ensure_result(scenario, folder, engine):
+    if unrecorded := ensure_result(folder, engine):
         console.write(f"{console.summary(unrecorded, folder)}\n", sys.stdout)
     result = json.loads((folder / "result.json").read_bytes())
     return "" if result["status"] == "complete" else f"incomplete: {result['reason']}"

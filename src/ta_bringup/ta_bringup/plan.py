@@ -43,6 +43,7 @@ class NodeSpec:
     remappings: Mapping[str, str] = field(default_factory=dict)
     ros_arguments: Sequence[str] = ()
     leads: bool = False  # its exit is the plan's normal end; any other exit is a failure
+    is_needed: bool = True  # False: the others go on without it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +65,12 @@ class Options:
         *,
         trace: bool,
         stay: bool = False,
+        is_watched: bool = False,
     ) -> Options:
         """Return the options from flags or launch arguments, as they were typed."""
         if stay and rate == "max":
             raise InputError("stay needs a rate, such as 1: at max, its time would run out at once")
-        rate = ("1" if stay else "max") if rate is None else rate
+        rate = ("1" if stay or is_watched else "max") if rate is None else rate
         return cls(
             stay=stay,
             rate=math.inf if rate == "max" else _above_zero("rate", rate, "max or a number"),

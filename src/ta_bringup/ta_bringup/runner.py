@@ -80,7 +80,7 @@ def run_plan(
                 )
             while not signals:
                 for spec, child in zip(plan, children, strict=True):
-                    if (status := child.poll()) is not None:
+                    if (status := child.poll()) is not None and spec.is_needed:
                         if on_exit:
                             on_exit(spec, status)
                         return status

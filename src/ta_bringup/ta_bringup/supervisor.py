@@ -2,7 +2,7 @@
 
 | State     | Event                                      | Next state | Effect                     |
 |-----------|--------------------------------------------|------------|----------------------------|
-| `RUNNING` | RViz exits                                 | `RUNNING`  |                            |
+| `RUNNING` | RViz or the page exits                     | `RUNNING`  |                            |
 | `RUNNING` | a node exits, and RViz is open             | `VIEWING`  | all but the viewer end     |
 | `RUNNING` | a node exits, and RViz is not open         | `ENDING`   | launch shuts down          |
 | `VIEWING` | RViz exits                                 | `ENDING`   | launch shuts down          |
@@ -57,7 +57,7 @@ class Supervisor:
         actions: list[Action] = []
         if context.is_shutdown:
             self._state = LaunchState.ENDING
-        elif self._state is LaunchState.RUNNING and spec:
+        elif self._state is LaunchState.RUNNING and spec and spec.is_needed:
             if self._on_first_exit:
                 self._on_first_exit(spec, event.returncode)
             if not self._find_failure:

@@ -12,9 +12,7 @@ from pathlib import Path
 
 from ta_core.io.output import PART_FILES
 from ta_core.io.run import Run
-from ta_core.model.scenario import Scenario
-from ta_core.world.radio import Traffic
-from ta_core.world.referee import Referee, Verdict
+from ta_core.io.runs.cut_off import make_whole
 
 INTERRUPTED = "interrupted by Ctrl-C or SIGTERM"
 _NOTE = ".reason"
@@ -48,19 +46,11 @@ def gave_error(folder: Path, status: int | None) -> bool:
     return True
 
 
-def ensure_result(scenario: Scenario, folder: Path, engine: str = "ros") -> Run | None:
-    """Call once the monitor has ended. If it wrote no result, write and return one."""
+def ensure_result(folder: Path, engine: str = "ros") -> Run | None:
+    """Call once the monitor has ended. If it wrote no result, write one from its record."""
     reason = take_note(folder)
     if (folder / "result.json").exists():
         return None
-    for part in (*folder.glob("*.csv"), *folder.glob(PART_FILES)):  # it died as it wrote them
+    for part in folder.glob(PART_FILES):  # it died as it wrote them
         part.unlink()
-    score = Referee(scenario).finish(
-        Verdict(False, f"{reason}; no motion was recorded"),
-        engine=engine,
-        traffic=Traffic(),
-        wall_seconds=0.0,
-    )
-    run = Run(scenario, *score, found_at={})
-    run.write(folder)
-    return run
+    return make_whole(folder, reason, engine)

@@ -5,6 +5,7 @@ The stop needs only standard messages. It goes out even if `ta_interfaces` is mi
 
 from __future__ import annotations
 
+import math
 import re
 import time
 from collections.abc import Callable
@@ -107,12 +108,16 @@ class _Sender:
 
 
 def emergency_stop(
-    node: Node, timeout: float, on_interim: Callable[[StopResult], None]
+    node: Node,
+    timeout: float,
+    on_interim: Callable[[StopResult], None],
+    alone_for: float = math.inf,
 ) -> StopResult:
     """Repeat the stop until every known robot has confirmed it, or for `timeout` seconds.
 
     A robot is known if it is in the ROS graph, or in the config of any node that answers.
     `on_interim` is called once, if the stop is still unconfirmed after `INTERIM_AFTER` seconds.
+    It gives up after `alone_for` seconds if it has found nobody at all.
 
     Fast DDS announces a new participant before it listens, and each peer replies only once. A peer
     whose reply is lost stays unknown for up to 3 s. So whenever discovery stalls with an answer
@@ -128,6 +133,8 @@ def emergency_stop(
         for sender in senders:
             sender.listen(PERIOD / len(senders))
         if result.confirmed and (result.station or elapsed > STATION_WAIT):
+            break
+        if elapsed > alone_for and not (result.robots or result.station or matched):
             break
         if (most := max(each.publisher.get_subscription_count() for each in senders)) > matched:
             matched, progress_at = most, time.monotonic()

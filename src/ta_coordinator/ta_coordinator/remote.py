@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -15,10 +17,11 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
-from ta_ros.operator_api import START_FLEET, Answer, OperatorCommand
+from ta_ros.operator_api import COMMAND, START_FLEET, Answer, OperatorCommand
 from ta_ros.security import OPERATOR, explained
 
 REPEAT = 0.5  # seconds after which a request is sent again
+_DISCOVERY = 0.3  # seconds from finding one of a node's services to finding another
 _NUMBERS = count()
 
 
@@ -38,13 +41,31 @@ def operator_node(context: Context | None = None) -> Node:
     )
 
 
-def call(
-    node: Node, command: OperatorCommand, timeout: float, *, retry: bool = False
-) -> Answer | None:
-    """Return the base station's answer, or None if none came. With `retry`, repeat if refused."""
+def is_served(node: Node, command: OperatorCommand, timeout: float) -> bool:
+    """Return whether a mission that takes `command` is found within `timeout`."""
     from std_srvs.srv import Trigger  # not at the top, where an emergency stop would wait for it
 
-    return _answer(request(node, Trigger, command.service, Trigger.Request(), timeout, retry))
+    return bool(_client(node, Trigger, command.service).wait_for_service(timeout))
+
+
+def call(
+    node: Node, command: OperatorCommand, timeout: float, *, retry: bool = False, by: str = ""
+) -> Answer | None:
+    """Return the mission's answer, or None if none came. With `retry`, repeat if refused.
+
+    Only `Command` says `by` whom. The standard service will do where that is not built or served.
+    """
+    from std_srvs.srv import Trigger
+
+    deadline = time.monotonic() + timeout
+    asked = Trigger, command.service, Trigger.Request()
+    with suppress(Exception):  # a stale or half-built package can raise anything
+        from ta_interfaces.srv import Command
+
+        typed = _client(node, Command, COMMAND)
+        if by and is_served(node, command, timeout) and typed.wait_for_service(_DISCOVERY):
+            asked = Command, COMMAND, Command.Request(command=command.value, by=by)
+    return _answer(request(node, *asked, deadline - time.monotonic(), retry))
 
 
 def start_fleet(node: Node, without: Sequence[int], ready: bool, timeout: float) -> Answer | None:
@@ -61,8 +82,7 @@ def request(
     """Repeat a request until it is answered. Return the last response, or None if none came."""
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    with explained(OPERATOR):
-        client = node.create_client(kind, service)
+    client = _client(node, kind, service)
     responses: list[Any] = []
     next_request = time.monotonic()
     deadline = next_request + timeout
@@ -73,9 +93,17 @@ def request(
                 lambda call: responses.append(call.result())
             )
         executor.spin_once(timeout_sec=0.02)
-        if responses and (responses[-1].success or not retry):
+        if responses and (not retry or responses[-1].success):
             break
+    executor.remove_node(node)
+    executor.shutdown()
     return responses[-1] if responses else None
+
+
+@cache
+def _client(node: Node, kind: Any, service: str) -> Any:
+    with explained(OPERATOR):
+        return node.create_client(kind, service)
 
 
 def _answer(response: Any) -> Answer | None:

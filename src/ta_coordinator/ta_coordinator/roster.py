@@ -7,8 +7,10 @@ import time
 
 from ta_interfaces.msg import Telemetry
 
+from ta_coordinator.status import Contact
 from ta_coordinator.tracking import PositionFilter
 from ta_core.model.geometry import Point
+from ta_core.world.jobs import JobJudge
 
 SILENT = 1.0  # seconds on the wall clock without telemetry, after which a robot is reported
 LOST = 10.0  # and after which it is scored as crashed
@@ -49,6 +51,16 @@ class Roster:
         if last.mission not in (0, self._mission):
             return "follows another base station"
         return "" if last.discovering and last.peers >= peers else str(last.problem)
+
+    def contact(self, robot: int, is_absent: bool, judge: JobJudge | None) -> Contact:
+        last = self.telemetry.get(robot, Telemetry())
+        orders = last.orders if last.mission == self._mission else 0
+        return Contact(
+            time.monotonic() - self._heard_at[robot],
+            "absent" if is_absent else "silent" if self.is_silent(robot) else "",
+            self.problem(robot) or self.troubles().get(robot, ""),
+            has_orders=not judge or orders == judge.orders[robot],
+        )
 
     def troubles(self) -> dict[int, str]:
         """Return why each robot that has given up did so."""

@@ -8,30 +8,31 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
-from std_srvs.srv import Trigger
 from ta_interfaces.msg import FleetState, MissionState, RobotStatus, StopReport, Telemetry
 from ta_interfaces.srv import StartFleet
 
 from ta_coordinator.admission import Admission
-from ta_coordinator.control import Control
-from ta_coordinator.monitor import Monitor
+from ta_coordinator.monitoring import Monitor
 from ta_coordinator.relay import Relay
 from ta_coordinator.roster import LOST, Roster
 from ta_coordinator.standstill import Standstill
+from ta_coordinator.status import Contact
 from ta_coordinator.tracking import Scorer
 from ta_core.io.deployment import DETECTOR_LIMIT, Deployment, load_deployment
-from ta_core.io.scenario_file import scenario_files
+from ta_core.io.runs.continuing import WORK_FROM, with_work
+from ta_core.io.scenario_file import load_stored_scenario, scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Mask, Point, Points
 from ta_core.model.result import REPORTED_POSES, named
-from ta_core.model.scenario import Change
 from ta_core.robot.brain import Role
+from ta_core.world.edits import Edit
 from ta_core.world.jobs import JobJudge
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Verdict
@@ -41,7 +42,7 @@ from ta_ros import briefs, conversions, process, topics
 from ta_ros.arguments import config_arguments
 from ta_ros.diagnostics import check, publish_diagnostics
 from ta_ros.nodes import MissionNode
-from ta_ros.operator_api import START_FLEET, Answer, OperatorCommand
+from ta_ros.operator_api import START_FLEET, OperatorCommand
 
 PERIOD = 0.05  # seconds, as are the next three
 LEAST_REST = 0.3  # on a target, for a visit: long enough to tell a stop from a slow drive
@@ -53,6 +54,7 @@ class Station(Monitor):
     """The monitor of physical robots. `Control` holds its state."""
 
     scored_from, least_rest = REPORTED_POSES, LEAST_REST
+    is_physical = True
     unannounced: tuple[int, ...] = ()  # states that are not logged
 
     def __init__(self, deployment: Deployment, position_noise: float | None = None) -> None:
@@ -62,11 +64,12 @@ class Station(Monitor):
         for name, contents in scenario_files(scenario).items():
             if not (path := self.folder / name).is_file() or path.read_bytes() != contents:
                 raise InputError(f"{self.folder} is not this run's folder; use `ta station`")
-        self.control = Control()
         self.roster = Roster(
             len(scenario.robots), self.state.id, position_noise or wiring.pose_noise
         )
-        self.time = 0.0  # of the mission
+        self._left_out: Collection[int] = ()  # of the start that is being carried out
+        self._has_begun = False
+        self._found: tuple[object, object] = None, None  # `FleetState.found_at`, and of how many
         self._admission = Admission(scenario, self.roster)
         self._scorer, self._standstill = self._new_scorer(), Standstill(scenario)
         self._judge = VisitJudge(scenario, self.targets, LEAST_REST)
@@ -81,14 +84,12 @@ class Station(Monitor):
         self.wall_timer(0.25, partial(topics.BRIEF.publisher(self).publish, brief))
         self._states = topics.STATE.publisher(self)
         topics.TELEMETRY.subscribe(self, self._on_telemetry)
-        topics.EMERGENCY.subscribe(self, self._on_emergency)
         self._stops = topics.STOP_REPORTS.publisher(self)
-        for command in OperatorCommand:
-            self.create_service(Trigger, command.service, partial(self._serve, command))
         self.create_service(StartFleet, START_FLEET, self._serve_start_fleet)
-        self.every(PERIOD, self._publish_state)
+        self.every(PERIOD, self.follow_control)
         self.every(2 * PERIOD, self.score)
         publish_diagnostics(self, self._diagnose)
+        self.resume_duties()
 
     def on_status(self, status: RobotStatus) -> None:
         if self.control.started:  # by this clock, as a robot's starts again with its node
@@ -114,9 +115,13 @@ class Station(Monitor):
     def new_target_problem(self, point: Point, target: int) -> str:
         return margin_problem("target", [point], self.scenario, target) or ""
 
-    def apply(self, change: Change) -> None:
-        self.targets.schedule(change._replace(at=self.time))
-        self.targets.advance(self.time)
+    def apply(self, edits: Sequence[Edit]) -> None:
+        if edits:
+            self.make_edits(edits)
+            self._record_changes()
+
+    def contact(self, robot: int) -> Contact:
+        return self.roster.contact(robot, robot in self.state.absent, self.jobs)
 
     def last_verdict(self) -> Verdict | None:
         return self._verdict(self._fleet_state(), stay=False, last=True) if self.time else None
@@ -153,24 +158,10 @@ class Station(Monitor):
             time.sleep(PERIOD)
             self.set_state(MissionState.FINISHED, self.state.reason)
 
-    def execute(self, command: OperatorCommand, absent: Collection[int] = ()) -> Answer:
-        """Carry out an operator's command. A start leaves out the robots that are `absent`."""
-        self._publish_state()  # brings the clock and the readiness up to date
-        was_started = self.control.started
-        if absent and not was_started:
-            self.control.set_readiness(self._start_problem(absent))
-        answer = self.control.execute(command)
-        if self.control.started and not was_started:
-            self.state.absent = self._admission.start(absent)
-            self.scenario = replace(self.scenario, robots=self._positions())
-            self.jobs = self.new_judge()
-            self._scorer = self._new_scorer()
-        self._publish_state()
-        return answer
-
     def score(self) -> None:
-        fleet = self._fleet_state()
+        self.fleet = fleet = self._fleet_state()
         self._states.publish(fleet)
+        self._record_changes()
         if not self.control.started:
             return
         problems = self._robot_problems() | self.roster.troubles()
@@ -198,6 +189,7 @@ class Station(Monitor):
                 self._observe_jobs(self.jobs, positions, alive & trusted)
             else:
                 self._judge.observe(self.time, positions, alive & trusted)
+        self._record_changes()  # before any robot hears that a stop has ended
         self.target_services.publish()
         troubles = {robot: why for robot, why in self.roster.troubles().items() if alive[robot]}
         intents = {i: conversions.intent(status) for i, status in self.statuses.items() if alive[i]}
@@ -245,12 +237,6 @@ class Station(Monitor):
             caveats.append("this is by odometry alone, which shows neither drift nor wheel slip")
         return caveats
 
-    def _serve(
-        self, command: OperatorCommand, _: Trigger.Request, response: Trigger.Response
-    ) -> Trigger.Response:
-        response.success, response.message = self.execute(command)
-        return response
-
     def _serve_start_fleet(
         self, request: StartFleet.Request, response: StartFleet.Response
     ) -> StartFleet.Response:
@@ -259,15 +245,14 @@ class Station(Monitor):
             response.message = f"there is no robot {unknown[0]}; ids run from 0 to {last}"
             return response
         absent = {*request.without, *(self._admission.unready() if request.ready else ())}
-        response.success, response.message = self.execute(OperatorCommand.START, absent)
+        self._left_out = absent
+        response.success, response.message = self.execute(OperatorCommand.START, START_FLEET)
+        self._left_out = ()
         if response.success and self.state.absent:
             response.message += f" without {named('robot', list(self.state.absent))}"
         return response
 
-    def _on_emergency(self, _: object) -> None:
-        self.execute(OperatorCommand.ESTOP)
-
-    def _publish_state(self) -> None:
+    def follow_control(self) -> None:
         """Repeat the mission's state. Robots listen best-effort, and in relay mode stop without."""
         now, control, before = self.now(), self.control, self.state.state
         if before == MissionState.FINISHED:
@@ -275,10 +260,14 @@ class Station(Monitor):
         if before == MissionState.RUNNING:
             self.time += max(now - self._counted_to, 0.0)
         self._counted_to = now
-        problem = "" if control.started else self._start_problem()
+        if control.started and not self._has_begun:
+            self._begin()
+        problem = "" if control.started else self._start_problem(self._left_out)
         control.set_readiness(problem)
         self.state.resets = control.resets
         state = control.mission_state
+        if self._left_out and not control.started:  # it is ready only for this one command
+            return
         notes = (f"robot {robot}: {why}" for robot, why in sorted(self._logged.items())[:3])
         self.set_state(state, problem if state == MissionState.WAITING else "; ".join(notes))
         if state == MissionState.STOPPED:
@@ -286,6 +275,22 @@ class Station(Monitor):
             self._stops.publish(StopReport(source=StopReport.STATION, robot=-1, fleet_size=robots))
         if state != before and state in _STATE_TEXT and state not in self.unannounced:
             self.log(_STATE_TEXT[state])
+
+    def _begin(self) -> None:
+        """Score the mission from where the robots stand at its start."""
+        self._has_begun, self.state.absent = True, self._admission.start(self._left_out)
+        self.scenario = replace(self.scenario, robots=self._positions())
+        before, self.jobs = self.jobs, self.new_judge()
+        if before and self.jobs:
+            self.jobs.duties, self.jobs.orders = before.duties, before.orders
+        self._scorer = self._new_scorer()
+        self.referee = self._scorer.referee
+
+    def _record_changes(self) -> None:
+        robots, started = self.roster.robots, self.control.started
+        alive = np.array([self.is_alive(robot) for robot in robots])
+        heard = np.array([not self.roster.is_silent(robot) for robot in robots])
+        self.recording.observe(self.time, self.jobs, alive, (heard & alive) | (not started))
 
     def _start_problem(self, absent: Collection[int] = ()) -> str:
         """Return why the mission cannot start without the robots that are `absent`, or ""."""
@@ -321,13 +326,15 @@ class Station(Monitor):
         x, y = np.array(self._positions()).T
         sees_all = math.isinf(self.scenario.r_sense)
         found_at = self.targets.appeared_at if sees_all else self._scorer.found_at
+        if (counts := (len(found_at), len(self.targets.points))) != self._found[0]:
+            self._found = counts, conversions.found_array(found_at, counts[1])
         return FleetState(
             time=self.time,
             x=conversions.floats(x),
             y=conversions.floats(y),
             heading=self.roster.headings,
             alive=[self.is_alive(robot) for robot in self.roster.robots],
-            found_at=[found_at.get(i, math.nan) for i in range(len(self.targets.points))],
+            found_at=self._found[1],
         )
 
     def _new_scorer(self) -> Scorer:
@@ -372,7 +379,12 @@ def make_relay(deployment: Deployment) -> Iterator[MissionNode]:
 
 
 def make_nodes() -> Iterator[MissionNode]:
-    deployment = load_deployment(*config_arguments(__doc__))
+    config, overrides = config_arguments(__doc__)
+    work_from = overrides.pop(WORK_FROM, "")
+    deployment = load_deployment(config, overrides)
+    if work_from:
+        left = load_stored_scenario(Path(work_from))
+        deployment = deployment._replace(scenario=with_work(deployment.scenario, left))
     yield Station(deployment)
     yield from make_relay(deployment)
 

@@ -87,6 +87,7 @@ class Scorer:
         self._merge_distance = merge_distance
         self._observations: list[tuple[float, Points, Mask, Mask]] = []  # while they may be needed
         self._notes: list[tuple[float, int, Intent]] = []
+        self._may_replay = True
 
     def found(self, t: float, point: Point) -> None:
         """Record that a robot reported a target at `point`."""
@@ -99,7 +100,8 @@ class Scorer:
             self.targets.append(point)
 
     def note(self, t: float, robot: int, intent: Intent) -> None:
-        self._notes.append((t, robot, intent))
+        if self._may_replay:
+            self._notes.append((t, robot, intent))
         self.referee.note(t, robot, intent)
         if self._search_referee:
             self._search_referee.note(t, robot, intent)
@@ -134,7 +136,8 @@ class Scorer:
         placed = np.ones(len(alive), dtype=bool) if placed is None else placed
         if (joined := placed & ~self.referee.placed).any():
             self._start_from(joined, positions)
-        if not (self._surveyed and placed.all()):
+        self._may_replay = not (self._surveyed and placed.all())
+        if self._may_replay:
             self._observations.append((t, positions.copy(), alive, placed))
         for referee in filter(None, (self.referee, self._search_referee)):
             referee.placed, referee.absent = placed, absent

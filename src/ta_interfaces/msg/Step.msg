@@ -19,3 +19,4 @@ uint64 packets_at_restart
 float64 level
 float64 home_x
 float64 home_y
+uint8 duty  # as in TargetList

@@ -25,3 +25,5 @@ float64[] load    # by robot, as are the next three
 float64[] level   # the share of its battery that is left
 float64[] home_x
 float64[] home_y
+uint8[] duty      # 0 working, 1 held, 2 to charge, 3 retired
+uint32[] orders   # how often an operator has set that

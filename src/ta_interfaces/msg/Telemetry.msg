@@ -26,3 +26,5 @@ bool discovering  # its only problem is that it has not yet found every other ro
 int32 peers       # how many it has found
 
 float64[<=1] level  # the share of its battery that is left, if it has a reading
+
+uint32 orders  # TargetList.orders, as the robot last heard it

@@ -14,7 +14,7 @@ from ta_interfaces.msg import Detections, MissionState, Step, StepDone
 
 from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
-from ta_core.model.work import Held, Job, WorkSenses
+from ta_core.model.work import Duty, Held, Job, WorkSenses
 from ta_core.robot.steering import STOP
 from ta_robot.node import RobotNode
 from ta_ros import jobs, poses, topics
@@ -91,7 +91,8 @@ class LockstepDriver:
         intent, work = node.intent, None
         if node.mission.has_jobs:
             home = step.home_x, step.home_y
-            work, self._jobs = WorkSenses(self._jobs, self._held, step.level, home), {}
+            work = WorkSenses(self._jobs, self._held, step.level, home, duty=Duty(step.duty))
+            self._jobs = {}
         pose = self._pose._replace(heading=self._pose.heading + step.heading_correction)
         seen = (
             list(zip(step.bodies_x, step.bodies_y, strict=False)) if node.mission.radius else None

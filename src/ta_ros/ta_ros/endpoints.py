@@ -21,6 +21,7 @@ _WITH_MESSAGE_INFO: WeakSet[Node] = WeakSet()
 
 # A queue that never overflows: in lockstep it holds one tick's messages at most.
 DEEP = 100_000
+_BURST = 5000  # calls; Fast DDS holds no more
 _MOST_DRAINED = 100  # at once, so that a flood cannot keep the timers waiting
 
 
@@ -75,6 +76,11 @@ class Topic(NamedTuple):
         kept = DurabilityPolicy.TRANSIENT_LOCAL if self.latched else DurabilityPolicy.VOLATILE
         retry = ReliabilityPolicy.RELIABLE if self.reliable else ReliabilityPolicy.BEST_EFFORT
         return QoSProfile(depth=depth, durability=kept, reliability=retry)
+
+
+def service_qos() -> QoSProfile:
+    """Return the profile of a service or a client that loses no call of a burst, as ROS's does."""
+    return QoSProfile(depth=_BURST)
 
 
 def namespace(robot: int) -> str:

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from ta_interfaces import msg
 
 from ta_core.model.fleet import Battery, RobotSpec
 from ta_core.model.work import Held, Job, Serving, Stop
+
+if TYPE_CHECKING:
+    from ta_core.io.given_jobs import GivenJob
+    from ta_core.io.times import Time
 
 
 def job_message(job: Job, job_id: int, serial: int) -> msg.Job:
@@ -36,6 +41,34 @@ def job(message: msg.Job) -> Job:
         for stop in message.stops
     )
     return Job(tuple(stops), message.release, message.priority, tuple(message.needs), message.name)
+
+
+def new_job_message(job: GivenJob, seconds: Callable[[Time], float]) -> msg.NewJob:
+    """`seconds` turns a time into seconds from now."""
+    stops = []
+    for place, dwell, load, earliest, due, heading, action in job.stops:
+        stop = msg.NewStop(load=float(load), earliest=float(seconds(earliest)), action=action)
+        if isinstance(place, str):
+            stop.place = place
+        else:
+            stop.x, stop.y = float(place.x), float(place.y)
+        stop.dwell, stop.heading = ([] if v is None else [float(v)] for v in (dwell, heading))
+        stop.due = [float(seconds(due))] if math.isfinite(seconds(due)) else []
+        stops.append(stop)
+    numbers = {"release": float(seconds(job.release)), "priority": float(job.priority)}
+    return msg.NewJob(stops=stops, needs=job.needs, name=job.name, **numbers)
+
+
+def new_job_fields(message: msg.NewJob) -> dict[str, object]:
+    """Return the job as an item of the key `jobs`, which is then checked as any other."""
+    stops = [
+        {"place": stop.place or [stop.x, stop.y]}
+        | {name: getattr(stop, name) for name in ("load", "earliest", "action")}
+        | {name: value for name in ("dwell", "due", "heading") for value in getattr(stop, name)}
+        for stop in message.stops
+    ]
+    own = {name: getattr(message, name) for name in ("release", "priority", "name")}
+    return {"stops": stops, "needs": list(message.needs), **own}
 
 
 def held_messages(robot: int, jobs: Iterable[Held], ids: Sequence[int]) -> list[msg.HeldJob]:

@@ -14,6 +14,9 @@ START_FLEET = "/mission/start_fleet"  # a ta_interfaces/StartFleet service
 ADD_TARGET = "/mission/add_target"  # AddTarget
 REMOVE_TARGET = "/mission/remove_target"  # RemoveTarget
 LIST_TARGETS = "/mission/list_targets"  # ListTargets
+ADD_JOBS = "/mission/add_jobs"  # AddJobs
+COMMAND = "/mission/command"  # Command
+GET_STATUS = "/mission/get_status"  # GetStatus
 
 
 def stop_reports() -> Topic:

@@ -12,7 +12,8 @@ import heapq
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -53,12 +54,19 @@ def simulate(
     """
     if not 0 <= run_on < math.inf:
         raise InputError(f"run_on must be a number of seconds, 0 or more, not {run_on}")
-    thresholds = gc.get_threshold()
-    gc.set_threshold(100_000)  # a large fleet makes many rows, and none is in a cycle
-    try:
+    with few_collections():
         engine = Engine(scenario, trace, faults)
         run = engine.run(watch, optimum)
         return replace(run, run_on=engine.run_on(run_on)) if run_on else run
+
+
+@contextmanager
+def few_collections() -> Iterator[None]:
+    """Collect garbage rarely: a large fleet makes many rows, and none is in a cycle."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
     finally:
         gc.set_threshold(*thresholds)
 

@@ -20,6 +20,7 @@ _JITTER = 5e-5  # metres: how much a body at rest seems to move, from rounding i
 
 class GazeboStation(Station):
     engine, scored_from = "gazebo", TRUE_POSES
+    is_physical = False
     unannounced = (MissionState.READY,)
 
     def __init__(self, deployment: Deployment) -> None:
@@ -35,7 +36,7 @@ class GazeboStation(Station):
 
     def score(self) -> None:
         if self.state.state == MissionState.READY:
-            self.execute(OperatorCommand.START)
+            self.execute(OperatorCommand.START, "the simulation")
         self.state.restarted = [robot for robot, at in self.scenario.restarts if at <= self.time]
         super().score()
 

@@ -50,7 +50,7 @@ class UnlimitedSensor:
         targets = self._targets
         return Sensed(
             _rows(targets, targets.ids[count:]),
-            [targets.serials[target] for target in targets.vanished[vanished:]],
+            [serial for _, serial in targets.vanished[vanished:]],
         )
 
 
@@ -102,8 +102,8 @@ class RangeSensor:
 
     def _note_vanished(self) -> None:
         targets = self._targets
-        for target in targets.vanished[self._vanished :]:
-            row = TargetAt(targets.serials[target], *targets.points[target])
+        for target, serial in targets.vanished[self._vanished :]:
+            row = TargetAt(serial, *targets.points[target])
             self._gone.add(row.target)
             for robot, seen in enumerate(self._seen):
                 if row.target in seen:
@@ -147,5 +147,5 @@ class RangeSensor:
 
 def _rows(targets: TrueTargets, ids: list[int]) -> list[TargetAt]:
     """Return those of `ids` that are present, as robots know them."""
-    present, serials = targets.present, targets.serials
+    present, serials, ids = targets.present, targets.serials, list(dict.fromkeys(ids))
     return [TargetAt(serials[target], *present[target]) for target in ids if target in present]

@@ -22,7 +22,6 @@ from dataclasses import asdict
 from enum import Enum, auto
 from functools import partial
 
-import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
@@ -34,6 +33,7 @@ from ta_interfaces.msg import (
     RadioReport,
     Step,
     StepDone,
+    StopReport,
     TargetChange,
     Visit,
 )
@@ -43,7 +43,6 @@ from ta_core.model.errors import InputError
 from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.result import named
-from ta_core.model.scenario import Change
 from ta_core.robot.steering import Command
 from ta_ros import conversions, jobs, poses, process, topics
 from ta_ros.nodes import ParticipantNode
@@ -101,6 +100,7 @@ class RobotTopics:
         self.sent.time, seen = world.time, world.seen_by(self._robot)
         if work := world.work_sensed(self._robot, ()):
             self.sent.level, (self.sent.home_x, self.sent.home_y) = work.level, work.home
+            self.sent.duty = int(work.duty)
         if seen is not None:
             self.sent.bodies_x, self.sent.bodies_y = [x for x, _ in seen], [y for _, y in seen]
         self.sent.packets += packets
@@ -130,7 +130,7 @@ class Simulator(ParticipantNode):
         self._report = RadioReport(tick=-1)
         self._fleet = FleetState()
         self._found = 0, 0  # how many targets have been found, and are listed, in `_fleet`
-        self._changes: list[Change] = []  # live ones, for the next tick
+        self._changes: list[TargetChange] = []  # live ones, for the next tick
 
         # What the current tick is waiting for, and then which tick comes next.
         self._phase = Phase.PACING
@@ -153,6 +153,8 @@ class Simulator(ParticipantNode):
         ]
         self._states = topics.STATE.publisher(self)
         self._clocks = self.create_publisher(Clock, "/clock", 1)
+        self._stops = topics.STOP_REPORTS.publisher(self)
+        self.wall_timer(0.05, self._confirm_stop)
         self.wall_timer(0.01 if rate else 0.5, self._on_timer)
         self.join(self.scenario.mission())
 
@@ -160,7 +162,16 @@ class Simulator(ParticipantNode):
         return topics.unmatched(self._ends)
 
     def on_mission(self, previous: MissionState) -> None:
+        self._moved_at = time.monotonic()
         self._try_tick()
+
+    def _confirm_stop(self) -> None:
+        """Say for each robot that it stands, once an emergency stop has halted the world."""
+        if self.state.state == MissionState.STOPPED:
+            count = len(self._bases)
+            self._stops.publish(StopReport(source=StopReport.STATION, robot=-1, fleet_size=count))
+            for robot in range(count):
+                self._stops.publish(StopReport(robot=robot, fleet_size=count))
 
     def _on_timer(self) -> None:
         self._try_tick()
@@ -226,17 +237,16 @@ class Simulator(ParticipantNode):
     def _advance(self, tick: int) -> dict[int, list[TargetAt]]:
         """Make the live changes and advance the world. Note both in the next `FleetState`."""
         targets, fleet = self._world.targets, self._fleet
-        changes = [change._replace(at=tick * self.scenario.tick) for change in self._changes]
-        for change in changes:
-            targets.schedule(change)
-        self._changes, visits = [], len(targets.visits)
+        for change in self._changes:
+            change.at = tick * self.scenario.tick
+            self._world.edit(conversions.edit(change), tick)
+        fleet.changes, self._changes, visits = self._changes, [], len(targets.visits)
         detections = self._world.advance(tick)
-        fleet.changes = list(map(conversions.change_message, changes))
         fleet.visits = [Visit(**asdict(visit)) for visit in targets.visits[visits:]]
         return detections
 
     def _on_change(self, message: TargetChange) -> None:
-        self._changes.append(conversions.change(message))
+        self._changes.append(message)
 
     def _on_command(self, robot: int, twist: Twist) -> None:
         self._world.command(robot, Command(twist.linear.x, twist.linear.y, twist.angular.z))
@@ -281,9 +291,7 @@ class Simulator(ParticipantNode):
         fleet.heading, fleet.alive = conversions.floats(world.headings), world.alive.tolist()
         if (found := (len(world.found_at), len(world.targets.points))) != self._found:
             self._found = found
-            found_at = np.full(len(world.targets.points), math.nan)
-            found_at[list(world.found_at)] = list(world.found_at.values())
-            fleet.found_at = conversions.floats(found_at)
+            fleet.found_at = conversions.found_array(world.found_at, found[1])
         fleet.moving, fleet.turned = world.moving, world.turned
         upcoming = (self._next_wake(), world.next_tick)
         fleet.next_tick = min((tick for tick in upcoming if tick is not None), default=-1)

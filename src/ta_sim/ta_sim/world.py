@@ -12,6 +12,7 @@ from ta_core.model.packets import TargetAt
 from ta_core.model.scenario import Scenario
 from ta_core.model.work import WorkSenses
 from ta_core.robot.steering import Command
+from ta_core.world.edits import Edit, try_edit
 from ta_core.world.jobs import JobJudge
 from ta_core.world.targets import TrueTargets
 from ta_core.world.trajectories import Floats
@@ -98,12 +99,17 @@ class World:
             return None
         jobs = {row.target: self.targets.jobs[self.targets.ids[row.target]] for row in targets}
         level = self.jobs.batteries.levels.item(robot)
-        return WorkSenses(jobs, self.jobs.held(robot), level, self.scenario.robots[robot])
+        home, duty = self.scenario.robots[robot], self.jobs.duties[robot]
+        return WorkSenses(jobs, self.jobs.held(robot), level, home, duty=duty)
 
     def command(self, robot: int, command: Command) -> None:
         """Apply a robot's `cmd_vel`, within its limits, until the next one."""
         if self.alive[robot] and self._bodies.command(robot, command):
             self.turned = True
+
+    def edit(self, edit: Edit, tick: int) -> None:
+        """Make an operator's edit, just before the `advance` to `tick`."""
+        try_edit(edit, tick * self.scenario.tick, self.targets, self.jobs)
 
     def forget(self, robot: int) -> None:
         """From the next `advance`, report to `robot` again the targets that it sensed before."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Mapping
+from pathlib import Path
 
 from ta_bringup.examples import SCENARIO_HELP, find_scenario
 from ta_core.io import KEYS, load_scenario
@@ -18,7 +19,8 @@ def add_scenario_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def scenario_from_args(
-    args: argparse.Namespace, defaults: Mapping[str, object] | None = None
+    args: argparse.Namespace, defaults: Mapping[str, object] | None = None, path: Path | None = None
 ) -> Scenario:
+    """`path` is the scenario's file, if that has been found already."""
     overrides = {key.name: getattr(args, key.name) for key in KEYS}
-    return load_scenario(find_scenario(args.scenario), overrides, defaults=defaults)
+    return load_scenario(path or find_scenario(args.scenario), overrides, defaults=defaults)

@@ -1,4 +1,4 @@
-"""Halt physical robots, and their mission's clock, until resume."""
+"""Halt the robots, simulated or physical, and their mission's clock, until resume."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""Let physical robots go on after a pause."""
+"""Let the robots go on after a pause."""
 
 from argparse import Namespace
 

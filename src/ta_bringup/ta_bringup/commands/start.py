@@ -27,5 +27,6 @@ def run(args: argparse.Namespace) -> int:
     from ta_coordinator.remote import start_fleet
     from ta_ros.operator_api import START_FLEET
 
-    answer = start_fleet(_operator.open_node(args), list(map(int, ids)), args.ready, args.timeout)
+    node = _operator.open_node(args, physical_first=True)
+    answer = start_fleet(node, list(map(int, ids)), args.ready, args.timeout)
     return _operator.report(answer, START_FLEET, args)

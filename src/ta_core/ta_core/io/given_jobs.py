@@ -38,6 +38,8 @@ class GivenJob(NamedTuple):
     name: str = ""
     every: float = 0.0
     times: int = 1
+    carried_by: int | None = None
+    stops_done: int = 0
 
 
 def _due(value: object) -> Time:
@@ -60,6 +62,8 @@ _JOB_KEYS: dict[str, Callable[[object], Any]] = {
     "name": clean_name,
     "every": duration,
     "times": values.whole(1, MAX_JOBS),
+    "carried_by": values.whole(0, 10**6),
+    "stops_done": values.whole(0, MAX_STOPS),
 }
 
 
@@ -101,6 +105,14 @@ def make_job(
         raise InputError(
             "every and times go together: how often it is released, and how many times"
         )
+    done = fields.get("stops_done", 0)
+    if ("carried_by" in fields) != bool(done) or done >= len(stops):
+        raise InputError(
+            "carried_by and stops_done go together: the robot that has the job at the start, "
+            "and how many of its stops are done, which is at least one and not all"
+        )
+    if done and (fields.get("release") or "every" in fields):
+        raise InputError("a job that is carried at the start has no release, and no repeats")
     return GivenJob(tuple(stops), where, **{k: v for k, v in fields.items() if k in _JOB_KEYS})
 
 

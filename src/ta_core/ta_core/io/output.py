@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ta_core.model.errors import InputError
@@ -32,6 +34,8 @@ def write_files(files: Mapping[Path, bytes | Iterable[bytes]]) -> None:
             _write_part(*parts[path], [content] if isinstance(content, bytes) else content)
         for path in parts:
             os.replace(*parts[path])
+        for folder in {place.parent for _, place in parts.values()}:
+            _sync_folder(folder)
     except OSError as error:
         raise _failure(path, error) from None
     finally:
@@ -40,18 +44,51 @@ def write_files(files: Mapping[Path, bytes | Iterable[bytes]]) -> None:
                 part.unlink()
 
 
-def append_whole(path: Path, content: bytes) -> None:
-    """Add to the end of a file. If that fails, the file is as it was."""
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def hold_folder(folder: Path) -> ExitStack:
+    """Keep other processes from holding a run's folder, until the result is closed or this ends."""
+    held = ExitStack()
+    with suppress(ImportError, OSError):  # Windows and some file systems have no such lock
+        import fcntl
+
+        held.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            held.close()
+            raise InputError(f"{folder}: its mission is still running; end that first") from None
+    return held
+
+
+def append_whole(path: Path, content: bytes, *, sync: bool = False) -> None:
+    """Add to the end of a file, and with `sync` wait for the disk. On failure it is as it was."""
     size = None
     try:
         with path.open("ab") as file:
             size = file.tell()
             file.write(content)
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
+        if sync and not size:
+            _sync_folder(path.parent)
     except OSError as error:
-        if size is not None:
+        if size is not None and content:
             with suppress(OSError):
                 os.truncate(path, size)
         raise _failure(path, error) from None
+
+
+def _sync_folder(folder: Path) -> None:
+    """Put the names of new files on the disk, where the system allows that."""
+    with suppress(OSError), ExitStack() as closing:
+        closing.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+        os.fsync(handle)
 
 
 def _failure(path: Path, error: OSError) -> InputError:

@@ -19,8 +19,9 @@ from ta_core.io.work_keys import WorkKeys
 from ta_core.model.errors import InputError
 from ta_core.model.geometry import Point
 from ta_core.model.scenario import Change, Scenario
-from ta_core.model.work import Job, Stop
+from ta_core.model.work import LOAD_ROUNDING, Job, Stop
 from ta_core.robot.clearance import Clearance
+from ta_core.routing.vehicles import is_fit
 from ta_core.world.refusals import at_the_start, job_problem, place_problem
 from ta_core.world.spacing import wall_problem
 
@@ -35,6 +36,10 @@ class Places:
         for name, point in zip(names or map(str, range(len(points))), points, strict=True):
             if self._points.setdefault(_plain(name), point) != point and name:
                 raise InputError(f"places: two are named {brief(name)}")
+
+    @property
+    def named(self) -> tuple[tuple[str, Point], ...]:
+        return tuple((name, point) for name, point in self._points.items() if name)
 
     def find(self, name: str) -> Point:
         if _plain(name) not in self._points:
@@ -72,7 +77,7 @@ def with_jobs(
     repeats: list[Job] = []
     for index, job in enumerate(given):
         with located(f"{source}: {job.where}" if index < len(work.listed.jobs) else job.where):
-            jobs.append(_job(job, places, start, scenario.dwell))
+            jobs.append(resolve_job(job, places, start, scenario.dwell))
         repeats += (jobs[-1].shifted(turn * job.every) for turn in range(1, job.times))
     jobs += sorted(repeats, key=lambda job: job.release)
     for note in work.listed.notes:
@@ -81,6 +86,7 @@ def with_jobs(
     return replace(
         scenario,
         jobs=tuple(jobs),
+        places=places.named,
         targets=(),
         changes=(*changes, *(change for change in scenario.changes if not change.add)),
         target_names=tuple(job.name for job in jobs) * any(job.name for job in jobs),
@@ -104,7 +110,9 @@ def _default_start(jobs: Sequence[GivenJob]) -> ClockTime | None:
     return start
 
 
-def _job(job: GivenJob, places: Places, start: ClockTime | None, dwell: float) -> Job:
+def resolve_job(job: GivenJob, places: Places, start: ClockTime | None, dwell: float) -> Job:
+    """Return a job whose places are in metres, with clock times counted from `start`."""
+
     def seconds(time: Time) -> float:
         if not isinstance(time, ClockTime):
             return time
@@ -124,7 +132,8 @@ def _job(job: GivenJob, places: Places, start: ClockTime | None, dwell: float) -
                 )
         own = dwell if stop.dwell is None else stop.dwell
         stops.append(Stop(place, own, stop.load, earliest, due, stop.heading, stop.action))
-    return Job(tuple(stops), release, job.priority, job.needs, job.name)
+    carried = job.carried_by, job.stops_done
+    return Job(tuple(stops), release, job.priority, job.needs, job.name, *carried)
 
 
 def jobs_objection(scenario: Scenario) -> str | None:
@@ -143,6 +152,8 @@ def jobs_objection(scenario: Scenario) -> str | None:
     for (first, one), (second, other) in combinations(enumerate(scenario.chargers), 2):
         if (gap := math.dist(one, other)) < least:
             return f"chargers {first} and {second} are {gap:.3g} m apart, and need {least:.3g} m"
+    if problem := _load_problem(scenario):
+        return problem
     robots, found = at_the_start(scenario), set()
     for index, job in enumerate(scenario.jobs):
         if (key := (job.needs, *(stop[:3:2] for stop in job.stops))) not in found:
@@ -150,6 +161,22 @@ def jobs_objection(scenario: Scenario) -> str | None:
             if problem := job_problem(scenario, job, robots):
                 return f"{scenario.name_targets(index)} is refused: {problem}"
     return None
+
+
+def _load_problem(scenario: Scenario) -> str:
+    """Return why a robot cannot have the jobs that it is to carry at the start, or ""."""
+    loads = [0.0] * len(scenario.robots)
+    for index, job in enumerate(scenario.jobs):
+        if (robot := job.carried_by) is None:
+            continue
+        who = f"{scenario.name_targets(index)} is carried_by robot {robot}"
+        if robot >= len(loads):
+            return f"{who}, but ids run from 0 to {len(loads) - 1}"
+        loads[robot] += job.load_before(job.stops_done)
+        spec = scenario.spec(robot)
+        if loads[robot] > spec.capacity + LOAD_ROUNDING or not is_fit(spec, job):
+            return f"{who}, which lacks the capacity or the skills for it"
+    return ""
 
 
 def serial_time(scenario: Scenario) -> float:

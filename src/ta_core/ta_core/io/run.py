@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import os
 import time
@@ -16,7 +14,7 @@ from typing import NamedTuple
 
 from ta_core.io import dump_scenario, run_files
 from ta_core.io.names import to_cell
-from ta_core.io.output import write_files
+from ta_core.io.output import csv_bytes, write_files
 from ta_core.io.scenario_file import scenario_files
 from ta_core.model.errors import InputError
 from ta_core.model.result import Result
@@ -24,8 +22,11 @@ from ta_core.model.scenario import Scenario
 from ta_core.world.intents import Event, PlannedRoute
 from ta_core.world.job_referee import WorkLog
 from ta_core.world.radio import Delivery
+from ta_core.world.time_use import Period
 from ta_core.world.trajectories import Trajectories
 from ta_core.world.waits import Wait, find_waits
+
+Tables = dict[str, Iterable[Sequence[object]]]  # rows, by the name of their file
 
 
 class RunOn(NamedTuple):
@@ -64,33 +65,41 @@ class Run:
         taken = any((folder / name).exists() for name in ("result.json", *run_files.HEADERS))
         if taken or not claim.is_file() or claim.read_bytes() != scenario:
             claim_folder(folder, self.scenario)
-        paths, names = self.trajectories, self.scenario.target_names
-        tables: dict[str, Iterable[Sequence[object]] | None] = {
-            "trajectories.csv": zip(
-                paths.t.tolist(), paths.robot.tolist(), *paths.points.T.tolist(), strict=True
-            ),
-            "events.csv": (
-                (t, robot, role.value, *(goal or ("", "")), why)
-                for t, robot, role, goal, why in self.events
-            ),
+        write_files(self.files(folder))
+
+    def files(self, folder: Path) -> dict[Path, bytes | Iterable[bytes]]:
+        """Return the contents of all its files but the map's."""
+        periods = self.work.periods if self.work else None
+        tables = growing_tables(self.trajectories, self.events, self.routes, self.messages, periods)
+        return self._as_csv(folder, tables) | self.last_files(folder, self.waits)
+
+    def last_files(
+        self, folder: Path, waits: Sequence[Wait]
+    ) -> dict[Path, bytes | Iterable[bytes]]:
+        """Return those that only the end settles. The result is last, and makes a folder whole."""
+        scenario, work = self.scenario, self.work
+        tables: Tables = {
             "targets.csv": (
                 (target, self.found_at.get(target, ""))
-                + (to_cell(self.scenario.target_name(target)),) * bool(names)
-                for target in range(len(self.scenario.all_targets))
-            ),
-            "routes.csv": _route_rows(self.routes) if self.routes else None,
-            "messages.csv": self.messages,
-            "waits.csv": self.waits if self.scenario.radius else None,
-            **(_work_tables(self.work, self.scenario) if self.work else {}),
+                + (to_cell(scenario.target_name(target)),) * bool(scenario.target_names)
+                for target in range(len(scenario.all_targets))
+            )
         }
-        files = {
+        if scenario.radius:
+            tables["waits.csv"] = waits
+        if work:
+            jobs = ((*job, to_cell(scenario.target_name(job.job))) for job in work.jobs)
+            tables |= {"stops.csv": work.stops, "jobs.csv": jobs, "robots.csv": work.robots}
+        return self._as_csv(folder, tables) | {
+            folder / "scenario.yaml": dump_scenario(scenario).encode(),
+            folder / "result.json": f"{json.dumps(asdict(self.result))}\n".encode(),
+        }
+
+    def _as_csv(self, folder: Path, tables: Tables) -> dict[Path, bytes | Iterable[bytes]]:
+        return {
             folder / name: _csv(run_files.header(name, self.scenario), rows)
             for name, rows in tables.items()
-            if rows is not None
         }
-        # The result comes last, so that a folder with a result is whole.
-        result = f"{json.dumps(asdict(self.result))}\n".encode()
-        write_files({**files, folder / "result.json": result})
 
     @classmethod
     def read(cls, folder: str | os.PathLike[str], *, messages: bool = True) -> Run:
@@ -102,16 +111,13 @@ class Run:
         result = run_files.read_result(folder)
         scenario = run_files.read_scenario(folder, result)
         table = partial(run_files.read_table, folder, scenario)
-        events = [
-            Event(t, robot, role, None if x is None or y is None else (x, y), why)
-            for t, robot, role, x, y, why in table("events.csv")
-        ]
+        events = run_files.events(table("events.csv"))
         found_at = {target: t for target, t, *_ in table("targets.csv") if t is not None}
         trace = None
         if messages and (folder / "messages.csv").exists():
             trace = [Delivery(*row) for row in table("messages.csv")]
         trajectories = run_files.read_trajectories(folder, scenario, result.duration)
-        routes = run_files.read_routes(folder, scenario)
+        routes = run_files.routes(table("routes.csv") if (folder / "routes.csv").exists() else [])
         work = run_files.read_work(folder, scenario) if scenario.has_jobs else None
         return cls(scenario, result, trajectories, events, found_at, trace, routes, work=work)
 
@@ -121,21 +127,35 @@ def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[by
     left = iter(rows)
     batch: list[Sequence[object]] = [header]
     while batch:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(batch)
-        yield text.getvalue().encode()
+        yield csv_bytes(batch)
         batch = list(islice(left, 10_000))
 
 
-def _work_tables(work: WorkLog, scenario: Scenario) -> dict[str, Iterable[Sequence[object]]]:
-    return {
-        "stops.csv": work.stops,
-        "jobs.csv": ((*job, to_cell(scenario.target_name(job.job))) for job in work.jobs),
-        "robots.csv": work.robots,
-        "activity.csv": (
-            (t, robot, use.name.lower(), *rest) for t, robot, use, *rest in work.periods
+def growing_tables(
+    paths: Trajectories,
+    events: Sequence[Event],
+    routes: Sequence[PlannedRoute],
+    messages: Sequence[Delivery] | None,
+    periods: Sequence[Period] | None,
+) -> Tables:
+    """Return rows for the files that grow as a mission goes on. A run need not have them all."""
+    tables: Tables = {
+        "trajectories.csv": zip(
+            paths.t.tolist(), paths.robot.tolist(), *paths.points.T.tolist(), strict=True
+        ),
+        "events.csv": (
+            (t, robot, role.value, *(goal or ("", "")), why) for t, robot, role, goal, why in events
         ),
     }
+    if routes:
+        tables["routes.csv"] = _route_rows(routes)
+    if messages is not None:
+        tables["messages.csv"] = messages
+    if periods is not None:
+        tables["activity.csv"] = (
+            (t, robot, use.name.lower(), *rest) for t, robot, use, *rest in periods
+        )
+    return tables
 
 
 def _route_rows(routes: Iterable[PlannedRoute]) -> Iterable[Sequence[object]]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import MISSING, fields
 from functools import partial
 from pathlib import Path
@@ -19,11 +21,11 @@ from ta_core.model.errors import InputError
 from ta_core.model.result import FORMAT, Result, Visit
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Role
-from ta_core.world.intents import PlannedRoute
+from ta_core.world.intents import Event, PlannedRoute
 from ta_core.world.job_referee import JobOutcome, RobotSummary, WorkLog
 from ta_core.world.jobs import ServedStop
 from ta_core.world.time_use import Period, Use
-from ta_core.world.trajectories import Trajectories
+from ta_core.world.trajectories import Floats, Trajectories
 from ta_core.world.waits import Wait
 
 HEADERS = {
@@ -90,14 +92,19 @@ def read_scenario(folder: Path, result: Result) -> Scenario:
     return scenario
 
 
-def read_routes(folder: Path, scenario: Scenario) -> list[PlannedRoute]:
-    """Return the planned routes. A run in which no robot had one has no file of them."""
-    routes: list[PlannedRoute] = []
-    if (folder / "routes.csv").exists():
-        for t, robot, stop, x, y in read_table(folder, scenario, "routes.csv"):
-            earlier = routes.pop().stops if stop and routes else ()
-            routes.append(PlannedRoute(t, robot, earlier if None in (x, y) else (*earlier, (x, y))))
-    return routes
+def events(rows: Iterable[Sequence[Any]]) -> list[Event]:
+    return [
+        Event(t, robot, role, None if x is None or y is None else (x, y), why)
+        for t, robot, role, x, y, why in rows
+    ]
+
+
+def routes(rows: Iterable[Sequence[Any]]) -> list[PlannedRoute]:
+    found: list[PlannedRoute] = []
+    for t, robot, stop, x, y in rows:
+        earlier = found.pop().stops if stop and found else ()
+        found.append(PlannedRoute(t, robot, earlier if None in (x, y) else (*earlier, (x, y))))
+    return found
 
 
 def read_work(folder: Path, scenario: Scenario) -> WorkLog:
@@ -121,20 +128,39 @@ def read_work(folder: Path, scenario: Scenario) -> WorkLog:
 
 
 def read_trajectories(folder: Path, scenario: Scenario, duration: float) -> Trajectories:
-    rows = sorted(read_table(folder, scenario, "trajectories.csv"), key=lambda row: row[0])
-    ends = {robot: t for t, robot, _, _ in rows}
-    for robot in range(len(scenario.robots)):
-        if not math.isclose(ends.get(robot, math.nan), duration, rel_tol=1e-6):
+    table = read_numbers(folder, scenario)
+    robots, ends = table[:, 1].astype(np.int64), np.full(len(scenario.robots), math.nan)
+    ends[robots] = table[:, 0]
+    for robot, end in enumerate(ends.tolist()):
+        if not math.isclose(end, duration, rel_tol=1e-6):
             raise InputError(
                 f"{folder / 'trajectories.csv'}: robot {robot}'s rows do not end with the run, "
                 f"at {duration:g} s; is the file cut short?"
             )
-    table = np.array(rows)
-    return Trajectories(table[:, 0], table[:, 1].astype(np.int64), table[:, 2:])
+    return Trajectories(table[:, 0], robots, table[:, 2:])
 
 
-def read_table(folder: Path, scenario: Scenario, name: str) -> list[list[Any]]:
-    """Return the rows of one of the CSV files, parsed."""
+def read_numbers(folder: Path, scenario: Scenario, size: int | None = None) -> Floats:
+    """Return the rows of trajectories.csv, by time. It may have millions."""
+    name, table = "trajectories.csv", None
+    with suppress(OSError, ValueError), (folder / name).open("rb") as file:
+        header, rows = file.readline(), file.read(-1 if size is None else size - file.tell())
+        if header.decode() == f"{','.join(HEADERS[name])}\n" and rows.strip():
+            table = np.loadtxt(io.BytesIO(rows), delimiter=",", comments=None, ndmin=2)
+    robots = np.arange(len(scenario.robots))
+    if table is None or not (
+        table.shape[1] == 4 and np.isfinite(table).all() and np.isin(table[:, 1], robots).all()
+    ):
+        table = np.reshape(
+            read_table(folder, scenario, name, size), (-1, 4)
+        )  # it says what is wrong
+    return table[np.argsort(table[:, 0], kind="stable")]
+
+
+def read_table(
+    folder: Path, scenario: Scenario, name: str, size: int | None = None
+) -> list[list[Any]]:
+    """Return the rows of one of the CSV files, parsed: all, or those in its first `size` bytes."""
     robot = _index(len(scenario.robots))
     parsers: dict[str, Callable[[str], Any]] = {
         **dict.fromkeys(("t", "x", "y"), _finite),
@@ -161,8 +187,9 @@ def read_table(folder: Path, scenario: Scenario, name: str) -> list[list[Any]]:
 
     with located(folder / name):
         try:
-            with (folder / name).open(encoding="utf-8-sig", newline="") as file:
-                reader = csv.reader(file)
+            with (folder / name).open("rb") as whole:
+                part = whole if size is None else io.BytesIO(whole.read(size))
+                reader = csv.reader(io.TextIOWrapper(part, encoding="utf-8-sig", newline=""))
                 if next(reader, None) != titles:
                     raise ValueError(f"the header is not {','.join(titles)}; {_RESAVED}")
                 return [parse(row) for row in reader if "".join(row).strip()]

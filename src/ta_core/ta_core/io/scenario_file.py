@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -67,9 +68,11 @@ def load_keys(
     return keys
 
 
-def load_stored_scenario(path: Path, strategy: str) -> Scenario:
+def load_stored_scenario(path: Path, strategy: str = "") -> Scenario:
     """Read a run's scenario. Its `strategy` may be a plug-in that is not installed here."""
     with located(path):
+        named = None if strategy else re.search(r"^strategy: \"?(.*?)\"?$", read_text(path), re.M)
+        strategy = strategy or (named[1] if named else "")
         keys = yaml_keys(path, {"strategy": strategy})
         return replace(resolve(keys | {"strategy": "centralized"}, stored=True), strategy=strategy)
 

@@ -54,7 +54,8 @@ def dump_scenario(scenario: Scenario) -> str:
         "changes": [_change(change, names) for change in changes],
         "one_way": [{"from": start, "to": end, "width": w} for start, end, w in scenario.one_way],
         "fleet": [*_groups(scenario)],
-        "jobs": [_job(job) for job in scenario.jobs],
+        "jobs": [job_fields(job) for job in scenario.jobs],
+        "places": [_target(point, name) for name, point in scenario.places],
     }
     for name, items in listed.items():
         if items:
@@ -90,7 +91,8 @@ def _groups(scenario: Scenario) -> Iterator[object]:
         yield {"robots": tuple(ids)} | spec._asdict() | own
 
 
-def _job(job: Job) -> object:
+def job_fields(job: Job) -> dict[str, object]:
+    """Return a job as the key `jobs` has it, without what is as by default."""
     own = _unless_default(job) | {"stops": tuple(map(_unless_default, job.stops))}
     return own | ({"needs": _names(job.needs)} if job.needs else {})
 

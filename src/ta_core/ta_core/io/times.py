@@ -32,6 +32,11 @@ class ClockTime(NamedTuple):
     day: int | None  # as `date.toordinal` counts
     text: str
 
+    @property
+    def has_zone(self) -> bool:
+        found = _CLOCK.fullmatch(self.text.lower())
+        return bool(found and found["zone"])
+
 
 Time = float | ClockTime  # a float is in seconds from the start
 

@@ -62,6 +62,7 @@ class Scenario(SharedKeys):
     restarts: tuple[Restart, ...] = ()  # the `until` of `crashes`
     # By id. Each is also a target at its first stop, which `changes` adds at the job's release.
     jobs: tuple[Job, ...] = ()
+    places: tuple[tuple[str, Point], ...] = ()  # by name, for the jobs that an operator adds
 
     @cached_property
     def all_targets(self) -> tuple[Point, ...]:

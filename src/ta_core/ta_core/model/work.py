@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from enum import IntEnum
 from itertools import accumulate
 from types import MappingProxyType
 from typing import NamedTuple
@@ -13,6 +14,16 @@ from ta_core.model.mission import Settings
 
 HEADING_TOLERANCE = 0.3  # radians; just above Nav2's
 LOAD_ROUNDING = 1e-9
+CHARGED = 0.99  # the level at which an order to charge ends; a real battery may never read 1
+
+
+class Duty(IntEnum):
+    """What the operator wants of a robot. Only one that is `WORKING` takes new jobs."""
+
+    WORKING = 0
+    HELD = 1  # it stands where it is, with its load
+    CHARGING = 2  # it finishes what it carries, charges, and is then `WORKING` again
+    RETIRED = 3  # it finishes what it carries
 
 
 class Stop(NamedTuple):
@@ -35,6 +46,8 @@ class Job(NamedTuple):
     priority: float = 0.0
     needs: tuple[str, ...] = ()
     name: str = ""
+    carried_by: int | None = None  # the robot that has it when the mission starts
+    stops_done: int = 0  # by then
 
     @classmethod
     def at(cls, place: Point, settings: Settings) -> Job:
@@ -89,6 +102,7 @@ class WorkSenses(NamedTuple):
     home: Point = (0.0, 0.0)  # its own start
     runs_actions: bool = False  # if not, as in a simulation, an action takes no time
     acted: tuple[int, int] | None = None  # the job and the stop whose action has last succeeded
+    duty: Duty = Duty.WORKING
 
     def shifted(self, seconds: float) -> WorkSenses:
         if not seconds:

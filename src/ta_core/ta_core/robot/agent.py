@@ -5,6 +5,7 @@ All engines and physical robots run this class and nothing else that decides.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from ta_core.model.mission import Mission
 from ta_core.model.packets import Packet, TargetAt
 from ta_core.model.scan import Scan
 from ta_core.model.transmissions import Transmission, sending_order
-from ta_core.model.work import WorkSenses
+from ta_core.model.work import Duty, WorkSenses
 from ta_core.robot import swaps
 from ta_core.robot.avoidance import Pilot
 from ta_core.robot.brain import Actions, Brain, Hold, Intent, Role, Senses
@@ -25,6 +26,7 @@ from ta_core.robot.following import PathFollower
 from ta_core.robot.steering import STOP, Command, face, steer_point
 
 _DISPLACED = "has left its target to let another robot pass"
+_HELD = "is held by the operator"
 _CLEARING = "clears the way for other robots"
 _BLOCKED = "cannot reach the target at ({:.2f}, {:.2f}): an obstacle covers it, or the way to it"
 
@@ -86,7 +88,7 @@ class Agent:
         `seen` is where the bodies within `Clearance.sight` are, or None for no such sense.
         `unreachable` says why a navigation stack will not go to the goal of the last step.
         """
-        position = pose.x, pose.y
+        position, is_held = (pose.x, pose.y), bool(work and work.duty is Duty.HELD)
         senses = Senses(
             now,
             position,
@@ -97,11 +99,11 @@ class Agent:
             messages=[packet for packet in packets if isinstance(packet, Envelope)],
             work=work,
         )
-        if self._pilot and stuck:
-            (intent, sent, wake_at), command = self._step_stuck(self._pilot, pose, senses), STOP
+        if is_held or (self._pilot and stuck):
+            (intent, sent, wake_at), command = self._step_stuck(pose, senses), STOP
             if intent.role is not Role.ARRIVED or not self.brain.at(intent.goal or pose[:2]):
-                intent = Intent(Role.WAITING, None, stuck)
-            holds = self.mission.tick
+                intent = Intent(Role.WAITING, None, stuck or _HELD)
+            holds = self.mission.tick if self._pilot else math.inf
         elif self._pilot:
             actions, command, holds = self._step_body(
                 self._pilot, pose, senses, scan, seen, unreachable
@@ -125,10 +127,11 @@ class Agent:
         signed = [each._replace(sender=self.robot, mission=self.mission.id) for each in sent]
         return sorted(signed, key=sending_order)
 
-    def _step_stuck(self, pilot: Pilot, pose: Pose, senses: Senses) -> Actions:
+    def _step_stuck(self, pose: Pose, senses: Senses) -> Actions:
         beacons, _, others = _sort(senses.messages)
         intent, sent, wake_at = self.brain.step(senses._replace(messages=others, stuck=True))
-        return Actions(intent, [*sent, *pilot.stand(senses.now, pose, beacons)], wake_at)
+        beacons = self._pilot.stand(senses.now, pose, beacons) if self._pilot else []
+        return Actions(intent, [*sent, *beacons], wake_at)
 
     def _is_at_work(self, now: float, intent: Intent) -> bool:
         """Return whether the robot is on a stop, for no longer than that can take."""

@@ -51,12 +51,14 @@ class Separation:
         return self._worst[1]
 
 
-def wall_contact(paths: Trajectories, plan: FloorPlan, radii: float | Lengths) -> str:
+def wall_contact(paths: Trajectories, plan: FloorPlan | None, radii: float | Lengths) -> str:
     """Return, in words, the first time that a body touched a wall, or "" if none did.
 
     Failing that, the first time that a centre entered a keepout zone, which is Nav2's rule.
     `radii` are by robot, or one for all.
     """
+    if plan is None:
+        return ""
     by_row = np.broadcast_to(radii, paths.robot.max(initial=0) + 1)[paths.robot]
     for radius in np.unique(by_row).tolist():
         own = Trajectories(*(c[by_row == radius] for c in (paths.t, paths.robot, paths.points)))

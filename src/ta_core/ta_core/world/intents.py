@@ -54,5 +54,10 @@ class IntentLog:
             if intent.role is Role.FAILED and not self.failure:
                 self.failure = f"robot {robot} gave up at {t:.1f} s: {intent.why}"
 
+    def take(self) -> tuple[list[Event], list[PlannedRoute]]:
+        """Return the events and the routes so far, and drop them."""
+        taken, self.events, self.routes = (self.events, self.routes), [], []
+        return taken
+
     def robots_in(self, role: Role) -> list[int]:
         return [robot for robot, intent in self.latest.items() if intent.role is role]

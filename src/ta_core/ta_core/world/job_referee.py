@@ -11,12 +11,14 @@ import numpy as np
 from ta_core.model.geometry import Ids
 from ta_core.model.result import named
 from ta_core.model.scenario import Scenario
+from ta_core.model.work import Duty
 from ta_core.robot.brain import Intent
 from ta_core.world.jobs import JobJudge, ServedStop
 from ta_core.world.referee import Referee, Score, Verdict
 from ta_core.world.refusals import Candidate, job_problem
 from ta_core.world.targets import TrueTargets
-from ta_core.world.time_use import Period, Use
+from ta_core.world.time_use import Period
+from ta_core.world.trajectories import Floats
 
 _MOST_NAMED = 5
 
@@ -122,11 +124,9 @@ class JobReferee(Referee):
 
     def finish(self, verdict: Verdict, **details: Any) -> Score:
         result, paths, events = super().finish(verdict, **details)
-        periods = self._judge.time_use.finish(self._t, self._judge.loads)
+        periods, times = self._judge.time_use.finish(self._t, self._judge.loads)
         jobs = self._outcomes()
-        self.work = WorkLog(
-            self._judge.stops, jobs, self._robots(periods, paths.distances()), periods
-        )
+        self.work = WorkLog(self._judge.stops, jobs, self._robots(times), periods)
         waits = [job.wait for job in jobs if job.wait is not None]
         last = max((job.done or 0.0 for job in jobs), default=0.0)
         result = replace(
@@ -138,6 +138,9 @@ class JobReferee(Referee):
             jobs_per_hour=3600 * len(waits) / last if last else None,
         )
         return Score(result, paths, events)
+
+    def _unfinished(self) -> list[int]:
+        return [r for r in super()._unfinished() if self._judge.duties[r] is not Duty.HELD]
 
     def _take_targets(self) -> None:
         self._revision, self._walled_off = self.targets.revision, ""
@@ -211,20 +214,16 @@ class JobReferee(Referee):
         for job, index, robot, begin, end in self._judge.stops:
             row, stops = rows[job], targets.jobs[job].stops
             lateness = max(row.lateness or 0.0, round(begin - stops[index].due, 9))
-            outcome = "stranded" if job in stranded else "carried"
+            outcome = "carried" if job in self._judge.holders else "removed"
+            outcome = "stranded" if job in stranded else outcome
             rows[job] = row._replace(robot=robot, lateness=lateness, outcome=outcome)
             if index + 1 == len(stops):
                 outcome = "late" if lateness else "done"
                 rows[job] = rows[job]._replace(done=end, wait=end - row.release, outcome=outcome)
         return rows
 
-    def _robots(self, periods: Sequence[Period], distances: Any) -> list[RobotSummary]:
-        times = np.zeros((len(distances), len(Use)))
-        last: dict[int, Period] = {}
-        for period in periods:
-            if before := last.get(period.robot):
-                times[period.robot, before.use] += period.t - before.t
-            last[period.robot] = period
+    def _robots(self, times: Floats) -> list[RobotSummary]:
+        distances = self.recorder.distances()
         least = self._judge.batteries.least.tolist()
         return [
             RobotSummary._make(

@@ -14,7 +14,7 @@ import numpy as np
 from ta_core.model.geometry import Mask, Points, inclusive
 from ta_core.model.result import Visit
 from ta_core.model.scenario import Scenario
-from ta_core.model.work import HEADING_TOLERANCE, LOAD_ROUNDING, Held, Serving, Stop
+from ta_core.model.work import CHARGED, HEADING_TOLERANCE, LOAD_ROUNDING, Duty, Held, Serving, Stop
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.batteries import Batteries
 from ta_core.world.targets import TrueTargets
@@ -49,6 +49,8 @@ class JobJudge:
         self.stops: list[ServedStop] = []
         self.holders: dict[int, tuple[int, int]] = {}  # by job: its robot, and its next stop
         self.loads = np.zeros(robots)
+        self.duties = [Duty.WORKING] * robots
+        self.orders = [0] * robots  # how often an operator has set each one's duty
         self.batteries = Batteries(scenario, least_rest)
         self.time_use = TimeUse(robots, self.batteries.levels)
         self._scenario, self._targets, self._least_rest = scenario, targets, least_rest
@@ -60,6 +62,8 @@ class JobJudge:
         self._commands: dict[int, tuple[Serving, float]] = {}  # and since when
         self._begun: dict[int, tuple[int, float]] = {}  # by robot: the job, and since when
         self._held: list[tuple[Held, ...]] = [()] * robots
+        self._touched: set[int] = set()  # for the next `news`
+        self._on_board = [i for i, job in enumerate(scenario.jobs) if job.stops_done]
 
     def held(self, robot: int) -> tuple[Held, ...]:
         """Return the jobs that a robot holds, as it senses them."""
@@ -75,6 +79,42 @@ class JobJudge:
             and any(each.earliest > self.time for each in jobs[ids[serial]].stops[stop : stop + 1])
         }
         return early | self._begun.keys()
+
+    def is_out_of_action(self, robot: int) -> bool:
+        return self.duties[robot] is Duty.HELD or not self._able[robot]
+
+    def touch(self, robot: int) -> None:
+        """Have a robot sense its work afresh, at the next `observe`."""
+        self._touched.add(robot)
+        self.revision += 1
+
+    def order(self, robot: int, duty: Duty) -> None:
+        self.duties[robot] = duty
+        self.orders[robot] += 1
+        self.touch(robot)
+
+    def unload(self, job: int) -> None:
+        """Take a job off the robot that carries it."""
+        robot, stop = self.holders.pop(job)
+        self.loads[robot] -= self._targets.jobs[job].load_before(stop)
+        if self._begun.get(robot, (-1,))[0] == job:
+            del self._begun[robot]
+        self.touch(robot)
+
+    def restore(self, served: ServedStop) -> None:
+        """Take a stop as served, as a record says that it was."""
+        job, index, robot, _, t = served
+        stops = self._targets.jobs[job].stops
+        self.stops.append(served)
+        self.loads[robot] += stops[index].load
+        self.holders.pop(job, None)
+        if index + 1 < len(stops):
+            self.holders[job] = robot, index + 1
+        else:
+            self.done += 1
+        if index == 0:
+            self._targets.visit(Visit(job, robot, t))
+        self._changed(robot)
 
     def note(self, t: float, robot: int, intent: Intent) -> None:
         self._has_work[robot] = intent.role in _AT_WORK or bool(intent.route)
@@ -102,7 +142,12 @@ class JobJudge:
         levels, loads = self.batteries.levels.copy(), self.loads.copy()
         uses[self.batteries.observe(before, t, positions, metres, self._free_since)] = Use.CHARGING
         uses[moved | turned] = Use.DRIVING
-        self.news, self.next_at = set(), self.batteries.next_at
+        self.news, self._touched, self.next_at = self._touched, set(), self.batteries.next_at
+        self._take_on_board(t)
+        for robot, duty in enumerate(self.duties) if Duty.CHARGING in self.duties else ():
+            if duty is Duty.CHARGING and self.batteries.levels[robot] >= CHARGED:
+                self.duties[robot] = Duty.WORKING
+                self._changed(robot)
         for robot in sorted(self._commands.keys() | self._begun.keys(), key=self._turn):
             if self._serve(t, robot, headings.item(robot), able.item(robot)):
                 uses[robot] = Use.SERVING
@@ -116,6 +161,13 @@ class JobJudge:
                 for job, (holder, stop) in self.holders.items()
                 if holder == robot
             )
+
+    def _take_on_board(self, t: float) -> None:
+        """Give the robots the jobs that they carry from the start."""
+        while self._on_board:
+            details = self._targets.jobs[job := self._on_board.pop(0)]
+            for stop in range(details.stops_done * (job in self._targets.present)):
+                self.restore(ServedStop(job, stop, details.carried_by or 0, t, t))
 
     def _turn(self, robot: int) -> tuple[float, int]:
         """Of two robots that want one job, the one that has waited longer gets it."""
@@ -141,7 +193,9 @@ class JobJudge:
             self._changed(robot)
         self._begun[robot] = job, begin  # a robot that was pushed begins its dwell again
         if t >= end - rounding and serving.may_end:
-            self._end(ServedStop(job, serving.stop, robot, begin, t), stop)
+            self._free_since[robot] = t
+            del self._begun[robot], self._commands[robot]
+            self.restore(ServedStop(job, serving.stop, robot, begin, t))
         elif t < end:
             self.next_at = min(self.next_at, end)
         return True
@@ -172,20 +226,6 @@ class JobJudge:
                 del self.holders[begun[0]]
                 self.next_at = self.time + self._scenario.tick  # another robot may be waiting
             self._changed(robot)
-
-    def _end(self, served: ServedStop, stop: Stop) -> None:
-        job, index, robot, _, t = served
-        self.stops.append(served)
-        self.loads[robot] += stop.load
-        self._free_since[robot] = t
-        del self._begun[robot], self._commands[robot], self.holders[job]
-        if index + 1 < len(self._targets.jobs[job].stops):
-            self.holders[job] = robot, index + 1
-        else:
-            self.done += 1
-        if index == 0:
-            self._targets.visit(Visit(job, robot, t))
-        self._changed(robot)
 
     def _changed(self, robot: int) -> None:
         self.news.add(robot)

@@ -55,6 +55,7 @@ def _job_bound(scenario: Scenario) -> float:
     for job in (scenario.jobs[job] for job in scenario.kept_targets):
         gaps = (math.dist(a.place, b.place) for a, b in pairwise(job.stops))
         legs = [max(gap - 2 * scenario.tolerance, 0.0) for gap in gaps]
+        legs[: job.stops_done] = [0.0] * job.stops_done
         longest = max(longest, sum(legs))
         carried += sum(leg * job.load_before(stop) for stop, leg in enumerate(legs, 1))
     capacity = max(spec.capacity for spec in scenario.fleet or [scenario.spec(0)])

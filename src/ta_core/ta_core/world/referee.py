@@ -10,8 +10,8 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import asdict
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,33 +26,20 @@ from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.blame import dead_on_targets, robots_at_fault
 from ta_core.world.contact import Separation, wall_contact
-from ta_core.world.intents import UNDER_WAY, Event, IntentLog
+from ta_core.world.intents import UNDER_WAY, IntentLog
 from ta_core.world.optimum import find_optimum
 from ta_core.world.radio import Traffic
 from ta_core.world.reachability import Reachability
 from ta_core.world.targets import TrueTargets
 from ta_core.world.trajectories import Recorder, Trajectories
+from ta_core.world.verdict import Score as Score
+from ta_core.world.verdict import Verdict as Verdict
 
 if TYPE_CHECKING:
     from ta_core.world.job_referee import WorkLog
 
 _REST_HOPS = 5
 PATIENCE = 20  # crossings of the floor, with no motion, for which a robot's word delays `complete`
-
-
-class Score(NamedTuple):
-    """What the referee has recorded of a finished mission."""
-
-    result: Result
-    trajectories: Trajectories
-    events: Sequence[Event]
-
-
-class Verdict(NamedTuple):
-    """How a mission ended. An engine that ends one early makes an incomplete verdict itself."""
-
-    complete: bool
-    reason: str
 
 
 class Referee:
@@ -76,15 +63,14 @@ class Referee:
         self._t = 0.0
         self._positions = np.array(scenario.robots, dtype=float)
         self._alive = np.ones(len(scenario.robots), dtype=bool)
-        self._stopped_at = np.zeros(len(scenario.robots))
+        self.stopped_at = np.zeros(len(scenario.robots))
         self._changed_at = 0.0  # the last motion, crash or change of the targets
         self._lost_at = 0.0  # the last time that a robot crashed or joined
         self._held = False  # whether the work was done and the fleet still, at the last verdict
         self._visiting = scenario.task == "visit"
-        self._recorder = Recorder(self._positions, 1e-9 * scenario.arena.side)
         self._served_now: tuple[bool, bool] | None = None
         self._radii = np.array([scenario.spec(robot).radius for robot in range(len(self._alive))])
-        self._separation = Separation(self._radii)
+        self._separation, self.recorder = Separation(self._radii), self._new_recorder()
         self._take_targets()
         self._settle = rest or _REST_HOPS * scenario.hop
         crashes = (at for _, at in scenario.crashes + scenario.restarts if at < scenario.time_limit)
@@ -94,7 +80,7 @@ class Referee:
         """Take the true positions at `t`. Robots are taken to move evenly between two calls."""
         if t == self._t == 0:  # physical robots are never exactly where the scenario says
             self._positions = positions.copy()
-            self._recorder = Recorder(self._positions, 1e-9 * self.scenario.arena.side)
+            self.recorder = self._new_recorder()
         if lost := (alive != self._alive).any():
             self._lost_at = t
         if lost or self.targets.revision != self._revision:
@@ -106,11 +92,17 @@ class Referee:
         moved = differs[:, 0] | differs[:, 1]
         if moved.any():
             before, self._positions = self._positions, positions.copy()
-            self._stopped_at[moved] = t
+            self.stopped_at[moved] = t
             self._changed_at, self._served_now = t, None
             self._separation.measure(before, self._positions, t, self.placed)
         self._t = t
-        self._recorder.sample(t, self._positions)
+        self.recorder.sample(t, self._positions)
+
+    def adopt(self, paths: Trajectories, alive: NDArray[np.bool_]) -> None:
+        """Take the recorded `paths` of a whole mission, in place of any `observe`."""
+        self.recorder.adopt(paths)
+        self._t, self._positions = self.recorder.latest
+        self._alive, self.stopped_at = alive, paths.stopped_at()
 
     def note(self, t: float, robot: int, intent: Intent) -> None:
         """Record what a robot says that it is doing, if that has changed."""
@@ -175,7 +167,7 @@ class Referee:
     def _rests_on(self) -> csr_matrix:
         """Return, by robot and target, whether the one is alive and rests on the other."""
         rested = self._reached(self._t, self._changed_at + self._settle)
-        resting = rested | (self._stopped_at < self._t) | (self._t == 0)
+        resting = rested | (self.stopped_at < self._t) | (self._t == 0)
         reach = inclusive(self.scenario.tolerance)
         pairs = cKDTree(self._positions).sparse_distance_matrix(
             self._tree, reach, output_type="ndarray"
@@ -199,8 +191,7 @@ class Referee:
     ) -> Score:
         """Score the mission as it stood at the last `observe`. `optimum` saves solving for D*."""
         scenario = self.targets.extend(self.scenario)
-        trajectories = self._recorder.finish()
-        driven = trajectories.distances()
+        trajectories, driven = self.recorder.finish(), self.recorder.distances()
         distance = float(driven.sum())
         shortest, cheapest, bound = find_optimum(scenario, self.absent, self._crashed(), optimum)
         self._separation.measure(self._positions, self._positions, self._t, self.placed)
@@ -217,8 +208,8 @@ class Referee:
             ratio=distance / shortest if shortest else 1.0 if shortest == distance else None,
             cost=float((driven**scenario.power).sum()),
             optimal_cost=cheapest,
-            total_time=float(self._stopped_at.sum()),
-            makespan=float(self._stopped_at.max()),
+            total_time=float(self.stopped_at.sum()),
+            makespan=float(self.stopped_at.max()),
             duration=self._t,
             min_separation=separation if math.isfinite(separation) else None,
             assignment=tuple(None if target < 0 else target for target in assignment.tolist()),
@@ -291,7 +282,7 @@ class Referee:
 
     def _driving(self) -> list[int]:
         """Return the robots that have just moved, or are under way and may only be turning."""
-        stopped_at, t = self._stopped_at, self._t
+        stopped_at, t = self.stopped_at, self._t
         just = min(self._settle, _REST_HOPS * self.scenario.hop) - 1e-6 * self.scenario.tick
         driving = (stopped_at > 0) & (stopped_at + just > t)
         for robot in self._unfinished():
@@ -307,24 +298,24 @@ class Referee:
         if not self.targets.present:
             return self.targets.changed_at
         on, live = self._rests_on(), int(self._alive.sum())
-        order = np.argsort(self._stopped_at, kind="stable")
+        order = np.argsort(self.stopped_at, kind="stable")
 
         def served_by(first: int) -> int:
             return int((maximum_bipartite_matching(on[order[: first + 1]], "column") >= 0).sum())
 
         last = order[bisect_left(range(len(order) - 1), min(live, self._tree.n), key=served_by)]
         shrunk_at = self._lost_at if live < self._tree.n else 0.0
-        return max(float(self._stopped_at[last]), self.targets.changed_at, shrunk_at)
+        return max(float(self.stopped_at[last]), self.targets.changed_at, shrunk_at)
 
     def _waits(self, assignment: Ids) -> list[float]:
         """Return, for each target that is served, the time from its appearance until then."""
         served = [(visit.target, visit.time) for visit in self.targets.visits]
-        served += zip(assignment.tolist(), self._stopped_at.tolist(), strict=True)
+        served += zip(assignment.tolist(), self.stopped_at.tolist(), strict=True)
         appeared_at = self.targets.appeared_at
         return [max(t - appeared_at[target], 0.0) for target, t in served if target >= 0]
 
     def _served(self) -> bool:
-        still = self._stopped_at.max() < self._t  # a robot that moved at this look does not rest
+        still = self.stopped_at.max() < self._t  # a robot that moved at this look does not rest
         if self._served_now is None or self._served_now[0] != still:
             needed = min(int(self._alive.sum()), self._tree.n)
             self._served_now = still, 0 < needed == int((self.assignment() >= 0).sum())
@@ -377,16 +368,18 @@ class Referee:
             free = self._alive & (assignment < 0)
             intents = {i: said for i, said in self.intents.latest.items() if free[i]}
             intents = {i: said for i, said in intents.items() if said.why not in cause}
-            standing = {i: self._stopped_at.item(i) for i in intents.keys() - self._driving()}
+            standing = {i: self.stopped_at.item(i) for i in intents.keys() - self._driving()}
             parts += robots_at_fault(places, self._positions, intents, standing)
         return parts
 
     def _contact(self) -> str:
         """Return, in words, that a body touched another or a wall, or "" if none did."""
         self._separation.measure(self._positions, self._positions, self._t, self.placed)
-        plan = self.scenario.map
-        wall = wall_contact(self._recorder.finish(), plan, self._radii) if plan else ""
-        return "; ".join(filter(None, (self._separation.collision(), wall)))
+        return "; ".join(filter(None, (self._separation.collision(), self.recorder.problem())))
+
+    def _new_recorder(self) -> Recorder:
+        check = partial(wall_contact, plan=self.scenario.map, radii=self._radii)
+        return Recorder(self._positions, 1e-9 * self.scenario.arena.side, check)
 
     def _all_within_reach_served(self, t: float) -> bool:
         """Return whether each target that the walls allow has a robot that has come to rest."""
@@ -394,6 +387,6 @@ class Referee:
             return not self._reachability.most_served(self._alive)
         if not self._reached(t, self._last_crash + self._settle):
             return False
-        rested = self._stopped_at + self._settle <= t + 1e-6 * self.scenario.tick
+        rested = self.stopped_at + self._settle <= t + 1e-6 * self.scenario.tick
         served = int(((self.assignment() >= 0) & rested).sum())
         return served >= self._reachability.most_served(self._alive)

@@ -26,8 +26,9 @@ class TrueTargets:
         self.ids = list(self.present)  # by serial number
         self.serials = dict(enumerate(self.ids))  # by id
         self.appeared_at = dict.fromkeys(self.ids, 0.0)
-        self.vanished: list[int] = []  # ids, in order
-        self._removed_at: dict[int, float] = {}  # of those that a change took away
+        self.vanished: list[tuple[int, int]] = []  # ids and serial numbers, in order
+        self.removed_at: dict[int, float] = {}  # of those that a change took away
+        self.cancelled: set[int] = set()  # by an operator, perhaps before their release
         self.changed_at = 0.0  # when a target last appeared or vanished
         self.visits: list[Visit] = []
         self.jobs = list(scenario.jobs)  # by id, in a mission of jobs
@@ -53,13 +54,31 @@ class TrueTargets:
 
     def extend(self, scenario: Scenario) -> Scenario:
         """Return `scenario` with every change that has been scheduled."""
-        return replace(scenario, changes=tuple(self.changes), jobs=tuple(self.jobs))
+        names = tuple(job.name for job in self.jobs)
+        names = names if any(names) else scenario.target_names
+        return replace(
+            scenario, changes=tuple(self.changes), jobs=tuple(self.jobs), target_names=names
+        )
 
-    def schedule(self, change: Change) -> None:
+    def cancel(self, target: int, t: float) -> None:
+        """Remove a target at `t`, or as it appears if that is later."""
+        coming = (at for at, i, other in self._due if other == target and self.changes[i].add)
+        self.schedule(Change(max([t, *coming]), remove=target))
+        self.cancelled.add(target)
+
+    def renew(self, target: int) -> None:
+        """Give a target a new serial number, so that robots sense it as another."""
+        self.vanished.append((target, self.serials[target]))
+        self.serials[target] = len(self.ids)
+        self.ids.append(target)
+
+    def schedule(self, change: Change, job: Job | None = None) -> None:
+        """In a mission of jobs, a live change adds `job`, or else one that visits its point."""
         if change.add:
             self.points.append(change.add)
             if self._scenario.has_jobs and len(self.jobs) < len(self.points):  # a live target
-                self.jobs.append(Job((Stop(change.add, self._scenario.dwell),), change.at))
+                job = job or Job((Stop(change.add, self._scenario.dwell),), change.at)
+                self.jobs.append(job)
         target = len(self.points) - 1 if change.remove is None else change.remove
         heapq.heappush(self._due, (change.at, len(self.changes), target))
         self.changes.append(change)
@@ -71,19 +90,19 @@ class TrueTargets:
             if point := self.changes[index].add:
                 self._appear(target, point, at)
             elif self.present.pop(target, None):
-                self.vanished.append(target)
-                self._removed_at[target] = self.changed_at = at
+                self.vanished.append((target, self.serials[target]))
+                self.removed_at[target] = self.changed_at = at
 
     def visit(self, visit: Visit) -> None:
         del self.present[visit.target]
-        self.vanished.append(visit.target)
+        self.vanished.append((visit.target, self.serials[visit.target]))
         self.visits.append(visit)
         self.changed_at = visit.time
 
     def waits_in_vain(self, unserved: Iterable[int], t: float) -> list[float]:
         """Return how long the `unserved` have waited at `t`, and any removed before their visit."""
         until = dict.fromkeys(unserved, t)
-        until |= self._removed_at if self._scenario.task == "visit" else {}
+        until |= self.removed_at if self._scenario.task == "visit" else {}
         return [max(end - self.appeared_at[target], 0.0) for target, end in until.items()]
 
     def _appear(self, target: int, point: Point, at: float) -> None:

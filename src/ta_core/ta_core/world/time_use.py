@@ -37,17 +37,33 @@ class TimeUse:
         self._periods: list[Period] = []
         self._uses, self._loads = np.full(robots, -1), np.zeros(robots)
         self._levels = levels
+        self._last: dict[int, Period] = {}
+        self._times = np.zeros((robots, len(Use)))  # until each robot's last period
 
     def record(self, t: float, uses: Ids, levels: Floats, loads: Floats) -> None:
         for robot in np.flatnonzero((uses != self._uses) | (loads != self._loads)).tolist():
-            use = Use(uses.item(robot))
-            self._periods.append(Period(t, robot, use, levels.item(robot), loads.item(robot)))
+            self.add(Period(t, robot, Use(uses.item(robot)), levels.item(robot), loads.item(robot)))
         self._uses, self._loads = uses, loads
 
-    def finish(self, t: float, loads: Floats) -> list[Period]:
-        """Return the periods, and for each robot a last one of no length, at `t`."""
-        uses = np.where(self._uses < 0, Use.IDLE, self._uses).tolist()
-        return [period for period in self._periods if period.t < t] + [
-            Period(t, robot, Use(use), self._levels.item(robot), loads.item(robot))
-            for robot, use in enumerate(uses)
-        ]
+    def add(self, period: Period) -> None:
+        if before := self._last.get(period.robot):
+            self._times[period.robot, before.use] += period.t - before.t
+        self._last[period.robot] = period
+        self._periods.append(period)
+
+    def take(self) -> list[Period]:
+        """Return the periods so far, which `finish` then leaves out."""
+        periods, self._periods = self._periods, []
+        return periods
+
+    def finish(self, t: float, loads: Floats) -> tuple[list[Period], Floats]:
+        """Return the periods, and the seconds by robot and use.
+
+        Each robot has a last period of no length, at `t`.
+        """
+        periods, times = [period for period in self._periods if period.t < t], self._times.copy()
+        for robot in range(len(times)):
+            began, _, use, *_ = self._last.get(robot, (t, robot, Use.IDLE))
+            times[robot, use] += max(t - began, 0.0)
+            periods.append(Period(t, robot, use, self._levels.item(robot), loads.item(robot)))
+        return periods, times

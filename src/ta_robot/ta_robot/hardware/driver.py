@@ -283,7 +283,7 @@ class HardwareDriver:
         message.level = [] if (level := self._jobs.battery.reading) is None else [level]
         message.doubt = self._poses.problem() or self._stalls.problem or self._locator.doubt()
         message.discovering = bool(problem) and problem == self._discovering()
-        message.peers = self._radio.peers
+        message.peers, message.orders = self._radio.peers, self._jobs.orders
         self._telemetry.publish(message)
         if problem != self._logged:
             self._logged = problem

@@ -10,7 +10,7 @@ from ta_interfaces.msg import TargetList
 from ta_core.io.wiring import Wiring
 from ta_core.model.geometry import Point
 from ta_core.model.packets import TargetAt
-from ta_core.model.work import WorkSenses
+from ta_core.model.work import Duty, WorkSenses
 from ta_robot.hardware.battery import BatteryInput
 from ta_robot.hardware.stop_actions import StopActions
 from ta_robot.node import RobotNode
@@ -46,6 +46,11 @@ class JobInput:
             self.battery.estimate(targets.level[self._node.robot])
         return True
 
+    @property
+    def orders(self) -> int:
+        """How often an operator has set the robot's duty, as far as it has heard."""
+        return int(next(iter(self._list.orders[self._node.robot :]), 0))
+
     def sense(self, now: float, position: Point, new: Iterable[TargetAt]) -> WorkSenses:
         """Return what it senses at mission time `now`, along with these `new` targets."""
         node, listed, actions = self._node, self._list, self.actions
@@ -64,4 +69,5 @@ class JobInput:
             homes[node.robot] if node.robot < len(homes) else position,
             runs_actions=actions is not None,
             acted=actions.succeeded if actions else None,
+            duty=Duty(min(next(iter(listed.duty[node.robot :]), 0), max(Duty))),
         ).shifted(0.0 if math.isnan(self._offset) else self._offset)

@@ -1,17 +1,21 @@
-"""Turn a finished run into one HTML page that plays it, and into a GIF or a PNG."""
+"""Turn a run into one HTML page that plays it, and into a GIF, a PNG or a rosbag2 folder."""
 
 from __future__ import annotations
 
 import argparse
+import logging
 import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
 from ta_core.io.output import write_files
-from ta_core.io.run import Run
+from ta_core.io.runs.cut_off import read_run
 from ta_core.model.errors import InputError
 from ta_tools.replay import page
+from ta_tools.replay.bag import write_bag
 from ta_tools.replay.timeline import Timeline
+
+_log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--at", metavar="SECONDS", type=float, help="the PNG's moment (default: the end)"
     )
+    parser.add_argument("--bag", metavar="OUT", help="also write a rosbag2 folder, which is new")
     parser.add_argument("--open", action="store_true", help="open the page in the browser")
 
 
@@ -30,7 +35,9 @@ def run(args: argparse.Namespace) -> int:
     folder = Path(args.folder).expanduser()
     if args.at is not None and args.png is None:
         raise InputError("--at chooses the moment that --png draws; add --png")
-    timeline = Timeline(Run.read(folder, messages=False))
+    timeline = Timeline(read_run(folder))
+    if not (folder / "result.json").exists():
+        _log.warning("%s has no result.json: %s", folder, timeline.result.reason)
     at = timeline.duration if args.at is None else args.at
     if not 0 <= at <= timeline.duration:
         raise InputError(f"--at {at:g}: the mission runs from 0 to {timeline.duration:g} s")
@@ -46,8 +53,11 @@ def run(args: argparse.Namespace) -> int:
             files[_destination(folder, args.png, ".png")] = lambda: picture.png(timeline, at)
         if args.gif is not None:
             files[_destination(folder, args.gif, ".gif")] = lambda: picture.gif(timeline)
+    bags = [Path(args.bag).expanduser()] if args.bag else []
+    for path in bags:
+        write_bag(timeline, path)
     write_files({path: make() for path, make in files.items()})
-    print(*files, sep="\n", flush=True)
+    print(*files, *bags, sep="\n", flush=True)
     if args.open and not webbrowser.open(html.resolve().as_uri()):
         raise InputError(f"--open found no browser; open {html} yourself")
     return 0

@@ -14,18 +14,17 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from ta_bringup import loopback, plan
-from ta_bringup.examples import ENGINE_DEFAULT, default_engine, find_scenario
+from ta_bringup import loopback, operating, plan
+from ta_bringup.examples import ENGINE_DEFAULT
 from ta_bringup.gazebo_plan import GAZEBO_KEYS, GUI_HELP, GazeboRun, refuse_gazebo_keys
 from ta_bringup.overview import overview
 from ta_bringup.runner import caught_signals, run_plan
 from ta_bringup.staying import STAY_HELP, check_stay, stay_defaults
 from ta_coordinator import console, ending
-from ta_core.io.run import claim_folder
 from ta_core.model.errors import InputError
 from ta_core.model.scenario import Scenario
 from ta_core.robot.brain import Intent
-from ta_sim.fast import simulate
+from ta_sim.recorded import record
 from ta_sim.world import World
 from ta_tools.scenario_flags import add_scenario_flags, scenario_from_args
 
@@ -39,12 +38,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rate",
         metavar="X|max",
-        help="times real time (default: max, or 1 in Gazebo and with --stay)",
+        help="times real time (default: max, or 1 in Gazebo, and with --stay or --page)",
     )
     add("--stay", action="store_true", help=STAY_HELP)
     add("--processes", metavar="N", help=plan.PROCESSES_HELP)
     add("--node-timeout", metavar="SECONDS", help=plan.TIMEOUT_HELP)
     add("--gui", action="store_true", help=GUI_HELP)
+    operating.add_flags(parser)
     add_scenario_flags(parser)
     group = parser.add_argument_group("hardware keys, for Gazebo")
     for key in GAZEBO_KEYS:
@@ -56,20 +56,26 @@ def needs_ros(args: argparse.Namespace) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    args.engine = args.engine or default_engine(args.scenario)
+    source = operating.Source(args.scenario, args.earlier, stay=args.stay)
+    args.engine, args.scenario = args.engine or source.engine, source.name
+    page = operating.Page.parse(args.page, args.page_address)
     options = plan.Options.parse(
-        args.rate, args.processes, args.node_timeout, trace=args.trace, stay=args.stay
+        *(args.rate, args.processes, args.node_timeout),
+        trace=args.trace,
+        stay=args.stay,
+        is_watched=bool(page),
     )
-    if args.stay and args.engine == "fast":
-        raise InputError("--stay is for --engine ros or gazebo: the fast engine takes no commands")
+    if (args.stay or page) and args.engine == "fast":
+        flag = "--stay" if args.stay else "--page"
+        raise InputError(f"{flag} is for --engine ros or gazebo: the fast engine takes no commands")
     if options.processes and args.engine != "ros":
         raise InputError("--processes is for --engine ros")
     if args.engine == "gazebo":
-        gazebo = GazeboRun(find_scenario(args.scenario), vars(args), gui=args.gui, stay=args.stay)
+        gazebo = GazeboRun(source.path, vars(args), gui=args.gui, stay=args.stay)
         scenario, make_plan = gazebo.scenario, partial(gazebo.plan, options=options)
     else:
         refuse_gazebo_keys(vars(args), gui=args.gui)
-        scenario = scenario_from_args(args, stay_defaults(args.stay))
+        scenario = scenario_from_args(args, stay_defaults(args.stay), source.path)
         scenario.refuse_clutter()
         make_plan = partial(plan.fleet_plan, scenario, options=options)
     check_stay(scenario, args.stay)
@@ -80,9 +86,10 @@ def run(args: argparse.Namespace) -> int:
 
     with caught_signals() as signals:
         if args.engine == "fast":
-            folder = _run_fast(scenario, options, args, signals)
+            folder = source.claim(args.out, scenario)
+            _run_fast(scenario, folder, options, args, signals)
         else:
-            folder = _run_nodes(scenario, make_plan, args)
+            folder = _run_nodes(scenario, source, make_plan, page, args)
     if not (folder / "result.json").exists():  # the monitor has said why
         return 2
     result = (folder / "result.json").read_text(encoding="utf-8")
@@ -92,12 +99,16 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run_nodes(
-    scenario: Scenario, make_plan: Callable[[Path], list[plan.NodeSpec]], args: argparse.Namespace
+    scenario: Scenario,
+    source: operating.Source,
+    make_plan: Callable[[Path], list[plan.NodeSpec]],
+    page: operating.Page | None,
+    args: argparse.Namespace,
 ) -> Path:
     with loopback.private_domain() as domain:
         environment = loopback.environment(domain)
-        folder = claim_folder(args.out, scenario)
-        nodes = make_plan(folder)
+        folder = source.claim(args.out, scenario)
+        nodes = make_plan(folder) + operating.page_plan(page, folder)
         _announce(scenario, args)
         print(loopback.announcement(domain), file=sys.stderr)
         status = run_plan(
@@ -108,15 +119,18 @@ def _run_nodes(
         )
     if ending.gave_error(folder, status):
         return folder
-    if unrecorded := ending.ensure_result(scenario, folder, args.engine):
+    if unrecorded := ending.ensure_result(folder, args.engine):
         _say(console.summary(unrecorded, folder), args)
     return folder
 
 
 def _run_fast(
-    scenario: Scenario, options: plan.Options, args: argparse.Namespace, signals: list[int]
-) -> Path:
-    folder = claim_folder(args.out, scenario)
+    scenario: Scenario,
+    folder: Path,
+    options: plan.Options,
+    args: argparse.Namespace,
+    signals: list[int],
+) -> None:
     _announce(scenario, args)
     progress, began = console.Progress(), time.monotonic()
 
@@ -129,11 +143,9 @@ def _run_fast(
             progress.show_fleet(world.time, (intent.role for intent in intents.values()))
         return ending.INTERRUPTED if signals else None
 
-    finished = simulate(scenario, trace=options.trace, watch=watch)
-    finished.write(folder)
+    finished = record(scenario, folder, trace=options.trace, watch=watch)
     progress.clear()
     _say(console.summary(finished, folder), args)
-    return folder
 
 
 def _announce(scenario: Scenario, args: argparse.Namespace) -> None:

@@ -12,12 +12,14 @@ import hashlib
 import json
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from importlib.resources import files
 from string import Template
 from typing import Any
 
 from ta_coordinator.palette import ROBOT_COLOURS, SCENE_COLOURS
+from ta_core.io.runs.cut_off import CUT_OFF
 from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.mission import Settings
 from ta_core.model.result import short_name, with_name
@@ -25,9 +27,9 @@ from ta_tools.replay import style
 from ta_tools.replay.timeline import RobotHistory, Timeline
 from ta_tools.replay.walls import SHADE_COLOURS, WallImage
 
-_SCRIPTS = (
-    *("walls.js", "work.js", "traffic.js", "mission.js"),
-    *("camera.js", "scene.js", "panel.js", "player.js"),
+MAP_SCRIPTS = (
+    *("common.js", "walls.js", "work.js", "traffic.js"),
+    *("mission.js", "camera.js", "scene.js"),
 )
 _OF_JOBS = ("capacity", "skills", "chargers", "objective", "go_home", "stranded")
 _PACE_STEPS = 400
@@ -36,16 +38,30 @@ _DIGITS = 7  # of the arena's side, that positions keep
 
 def render(timeline: Timeline, name: str) -> bytes:
     """Return the page for a run that is called `name`."""
+    data = {"name": name, **mission_data(timeline)}
+    return document("page.html", ["page.css"], [*MAP_SCRIPTS, "panel.js", "player.js"], data)
+
+
+def document(
+    template: str,
+    sheets: Sequence[str],
+    scripts: Sequence[str],
+    data: Mapping[str, Any],
+    *,
+    connects: bool = False,
+) -> bytes:
+    """Return one page from these assets. One that `connects` may ask its own server for more."""
     colours = "".join(f"--{key}:{value};" for key, value in (SCENE_COLOURS | ROBOT_COLOURS).items())
-    sheet = f":root{{{colours}}}\n{_asset('page.css')}"
-    script = "\n".join(map(_asset, _SCRIPTS))
-    data = json.dumps({"name": name, **_data(timeline)}, separators=(",", ":"), allow_nan=False)
+    sheet = "\n".join([f":root{{{colours}}}", *map(_asset, sheets)])
+    script = "\n".join(map(_asset, scripts))
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
     policy = f"default-src 'none'; img-src data:; style-src {_hash(sheet)}; "
-    page = Template(_asset("page.html")).substitute(
+    policy += "connect-src 'self'; " * connects
+    page = Template(_asset(template)).substitute(
         policy=f"{policy}script-src {_hash(script)}",
         style=sheet,
         script=script,
-        data=base64.b64encode(gzip.compress(data.encode(), 6, mtime=0)).decode(),
+        data=base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode(),
     )
     return page.encode()
 
@@ -58,7 +74,7 @@ def _hash(source: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
 
 
-def _data(timeline: Timeline) -> dict[str, Any]:
+def mission_data(timeline: Timeline) -> dict[str, Any]:
     """Return the fields of mission.js's `Mission`."""
     scenario, result = timeline.scenario, timeline.result
     decimals = _DIGITS - math.floor(math.log10(timeline.view.side))
@@ -100,6 +116,7 @@ def _data(timeline: Timeline) -> dict[str, Any]:
         "headline": f"{timeline.fleet}, {scenario.strategy}, {result.engine} engine",
         "status": result.status,
         "reason": result.reason,
+        "wasCutOff": result.reason.startswith(CUT_OFF),
         "facts": _facts(timeline),
         "duration": timeline.duration,
         "pace": timeline.pace(_PACE_STEPS + 1).tolist(),

@@ -55,10 +55,8 @@ def target_histories(run: Run) -> list[TargetHistory]:
     """Return the history of each of `all_targets`, by id."""
     scenario, end = run.scenario, run.result.duration
     targets = TrueTargets(scenario)
-    removed_at: dict[int, float] = {}
-    while (at := targets.next_change_at) is not None and at <= end + 1e-6 * scenario.tick:
-        targets.advance(at)
-        removed_at |= dict.fromkeys(targets.vanished[len(removed_at) :], min(at, end))
+    targets.advance(end)
+    removed_at = {target: min(at, end) for target, at in targets.removed_at.items()}
     appeared_at = {target: min(at, end) for target, at in targets.appeared_at.items()}
     visited_at = {visit.target: visit.time for visit in run.result.visits}
     vanished_at = removed_at | visited_at
@@ -74,6 +72,9 @@ def target_histories(run: Run) -> list[TargetHistory]:
     ]
     crashed_at = dict(sorted(scenario.crashes))  # each robot's last
     for job, _, robot, done, *_, outcome in run.work.jobs if run.work else ():
+        if outcome == REMOVED:  # its load may have been taken off a robot
+            at = removed_at.get(job, end)
+            histories[job] = histories[job]._replace(vanished_at=at, visited=False)
         stranded_at = min(crashed_at.get(robot or 0, end), end) if outcome == STRANDED else math.inf
         histories[job] = histories[job]._replace(
             done_at=math.inf if done is None else done, stranded_at=stranded_at

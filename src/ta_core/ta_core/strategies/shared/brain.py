@@ -26,7 +26,7 @@ from ta_core.model.geometry import Point
 from ta_core.model.messages import Ask, ChargerClaim, Hello, Update
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import NO_TARGET, TargetAt
-from ta_core.model.work import Job
+from ta_core.model.work import Duty, Job
 from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses
 from ta_core.strategies.shared import marks
 from ta_core.strategies.shared.gossip import Gossip
@@ -123,7 +123,7 @@ class FleetBrain(Brain):
         if runner and senses.work:
             runner.sense(senses.work, senses.blocked)
             self.table.details.update(senses.work.jobs)
-            if runner.charging and runner.charging.is_empty:
+            if senses.work.duty or (runner.charging and runner.charging.is_empty):
                 senses = senses._replace(stuck=True)
         if senses.targets or senses.gone or senses.target_count > self.table.count:
             self.table.sense(senses.targets, senses.gone, senses.target_count)
@@ -257,7 +257,8 @@ class FleetBrain(Brain):
 
     def _run_jobs(self, runner: JobRunner, stuck: bool) -> None:
         """Set `activity` and `intent`, in a mission of jobs."""
-        self.route = runner.align(self.route)
+        own = [stop for stop in self.route if stop.target in runner.held] if stuck else self.route
+        self.route = runner.align(own)
         self.intent = runner.act(self.route, self.wait, self._at_rest())
         # Others need to hear often only of open jobs: its own, and those that it may come across.
         has_news = math.isfinite(self.mission.r_sense) or any(
@@ -269,7 +270,9 @@ class FleetBrain(Brain):
             self.activity = Activity.STUCK
 
     def _at_rest(self) -> Intent:
-        if self.is_all_served:
+        if self.runner and self.runner.duty is Duty.RETIRED:
+            role, why = Role.SPARE, "is retired by the operator"
+        elif self.is_all_served:
             role, why = Role.SPARE, "knows of no target that needs it"
         else:
             role, why = Role.WAITING, self.wait or "leaves the open targets to others for now"

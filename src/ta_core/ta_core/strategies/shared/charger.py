@@ -17,6 +17,7 @@ import numpy as np
 from ta_core.model.geometry import Point
 from ta_core.model.messages import ChargerClaim
 from ta_core.model.mission import Mission
+from ta_core.model.work import CHARGED
 from ta_core.routing.charging import choose_charger, top_up, usable, ways
 from ta_core.strategies.shared.timing import timing
 
@@ -43,6 +44,7 @@ class Charging:
         self.level = 1.0
         self.charger = -1  # the one that it has chosen
         self.is_needed = self.is_on_it = False
+        self.is_ordered = False  # by the operator, to charge now
         self.is_queued = False  # another robot has the better claim to it
         self.wants_one = False  # it is idle and low, and every charger is taken
         self.refusal = ""  # why it cannot drive to its goal
@@ -129,7 +131,7 @@ class Charging:
     ) -> None:
         """Choose a charger or none, on the way to `goals`. An idle robot's goal is its home."""
         self._follow(now, position, due)
-        situation = goals[:1], is_idle
+        situation = goals[:1], is_idle, self.is_ordered
         if situation != self._decided_for or now >= self._decide_at:
             self._decided_for, self._decide_at = situation, now + self._timing.period
             self._heard = {r: heard for r, heard in self._heard.items() if heard.until > now}
@@ -186,6 +188,7 @@ class Charging:
         leg = floor.distance(position, goal) if goals else 0.0
         is_short = leg > self._body.tolerance and reach < leg + self._way_back(goal)
         must = is_short or (self.is_needed and self.charger >= 0 and not is_idle)
+        must |= self.is_ordered and self.level < CHARGED
         self.refusal, self.wants_one = "", False
         # An idle robot comes to rest for good, unless its battery drains as it stands.
         barred = {charger: self.level for charger, until in self._barred.items() if until > now}

@@ -20,7 +20,7 @@ from collections.abc import Sequence
 from ta_core.model.geometry import Point
 from ta_core.model.messages import NEVER, WorkState
 from ta_core.model.packets import NO_TARGET, TargetAt
-from ta_core.model.work import Held, Job, Serving, Stop, WorkSenses
+from ta_core.model.work import Duty, Held, Job, Serving, Stop, WorkSenses
 from ta_core.robot.brain import Brain, Hold, Intent, Role
 from ta_core.routing.vehicles import can_serve, is_fit
 from ta_core.strategies.shared.charger import Charging
@@ -75,6 +75,10 @@ class JobRunner:
             self._put_off = {job: at for job, at in self._put_off.items() if job in self.held}
         if self.charging:
             self.charging.read(brain.now, brain.position, work.level)
+
+    @property
+    def duty(self) -> Duty:
+        return self._work.duty
 
     def can_do(self, job: Job) -> bool:
         charge = (self.charging.reach, self.charging.full) if self.charging else (0.0, 0.0)
@@ -149,6 +153,7 @@ class JobRunner:
         brain, home = self._brain, [self._work.home] * self._body.go_home
         goals = [row[1:] for row in route[:_SHOWN_STOPS]] or home
         if charging := self.charging:
+            charging.is_ordered = self.duty is Duty.CHARGING and not route
             charging.decide(
                 brain.now,
                 brain.position,

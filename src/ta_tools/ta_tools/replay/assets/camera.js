@@ -24,6 +24,11 @@ class Camera {
     return (this.height - FOOTER) / 2 - (y - this.y) * this.scale;
   }
 
+  /** Return the x and the y, in metres, of a pixel. */
+  pointAt(x, y) {
+    return [this.x + (x - this.screenX(this.x)) / this.scale, this.y - (y - this.screenY(this.y)) / this.scale];
+  }
+
   /** Return the box, in metres, that the canvas covers. */
   inView() {
     const { x, y, scale } = this, across = this.width / 2 / scale;

@@ -1,17 +1,5 @@
 // The text, legends and charts around the map. A run's text only ever goes in as `textContent`.
 
-const byId = (id) => document.getElementById(id);
-
-function element(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
-
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
-
 /** Return a function that writes numbers with about `figures` digits at the size of `largest`. */
 function formatter(largest, figures) {
   const digits = clamp(figures - 1 - Math.floor(Math.log10(largest || 1)), 0, 12);
@@ -140,7 +128,8 @@ class Panel {
     setText(byId("ratio"), comparable ? `${(driven / optimum).toFixed(2)} × the optimum` : "");
     roleCounts.forEach((count, k) => setText(this.robotCounts[k], `${count}`));
     targetCounts.forEach((count, k) => setText(this.targetCounts[k], `${count}`));
-    setText(byId("status"), dynamic && t < duration ? `ends ${status}` : status);
+    const ending = this.mission.wasCutOff ? "cut off" : status;
+    setText(byId("status"), dynamic && t < duration ? `ends ${ending}` : ending);
     setText(byId("progress"), this.progressText());
     setText(byId("radio"), this.radioText(radio));
     const { work, robots } = this.mission;

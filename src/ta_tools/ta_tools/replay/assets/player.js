@@ -2,7 +2,6 @@
 
 const PLAY_SECONDS = 20; // how long a whole mission plays at the speed "auto"
 const FRESH_LINKS = 300, LINKS_KEPT = 100; // robots; milliseconds
-const PICK_RADIUS = 24, PAN_STEP = 60; // pixels
 
 class Player {
   constructor(mission) {
@@ -18,7 +17,8 @@ class Player {
       this.choose(id);
       this.seek(t);
     });
-    this.addLayers();
+    this.layers = mission.layers;
+    addLayerBoxes(this.layers, () => this.redraw());
     this.addRates();
     this.addControls();
     this.addKeys();
@@ -88,9 +88,7 @@ class Player {
   /** Pick the robot nearest to a pixel; of several on one spot, each in turn. */
   pickAt(x, y) {
     const { camera, mission: { robots } } = this;
-    const gaps = robots.map((r) => Math.hypot(camera.screenX(r.x) - x, camera.screenY(r.y) - y));
-    const least = gaps.reduce((a, b) => Math.min(a, b));
-    const ids = [...gaps.keys()].filter((id) => gaps[id] <= Math.min(least + 1, PICK_RADIUS));
+    const ids = robotsAt(camera, robots, x, y);
     const current = robots.indexOf(this.picked);
     this.choose(ids.find((id) => id > current) ?? ids[0]);
   }
@@ -111,18 +109,6 @@ class Player {
     byId("follow").setAttribute("aria-pressed", this.following);
     if (this.following && this.camera.zoom === 1) this.camera.zoomBy(3);
     this.redraw();
-  }
-
-  addLayers() {
-    this.layers = this.mission.layers;
-    for (const [name, checked] of Object.entries(this.layers)) {
-      const box = element("input", { type: "checkbox", checked });
-      box.onchange = () => {
-        this.layers[name] = box.checked;
-        this.redraw();
-      };
-      byId("layers").append(element("label", {}, box, name));
-    }
   }
 
   addRates() {
@@ -146,9 +132,7 @@ class Player {
     byId("play").onclick = () => this.play(!this.playing);
     byId("follow").onclick = () => this.follow(!this.following);
     byId("clear").onclick = () => this.choose(null);
-    byId("zoom-in").onclick = () => camera.zoomBy(1.5);
-    byId("zoom-out").onclick = () => camera.zoomBy(1 / 1.5);
-    byId("zoom-fit").onclick = () => camera.fit();
+    addZoomButtons(camera);
   }
 
   addKeys() {
@@ -189,16 +173,4 @@ class Player {
   }
 }
 
-async function unpack(text) {
-  const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).json();
-}
-
-try {
-  new Player(new Mission(await unpack(byId("data").textContent)));
-} catch (error) {
-  const textContent = `The page is damaged, or this browser is too old for it (${error}).`;
-  Object.assign(byId("reason"), { textContent, hidden: false });
-  throw error;
-}
+await start((data) => new Player(new Mission(data)));

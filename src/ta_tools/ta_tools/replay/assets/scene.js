@@ -81,7 +81,7 @@ class Scene {
     }
     if (layers.ids) {
       mission.targets.forEach((target, id) => {
-        if (mission.shows(target)) this.label(`${mission.noun[0].toUpperCase()}${id}`, target, -1);
+        if (mission.shows(target)) this.label(`${mission.noun[0].toUpperCase()}${target.id ?? id}`, target, -1);
       });
       this.paint(colours.text, 1);
       mission.robots.forEach((robot, id) => this.label(id, robot, 1));
@@ -169,7 +169,7 @@ class Scene {
     this.paint(colours.text, 0.2, 2);
     this.path(robot, 0, robot.path.t.length - 1);
     this.paint(colours.text, 0.9, 2);
-    this.trail(robot);
+    if (robot.path.t.length > 1) this.trail(robot);
     this.paint(colours.route, 1, 2);
     this.route(robot);
     this.paint(colour, 1, 2, [5, 4]);

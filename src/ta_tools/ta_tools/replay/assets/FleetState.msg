@@ -1,0 +1,49 @@
+float64 time
+float64[] x
+float64[] y
+float64[] heading
+bool[] alive
+float64[] found_at
+int64 tick
+int64 next_tick
+uint64 packets
+uint64 statuses
+bool mail
+bool moving
+bool turned
+TargetChange[] changes
+Visit[] visits
+================================================================================
+MSG: ta_interfaces/TargetChange
+int32 ADD=-1
+float64 at
+int32 remove
+float64 x
+float64 y
+string action
+Job[<=1] job
+float64 priority
+================================================================================
+MSG: ta_interfaces/Job
+int32 id
+int32 serial
+string name
+float64 release
+float64 priority
+string[] needs
+Stop[] stops
+================================================================================
+MSG: ta_interfaces/Stop
+float64 x
+float64 y
+float64 dwell
+float64 load
+float64 earliest
+float64 due
+float64 heading
+string action
+================================================================================
+MSG: ta_interfaces/Visit
+int32 target
+int32 robot
+float64 time
