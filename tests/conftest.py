@@ -36,6 +36,16 @@ def bench(tmp_path):
         yield lab
 
 
+@pytest.fixture(scope="session")
+def browser():
+    from ta_tools.bench.chromium import MISSING, chromium, find_chromium
+
+    if find_chromium() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
+    with chromium() as browser:
+        yield browser
+
+
 @pytest.fixture
 def script(monkeypatch):
     """Give every robot a brain that follows `errands[robot]` and then takes its own target."""

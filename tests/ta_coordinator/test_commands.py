@@ -152,7 +152,11 @@ def test_a_stranded_job_is_retried_once(start):
         ({}, lambda c: c.retry(0, ""), "there is no job 0"),
         ({}, lambda c: c.set_priority(0, math.inf, ""), "priority: "),
         ({}, lambda c: c.add_jobs([], "", ""), "a call adds 1 to 1,000 jobs, not 0"),
-        ({"jobs": None, "targets": []}, lambda c: c.order(Action.HOLD, 0, ""), "has targets, not jobs"),
+        (
+            {"jobs": None, "targets": []},
+            lambda c: c.order(Action.HOLD, 0, ""),
+            "has targets, not jobs",
+        ),
     ],
 )
 def test_a_command_that_cannot_work_is_refused_with_the_cause(start, keys, act, cause):

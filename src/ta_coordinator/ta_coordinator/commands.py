@@ -29,9 +29,7 @@ from ta_core.world.spacing import new_target_problem
 from ta_core.world.targets import TrueTargets
 
 MOST_AT_ONCE = 1000  # jobs in one call; the monitor does nothing else while it checks them
-_NO_JOBS = (
-    "this mission has targets, not jobs; give its scenario the key jobs, which may be []"
-)
+_NO_JOBS = "this mission has targets, not jobs; give its scenario the key jobs, which may be []"
 _ORDERS = {
     Action.HOLD: "is to stand",
     Action.RELEASE: "is to work again",

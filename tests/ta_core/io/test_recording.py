@@ -128,7 +128,12 @@ def test_a_continued_run_does_what_is_left_and_nothing_twice(busy, tmp_path):
 
 def test_a_run_of_targets_is_continued_too(tmp_path, capsys):
     changes = [{"at": 50, "add": [3, 3]}, {"at": 60, "remove": 2}]
-    keys = {"jobs": None, "task": "visit", "targets": [[2, 2], [19, 9], [19, 1]], "changes": changes}
+    keys = {
+        "jobs": None,
+        "task": "visit",
+        "targets": [[2, 2], [19, 9], [19, 1]],
+        "changes": changes,
+    }
     scenario = make_scenario(**FLOOR | keys | {"time_limit": 5})
     simulate(scenario).write(tmp_path / "a")
     flags = ["--continue", tmp_path / "a", "--engine", "fast", "--time-limit", 99, "--json"]

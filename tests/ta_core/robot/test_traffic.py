@@ -9,6 +9,7 @@ from ta_core import make_scenario
 from ta_core.robot.brain import Brain
 from ta_core.world.faults import Faults
 from ta_sim.fast import simulate
+from ta_tools.cli import main
 
 BAD_RADIO = {"loss": 0.3, "delay": 0.2, "walls_block_radio": True}
 ENDS = [[0.5, 1.5], [15.5, 1.5]], [[15.5, 0.5], [0.5, 0.5]]
@@ -94,6 +95,11 @@ def test_robots_whose_homes_are_in_one_lane_come_to_rest():
     mission = done(keys)
     ends = [mission.trajectories.position(robot, mission.result.duration) for robot in (0, 1)]
     assert [x for x, _ in ends] == pytest.approx([9.5, 6.5], abs=0.1)
+
+
+@pytest.mark.parametrize("seed", ["290", "295"])
+def test_robots_that_come_home_to_one_lane_in_the_wrong_order_come_to_rest(seed):
+    assert main(["fuzz", "--traffic", "--seed", seed, "--seeds", "1", "--jobs", "1"]) == 0
 
 
 def test_news_of_a_dead_body_keeps_another_robot_out_of_its_aisle():

@@ -1,7 +1,5 @@
 """A scripted run whose every moment is known, and a browser to look at runs with."""
 
-import os
-
 import numpy as np
 import pytest
 
@@ -10,7 +8,6 @@ from ta_core.io.run import Run
 from ta_core.robot.brain import Intent, Role
 from ta_core.world.radio import Traffic
 from ta_core.world.referee import Referee, Verdict
-from ta_tools.bench.chromium import MISSING, chromium, find_chromium
 from ta_tools.replay import page
 from ta_tools.replay.timeline import Timeline
 
@@ -60,14 +57,6 @@ def story():
         wall_seconds=0.0,
     )
     return Run(scenario, *score, found_at={2: 0.0, 0: 4.0, 1: 4.0})
-
-
-@pytest.fixture(scope="session")
-def browser():
-    if find_chromium() is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

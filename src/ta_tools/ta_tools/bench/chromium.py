@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
 MISSING = "no Chromium: install it, or set TA_CHROMIUM to its path"
+_NO_NAMES = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
 
 def find_chromium() -> str | None:
@@ -35,12 +36,12 @@ def require_chromium() -> str:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    """Start a browser with no GPU that resolves no host name."""
+    """Start a browser with no GPU that reaches nothing but loopback."""
     executable = require_chromium()
     from playwright.sync_api import sync_playwright
 
     # Playwright itself turns off background networking, and the sandbox, as root needs.
-    options = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    options = ["--disable-gpu", "--disable-quic", _NO_NAMES]
     with (
         sync_playwright() as playwright,
         closing(playwright.chromium.launch(executable_path=executable, args=options)) as browser,

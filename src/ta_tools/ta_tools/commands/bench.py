@@ -54,9 +54,10 @@ _PARTS = _USUAL_PARTS | {
     "kiva": "the Kiva warehouse's service times, beside planners that see every robot",
     "traffic": "24 loaded robots with a poor radio, in rooms and in a maze",
     "traffic-large": "500 bodies in a warehouse",
+    "operating": "kills of every process, a base station's shift, and the cost of the live page",
     "replay": "frame times in headless Chromium",
 }
-_NEED_ROS = {"relay", "ros", "ros-large"}
+_NEED_ROS = {"relay", "ros", "ros-large", "operating"}
 _TABLES = ("missions", "bodies")
 _IN_PROCESS = (*_TABLES, "goals", "li-lim", "shift", "kiva", "traffic", "traffic-large")
 _FLAG_PARTS = {
@@ -64,7 +65,7 @@ _FLAG_PARTS = {
     "page": ("replay",),
     "map": ("goals", "traffic"),
     "instance": ("li-lim", "kiva"),
-    "rows": (*_TABLES, "goals", "shift", "kiva", "traffic"),
+    "rows": (*_TABLES, "goals", "shift", "kiva", "traffic", "operating"),
     "runs": (*_TABLES, "goals", "shift", "traffic", "sparse", "visit-large"),
     "strategy": _TABLES,
 }
@@ -165,6 +166,8 @@ def _measurements(part: str, args: argparse.Namespace) -> _Measurements:
             return _jobs(part, seed, args)
         case "kiva" | "traffic" | "traffic-large":
             return _traffic(part, seed, args)
+        case "operating":
+            return _operating(seed, args)
         case "sparse-large":
             return {"adaptive": fleet.sparse_large(10_000 // shrink**2, seed)}
         case "fast":
@@ -241,6 +244,15 @@ def _traffic(part: str, seed: int, args: argparse.Namespace) -> _Measurements:
         plans = {Path(name).stem: read_map(name) for name in args.map or ()}
         rows = traffic.rows(_seeds(seed, 20, args), plans, 6 if args.quick else 1)
     names = rows if args.rows is None else _rows(part, rows, args.rows)
+    return {name: rows[name] for name in names}
+
+
+def _operating(seed: int, args: argparse.Namespace) -> _Measurements:
+    from ta_tools.bench import operating  # only here, to keep the other parts' parent small
+
+    require_chromium()
+    rows = operating.rows(seed, quick=args.quick)
+    names = rows if args.rows is None else _rows("operating", rows, args.rows)
     return {name: rows[name] for name in names}
 
 

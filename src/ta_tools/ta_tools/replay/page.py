@@ -99,7 +99,7 @@ def mission_data(timeline: Timeline) -> dict[str, Any]:
             "goal": [change.goal and point(*change.goal) for change in history.changes],
             "why": [change.why for change in history.changes],
         }
-        path = {"t": history.times.tolist(), "x": x, "y": y}
+        path = {"t": history.times.tolist(), "x": x, "y": y, "length": history.odometer[-1]}
         stretches = [(roles.index(role), first, last) for role, first, last in history.stretches]
         robots.append(
             {

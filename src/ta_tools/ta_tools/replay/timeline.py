@@ -22,11 +22,13 @@ from ta_core.strategies import load_strategy
 from ta_core.world.intents import PlannedRoute
 from ta_core.world.trajectories import Floats
 from ta_tools.replay.targets import DONE, Occupancy, occupancies, target_histories
+from ta_tools.replay.thinning import rows_to_keep
 from ta_tools.replay.traffic import Traffic
 from ta_tools.replay.walls import WallImage
 from ta_tools.replay.work import Work
 
 _SILENT = "stopped and fell silent"
+_MOST_ROWS, _THINNING = 300_000, 1 / 1000  # longer paths are drawn to this share of the floor
 _PACE_SAMPLES = 1000
 _IDLE_WEIGHT = 0.1  # screen time for a fleet at rest, if one robot that drives gets 1
 _CROWD_POWER = 0.75  # below 1, so that a few couriers are still seen in a fleet of thousands
@@ -65,6 +67,7 @@ class RobotHistory:
     points: Points
     changes: Sequence[IntentChange]
     routes: Sequence[PlannedRoute]
+    odometer: Floats  # by row, with the distance of any rows that are left out
 
     def change(self, t: float) -> IntentChange:
         return self.changes[bisect_right(self.changes, t, key=lambda change: change.t) - 1]
@@ -109,8 +112,7 @@ class RobotHistory:
         return stretches
 
     def driven(self, times: Floats) -> Floats:
-        legs = np.hypot(*np.diff(self.points, axis=0).T)
-        return np.asarray(np.interp(times, self.times, np.append(0, legs.cumsum())))
+        return np.asarray(np.interp(times, self.times, self.odometer))
 
     def rests(self) -> list[tuple[Point, float, float]]:
         """Return where the robot stood still, from when and until when. The last never ends."""
@@ -252,7 +254,12 @@ def _histories(run: Run) -> list[RobotHistory]:
     routes: list[list[PlannedRoute]] = [[] for _ in range(count)]
     for route in run.routes:
         routes[route.robot].append(route)
-    return [
-        RobotHistory(paths.t[own_rows], paths.points[own_rows], own, own_routes)
-        for own_rows, own, own_routes in zip(rows, changes, routes, strict=True)
-    ]
+    histories, is_long = [], scenario.task == "visit" and len(paths.t) > _MOST_ROWS
+    for own_rows, own, own_routes in zip(rows, changes, routes, strict=True):
+        times, points = paths.t[own_rows], paths.points[own_rows]
+        odometer = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
+        if is_long:
+            kept = rows_to_keep(times, points, _THINNING * scenario.floor.box.side)
+            times, points, odometer = times[kept], points[kept], odometer[kept]
+        histories.append(RobotHistory(times, points, own, own_routes, odometer))
+    return histories

@@ -19,6 +19,7 @@ from ta_core.robot.brain import Hold
 from ta_core.robot.clearance import Clearance
 
 _STOP, _RESUME = 0.4, 0.7  # of `tolerance`
+_MOST_OUSTED = 3
 _SMOOTHING = 0.05  # the weight of a new pose at rest, so that noise alone starts no wheel
 
 
@@ -57,6 +58,7 @@ class Destination:
                 self.point = clamp(box.inset(clearance.verge), complex(*goal))
             self.walls = ArenaEdge(box)
         self._rest: complex | None = None
+        self._times_ousted, self._is_ousted = 0, False
         self._nearest, self._gained_at = math.inf, math.inf
 
     @classmethod
@@ -132,9 +134,20 @@ class Destination:
             return self._tracker.remaining
         return 0.0 if self.point is None else abs(self.point - at)
 
-    def leave(self) -> None:
+    def leave(self, at: complex) -> None:
+        """Give way, at this step."""
+        self._is_ousted |= not self.firm and self.distance(at) < self._clearance.approach
         self._rest = None
         self.excuse()
+
+    def come_back(self, at: complex) -> None:
+        """Go on after giving way; or stay, if it must often leave a goal that is no target.
+
+        Two robots whose homes lie in one lane, in the wrong order, would oust each other for ever.
+        """
+        self._times_ousted, self._is_ousted = self._times_ousted + self._is_ousted, False
+        if self._times_ousted >= _MOST_OUSTED and self.point is not None:
+            self.stop_short(at)
 
     def excuse(self) -> None:
         """Start the count of `stalls` again."""

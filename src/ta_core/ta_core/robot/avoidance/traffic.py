@@ -62,13 +62,16 @@ class Traffic:
     ) -> Manoeuvre:
         """`pose` is where the robot is, and which way it faces."""
         at, order = pose[0], self._order
-        is_settled = goal.settled(now, at, near)
+        is_settled, gave_way = goal.settled(now, at, near), order.retreat is not None
         order.decide(
             now, pose, goal, near, obstacles, is_settled=is_settled, looks_ahead=looks_ahead
         )
+        if gave_way and not order.retreat:
+            goal.come_back(at)
+            goal.follow(at)
         leg = order.retreat or goal
         if order.retreat:
-            goal.leave()
+            goal.leave(at)
         elif order.is_cornered:
             goal.excuse()
             return Manoeuvre(at, 0.0, order.right, order.path)

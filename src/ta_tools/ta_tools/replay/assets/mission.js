@@ -14,10 +14,11 @@ function latest(times, t) {
   return low;
 }
 
-/** Return the distance along a path to each of its corners. */
-function odometer({ x, y }) {
+/** Return the distance along a path to each of its corners. A thinned one has a true `length`. */
+function odometer({ x, y, length }) {
   let total = 0;
-  return x.map((_, k) => (total += k && Math.hypot(x[k] - x[k - 1], y[k] - y[k - 1])));
+  const drawn = x.map((_, k) => (total += k && Math.hypot(x[k] - x[k - 1], y[k] - y[k - 1])));
+  return drawn.map((distance) => total && (distance * length) / total);
 }
 
 class Mission {
