@@ -1,6 +1,8 @@
 """The benchmark measures what it says. How fast anything is, is not tested."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -209,6 +211,13 @@ def test_a_kiva_task_takes_its_way_round_a_rack(tmp_path, capsys):
     (tmp_path / "a.task").write_text("1\n0\t0\t2\t0\t0\n")
     assert main(["bench", "kiva", *files]) == 2
     assert "a.task: line 2: must be a time and two of 2 endpoints" in capsys.readouterr().err
+
+
+def test_a_short_shift_of_the_base_station_is_measured(browser):
+    pytest.importorskip("rclpy")
+    command = [sys.executable, "-m", "ta_tools", "bench", "operating", "--quick", "--rows=shift"]
+    figures = json.loads(subprocess.check_output([*command, "--json"], timeout=300))["figures"]
+    assert [figure["name"] for figure in figures] == ["0.02 h, 3 jobs", "its replay opens in"]
 
 
 def test_small_fleets_get_through_a_maze_and_a_warehouse(capsys):
