@@ -16,6 +16,7 @@
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rviz2</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>ta_bringup</exec_depend>
   <exec_depend>ta_coordinator</exec_depend>
   <exec_depend>ta_core</exec_depend>

@@ -10,6 +10,7 @@ import pytest
 
 from ta_core import make_scenario
 from ta_core.io.output import write_files
+from ta_core.io.runs.cut_off import read_run
 from ta_sim.fast import simulate
 
 pytest.importorskip("resource")
@@ -48,16 +49,13 @@ def test_an_output_is_written_whole_or_not_at_all(tmp_path):
     outcomes = re.findall(
         r"^ta: error: (.*): cannot write it: File too large\nstatus 2$", said, re.M
     )
-    assert outcomes == [
-        "old/replay.html",
-        "a/scenario.yaml",
-        "b/trajectories.csv",
-        "study/fig6.png",
-    ]
+    assert re.fullmatch(r"b/\w+\.csv", outcomes.pop(2))  # whichever table first grew too long
+    assert outcomes == ["old/replay.html", "a/scenario.yaml", "study/fig6.png"]
     assert "Traceback" not in said
     (tmp_path / "study" / "trials.jsonl").unlink()
     assert (contents(tmp_path / "old"), contents(tmp_path / "study")) == before
-    assert (os.listdir(tmp_path / "a"), os.listdir(tmp_path / "b")) == ([], ["scenario.yaml"])
+    assert os.listdir(tmp_path / "a") == []
+    assert read_run(tmp_path / "b").result.reason.startswith("cut off")
 
 
 def test_a_file_that_is_replaced_keeps_its_link_and_its_mode(tmp_path):

@@ -14,11 +14,11 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = sorted(path.parent.name for path in ROOT.glob("src/*/setup.py"))
-ROSDEP_KEYS = {"PIL": "python3-pil", "tf2_ros": "tf2_ros_py"} | {
+ROSDEP_KEYS = {"PIL": "python3-pil", "tf2_ros": "tf2_ros_py", "tornado": "python3-tornado"} | {
     name: f"python3-{name}"
     for name in ("matplotlib", "numpy", "openpyxl", "psutil", "pyproj", "scipy", "tqdm", "yaml")
 }
-OPTIONAL = {"nav2_msgs", "dask", "distributed", "numba", "playwright", "pyvrp"}
+OPTIONAL = {"nav2_msgs", "dask", "distributed", "numba", "playwright", "pyvrp", "rosbags"}
 
 
 def imported(package):

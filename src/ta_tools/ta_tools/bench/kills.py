@@ -31,8 +31,13 @@ from ta_tools.replay import page
 from ta_tools.replay.timeline import Timeline
 
 _FLOOR = {
-    "arena": [0, 0, 6, 6], "robots": 4, "jobs": [], "r_comm": 10,
-    "radius": 0.2, "speed": 1, "drive": "differential",
+    "arena": [0, 0, 6, 6],
+    "robots": 4,
+    "jobs": [],
+    "r_comm": 10,
+    "radius": 0.2,
+    "speed": 1,
+    "drive": "differential",
 }
 _RUN = [sys.executable, "-m", "ta_tools", "run"]
 _LONGEST, _PAUSE, _PATIENCE = 3.0, 0.3, 120.0  # seconds: of a stream, between additions, to start

@@ -84,7 +84,12 @@ def main(robots: int, hours: float, folder: Path) -> dict[str, object]:
     lab = {
         "arena": [0, 0, 24, 2 * robots],
         "robots": [[_ENDS[0], 1 + 2 * robot] for robot in range(robots)],
-        "jobs": [], "r_comm": 10, "radius": 0.3, "speed": 1.2, "dwell": 1, "time_limit": 1e6,
+        "jobs": [],
+        "r_comm": 10,
+        "radius": 0.3,
+        "speed": 1.2,
+        "dwell": 1,
+        "time_limit": 1e6,
         "hardware": {"pose_source": "pose", "pose_noise": 0.001},
     }
     (config := folder.with_suffix(".yaml")).write_text(json.dumps(lab))

@@ -34,9 +34,11 @@ CUT_OFF = "cut off"
 
 def read_run(folder: Path) -> Run:
     """Open a run's folder, whole or cut off, without its trace."""
-    if (folder / "result.json").is_file() or not (folder / "scenario.yaml").is_file():
-        return Run.read(folder, messages=False)
-    return read_cut_off(folder)
+    names = {path.name for path in folder.glob("*")}
+    is_recorded = timeline.NAME in names or names.isdisjoint(run_files.HEADERS)
+    if "scenario.yaml" in names and "result.json" not in names and is_recorded:
+        return read_cut_off(folder)
+    return Run.read(folder, messages=False)
 
 
 def read_cut_off(folder: Path, cause: str = "", engine: str = "ros") -> Run:
