@@ -10,10 +10,12 @@ import pytest
 
 pytest.importorskip("rclpy")
 
+from operated import FLOOR
 from ros_maps import TWO_ROOMS, save
 from ros_runs import FleetProcess, assert_same_as_fast
 
-from ta_core.io import load_scenario
+from ta_core.io import load_scenario, make_scenario
+from ta_sim.fast import simulate
 
 pytestmark = pytest.mark.skipif(
     not (find_spec("launch_ros") and find_spec("ros2launch") and shutil.which("ros2")),
@@ -36,6 +38,16 @@ def test_a_mission_completes_with_an_integer_range(tmp_path):
     assert ("rviz2 is not installed; going on" in mission.log) == (not shutil.which("rviz2"))
     assert "died" not in mission.log
     assert_same_as_fast(mission.folder)
+
+
+def test_a_run_is_continued_with_a_page(tmp_path):
+    jobs = [{"from": [2, 2], "to": [9, 2]}]
+    simulate(make_scenario(**FLOOR | {"jobs": jobs, "time_limit": 4})).write(tmp_path / "first")
+    arguments = f"continue:={tmp_path / 'first'}", "time_limit:=99", "page:=true", "rviz:=false"
+    with launch(tmp_path / "run", *arguments) as mission:
+        assert mission.wait() == 0
+    assert "page: http://127.0.0.1:" in mission.log
+    assert mission.result["distance"] < 5 and mission.result["jobs_done"] == 1
 
 
 def test_an_example_runs_by_name(tmp_path):
@@ -99,7 +111,8 @@ def test_rviz_stays_open_on_the_result(tmp_path, monkeypatch, limit, status, end
     with launch(tmp_path / "run", *keys, "rate:=max") as mission:
         mission.until(lambda: "close RViz" in mission.log)
         mission.until(lambda: [node.info["name"] for node in mission.nodes()] == ["viewer"])
-        assert "rviz2" in {child.name() for child in psutil.Process(mission.process.pid).children()}
+        processes = (each.info for each in psutil.process_iter(["name", "ppid"]))
+        assert {"name": "rviz2", "ppid": mission.process.pid} in processes
         closed.touch() if ending == "closed" else os.killpg(mission.process.pid, signal.SIGINT)
         assert mission.wait() == status
 
