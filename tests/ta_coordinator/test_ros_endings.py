@@ -1,6 +1,7 @@
 """However a run ends, it writes its folder, says why, and leaves no process."""
 
 import os
+import re
 import signal
 import sys
 
@@ -115,5 +116,8 @@ def test_a_strategy_that_raises_is_named_with_its_robot(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     with FleetProcess.run(tmp_path / "run", ENDLESS, "--strategy", "faulty") as mission:
         assert mission.process.wait(PATIENCE) == 1
-    assert mission.result["reason"] == "/robot_1/robot raised KeyError(3) at 2.5 s"
+    reason = mission.result["reason"]
+    assert re.fullmatch(
+        r"/robot_1/robot raised KeyError\(3\) at 2.5 s, in \S+\.py, line \d+", reason
+    )
     assert "in think" in mission.log  # its author gets the traceback

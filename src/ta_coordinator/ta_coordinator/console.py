@@ -61,11 +61,15 @@ class Progress:
             write("\x1b[K", sys.stderr)
 
 
+def ta_command() -> str:
+    """Return how a person in this folder calls `ta`."""
+    return "./ta" if os.path.isfile("ta") else "ta"
+
+
 def summary(run: Run, folder: Path) -> str:
     """Return the lines that end a run."""
     here = Path.cwd()
     shown = folder.relative_to(here) if folder.is_relative_to(here) else folder
-    command = "./ta" if os.path.isfile("ta") else "ta"
-    replay = f"{command} replay {shlex.quote(str(shown))}"
+    replay = f"{ta_command()} replay {shlex.quote(str(shown))}"
     score = run.result.summary(run.scenario.target_names)
     return f"{score}\n  {'folder':<10}{shown}\n  {'replay':<10}{replay}"

@@ -107,6 +107,8 @@ class Monitor(MissionNode):
         self.recording = Recording(
             self.folder, self.targets, named, self._report_disk, durable=self.is_physical
         )
+        everyone = np.ones(len(self.scenario.robots), dtype=bool)
+        self.recording.observe(0.0, self.jobs, everyone, everyone)
         self.commands = Commands(self, self._first_rows)
 
         self._mission = self.mission_topic.publisher(self)
@@ -288,7 +290,7 @@ class Monitor(MissionNode):
 
     @staticmethod
     def _disk_alert(problem: str) -> str:
-        return problem and f"the run is not being recorded, and takes no new jobs: {problem}"
+        return problem and f"the run is not being recorded in full: {problem}"
 
     def _on_readiness(self, message: Readiness) -> None:
         if message.node not in self._expected:

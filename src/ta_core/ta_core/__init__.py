@@ -18,17 +18,20 @@ if TYPE_CHECKING:
     from ta_core.model.packets import EVERYONE, NO_TARGET, Order, Packet, RobotAt, TargetAt
     from ta_core.model.result import Result
     from ta_core.model.scenario import Scenario
+    from ta_core.model.work import Duty, Job, Stop
     from ta_core.robot.brain import Brain, Errand, Hold, Intent, Role, Senses, Swap
 
 __all__ = [
     "EVERYONE",
     "NO_TARGET",
     "Brain",
+    "Duty",
     "Errand",
     "FloorPlan",
     "Hold",
     "InputError",
     "Intent",
+    "Job",
     "Matching",
     "Mission",
     "Order",
@@ -40,6 +43,7 @@ __all__ = [
     "Scenario",
     "Senses",
     "Settings",
+    "Stop",
     "Swap",
     "TargetAt",
     "load_scenario",
@@ -60,6 +64,7 @@ _MODULES = {
     "model.packets": ("EVERYONE", "NO_TARGET", "Order", "Packet", "RobotAt", "TargetAt"),
     "model.result": ("Result",),
     "model.scenario": ("Scenario",),
+    "model.work": ("Duty", "Job", "Stop"),
     "robot.brain": ("Brain", "Errand", "Hold", "Intent", "Role", "Senses", "Swap"),
 }
 

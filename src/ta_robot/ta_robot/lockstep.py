@@ -16,6 +16,8 @@ from ta_core.model.geometry import Pose
 from ta_core.model.packets import TargetAt
 from ta_core.model.work import Duty, Held, Job, WorkSenses
 from ta_core.robot.steering import STOP
+from ta_core.strategies import load_strategy
+from ta_core.strategies.files import failure
 from ta_robot.node import RobotNode
 from ta_ros import jobs, poses, topics
 from ta_ros.wire import encode
@@ -101,7 +103,7 @@ class LockstepDriver:
             command, packets, _, wake_at = node.step(step.time, pose, seen=seen, work=work)
         except Exception as error:  # a plug-in can raise anything; say which robot's did
             node.get_logger().error(traceback.format_exc())
-            node.abort_mission(f"raised {error!r} at {step.time:.1f} s")
+            node.abort_mission(failure(error, load_strategy(node.mission.strategy), step.time))
             return
         for packet in packets:
             self._transmitters[type(packet)].publish(encode(packet))

@@ -27,6 +27,7 @@ from ta_core.model.transmissions import Transmission, defect, size
 from ta_core.robot.agent import Agent
 from ta_core.robot.brain import Intent
 from ta_core.strategies import load_strategy
+from ta_core.strategies.files import failure
 from ta_core.world.faults import NO_FAULTS, Faults
 from ta_core.world.job_referee import make_referee
 from ta_core.world.radio import Delivery, Radio
@@ -80,6 +81,7 @@ class Engine:
         self.referee = make_referee(scenario, self.world.targets, self.world.jobs)
         self.messages: list[Delivery] | None = [] if trace else None
         self.agents: dict[int, Agent] = {}
+        self._acting: int | None = None  # the robot whose code is running
         self.intents: dict[int, Intent] = {}
         self.wakes: dict[int, int] = {}  # by robot, the tick that it last asked for
         # By tick and robot, the packets that arrive. An entry with none is a wake-up call.
@@ -91,11 +93,22 @@ class Engine:
         starts += [(at, robot) for robot, at in faults.restarts]
         self.starts = sorted(((scenario.tick_at(at), robot) for at, robot in starts), reverse=True)
 
-    def run(self, watch: Watch | None, optimum: Matching | None = None) -> Run:
+    def run(
+        self, watch: Watch | None, optimum: Matching | None = None, *, survives: bool = False
+    ) -> Run:
+        """If it `survives`, a robot that raises an exception ends the mission as incomplete."""
         world, referee = self.world, self.referee
         tick, verdict = 0, None
         while verdict is None:
-            self._run_tick(tick)
+            try:
+                self._run_tick(tick)
+            except Exception as error:  # a plug-in can raise anything
+                if not survives or self._acting is None or isinstance(error, MemoryError):
+                    raise
+                what = failure(error, load_strategy(self.mission.strategy), world.time)
+                referee.observe(world.time, world.positions, world.alive)
+                verdict = Verdict(False, f"robot {self._acting} {what}")
+                break
             stop = watch(world, self.intents) if watch else None
             upcoming = self._next_event()
             out_of_time = tick >= self.scenario.tick_at(self.scenario.time_limit)
@@ -147,7 +160,9 @@ class Engine:
                 self._step(tick, robot, detections.get(robot, ()), due.get(robot, ()))
 
     def _switch_on(self, robot: int) -> None:
+        self._acting = robot
         self.agents[robot] = Agent(robot, self.mission, load_strategy(self.mission.strategy))
+        self._acting = None
 
     def _step(
         self, tick: int, robot: int, targets: Sequence[TargetAt], packets: Sequence[Transmission]
@@ -156,6 +171,7 @@ class Engine:
         pose, gone = self.world.pose(robot), self.world.gone.get(robot, ())
         count, seen = self.world.targets.count, self.world.seen_by(robot)
         work = self.world.work_sensed(robot, targets)
+        self._acting = robot
         output = self.agents[robot].step(
             *(now + offset, pose, targets, packets),
             gone=gone,
@@ -163,6 +179,7 @@ class Engine:
             seen=seen,
             work=work and work.shifted(offset),
         )
+        self._acting = None
         self.world.command(robot, output.command)
         if output.intent.differs_from(self.intents.get(robot)):
             self.intents[robot] = output.intent

@@ -42,6 +42,6 @@ def record(scenario: Scenario, folder: Path, *, trace: bool, watch: Watch) -> Ru
         return watch(world, intents)
 
     with few_collections():
-        run = engine.run(write)
+        run = engine.run(write, survives=True)
     recording.finish(run, engine.referee)
     return run

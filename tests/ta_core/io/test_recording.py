@@ -97,6 +97,12 @@ def test_a_run_that_was_cut_off_before_it_began_opens(tmp_path):
     assert main(["replay", str(tmp_path / "run")]) == 0
 
 
+def test_a_run_that_was_cut_off_at_its_first_tick_opens(tmp_path):
+    mission = Operated(tmp_path / "run")
+    mission.save()
+    assert read_run(mission.folder).trajectories.points.tolist() == FLOOR["robots"]
+
+
 def test_a_call_that_was_only_partly_written_was_never_made(busy):
     busy.commands.add_jobs([{"place": [x, 1]} for x in (5, 6, 7)], "file", "")
     path = busy.folder / timeline.NAME

@@ -164,7 +164,8 @@ def test_compare_takes_in_plug_ins_and_shows_what_did_not_complete(tmp_path):
             assert float(row["ratio"]) >= 0.99
         elif row["strategy"] == "by_id":
             assert (row["complete"], row["ratio"]) == ("0", "")
-            assert row["reason"].startswith("crashed: IndexError")
+            assert row["reason"].startswith("robot 0 raised IndexError")
+            assert row["reason"].endswith(f"at 0.0 s, in {plug_in}, line 6")
         elif row["strategy"] == "centralized" and row["varied"] == "loss":  # out of range
             assert (row["complete"], row["ratio"]) == ("0", "") and row["reason"]
 

@@ -98,7 +98,8 @@ def send(name: str, args: argparse.Namespace, *, retry: bool = False) -> NoRetur
     from ta_ros.operator_api import OperatorCommand
 
     command, node = OperatorCommand(name), open_node(args, physical_first=True)
-    if may_fall_back() and not is_served(node, command, min(PHYSICAL_FIRST, args.timeout)):
+    may_be_simulated = command is not OperatorCommand.START and may_fall_back()
+    if may_be_simulated and not is_served(node, command, min(PHYSICAL_FIRST, args.timeout)):
         fall_back()
     report(call(node, command, args.timeout, retry=retry, by=caller()), command.service, args)
 

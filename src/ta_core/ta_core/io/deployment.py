@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from ta_core.io.maps.keepout import take_keepout
 from ta_core.io.point_set import PointSet
-from ta_core.io.resolve import parse_keys, resolve
+from ta_core.io.resolve import parse_typed, resolve
 from ta_core.io.scenario_file import load_keys, yaml_keys
 from ta_core.io.text import brief, located
 from ta_core.io.wiring import POSE_NOISE, Wiring, hardware_keys, read_wiring, tolerance_problem
@@ -125,7 +125,7 @@ def load_robot_config(
     named = {name for name, value in (document | given).items() if value is not None}
     whole = "r_comm" in named and not named.isdisjoint(("robots", "targets"))
     fleet_size = len(load_deployment(path, overrides).scenario.robots) if whole else 0
-    typed = parse_keys(given)
+    typed = parse_typed(given)
     with located(path):
         keys = yaml_keys(path, typed) | typed
         take_keepout(keys)

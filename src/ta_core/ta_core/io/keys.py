@@ -23,7 +23,7 @@ from ta_core.io.waypoint import Waypoint, is_point
 from ta_core.io.waypoint_lists import parse_points
 from ta_core.io.work_columns import parse_columns, skill_list
 from ta_core.model.errors import InputError
-from ta_core.strategies import strategy_names
+from ta_core.strategies import files, load_strategy, strategy_names
 
 MAX_POINTS = 100_000
 MAX_CHARGERS = 200
@@ -105,7 +105,10 @@ def _chargers(value: object) -> PointSet | tuple[Waypoint | str, ...]:
 
 
 def _strategy(value: object) -> str:
-    return values.one_of(*strategy_names())(value)
+    if not files.names_a_file(value):
+        return values.one_of(*strategy_names())(value)
+    load_strategy(str(value))
+    return str(value)
 
 
 KEYS = (

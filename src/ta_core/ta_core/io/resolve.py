@@ -27,7 +27,7 @@ from ta_core.model.floor.plan import FloorPlan
 from ta_core.model.geometry import Box, Point
 from ta_core.model.result import named
 from ta_core.model.scenario import Crash, Restart, Scenario
-from ta_core.strategies import fixed_targets_problem, load_strategy
+from ta_core.strategies import files, fixed_targets_problem, load_strategy
 from ta_core.world.spacing import clutter_problem, spacing_problem, wall_problem
 
 SCEN = ".scen"  # among parsed keys: the MovingAI scenario that gave points, and may name a map
@@ -38,7 +38,15 @@ _SMALLEST_RANGE = 1e-6  # of the arena's side
 
 def make_scenario(**keys: object) -> Scenario:
     """Return the scenario with these keys. A key that is missing or None takes its default."""
-    return resolve(parse_keys(keys))
+    return resolve(parse_typed(keys))
+
+
+def parse_typed(keys: Mapping[str, object]) -> dict[str, Any]:
+    """Do as `parse_keys`, for keys from a command line or a program: those may name code to run."""
+    if files.names_a_file(strategy := keys.get("strategy")):
+        with located("strategy"):
+            files.allow(str(strategy))
+    return parse_keys(keys)
 
 
 def parse_keys(keys: Mapping[str, object]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ta_core.io.maps import map_files, names_no_map
 from ta_core.io.one_way import names_a_graph
 from ta_core.io.plain_yaml import parse_document
 from ta_core.io.point_set import PointSet
-from ta_core.io.resolve import SCEN, WRITTEN_BY, parse_keys, resolve
+from ta_core.io.resolve import SCEN, WRITTEN_BY, parse_keys, parse_typed, resolve
 from ta_core.io.scenario_text import FORMAT as FORMAT
 from ta_core.io.scenario_text import MAP_STEM
 from ta_core.io.scenario_text import dump_scenario as dump_scenario
@@ -57,7 +57,7 @@ def load_keys(
 ) -> dict[str, Any]:
     """Return the parsed keys that `load_scenario` resolves."""
     typed = (overrides or {}).items()
-    given = parse_keys({name: None if _is_blank(value) else value for name, value in typed})
+    given = parse_typed({name: None if _is_blank(value) else value for name, value in typed})
     with located(path):
         if is_benchmark(path):
             points = _benchmark_points(path, given)

@@ -17,7 +17,7 @@ from ta_core.model.envelope import Envelope
 from ta_core.model.geometry import Grid, Point
 from ta_core.model.mission import Mission, Settings
 from ta_core.model.packets import EVERYONE, Packet, TargetAt
-from ta_core.model.work import Serving, WorkSenses
+from ta_core.model.work import Job, Serving, WorkSenses
 
 
 class Role(str, Enum):
@@ -153,6 +153,7 @@ class Brain(ABC):
         self.position: Point = (math.nan, math.nan)
         self.intent = Intent(Role.WAITING, None, "has no target yet", Hold.NEAR)
         self._reached: Point | None = None
+        self._sensed_work: WorkSenses | None = None
         self._outbox: list[Packet | Envelope] = []
         self._wake_at = math.inf
 
@@ -194,7 +195,7 @@ class Brain(ABC):
     def step(self, senses: Senses) -> Actions:
         self.now, self.position = senses.now, senses.position
         self._reached = self.intent.goal if senses.reached else None
-        self._outbox, self._wake_at = [], math.inf
+        self._outbox, self._wake_at, self._sensed_work = [], math.inf, senses.work
         self.think(senses)
         return Actions(self.intent, self._outbox, self._wake_at)
 
@@ -236,3 +237,16 @@ class Brain(ABC):
             self.intent = Intent(Role.ARRIVED, point, f"is on target {target}", Hold.EXACT)
         else:
             self.intent = Intent(Role.DRIVING, point, f"was assigned target {target}", Hold.EXACT)
+
+    def serve(self, job: int, details: Job, index: int) -> None:
+        """Drive to one stop of a job, and serve it. `Senses.work` shows when it has ended."""
+        stop, work = details.stops[index], self._sensed_work or WorkSenses()
+        if not self.at(stop.place):
+            self.intent = Intent(Role.DRIVING, stop.place, "drives to a job's stop", Hold.EXACT)
+            return
+        may_end = not (work.runs_actions and stop.action) or work.acted == (job, index)
+        self.intent = Intent(
+            *(Role.ARRIVED, stop.place, "is at a job's stop", Hold.EXACT),
+            serves=Serving(job, index, may_end),
+            heading=stop.heading,
+        )

@@ -1,12 +1,14 @@
-"""Strategies by name: the built-in ones, and those that other packages register."""
+"""Strategies by name: the built-in ones, those that other packages register, and files."""
 
 from __future__ import annotations
 
+import inspect
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 
 from ta_core.model.errors import InputError
 from ta_core.robot.brain import Brain
+from ta_core.strategies import files
 
 ENTRY_POINT_GROUP = "ta.strategies"
 
@@ -35,12 +37,22 @@ def _registered() -> dict[str, EntryPoint]:
 
 
 def strategy_names() -> list[str]:
-    return list(_registered())
+    return [*_registered(), *files.allowed()]
+
+
+def load_strategy(name: str) -> type[Brain]:
+    """Return the `Brain` subclass that is registered as `name`, or that is in an allowed file."""
+    if not files.names_a_file(name):
+        return _load_registered(name)
+    if not (isinstance(strategy := files.load(name), type) and issubclass(strategy, Brain)):
+        raise InputError(f"{name} is not a subclass of ta_core.Brain")
+    if inspect.isabstract(strategy):
+        raise InputError(f"{name} needs the method think")
+    return strategy
 
 
 @cache
-def load_strategy(name: str) -> type[Brain]:
-    """Return the `Brain` subclass that is registered as `name`."""
+def _load_registered(name: str) -> type[Brain]:
     entry = _registered().get(name)
     if entry is None:
         raise InputError(f"unknown strategy {name!r}; choose from {', '.join(_registered())}")

@@ -1,4 +1,4 @@
-"""The registered strategies on the same points and the same radio, one key varied at a time."""
+"""Four sweeps of the registered strategies in the unit square, each over one key."""
 
 from __future__ import annotations
 
@@ -13,14 +13,19 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
+from ta_core.io.resolve import parse_typed
 from ta_core.model.errors import InputError
 from ta_core.strategies import load_strategy, strategy_names
+from ta_core.strategies.files import names_a_file as is_file
 from ta_tools.studies.plots import column, groups, label, log_x, style
 from ta_tools.studies.study import PlannedRow, Row, Scope, Study
-from ta_tools.studies.summaries import completion, deviation, mean
-from ta_tools.studies.trials import MissionTrial, Outcome
+from ta_tools.studies.summaries import deviation
+from ta_tools.studies.trials import Outcome
+from ta_tools.sweeps.tables import summary
+from ta_tools.sweeps.trial import trials
 
 _RUNS = 10
+_SQUARE: dict[str, Any] = {"arena": (0, 0, 1, 1), "speed": 1}
 _BASE: dict[str, Any] = {"robots": 100, "r_comm": 0.09, "loss": 0.0, "r_sense": math.inf}
 _SWEEPS = {
     "robots": (10, 20, 50, 100, 200, 500, 1000),
@@ -42,7 +47,7 @@ def _strategies(scope: Scope) -> list[str]:
     usual = [name for name in strategy_names() if name != "cbba"]  # here it is `cbaa`, but slower
     for name in dict.fromkeys(scope.strategies or usual):
         try:
-            load_strategy(name)
+            load_strategy(parse_typed({"strategy": name})["strategy"] if is_file(name) else name)
             names.append(name)
         except InputError as error:
             if scope.strategies:
@@ -58,18 +63,15 @@ def _plan(scope: Scope) -> Iterator[PlannedRow]:
     for varied, values in _SWEEPS.items():
         for value, name in product(values, names):
             keys: Row = base | {varied: value}
-            seeds = scope.seeds(keys["robots"], _RUNS)
-            missions = [MissionTrial(seed=seed, strategy=name, **keys) for seed in seeds]
+            seeds = scope.seeds(keys["robots"], scope.runs or _RUNS)
+            missions = trials(parse_typed(_SQUARE | keys | {"strategy": name}), seeds)
             yield PlannedRow({"varied": varied, "strategy": name} | keys, missions)
 
 
 def _summarise(known: Row, outcomes: list[Outcome]) -> Row:
-    figures = ("distance", "makespan", "packets_sent", "bytes_sent", "messages", "bytes")
-    return (
-        {"ratio": mean(outcomes, "ratio"), "sd": deviation(outcomes, "ratio")}
-        | {key: mean(outcomes, key) for key in figures}
-        | completion(outcomes)
-    )
+    scores = ("distance", "makespan", "packets_sent", "bytes_sent", "messages", "bytes")
+    row = summary(outcomes, ("ratio", *scores)) | {"sd": deviation(outcomes, "ratio")}
+    return dict.fromkeys(("ratio", "sd", *scores, "runs", "complete", "reason")) | row
 
 
 def _draw(figure: Figure, rows: list[Row]) -> None:
@@ -101,7 +103,9 @@ def _draw(figure: Figure, rows: list[Row]) -> None:
             axes.label_outer()
         fixed = (f"{key} {sweep[0][key]:g}" for key in ("robots", "r_comm") if key != varied)
         stack[0].set_title(", ".join(fixed), fontsize=10)
-    for axes in panels[:-1, 0]:
+    for axes, key in zip(panels[:, 0], _PLOTTED, strict=False):
+        if not any(row[key] for row in rows):  # a logarithmic axis needs a value above 0
+            axes.set_ylim(1, 10)
         axes.set_yscale("log")
     for axes, ticks in zip(panels[:, 0], [(1, 1.25, 1.5, 2, 3, 4, 6), (1, 2, 5)], strict=False):
         axes.yaxis.set_major_locator(LogLocator(subs=ticks, numticks=20))
@@ -114,7 +118,8 @@ def _draw(figure: Figure, rows: list[Row]) -> None:
     ]
     strip.legend(
         handles=[Line2D([], [], label=name, **style(index)) for index, name in enumerate(names)],
-        title="means of the complete runs; a ring: not every run completed; a gap: none did",
+        title="means of the complete runs, with 95% intervals; "
+        "a ring: not every run completed; a gap: none did",
         loc="center",
         ncol=4,
         fontsize=9,
@@ -122,7 +127,8 @@ def _draw(figure: Figure, rows: list[Row]) -> None:
 
 
 def _draw_line(axes: Axes, line: list[Row], x: str, y: str, look: dict[str, Any]) -> None:
-    axes.plot(column(line, x), column(line, y), **look)
+    halves = [row[f"{y}_ci"] or 0.0 for row in line]
+    axes.errorbar(column(line, x), column(line, y), halves, capsize=2, **look)
     partly = [row for row in line if row["complete"] < row["runs"]]
     axes.plot(column(partly, x), column(partly, y), "o", ms=10, mfc="none", color=look["color"])
 

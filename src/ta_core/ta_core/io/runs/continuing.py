@@ -8,6 +8,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from ta_core.io.names import clean_name
 from ta_core.io.output import hold_folder, write_files
 from ta_core.io.run import Run, claim_folder
 from ta_core.io.runs import timeline
@@ -57,7 +58,7 @@ class Continuation:
 
     def _carried_over(self, rows: list[Row]) -> list[Row]:
         """Return the rows that say where each job is from, which keys are used, and who is out."""
-        source, ids = self._folder.resolve().name, self._ids
+        source, ids = clean_name(self._folder.resolve().name), self._ids
         new = [timeline.row(0.0, "continue", detail=source)]
         new += (timeline.row(0.0, "from", job=ids[old], detail=f"job {old}") for old in ids)
         new += (

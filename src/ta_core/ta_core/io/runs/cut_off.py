@@ -161,7 +161,7 @@ def _trajectories(
     """Return the rows that were written, and for each robot its last positions, until `t`."""
     size, robots = progress["sizes"].get("trajectories.csv"), np.arange(len(scenario.robots))
     parts = [run_files.read_numbers(folder, scenario, size)] if size else []
-    written = parts[0][-1, 0] if parts else -1.0
+    written = parts[0][:, 0].max(initial=-1.0) if parts else -1.0
     last = dict([*progress["positions"], (t, progress["positions"][-1][1])])
     parts += (np.column_stack([0 * robots + at, robots, last[at]]) for at in last if at > written)
     table = np.vstack(parts)

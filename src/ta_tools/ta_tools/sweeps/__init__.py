@@ -1,0 +1,1 @@
+"""One scenario over every combination of some keys, on the same seeds."""
