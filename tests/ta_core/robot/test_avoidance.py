@@ -194,6 +194,9 @@ def test_a_robot_at_speed_turns_only_where_it_can_brake(to_the_wall, turns):
     """From 1 m/s it needs 0.5 m, and a tick."""
     keys = {"robots": 1, "drive": "differential", "radius": 0.3, "speed": 1, "r_comm": 8}
     wheels = Wheels(make_scenario(**keys).settings)
-    wheels.speed = 1.0
+    wheels.advance(0.0, 0j)
+    assert wheels.steer(0.0, 1j, 1.0, lambda way: 9.0) == (0, 0, 0), "its speed is not yet known"
+    wheels.advance(0.125, 0.125 + 0j)
+    assert wheels.speed == 1.0
     command = wheels.steer(0.0, -4 + 0.1j, 1.0, lambda way: to_the_wall if way.imag else 9.0)
     assert (command.forward, command.turn > 0) == (0, turns)

@@ -102,6 +102,10 @@ def test_robots_that_come_home_to_one_lane_in_the_wrong_order_come_to_rest(seed)
     assert main(["fuzz", "--traffic", "--seed", seed, "--seeds", "1", "--jobs", "1"]) == 0
 
 
+def test_a_robot_that_restarts_at_speed_does_not_turn_into_a_wall():
+    assert main(["fuzz", "--traffic", "--seed", "984", "--seeds", "1", "--jobs", "1"]) == 0
+
+
 def test_news_of_a_dead_body_keeps_another_robot_out_of_its_aisle():
     keys = loaded([[2, 0.5], [0.5, 1.5], [8, 0.5]], [[11, 0.5], [11, 1.5], None], map=RING)
     keys["jobs"][1] |= {"release": 14, "from": [0.5, 0.5]}

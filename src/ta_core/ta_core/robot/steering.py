@@ -110,14 +110,22 @@ class Wheels:
         self._settings = settings
         self._commanded = 0.0
         self._time = -math.inf
+        # A process that restarts may find its body still rolling. Two poses tell how fast.
+        self._knows_speed = settings.drive != "differential"
+        self._first_at: complex | None = None
 
-    def advance(self, now: float) -> None:
+    def advance(self, now: float, at: complex) -> None:
         settings, change = self._settings, self._commanded - self.speed
         most = settings.acceleration * (now - self._time)
         if settings.drive == "differential" and abs(change) > most:
             self.speed += math.copysign(most, change)
         else:
             self.speed = self._commanded
+        if self._first_at is None:
+            self._first_at = at
+        elif not self._knows_speed and now > self._time:
+            self._knows_speed = True
+            self.speed = min(abs(at - self._first_at) / (now - self._time), settings.speed)
         self._time = now
 
     def stop(self) -> Command:
@@ -128,6 +136,8 @@ class Wheels:
         self, heading: float, way: complex, limit: float, room: Callable[[complex], float]
     ) -> Command:
         """Drive along `way`, able to stop at its end, and within the `room` in that direction."""
+        if not self._knows_speed:
+            return self.stop()
         settings = self._settings
         facing = cmath.rect(1, heading)
         error = cmath.phase(way / facing)

@@ -107,7 +107,7 @@ class Pilot:
         """
         settings, neighbours, wheels = self._settings, self._neighbours, self._wheels
         at = complex(pose.x, pose.y)
-        wheels.advance(now)
+        wheels.advance(now, at)
         if scan:
             neighbours.lost.scan(scan)
         places = None if seen is None else [complex(*place) for place in seen]
@@ -176,7 +176,7 @@ class Pilot:
     def stand(self, now: float, pose: Pose, beacons: Sequence[Envelope]) -> list[Envelope]:
         """Step a body that cannot move. Return the beacons that tell its neighbours so."""
         at = complex(pose.x, pose.y)
-        self._wheels.advance(now)
+        self._wheels.advance(now, at)
         self._wheels.stop()
         self._order.stand()
         self._moving = None
