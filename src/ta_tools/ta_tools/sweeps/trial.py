@@ -24,7 +24,7 @@ SCORES = (
     *("mean_wait", "p95_wait", "longest_wait", "jobs_done", "late", "jobs_per_hour"),
     *("packets_sent", "bytes_sent", "messages", "bytes"),
 )
-COMPLETE, INCOMPLETE, REFUSED = "complete", "incomplete", "refused"
+REFUSED = "refused"
 
 
 @dataclass(frozen=True)
